@@ -1,0 +1,102 @@
+//! The arguments of `zap`.
+
+use std::num::NonZero;
+use std::path::PathBuf;
+
+use clap::{Parser, ValueEnum, ValueHint};
+
+const EXAMPLES: &str = "\
+Examples:
+  zap zap book.txt book.zap                  compress
+  zap unzip book.zap copy.txt                decompress, whatever the format
+  zap zap --ties reference book.txt b.zap    write the same bytes as the course's the_zap
+  tar c dir | zap zap --format blocks - - > dir.tar.zap
+                                             stream any size, with checksums";
+
+/// A fast, exact Huffman compressor, and a drop-in for the zap of Tufts CS 15
+#[derive(Parser)]
+#[command(name = "zap", version, after_help = EXAMPLES, args_override_self = true)]
+pub struct Args {
+    /// What to do
+    pub verb: Verb,
+
+    /// The file to read, or - for standard input
+    #[arg(value_name = "inputFile", value_hint = ValueHint::FilePath)]
+    pub input: PathBuf,
+
+    /// The file to write, or - for standard output
+    #[arg(value_name = "outputFile", value_hint = ValueHint::FilePath)]
+    pub output: PathBuf,
+
+    /// The format to write [default: zap, or blocks if the input is too large for that]
+    #[arg(long, env = "ZAP_FORMAT", hide_env_values = true)]
+    pub format: Option<Format>,
+
+    /// How equal weights are ordered when building a tree [default: stable]
+    #[arg(long, env = "ZAP_TIES", hide_env_values = true)]
+    pub ties: Option<Ties>,
+
+    /// The most threads to use, up to 8 [default: one per processor]
+    #[arg(long, value_name = "N")]
+    pub threads: Option<NonZero<usize>>,
+
+    /// Print no Success line and no progress bar
+    #[arg(short, long)]
+    pub quiet: bool,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
+pub enum Verb {
+    /// Compress
+    Zap,
+    /// Decompress (also spelled unzap)
+    #[value(alias = "unzap")]
+    Unzip,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+pub enum Format {
+    /// The CS 15 format
+    Zap,
+    /// Its 2022 edition, without the ZAP stamp
+    #[value(name = "zap-2022")]
+    Zap2022,
+    /// One pass, any size, checksummed
+    Blocks,
+    /// Stanford's Shrink-It format
+    Huf,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+pub enum Ties {
+    /// Oldest first
+    Stable,
+    /// As the CS 15 reference program, and libstdc++'s priority_queue
+    Reference,
+    /// As libc++'s priority_queue
+    Llvm,
+    /// Newest first
+    Newest,
+}
+
+impl From<Format> for zap::Format {
+    fn from(format: Format) -> Self {
+        match format {
+            Format::Zap => Self::Zap,
+            Format::Zap2022 => Self::Zap2022,
+            Format::Blocks => Self::Blocks,
+            Format::Huf => Self::Huf,
+        }
+    }
+}
+
+impl From<Ties> for zap::Ties {
+    fn from(ties: Ties) -> Self {
+        match ties {
+            Ties::Stable => Self::Stable,
+            Ties::Reference => Self::Reference,
+            Ties::Llvm => Self::Llvm,
+            Ties::Newest => Self::Newest,
+        }
+    }
+}

@@ -1,0 +1,90 @@
+//! One piece of the input, wherever it lives.
+
+use std::io::{self, Read};
+use std::ops::Deref;
+
+use memmap2::Mmap;
+
+/// Some input bytes. Loading others unmaps these, which is what bounds the resident memory.
+#[derive(Default)]
+pub struct Window<'a> {
+    view: View<'a>,
+    /// Kept across loads for its capacity.
+    buffer: Vec<u8>,
+}
+
+#[derive(Default)]
+enum View<'a> {
+    #[default]
+    Buffer,
+    Borrowed(&'a [u8]),
+    Mapped(Mmap),
+}
+
+impl<'a> Window<'a> {
+    pub(super) fn borrow_from(&mut self, bytes: &'a [u8]) {
+        self.view = View::Borrowed(bytes);
+    }
+
+    pub(super) fn hold(&mut self, map: Mmap) {
+        self.view = View::Mapped(map);
+    }
+
+    /// Switches to the window's own buffer, whose contents are left over.
+    pub(super) fn reuse_buffer(&mut self) -> &mut Vec<u8> {
+        self.view = View::Buffer;
+        &mut self.buffer
+    }
+
+    /// The bytes, copied first unless they are the window's own.
+    pub fn make_mut(&mut self) -> &mut Vec<u8> {
+        let view = std::mem::take(&mut self.view);
+        if let Some(bytes) = view.foreign() {
+            self.buffer.clear();
+            self.buffer.extend_from_slice(bytes);
+        }
+        &mut self.buffer
+    }
+
+    /// Becomes the next `length` bytes of `reader`, or fewer at its end.
+    pub fn read_from(&mut self, reader: impl Read, length: usize) -> io::Result<()> {
+        self.reuse_buffer().clear();
+        self.append_from(reader, length)
+    }
+
+    pub(super) fn append_from(&mut self, reader: impl Read, length: usize) -> io::Result<()> {
+        reader.take(length as u64).read_to_end(self.make_mut()).map(drop)
+    }
+
+    /// Maps all pages in one call, which is far cheaper than a fault for each.
+    pub fn populate(&self) {
+        #[cfg(target_os = "linux")]
+        if let View::Mapped(map) = &self.view {
+            // Older kernels refuse, and then the pages fault in as usual.
+            let _ = map.advise(memmap2::Advice::PopulateRead);
+        }
+    }
+
+    /// Unmaps now, and not in the next load, which runs under a lock.
+    pub fn release(&mut self) {
+        self.reuse_buffer();
+    }
+}
+
+impl View<'_> {
+    fn foreign(&self) -> Option<&[u8]> {
+        match self {
+            Self::Buffer => None,
+            Self::Borrowed(bytes) => Some(bytes),
+            Self::Mapped(map) => Some(map),
+        }
+    }
+}
+
+impl Deref for Window<'_> {
+    type Target = [u8];
+
+    fn deref(&self) -> &[u8] {
+        self.view.foreign().unwrap_or(&self.buffer)
+    }
+}

@@ -1,0 +1,52 @@
+//! Telling the formats apart by their first bytes.
+
+use super::{blocks, classic};
+use crate::{Error, Format, Result};
+
+/// How much of a file `detect` wants.
+pub const SNIFF_BYTES: usize = 32;
+
+const OTHER_FORMATS: [(&[u8], &str); 7] = [
+    (b"\x1F\x8B", "gzip; try gunzip"),
+    (b"\x28\xB5\x2F\xFD", "zstd; try unzstd"),
+    (b"PK\x03\x04", "a zip archive; try the system's unzip"),
+    (b"PK\x05\x06", "a zip archive; try the system's unzip"),
+    (b"\xFD7zXZ\0", "xz; try unxz"),
+    (b"BZh", "bzip2; try bunzip2"),
+    (b"\xA7\x6B\x10\xC5", "Stanford's later .huf format, which zap does not read"),
+];
+
+/// The format of a file that starts with `head`, which is `SNIFF_BYTES` long or the whole file.
+pub fn detect(head: &[u8]) -> Result<Format> {
+    // A file that stops inside a magic number is reported as cut short by its format.
+    let agrees = |magic: &[u8]| head.iter().zip(magic).all(|(a, b)| a == b);
+    if head.is_empty() {
+        Err(Error::NotZap { looks_like: Some("an empty file") })
+    } else if agrees(classic::STAMP) {
+        Ok(Format::Zap)
+    } else if agrees(blocks::MAGIC) {
+        Ok(Format::Blocks)
+    } else if is_unstamped_zap(head) {
+        Ok(Format::Zap2022)
+    } else if is_huf(head) {
+        Ok(Format::Huf)
+    } else {
+        let known = OTHER_FORMATS.iter().find(|(magic, _)| head.starts_with(magic));
+        Err(Error::NotZap { looks_like: known.map(|&(_, kind)| kind) })
+    }
+}
+
+/// The 2022 edition has no magic number, only a small tree length and then a tree.
+fn is_unstamped_zap(head: &[u8]) -> bool {
+    match head {
+        [0, 0, 0, 0, ..] => head == [0; 8],
+        [_, _, 0, 0, b'I' | b'L', ..] | [_, 0..=2, 0, 0] => true,
+        _ => false,
+    }
+}
+
+fn is_huf(head: &[u8]) -> bool {
+    let mut tokens = head.iter().filter(|byte| !byte.is_ascii_whitespace());
+    tokens.next() == Some(&b'{')
+        && matches!(tokens.next(), None | Some(b'0'..=b'9' | b'-' | b'+' | b'}'))
+}

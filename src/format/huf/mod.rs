@@ -1,0 +1,171 @@
+//! Stanford's Shrink-It format. docs/courses/shrink-it.md has the layout.
+//!
+//! The header fixes where the end marker must be, so the text before it is an ordinary stream
+//! of byte codes for the kernels.
+
+mod header;
+
+pub use header::{Frequencies, MAX_HEADER_BYTES, Symbol, parse_entries};
+
+use super::payload::{self, BitOrder, Packing, Payload};
+use crate::file::{Input, Sink, Window};
+use crate::huffman::{Code, Codebook, Counts, Ties, Tree, coded_bits};
+use crate::kernel::Counter;
+use crate::{Error, Format, Options, Result};
+
+/// The root's weight, which includes the end marker, must fit the course's `int`.
+const MAX_TEXT_BYTES: u64 = header::MAX_COUNT - 1;
+
+/// What a header and a tie rule imply.
+struct Coding {
+    tree: Tree<Symbol>,
+    codebook: Box<Codebook>,
+    end_marker: Code,
+    counts: Counts,
+    /// With the end marker.
+    bits: u64,
+}
+
+impl Coding {
+    fn new(frequencies: &Frequencies, ties: Ties) -> Self {
+        let tree = frequencies.tree(ties);
+        let mut codebook = Box::new([Code::default(); 256]);
+        let mut end_marker = Code::default();
+        for (&symbol, code) in tree.paths() {
+            match symbol {
+                Symbol::Byte(byte) => codebook[usize::from(byte)] = code,
+                Symbol::End => end_marker = code,
+            }
+        }
+        let counts = frequencies.byte_counts();
+        let bits = coded_bits(&counts, &codebook) + end_marker.len() as u64;
+        Self { tree, codebook, end_marker, counts, bits }
+    }
+
+    /// The tree with a byte in place of the end marker, whose code length that byte does not
+    /// share. A marker inside the text then cannot leave both the counts and the length right.
+    fn byte_tree(&self) -> Tree<u8> {
+        let stand_in = (0..=u8::MAX)
+            .find(|&byte| self.codebook[usize::from(byte)].len() != self.end_marker.len())
+            .unwrap_or_default();
+        self.tree.map(|&symbol| match symbol {
+            Symbol::Byte(byte) => byte,
+            Symbol::End => stand_in,
+        })
+    }
+}
+
+/// The number of bits that a header calls for, under any tie rule.
+pub fn payload_bits(frequencies: &Frequencies) -> u64 {
+    Coding::new(frequencies, Ties::Stable).bits
+}
+
+/// Returns the number of code bits, with the end marker's.
+pub fn compress(input: &mut Input, sink: &mut Sink, options: &Options) -> Result<u64> {
+    if input.store(MAX_TEXT_BYTES + 1)? > MAX_TEXT_BYTES {
+        return Err(Error::TooLarge { format: Format::Huf });
+    }
+    let frequencies = Frequencies::from_counts(&payload::count(input, options)?);
+    let Coding { codebook, end_marker, bits, .. } = Coding::new(&frequencies, options.ties);
+    sink.write(&[frequencies.to_string().as_bytes()])?;
+    payload::pack(
+        input,
+        sink,
+        Packing { codebook, end_marker, bits, order: BitOrder::LowFirst },
+        options,
+    )?;
+    Ok(bits)
+}
+
+/// Returns the number of code bits, with the end marker's.
+pub fn decompress(input: &mut Input, sink: &mut Sink, options: &Options) -> Result<u64> {
+    let (frequencies, offset) = Frequencies::parse(&input.head(MAX_HEADER_BYTES)?)?;
+    let coding = Coding::new(&frequencies, options.ties);
+    let payload = Payload { offset: offset as u64, bits: coding.bits, order: BitOrder::LowFirst };
+    payload.check_extent(input)?;
+    match decode(input, sink, payload, &coding, options) {
+        Err(damage @ Error::Damaged { .. }) => {
+            let fitting: Vec<Ties> = Ties::ALL
+                .into_iter()
+                .filter(|&ties| ties != options.ties)
+                .filter(|&ties| {
+                    let coding = Coding::new(&frequencies, ties);
+                    decode(input, &mut Sink::discarding(), payload, &coding, options).is_ok()
+                })
+                .collect();
+            Err(if fitting.is_empty() {
+                damage
+            } else {
+                Error::WrongTies { tried: options.ties, fitting }
+            })
+        }
+        result => result.map(|()| payload.bits),
+    }
+}
+
+fn decode(
+    input: &mut Input,
+    sink: &mut Sink,
+    payload: Payload,
+    coding: &Coding,
+    options: &Options,
+) -> Result<()> {
+    let text = Payload { bits: payload.bits - coding.end_marker.len() as u64, ..payload };
+    check_ending(input, text, payload, &coding.end_marker)?;
+
+    let mut counter = Counter::new(options.cpu);
+    payload::unpack(input, text, &coding.byte_tree(), options, |pieces| {
+        pieces.iter().for_each(|piece| counter.add(piece));
+        sink.write(pieces)
+    })
+    .map_err(|error| match error {
+        Error::Mismatch { bit, .. } => {
+            Error::damaged(text.offset + bit / 8, "the last code runs into the end marker")
+        }
+        other => other,
+    })?;
+    let found = counter.take();
+    match (0..256).find(|&key| found[key] != coding.counts[key]) {
+        None => Ok(()),
+        Some(key) => {
+            let (promised, found) = (coding.counts[key], found[key]);
+            let problem = format!(
+                "the header counts key {key} {promised} times, but the bits hold it {found} times"
+            );
+            Err(Error::damaged(text.offset, problem))
+        }
+    }
+}
+
+/// Checks that the end marker follows `text`, and then only zeros.
+fn check_ending(
+    input: &mut Input,
+    text: Payload,
+    payload: Payload,
+    end_marker: &Code,
+) -> Result<()> {
+    let start = text.offset + text.bits / 8;
+    let mut window = Window::default();
+    input.load(start..payload.end(), &mut window)?;
+    let mut bits = low_first_bits(&window).skip((text.bits % 8) as usize);
+    if !bits.by_ref().take(end_marker.len()).eq(end_marker.bits()) {
+        return Err(Error::damaged(
+            start,
+            "the end marker is not where the header's counts put it",
+        ));
+    }
+    if bits.any(|bit| bit) {
+        return Err(Error::damaged(
+            payload.end() - 1,
+            "the bits after the end marker are not zero",
+        ));
+    }
+    Ok(())
+}
+
+/// The bits of `bytes`, lowest first.
+pub fn low_first_bits(bytes: &[u8]) -> impl Iterator<Item = bool> + '_ {
+    use bitstream_io::{BitRead, BitReader, LittleEndian};
+    let mut reader = BitReader::endian(bytes, LittleEndian);
+    std::iter::from_fn(move || reader.read_bit().ok())
+}

@@ -1,0 +1,226 @@
+//! One long stream of codes under one tree: counting, packing and unpacking it on all threads.
+
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+
+use crate::file::{Input, Sink, Window};
+use crate::huffman::{Code, Codebook, Counts, Tree};
+use crate::kernel::{
+    self, BitBuffer, Carry, Counter, DecodeTable, GUESS_PERIOD, LOOKAHEAD_BYTES, Packer, Stretch,
+};
+use crate::pipeline::{self, Steps};
+use crate::{Error, Options, Result};
+
+const COUNT_JOB_BYTES: usize = 2 << 20;
+/// Small enough that the codes stay in L2, and that 45-bit codes still make a small buffer.
+const PACK_JOB_BYTES: usize = 512 << 10;
+/// Guessing pauses for up to this many stretches when it keeps failing.
+const MAX_PAUSE: usize = 64;
+
+/// Which bit of a byte comes first.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum BitOrder {
+    HighFirst,
+    LowFirst,
+}
+
+/// Where a stream lies in the input.
+#[derive(Clone, Copy, Debug)]
+pub struct Payload {
+    pub offset: u64,
+    pub bits: u64,
+    pub order: BitOrder,
+}
+
+impl Payload {
+    /// The offset after its last byte.
+    pub fn end(&self) -> u64 {
+        self.offset + self.bits.div_ceil(8)
+    }
+
+    /// Stores the input, and checks that it ends exactly where the stream does.
+    pub fn check_extent(&self, input: &mut Input) -> Result<()> {
+        match input.store(self.end() + 1)? {
+            length if length < self.end() => {
+                Err(Error::Truncated { length, part: "the coded bits" })
+            }
+            length if length > self.end() => Err(Error::TrailingBytes { offset: self.end() }),
+            _ => Ok(()),
+        }
+    }
+}
+
+fn job_count(input: &Input, job_bytes: usize) -> Option<u64> {
+    input.known_len().map(|length| length / job_bytes as u64)
+}
+
+/// Counts the bytes of the whole input.
+pub fn count<'a>(input: &mut Input<'a>, options: &Options) -> Result<Counts> {
+    input.begin_pass("counting");
+    let mut counters =
+        options.workers(job_count(input, COUNT_JOB_BYTES), || Counter::new(options.cpu));
+    let steps = Steps {
+        fetch: |window: &mut Window<'a>| {
+            input.next(COUNT_JOB_BYTES, window).map(|()| !window.is_empty())
+        },
+        work: |counter: &mut Counter, window: &mut Window<'a>| {
+            window.populate();
+            counter.add(window);
+            window.release();
+            Ok(())
+        },
+        commit: |_: &mut Window<'a>| Ok(()),
+    };
+    pipeline::run(&mut counters, steps)?;
+    let mut totals = [0; 256];
+    for counter in &mut counters {
+        totals.iter_mut().zip(counter.take()).for_each(|(total, count)| *total += count);
+    }
+    Ok(totals)
+}
+
+#[derive(Default)]
+struct PackJob<'a> {
+    window: Window<'a>,
+    codes: BitBuffer,
+}
+
+/// What to pack the input as.
+pub struct Packing {
+    pub codebook: Box<Codebook>,
+    /// A code to add after the input's. It may be empty.
+    pub end_marker: Code,
+    /// The total that the counts promised.
+    pub bits: u64,
+    pub order: BitOrder,
+}
+
+/// Writes the codes of the whole input, padded with zeros.
+pub fn pack<'a>(
+    input: &mut Input<'a>,
+    sink: &mut Sink,
+    packing: Packing,
+    options: &Options,
+) -> Result<()> {
+    input.begin_pass("encoding");
+    let packer = Packer::new(options.cpu, packing.codebook, input.stored_len());
+    let mut workers = options.workers(job_count(input, PACK_JOB_BYTES), || ());
+    let (mut carry, mut bytes, mut bits) = (Carry::default(), Vec::new(), 0);
+    let mut append = |codes: &BitBuffer, is_last: bool| {
+        bits += codes.bit_len();
+        carry = codes.after(options.cpu, carry, &mut bytes);
+        if is_last {
+            bytes.extend(carry.padded());
+        }
+        if packing.order == BitOrder::LowFirst {
+            kernel::reverse_bits(options.cpu, &mut bytes);
+        }
+        sink.write(&[&bytes])
+    };
+    let steps = Steps {
+        fetch: |job: &mut PackJob<'a>| {
+            input.next(PACK_JOB_BYTES, &mut job.window).map(|()| !job.window.is_empty())
+        },
+        work: |(): &mut (), job: &mut PackJob<'a>| {
+            job.window.populate();
+            job.codes.clear();
+            packer.pack(&job.window, &mut job.codes).map_err(|_| Error::InputChanged)?;
+            job.window.release();
+            Ok(())
+        },
+        commit: |job: &mut PackJob<'a>| append(&job.codes, false),
+    };
+    pipeline::run(&mut workers, steps)?;
+    let mut ending = BitBuffer::default();
+    ending.push_code(&packing.end_marker);
+    append(&ending, true)?;
+    if bits == packing.bits { Ok(()) } else { Err(Error::InputChanged) }
+}
+
+#[derive(Default)]
+struct UnpackJob<'a> {
+    /// The payload from bit `base`.
+    window: Window<'a>,
+    base: u64,
+    /// The job decodes the codes that start in this many bits.
+    bits: usize,
+    stretch: Stretch,
+}
+
+/// Decodes a stored stream, giving `emit` the bytes in order, a few pieces at a time.
+pub fn unpack<'a>(
+    input: &mut Input<'a>,
+    payload: Payload,
+    tree: &Tree<u8>,
+    options: &Options,
+    mut emit: impl FnMut(&[&[u8]]) -> Result<()> + Send,
+) -> Result<()> {
+    let table = DecodeTable::new(options.cpu, tree, payload.bits);
+    let stretch_bits = table.stretch_bits() as u64;
+    let mut workers = options.workers(Some(payload.bits / stretch_bits / 2), || ());
+    let advice = Advice::default();
+    let (mut fetched, mut decoded) = (0, 0);
+    let steps = Steps {
+        fetch: |job: &mut UnpackJob<'a>| {
+            job.base = fetched;
+            job.bits = (payload.bits - fetched).min(stretch_bits) as usize;
+            fetched += job.bits as u64;
+            let end = payload.offset + fetched.div_ceil(8) + LOOKAHEAD_BYTES as u64;
+            input.load(payload.offset + job.base / 8..end, &mut job.window)?;
+            Ok(job.bits > 0)
+        },
+        work: |(): &mut (), job: &mut UnpackJob<'a>| {
+            job.window.populate();
+            if payload.order == BitOrder::LowFirst {
+                kernel::reverse_bits(options.cpu, job.window.make_mut());
+            }
+            if let Some(start) = advice.next_guess() {
+                job.stretch.guess(&table, &job.window, start..job.bits);
+            }
+            Ok(())
+        },
+        commit: |job: &mut UnpackJob<'a>| {
+            let bits = (decoded - job.base) as usize..job.bits;
+            let stream_end = usize::try_from(payload.bits - job.base).unwrap_or(usize::MAX);
+            let end =
+                job.stretch.finish(&table, &job.window, bits, stream_end).map_err(|code| {
+                    Error::Mismatch { bit: job.base + code.start as u64, path: None }
+                })?;
+            decoded = job.base + end as u64;
+            advice.learn(decoded, job.stretch.guessing_failed());
+            emit(&job.stretch.pieces())
+        },
+    };
+    pipeline::run(&mut workers, steps)
+}
+
+/// What finished stretches suggest about later ones. It affects only the speed.
+#[derive(Default)]
+struct Advice {
+    /// A true code boundary, modulo `GUESS_PERIOD`. In a long run of one code, or of codes of
+    /// one length, guesses in this phase are exact.
+    phase: AtomicUsize,
+    /// Stretches to leave unguessed.
+    pause: AtomicUsize,
+    /// Twice the next pause. Each failure multiplies it, and each other stretch shortens it.
+    backoff: AtomicUsize,
+}
+
+impl Advice {
+    /// Where in a stretch to guess that a code starts, if guessing seems worthwhile.
+    fn next_guess(&self) -> Option<usize> {
+        let paused =
+            self.pause.fetch_update(Relaxed, Relaxed, |pause| pause.checked_sub(1)).is_ok();
+        (!paused).then(|| self.phase.load(Relaxed))
+    }
+
+    fn learn(&self, boundary: u64, guessing_failed: bool) {
+        self.phase.store((boundary % GUESS_PERIOD as u64) as usize, Relaxed);
+        let backoff = self.backoff.load(Relaxed);
+        if guessing_failed {
+            self.pause.store(backoff / 2, Relaxed);
+            self.backoff.store((backoff * 4 + 2).min(2 * MAX_PAUSE), Relaxed);
+        } else {
+            self.backoff.store(backoff.saturating_sub(1), Relaxed);
+        }
+    }
+}

@@ -1,0 +1,199 @@
+//! Counting bytes.
+//!
+//! An increment in memory costs more than a cycle, and several if it waits for the last one to
+//! the same counter. Three methods make fewer or more independent increments.
+
+use super::cpu::{Cpu, prefetch_beyond};
+use super::pairs::{PAIRS, PART, part_start, scatter};
+use super::zeroed_box;
+use crate::huffman::Counts;
+
+/// The method is chosen anew for each span.
+const SPAN_BYTES: usize = 32 << 10;
+/// Below this, clearing and summing eight tables costs more than it saves.
+const MIN_BYTES_FOR_TABLES: usize = 1024;
+/// Below this, the same holds for the 256 KiB table of pairs.
+const MIN_BYTES_FOR_PAIRS: usize = 256 << 10;
+const PAIR_CHUNK_BYTES: usize = 512;
+
+/// Counts the bytes of one slice.
+pub fn count(cpu: Cpu, data: &[u8]) -> Counts {
+    let mut counter = Counter::new(cpu);
+    counter.add(data);
+    counter.take()
+}
+
+/// Running counts, with tables that are kept for reuse.
+pub struct Counter {
+    cpu: Cpu,
+    counts: Counts,
+    bytes_seen: usize,
+    pairs: Option<Box<[u32; PAIRS]>>,
+    /// The sum of `pairs`, kept below 2^32 so that no entry or sum of entries overflows.
+    pairs_held: u32,
+}
+
+impl Counter {
+    pub fn new(cpu: Cpu) -> Self {
+        Self { cpu, counts: [0; 256], bytes_seen: 0, pairs: None, pairs_held: 0 }
+    }
+
+    pub fn add(&mut self, data: &[u8]) {
+        self.bytes_seen = self.bytes_seen.saturating_add(data.len());
+        for span in data.chunks(SPAN_BYTES) {
+            if span.len() < MIN_BYTES_FOR_TABLES {
+                count_singly(span, &mut self.counts);
+            } else if let Some(dominant) = dominant_byte(span) {
+                count_around(self.cpu, span, dominant, &mut self.counts);
+            } else if self.bytes_seen >= MIN_BYTES_FOR_PAIRS {
+                self.add_pairs(span);
+            } else {
+                count_in_tables(span, &mut self.counts);
+            }
+        }
+    }
+
+    /// The counts so far. Counting then starts from zero.
+    pub fn take(&mut self) -> Counts {
+        self.fold_pairs();
+        std::mem::replace(&mut self.counts, [0; 256])
+    }
+
+    /// One increment counts two bytes. They are half a chunk apart, because neighbours repeat
+    /// together far more often.
+    fn add_pairs(&mut self, span: &[u8]) {
+        const HALF: usize = PAIR_CHUNK_BYTES / 2;
+        if self.pairs_held > u32::MAX - SPAN_BYTES as u32 {
+            self.fold_pairs();
+        }
+        let chunks = span.chunks_exact(PAIR_CHUNK_BYTES);
+        count_singly(chunks.remainder(), &mut self.counts);
+        self.pairs_held += (chunks.len() * HALF) as u32;
+        // SAFETY: the table is an array of integers.
+        let pairs = &mut **self.pairs.get_or_insert_with(|| unsafe { zeroed_box() });
+        self.cpu.run(
+            #[inline(always)]
+            move || {
+                let mut indices = [0; HALF];
+                for chunk in chunks {
+                    prefetch_beyond(chunk);
+                    let (front, back) = chunk[..PAIR_CHUNK_BYTES].split_at(HALF);
+                    for ((index, &first), &second) in indices.iter_mut().zip(front).zip(back) {
+                        *index = scatter(u16::from_le_bytes([first, second]));
+                    }
+                    // Loading an index is cheaper than extracting it from a vector register.
+                    for unrolled in std::hint::black_box(&indices).chunks_exact(16) {
+                        for &index in unrolled {
+                            pairs[usize::from(index)] += 1;
+                        }
+                    }
+                }
+            },
+        );
+    }
+
+    /// Moves the pair counts into the byte counts.
+    fn fold_pairs(&mut self) {
+        let Some(pairs) = self.pairs.as_deref_mut().filter(|_| self.pairs_held > 0) else {
+            return;
+        };
+        self.pairs_held = 0;
+        let counts = &mut self.counts;
+        self.cpu.run(
+            #[inline(always)]
+            move || {
+                let mut firsts = [0u32; 256];
+                for second in 0..256 {
+                    let row_sum: u32 = pairs[second << 8..][..256].iter().sum();
+                    if row_sum == 0 {
+                        continue;
+                    }
+                    counts[second] += u64::from(row_sum);
+                    for first in (0..256).step_by(PART) {
+                        let part = &mut pairs[part_start(first, second)..][..PART];
+                        for (sum, entry) in firsts[first..][..PART].iter_mut().zip(part) {
+                            *sum += std::mem::take(entry);
+                        }
+                    }
+                }
+                for (count, sum) in counts.iter_mut().zip(firsts) {
+                    *count += u64::from(sum);
+                }
+            },
+        );
+    }
+}
+
+fn count_singly(data: &[u8], counts: &mut Counts) {
+    for &byte in data {
+        counts[usize::from(byte)] += 1;
+    }
+}
+
+/// Deals the bytes of a span to eight tables in turn.
+fn count_in_tables(span: &[u8], counts: &mut Counts) {
+    // The padding keeps one byte's counters from being a multiple of 4 KiB apart.
+    let mut tables = [[0u32; 256 + 8]; 8];
+    let mut chunks = span.chunks_exact(16);
+    for chunk in &mut chunks {
+        for (at, &byte) in chunk.iter().enumerate() {
+            tables[at % 8][usize::from(byte)] += 1;
+        }
+    }
+    count_singly(chunks.remainder(), counts);
+    for (byte, count) in counts.iter_mut().enumerate() {
+        *count += u64::from(tables.iter().map(|table| table[byte]).sum::<u32>());
+    }
+}
+
+/// The byte that makes up two thirds of a sample of `span`, if there is one.
+fn dominant_byte(span: &[u8]) -> Option<u8> {
+    const SAMPLES: usize = 48;
+    // Only the start is sampled, as the rest is not yet in the cache. An odd step avoids
+    // seeing one column of a table of records.
+    const STEP: usize = MIN_BYTES_FOR_TABLES / SAMPLES;
+    let mut seen = [0u8; 256];
+    span.iter().step_by(STEP).take(SAMPLES).copied().find(|&byte| {
+        seen[usize::from(byte)] += 1;
+        usize::from(seen[usize::from(byte)]) == SAMPLES * 2 / 3
+    })
+}
+
+/// Counts a span that is mostly `dominant` by visiting only the other bytes.
+#[cfg(target_arch = "x86_64")]
+fn count_around(cpu: Cpu, span: &[u8], dominant: u8, counts: &mut Counts) {
+    use std::arch::x86_64::{_mm_cmpeq_epi8, _mm_loadu_si128, _mm_movemask_epi8, _mm_set1_epi8};
+
+    let chunks = span.chunks_exact(64);
+    count_singly(chunks.remainder(), counts);
+    cpu.run(
+        #[inline(always)]
+        move || {
+            let mut dominant_count = 0;
+            for chunk in chunks {
+                prefetch_beyond(chunk);
+                let mut matches = 0u64;
+                for (at, sixteen) in chunk.chunks_exact(16).enumerate() {
+                    // SAFETY: SSE2 is part of x86-64, and the load covers the 16 bytes exactly.
+                    let mask = unsafe {
+                        let bytes = _mm_loadu_si128(sixteen.as_ptr().cast());
+                        _mm_movemask_epi8(_mm_cmpeq_epi8(bytes, _mm_set1_epi8(dominant as i8)))
+                    };
+                    matches |= (mask as u64) << (16 * at);
+                }
+                dominant_count += u64::from(matches.count_ones());
+                let mut others = !matches;
+                while others != 0 {
+                    counts[usize::from(chunk[others.trailing_zeros() as usize])] += 1;
+                    others &= others - 1;
+                }
+            }
+            counts[usize::from(dominant)] += dominant_count;
+        },
+    );
+}
+
+#[cfg(not(target_arch = "x86_64"))]
+fn count_around(_: Cpu, span: &[u8], _dominant: u8, counts: &mut Counts) {
+    count_in_tables(span, counts);
+}

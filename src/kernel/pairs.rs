@@ -1,0 +1,22 @@
+//! The layout of tables with an entry for every pair of bytes.
+//!
+//! A row holds the pairs with one second byte. Rows of 4-byte entries are 1 KiB apart, so the
+//! lower-case letters of all rows would compete for an eighth of the L1 cache's sets. Each row
+//! therefore permutes its eight parts of 32 entries by bits 2 to 4 of its own number.
+
+pub const PAIRS: usize = 1 << 16;
+
+/// Entries that stay side by side.
+pub const PART: usize = 32;
+
+/// The table index of `first | second << 8`. It is its own inverse.
+#[inline(always)]
+pub fn scatter(pair: u16) -> u16 {
+    pair ^ (pair >> 5 & 0xE0)
+}
+
+/// The table index of the part of row `second` that starts at byte `first`.
+#[inline(always)]
+pub fn part_start(first: usize, second: usize) -> usize {
+    usize::from(scatter((first | second << 8) as u16))
+}

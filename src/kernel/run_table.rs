@@ -1,0 +1,150 @@
+//! The fast decoder's table: a few bits in, the run of whole codes that they hold out.
+
+use super::zeroed_box;
+use crate::huffman::Code;
+
+/// A word loaded at any bit has 57 good bits, and the lanes use one as a marker.
+pub const ROUND_BITS: usize = 56;
+
+/// A code of up to 32 bits.
+#[derive(Clone, Copy)]
+pub struct ShortCode {
+    byte: u8,
+    value: u32,
+    length: u32,
+}
+
+impl ShortCode {
+    pub fn new(byte: u8, code: &Code) -> Option<Self> {
+        let (value, length) = code.pieces().next()?;
+        (length < 32).then_some(Self { byte, value, length })
+    }
+}
+
+/// A run's bytes from the top of the integer down, and its length in bits in the lowest byte.
+/// So one load serves as both the shift count and, byte-swapped, the output.
+pub trait Entry: Copy + Into<u64> {
+    /// The most index bits. Each table then about fills the L1 cache.
+    const MAX_INDEX_BITS: u32;
+    /// Look-ups between loads of input.
+    const LOOKUPS: usize = ROUND_BITS / Self::MAX_INDEX_BITS as usize;
+    const MAX_RUN: usize = size_of::<Self>() - 1;
+
+    /// Builds an entry from a run laid out as a `u64` entry is.
+    fn from_wide(wide: u64) -> Self;
+    fn swapped(self) -> Self;
+}
+
+impl Entry for u32 {
+    const MAX_INDEX_BITS: u32 = 13;
+
+    fn from_wide(wide: u64) -> Self {
+        (wide >> 32) as u32 | wide as u32
+    }
+
+    #[inline(always)]
+    fn swapped(self) -> Self {
+        self.to_be()
+    }
+}
+
+impl Entry for u64 {
+    const MAX_INDEX_BITS: u32 = 11;
+
+    fn from_wide(wide: u64) -> Self {
+        wide
+    }
+
+    #[inline(always)]
+    fn swapped(self) -> Self {
+        self.to_be()
+    }
+}
+
+/// The first `1 << index_bits` slots are in use. Where the first code is longer than the index,
+/// the run is empty and uses no bits, which stalls a lane until it notices.
+#[repr(C)]
+pub struct RunTable<E, const SLOTS: usize> {
+    entries: [E; SLOTS],
+    run_bytes: [u8; SLOTS],
+    index_bits: u32,
+}
+
+pub enum Runs {
+    /// Up to three bytes per look-up.
+    Narrow(Box<RunTable<u32, { 1 << u32::MAX_INDEX_BITS }>>),
+    /// Up to seven, for short codes.
+    Wide(Box<RunTable<u64, { 1 << u64::MAX_INDEX_BITS }>>),
+}
+
+impl Runs {
+    pub fn new(mut codes: Vec<ShortCode>, mean_length: f32, total_bits: u64) -> Self {
+        codes.sort_unstable_by_key(|code| code.length);
+        // Filling a slot costs about as much as decoding 128 bits does.
+        let affordable = (total_bits / 128).max(256).ilog2();
+        if mean_length < 3.4 {
+            Self::Wide(RunTable::new(&codes, affordable))
+        } else {
+            Self::Narrow(RunTable::new(&codes, affordable))
+        }
+    }
+}
+
+impl<E: Entry, const SLOTS: usize> RunTable<E, SLOTS> {
+    fn new(codes_by_length: &[ShortCode], index_bits: u32) -> Box<Self> {
+        const { assert!(SLOTS == 1 << E::MAX_INDEX_BITS) };
+        // SAFETY: `Entry` is implemented only for integers, and so are the other fields.
+        let mut table: Box<Self> = unsafe { zeroed_box() };
+        table.index_bits = index_bits.min(E::MAX_INDEX_BITS);
+        table.extend_run(codes_by_length, 0, table.index_bits, 0, 0);
+        table
+    }
+
+    /// Fills in the runs that go on from `run` within the `1 << spare_bits` slots at `start`.
+    fn extend_run(
+        &mut self,
+        codes: &[ShortCode],
+        start: usize,
+        spare_bits: u32,
+        run: u64,
+        bytes: u8,
+    ) {
+        for code in codes.iter().take_while(|code| code.length <= spare_bits) {
+            let spare_bits = spare_bits - code.length;
+            let start = start + ((code.value as usize) << spare_bits);
+            let run = (run | u64::from(code.byte) << (56 - 8 * bytes)) + u64::from(code.length);
+            let bytes = bytes + 1;
+            self.entries[start..][..1 << spare_bits].fill(E::from_wide(run));
+            self.run_bytes[start..][..1 << spare_bits].fill(bytes);
+            if usize::from(bytes) < E::MAX_RUN && spare_bits >= codes[0].length {
+                self.extend_run(codes, start, spare_bits, run, bytes);
+            }
+        }
+    }
+
+    /// How far to shift a word to leave an index.
+    #[inline(always)]
+    pub fn index_shift(&self) -> u32 {
+        64 - self.index_bits
+    }
+
+    /// Decodes the run at the top of `word` to `output`, and moves both past it. Returns the
+    /// entry, whose lowest byte is the number of bits used.
+    ///
+    /// # Safety
+    /// `shift` must be `self.index_shift()`, and `output` must have room for an `E`.
+    #[inline(always)]
+    pub unsafe fn step(&self, shift: u32, word: &mut u64, output: &mut *mut u8) -> u64 {
+        let index = word.wrapping_shr(shift) as usize;
+        debug_assert!(index < SLOTS);
+        // SAFETY: the shift leaves at most `MAX_INDEX_BITS` bits, so the index is below `SLOTS`.
+        // A run is shorter than the `E` that the caller has room for.
+        unsafe {
+            let entry = *self.entries.get_unchecked(index);
+            output.cast::<E>().write_unaligned(entry.swapped());
+            *output = output.add(usize::from(*self.run_bytes.get_unchecked(index)));
+            *word = word.wrapping_shl(entry.into() as u32);
+            entry.into()
+        }
+    }
+}
