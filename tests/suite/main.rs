@@ -1,0 +1,14 @@
+//! The tests, built as one program. Random cases use fixed seeds.
+
+mod blocks;
+mod classic;
+mod command;
+mod faults;
+mod files;
+mod golden;
+mod handout;
+mod huf;
+mod huge;
+mod kernels;
+mod library;
+mod support;
