@@ -1,0 +1,80 @@
+//! The benchmark: `make bench [FILES="a b"] [ONLY="group ..."]`. docs/performance.md gives the
+//! method.
+
+mod huff0;
+mod inputs;
+mod measure;
+mod memory;
+mod process;
+
+use std::path::Path;
+
+use inputs::Sample;
+use process::{BLOCKS, Bench, IGZIP, PIGZ, ZAP, ZSTD};
+
+fn main() {
+    let files: Vec<_> = std::env::args_os().skip(1).filter(|word| word != "--bench").collect();
+    let only = std::env::var("ONLY").unwrap_or_default();
+    let wanted = |group: &str| only.is_empty() || only.split(' ').any(|word| word == group);
+    let is_standard = files.is_empty();
+    let samples = if is_standard {
+        inputs::standard()
+    } else {
+        files.iter().map(|file| read(file.as_ref())).collect()
+    };
+    // Most rows run on every file given, but of the standard set only on English.
+    let featured = if is_standard { &samples[..1] } else { &samples[..] };
+
+    println!("Each ratio is zap's speed divided by the peer's.\n");
+    measure::print_heading();
+    let english = &samples[0];
+    let groups: [(&str, bool, &dyn Fn()); 10] = [
+        ("huff0", true, &|| memory::one_thread_rows(&samples)),
+        ("sizes", is_standard, &|| memory::size_rows(english)),
+        ("worst", is_standard, &|| memory::worst_stream_row(english)),
+        ("portable", true, &|| memory::portable_rows(&samples)),
+        ("threads", true, &|| featured.iter().for_each(memory::two_thread_row)),
+        ("formats", true, &|| featured.iter().for_each(memory::format_rows)),
+        ("process", true, &|| {
+            featured.iter().for_each(|sample| process::peer_rows(sample, is_standard))
+        }),
+        ("tiny", is_standard, &|| process::tiny_row(english)),
+        ("scaling", is_standard, &|| process::scaling_rows(english)),
+        ("words", is_standard, &|| process::words_row(english)),
+    ];
+    for (_, _, rows) in groups.iter().filter(|(name, applies, _)| *applies && wanted(name)) {
+        rows();
+    }
+    if wanted("compression") {
+        print_compression(&samples);
+    }
+}
+
+fn read(path: &Path) -> Sample {
+    // Cargo runs a benchmark in its own package's folder.
+    let root = Path::new(env!("CARGO_MANIFEST_DIR")).join("..");
+    let data = std::fs::read(root.join(path)).unwrap_or_else(|error| {
+        eprintln!("{}: {error}", path.display());
+        std::process::exit(1)
+    });
+    Sample {
+        name: path.file_name().unwrap_or_default().to_string_lossy().into(),
+        data,
+        target: None,
+    }
+}
+
+fn print_compression(samples: &[Sample]) {
+    let tools = [ZAP, BLOCKS, PIGZ, IGZIP, ZSTD];
+    println!("\nCompressed size, as a share of the input.\n");
+    println!("| input | Huff0 | {} |", tools.map(|tool| tool.name).join(" | "));
+    println!("{}|", "|---".repeat(tools.len() + 2));
+    for Sample { name, data, .. } in samples {
+        let share = |bytes: usize| format!("{:.2}%", 100.0 * bytes as f64 / data.len() as f64);
+        let mut huff0 = huff0::Huff0::new(data);
+        huff0.encode();
+        let bench = Bench::new(data);
+        let shares = tools.map(|tool| share(bench.packed_bytes(tool)));
+        println!("| {name} | {} | {} |", share(huff0.packed_bytes()), shares.join(" | "));
+    }
+}
