@@ -104,17 +104,15 @@ pub fn pack<'a>(
     input.begin_pass("encoding");
     let packer = Packer::new(options.cpu, packing.codebook, input.stored_len());
     let mut workers = options.workers(job_count(input, PACK_JOB_BYTES), || ());
-    let (mut carry, mut bytes, mut bits) = (Carry::default(), Vec::new(), 0);
-    let mut append = |codes: &BitBuffer, is_last: bool| {
-        bits += codes.bit_len();
-        carry = codes.after(options.cpu, carry, &mut bytes);
-        if is_last {
-            bytes.extend(carry.padded());
-        }
+    // One thread goes on from the bits that its last job left over. Several cannot know those,
+    // so each job starts at a byte's edge and is shifted into place when its turn comes.
+    let is_alone = workers.len() == 1;
+    let (mut carry, mut joined, mut whole_bytes) = (Carry::default(), BitBuffer::default(), 0);
+    let mut write = |bytes: &mut [u8]| {
         if packing.order == BitOrder::LowFirst {
-            kernel::reverse_bits(options.cpu, &mut bytes);
+            kernel::reverse_bits(options.cpu, bytes);
         }
-        sink.write(&[&bytes])
+        sink.write(&[bytes])
     };
     let steps = Steps {
         fetch: |job: &mut PackJob<'a>| {
@@ -122,18 +120,31 @@ pub fn pack<'a>(
         },
         work: |(): &mut (), job: &mut PackJob<'a>| {
             job.window.populate();
-            job.codes.clear();
+            let left_over = if is_alone { job.codes.split().1 } else { Carry::default() };
+            job.codes.reset(left_over);
             packer.pack(&job.window, &mut job.codes).map_err(|_| Error::InputChanged)?;
             job.window.release();
             Ok(())
         },
-        commit: |job: &mut PackJob<'a>| append(&job.codes, false),
+        commit: |job: &mut PackJob<'a>| {
+            let bytes;
+            (bytes, carry) = if is_alone {
+                job.codes.split()
+            } else {
+                joined.join(options.cpu, carry, &job.codes);
+                joined.split()
+            };
+            whole_bytes += bytes.len() as u64;
+            write(bytes)
+        },
     };
     pipeline::run(&mut workers, steps)?;
-    let mut ending = BitBuffer::default();
-    ending.push_code(&packing.end_marker);
-    append(&ending, true)?;
-    if bits == packing.bits { Ok(()) } else { Err(Error::InputChanged) }
+    joined.reset(carry);
+    joined.push_code(&packing.end_marker);
+    if whole_bytes * 8 + joined.bit_len() as u64 != packing.bits {
+        return Err(Error::InputChanged);
+    }
+    write(&mut joined.padded().to_vec())
 }
 
 #[derive(Default)]

@@ -1,17 +1,23 @@
 //! A growing string of bits, written a word at a time.
+//!
+//! A register holds the last 64 bits written. A flush stores it so that it ends with the newest
+//! byte, rewriting older bytes with the values they have. So nothing is stored past the end, and
+//! the only state besides the register is the position.
 
 use super::Cpu;
 use crate::huffman::Code;
 
-/// A flush stores eight bytes, of which as few as none are finished.
-const STORE_BYTES: usize = 8;
+/// The first flushes reach this far back before the first bit.
+const LEAD_BYTES: usize = 8;
+/// A flush covers 64 bits, of which up to 7 are padding or belong to the old last byte.
+pub(super) const FLUSH_BITS: usize = 57;
 
 /// Up to seven bits that have not yet filled a byte.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Carry {
     /// The bits, from the highest down, then zeros.
     byte: u8,
-    bits: u32,
+    bits: usize,
 }
 
 impl Carry {
@@ -21,21 +27,39 @@ impl Carry {
     }
 }
 
-/// Whole bytes and the bits after them.
-#[derive(Default)]
 pub struct BitBuffer {
+    /// `LEAD_BYTES` of no meaning, then the bits, padded with zeros.
     bytes: Vec<u8>,
-    carry: Carry,
+    bits: usize,
+}
+
+impl Default for BitBuffer {
+    fn default() -> Self {
+        Self { bytes: vec![0; LEAD_BYTES], bits: 0 }
+    }
 }
 
 impl BitBuffer {
-    pub fn clear(&mut self) {
-        self.bytes.clear();
-        self.carry = Carry::default();
+    /// Starts again with only the bits of `carry`.
+    pub fn reset(&mut self, carry: Carry) {
+        self.bytes.truncate(LEAD_BYTES);
+        self.bytes.extend(carry.padded());
+        self.bits = carry.bits;
     }
 
-    pub fn bit_len(&self) -> u64 {
-        self.bytes.len() as u64 * 8 + u64::from(self.carry.bits)
+    pub fn bit_len(&self) -> usize {
+        self.bits
+    }
+
+    /// All the bits, padded with zeros.
+    pub fn padded(&self) -> &[u8] {
+        &self.bytes[LEAD_BYTES..]
+    }
+
+    /// The whole bytes, and the bits after them.
+    pub fn split(&mut self) -> (&mut [u8], Carry) {
+        let (whole, rest) = self.bytes[LEAD_BYTES..].split_at_mut(self.bits / 8);
+        (whole, Carry { byte: rest.first().copied().unwrap_or(0), bits: self.bits % 8 })
     }
 
     pub fn push_code(&mut self, code: &Code) {
@@ -43,101 +67,99 @@ impl BitBuffer {
         unsafe { self.write(code.len(), |cursor| cursor.put_code(code)) }
     }
 
-    /// Pads with zeros to a whole byte, and gives all the bytes.
-    pub fn pad(&mut self) -> &mut Vec<u8> {
-        self.bytes.extend(std::mem::take(&mut self.carry).padded());
-        &mut self.bytes
-    }
-
-    /// Sets `joined` to the whole bytes of `before` followed by these bits, and returns the
-    /// bits left over. This is what lets threads pack without knowing their bit offsets.
-    pub fn after(&self, cpu: Cpu, before: Carry, joined: &mut Vec<u8>) -> Carry {
-        let shift = before.bits;
-        let join = move |high: u8, low: u8| (u16::from_be_bytes([high, low]) >> shift) as u8;
-        // The byte whose low bits are the carry.
-        let lead = (u16::from(before.byte) >> (8 - shift)) as u8;
-        joined.clear();
-        if let Some((&first, rest)) = self.bytes.split_first() {
-            joined.push(join(lead, first));
-            if shift == 0 {
-                joined.extend_from_slice(rest);
-            } else {
-                cpu.run(
-                    #[inline(always)]
-                    || {
-                        let (up, down) = ((8 - shift) & 7, shift & 7);
-                        let neighbours = self.bytes.iter().zip(rest);
-                        joined.extend(neighbours.map(|(high, low)| high << up | low >> down));
-                    },
+    /// Becomes `carry` followed by `other`. This lets threads pack without knowing their offsets.
+    pub fn join(&mut self, cpu: Cpu, carry: Carry, other: &Self) {
+        self.reset(Carry::default());
+        self.bits = carry.bits + other.bits;
+        let source = other.padded();
+        if carry.bits == 0 {
+            return self.bytes.extend_from_slice(source);
+        }
+        let (up, down) = ((8 - carry.bits) & 7, carry.bits & 7);
+        self.bytes.push(carry.byte | source.first().map_or(0, |first| first >> down));
+        let bytes = &mut self.bytes;
+        cpu.run(
+            #[inline(always)]
+            move || {
+                let neighbours = source.iter().zip(source.get(1..).unwrap_or_default());
+                bytes.extend(
+                    neighbours.map(move |(high, low)| high << (up & 7) | low >> (down & 7)),
                 );
-            }
-        }
-        let last = join(*self.bytes.last().unwrap_or(&lead), self.carry.byte);
-        match shift + self.carry.bits {
-            bits @ ..8 => Carry { byte: last, bits },
-            bits => {
-                joined.push(last);
-                Carry { byte: join(self.carry.byte, 0), bits: bits - 8 }
-            }
-        }
+            },
+        );
+        self.bytes.extend(source.last().map(|last| last << up));
+        self.bytes.truncate(LEAD_BYTES + self.bits.div_ceil(8));
     }
 
     /// Lets `writer` append bits without bounds checks.
     ///
     /// # Safety
-    /// `writer` must append at most `max_bits` bits.
+    /// `writer` must append at most `max_bits` bits, and return the cursor that results.
     #[inline(always)]
-    pub(super) unsafe fn write(&mut self, max_bits: usize, writer: impl FnOnce(&mut Cursor)) {
-        // The carry adds under a byte.
-        let room = max_bits.div_ceil(8) + 1;
-        self.bytes.reserve(room + STORE_BYTES);
-        let start = self.bytes.spare_capacity_mut().as_mut_ptr().cast::<u8>();
-        let Carry { byte, bits } = self.carry;
-        let mut cursor = Cursor { next: start, word: u64::from(byte) >> (8 - bits), bits };
-        writer(&mut cursor);
-        let written = cursor.next as usize - start as usize;
-        debug_assert!(written <= room);
-        // SAFETY: the cursor stored every byte that it passed, within the room reserved.
-        unsafe { self.bytes.set_len(self.bytes.len() + written) };
-        self.carry = Carry { byte: (cursor.word << (8 - cursor.bits)) as u8, bits: cursor.bits };
+    pub(super) unsafe fn write(&mut self, max_bits: usize, writer: impl FnOnce(Cursor) -> Cursor) {
+        self.bytes.reserve(max_bits.div_ceil(8));
+        let last = *self.bytes.last_chunk().expect("the lead is always there");
+        let word = u64::from_be_bytes(last) >> (self.bits.wrapping_neg() % 8);
+        let end = writer(Cursor {
+            lead: self.bytes.as_mut_ptr(),
+            word,
+            biased_end: self.bits + 7,
+            constants: std::hint::black_box((7, 3)),
+        });
+        debug_assert!(end.biased_end - 7 - self.bits <= max_bits);
+        self.bits = end.biased_end - 7;
+        // SAFETY: the flushes stored every byte up to the last bit's, within the room reserved.
+        unsafe { self.bytes.set_len(LEAD_BYTES + self.bits.div_ceil(8)) };
     }
 }
 
 /// The write position inside [`BitBuffer::write`], whose caller vouches for the room.
+#[derive(Clone, Copy)]
 pub(super) struct Cursor {
-    next: *mut u8,
-    /// The lowest `bits` bits are pending. Those above them are stale.
-    pub word: u64,
-    /// Below 8 between calls.
-    pub bits: u32,
+    lead: *mut u8,
+    /// The last 64 bits.
+    word: u64,
+    /// The bit length plus 7, so that dividing by 8 rounds up.
+    biased_end: usize,
+    /// 7 and 3. Hidden from the compiler, they allow instructions that need no copy.
+    constants: (usize, usize),
 }
 
 impl Cursor {
-    /// Takes `word` as the new state, of which the lowest `bits` (1 to 63) are unwritten.
+    /// Takes in the lowest `length` bits of `value`, whose other bits are zero. The result must
+    /// be flushed within `FLUSH_BITS`, or dropped.
     #[inline(always)]
-    pub fn flush(&mut self, word: u64, bits: u32) {
-        debug_assert!((1..64).contains(&bits));
-        let aligned = word.wrapping_shl(bits.wrapping_neg());
-        // SAFETY: `next` has passed only whole bytes of appended bits, for all of which
-        // `BitBuffer::write` reserved room, with `STORE_BYTES` to spare.
+    pub fn shift_in(mut self, value: impl Into<u64>, length: usize) -> Self {
+        self.word = self.word.wrapping_shl(length as u32) | value.into();
+        self.biased_end += length;
+        super::cpu::settle!(self.word, self.biased_end);
+        self
+    }
+
+    #[inline(always)]
+    pub fn can_flush_since(self, flushed: Self) -> bool {
+        self.biased_end <= flushed.biased_end + FLUSH_BITS
+    }
+
+    #[inline(always)]
+    pub fn flush(self) -> Self {
+        let aligned = self.word.wrapping_shl((!self.biased_end & self.constants.0) as u32);
+        // SAFETY: the lead is 8 bytes, so these 8 end with the byte of the last bit, for which
+        // `BitBuffer::write` reserved room.
         unsafe {
-            self.next.cast::<u64>().write_unaligned(aligned.to_be());
-            self.next = self.next.add(bits as usize / 8);
-        }
-        self.word = word;
-        self.bits = bits % 8;
-    }
-
-    /// Appends the lowest `length` (1 to 32) bits of `value`, whose other bits are zero.
-    #[inline(always)]
-    pub fn put(&mut self, value: u32, length: u32) {
-        self.flush(self.word << length | u64::from(value), self.bits + length);
+            self.lead
+                .add(self.biased_end.wrapping_shr(self.constants.1 as u32))
+                .cast::<u64>()
+                .write_unaligned(aligned.to_be())
+        };
+        self
     }
 
     #[inline(always)]
-    pub fn put_code(&mut self, code: &Code) {
+    pub fn put_code(mut self, code: &Code) -> Self {
         for (value, length) in code.pieces() {
-            self.put(value, length);
+            self = self.shift_in(value, length as usize).flush();
         }
+        self
     }
 }

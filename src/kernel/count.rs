@@ -3,6 +3,7 @@
 //! An increment in memory costs more than a cycle, and several if it waits for the last one to
 //! the same counter. Three methods make fewer or more independent increments.
 
+use super::count_common as common;
 use super::cpu::{Cpu, prefetch_beyond};
 use super::pairs::{PAIRS, PART, part_start, scatter};
 use super::zeroed_box;
@@ -11,7 +12,7 @@ use crate::huffman::Counts;
 /// The method is chosen anew for each span.
 const SPAN_BYTES: usize = 32 << 10;
 /// Below this, clearing and summing eight tables costs more than it saves.
-const MIN_BYTES_FOR_TABLES: usize = 1024;
+pub(super) const MIN_BYTES_FOR_TABLES: usize = 1024;
 /// Below this, the same holds for the 256 KiB table of pairs.
 const MIN_BYTES_FOR_PAIRS: usize = 256 << 10;
 const PAIR_CHUNK_BYTES: usize = 512;
@@ -43,8 +44,8 @@ impl Counter {
         for span in data.chunks(SPAN_BYTES) {
             if span.len() < MIN_BYTES_FOR_TABLES {
                 count_singly(span, &mut self.counts);
-            } else if let Some(dominant) = dominant_byte(span) {
-                count_around(self.cpu, span, dominant, &mut self.counts);
+            } else if let Some(common) = common::sample(span) {
+                common::count(self.cpu, span, common, &mut self.counts);
             } else if self.bytes_seen >= MIN_BYTES_FOR_PAIRS {
                 self.add_pairs(span);
             } else {
@@ -76,8 +77,9 @@ impl Counter {
             move || {
                 let mut indices = [0; HALF];
                 for chunk in chunks {
+                    let chunk = &chunk[..PAIR_CHUNK_BYTES];
                     prefetch_beyond(chunk);
-                    let (front, back) = chunk[..PAIR_CHUNK_BYTES].split_at(HALF);
+                    let (front, back) = chunk.split_at(HALF);
                     for ((index, &first), &second) in indices.iter_mut().zip(front).zip(back) {
                         *index = scatter(u16::from_le_bytes([first, second]));
                     }
@@ -124,14 +126,14 @@ impl Counter {
     }
 }
 
-fn count_singly(data: &[u8], counts: &mut Counts) {
+pub(super) fn count_singly(data: &[u8], counts: &mut Counts) {
     for &byte in data {
         counts[usize::from(byte)] += 1;
     }
 }
 
 /// Deals the bytes of a span to eight tables in turn.
-fn count_in_tables(span: &[u8], counts: &mut Counts) {
+pub(super) fn count_in_tables(span: &[u8], counts: &mut Counts) {
     // The padding keeps one byte's counters from being a multiple of 4 KiB apart.
     let mut tables = [[0u32; 256 + 8]; 8];
     let mut chunks = span.chunks_exact(16);
@@ -144,56 +146,4 @@ fn count_in_tables(span: &[u8], counts: &mut Counts) {
     for (byte, count) in counts.iter_mut().enumerate() {
         *count += u64::from(tables.iter().map(|table| table[byte]).sum::<u32>());
     }
-}
-
-/// The byte that makes up two thirds of a sample of `span`, if there is one.
-fn dominant_byte(span: &[u8]) -> Option<u8> {
-    const SAMPLES: usize = 48;
-    // Only the start is sampled, as the rest is not yet in the cache. An odd step avoids
-    // seeing one column of a table of records.
-    const STEP: usize = MIN_BYTES_FOR_TABLES / SAMPLES;
-    let mut seen = [0u8; 256];
-    span.iter().step_by(STEP).take(SAMPLES).copied().find(|&byte| {
-        seen[usize::from(byte)] += 1;
-        usize::from(seen[usize::from(byte)]) == SAMPLES * 2 / 3
-    })
-}
-
-/// Counts a span that is mostly `dominant` by visiting only the other bytes.
-#[cfg(target_arch = "x86_64")]
-fn count_around(cpu: Cpu, span: &[u8], dominant: u8, counts: &mut Counts) {
-    use std::arch::x86_64::{_mm_cmpeq_epi8, _mm_loadu_si128, _mm_movemask_epi8, _mm_set1_epi8};
-
-    let chunks = span.chunks_exact(64);
-    count_singly(chunks.remainder(), counts);
-    cpu.run(
-        #[inline(always)]
-        move || {
-            let mut dominant_count = 0;
-            for chunk in chunks {
-                prefetch_beyond(chunk);
-                let mut matches = 0u64;
-                for (at, sixteen) in chunk.chunks_exact(16).enumerate() {
-                    // SAFETY: SSE2 is part of x86-64, and the load covers the 16 bytes exactly.
-                    let mask = unsafe {
-                        let bytes = _mm_loadu_si128(sixteen.as_ptr().cast());
-                        _mm_movemask_epi8(_mm_cmpeq_epi8(bytes, _mm_set1_epi8(dominant as i8)))
-                    };
-                    matches |= (mask as u64) << (16 * at);
-                }
-                dominant_count += u64::from(matches.count_ones());
-                let mut others = !matches;
-                while others != 0 {
-                    counts[usize::from(chunk[others.trailing_zeros() as usize])] += 1;
-                    others &= others - 1;
-                }
-            }
-            counts[usize::from(dominant)] += dominant_count;
-        },
-    );
-}
-
-#[cfg(not(target_arch = "x86_64"))]
-fn count_around(_: Cpu, span: &[u8], _dominant: u8, counts: &mut Counts) {
-    count_in_tables(span, counts);
 }

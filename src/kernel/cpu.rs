@@ -89,3 +89,22 @@ pub(super) fn prefetch_beyond(chunk: &[u8]) {
         prefetch(chunk.as_ptr().wrapping_add(DISTANCE + line));
     }
 }
+
+/// Makes the compiler finish computing two values before it goes on. Left free, it hoists the
+/// loads of a whole unrolled loop and spills half of them, at two thirds of the speed.
+macro_rules! settle {
+    ($first:expr, $second:expr) => {
+        #[cfg(target_arch = "x86_64")]
+        #[allow(unused_unsafe)]
+        // SAFETY: the assembly is a comment. It changes nothing.
+        unsafe {
+            std::arch::asm!(
+                "/* {0} {1} */",
+                inout(reg) $first,
+                inout(reg) $second,
+                options(nostack, preserves_flags),
+            );
+        }
+    };
+}
+pub(super) use settle;

@@ -79,7 +79,7 @@ impl DecodeTable {
             }
         }
         if total_bits >= MIN_BITS_FOR_RUNS {
-            table.runs = Some(Runs::new(short_codes, table.mean_length, total_bits));
+            table.runs = Some(Runs::new(short_codes, total_bits));
         }
         table
     }

@@ -5,9 +5,8 @@
 
 use std::ptr;
 
-use super::cpu::prefetch;
+use super::cpu::{prefetch, settle};
 use super::decode_table::DecodeTable;
-use super::rarely;
 use super::run_table::{Entry, ROUND_BITS, RunTable, Runs};
 
 /// Two registers each, which with the table, a shift and two temporaries is all x86-64 has.
@@ -98,62 +97,82 @@ macro_rules! each_lane {
 
 impl Burst<'_> {
     /// # Safety
-    /// `rounds` must be positive. After that many rounds every lane must still have 8 bytes of
-    /// payload to load and `STORE_BYTES` of room to store.
+    /// After `rounds` rounds every lane must still have 8 bytes of payload to load and
+    /// `STORE_BYTES` of room to store.
     unsafe fn run<E: Entry, const SLOTS: usize>(&mut self, runs: &RunTable<E, SLOTS>) {
         self.table.cpu.run(
             #[inline(always)]
-            // SAFETY: the caller's promise covers every load and store. The volatile accesses
-            // are to live locals; they keep in memory what is needed only once a round.
-            move || unsafe {
-                let shift = runs.index_shift();
-                let mut memory = Burst { ..*self };
-                let mut outputs = self.outputs;
-                let mut words =
-                    self.positions.map(|position| load(self.payload.as_ptr(), position));
-                loop {
-                    for _ in 0..E::LOOKUPS {
-                        each_lane!(lane => {
-                            runs.step(shift, &mut words[lane], &mut outputs[lane]);
-                            settle(&mut words[lane], &mut outputs[lane]);
-                        });
-                    }
-                    let payload = ptr::read_volatile(ptr::from_ref(&memory.payload)).as_ptr();
-                    each_lane!(lane => {
-                        let mut used = words[lane].trailing_zeros() as usize;
-                        if used == 0 {
-                            rarely();
-                            used = memory.decode_long(lane, outputs[lane]);
-                            outputs[lane] = outputs[lane].add(1);
+            move || {
+                while self.rounds > 0 {
+                    // SAFETY: this passes on the caller's promise.
+                    let words = unsafe { self.run_until_stalled(runs) };
+                    for (lane, word) in words.into_iter().enumerate() {
+                        self.positions[lane] += word.trailing_zeros() as usize;
+                        if is_stalled(word) {
+                            let (byte, end) =
+                                self.table.decode_one(self.payload, self.positions[lane]);
+                            // SAFETY: the lane used no bits, so this code is its whole round.
+                            unsafe { self.outputs[lane].write(byte) };
+                            self.outputs[lane] = self.outputs[lane].wrapping_add(1);
+                            self.positions[lane] = end;
                         }
-                        let position = ptr::read_volatile(&memory.positions[lane]) + used;
-                        ptr::write_volatile(&mut memory.positions[lane], position);
-                        words[lane] = load(payload, position);
-                        prefetch(payload.wrapping_add(position / 8 + 256));
-                    });
-                    let rounds = ptr::read_volatile(&memory.rounds) - 1;
-                    ptr::write_volatile(&mut memory.rounds, rounds);
-                    if rounds == 0 {
-                        break;
                     }
                 }
-                (self.positions, self.outputs) = (memory.positions, outputs);
             },
         );
     }
 
-    /// Decodes the code that stalled `lane` for a whole round, and returns its length.
+    /// Runs rounds until none is left or a lane meets a long code, and returns the last round's
+    /// words, whose bits are not yet added to the positions. The loop holds no call, which would
+    /// cost it registers.
     ///
     /// # Safety
-    /// `output` must have room for a byte.
-    #[cold]
-    #[inline(never)]
-    unsafe fn decode_long(&self, lane: usize, output: *mut u8) -> usize {
-        let (byte, end) = self.table.decode_one(self.payload, self.positions[lane]);
-        // SAFETY: the caller promises the room.
-        unsafe { output.write(byte) };
-        end - self.positions[lane]
+    /// As for `run`, and `rounds` must be positive.
+    #[inline(always)]
+    unsafe fn run_until_stalled<E: Entry, const SLOTS: usize>(
+        &mut self,
+        runs: &RunTable<E, SLOTS>,
+    ) -> [u64; LANES] {
+        let shift = runs.index_shift();
+        let mut outputs = self.outputs;
+        // What is needed only once a round is kept out of registers by volatile accesses.
+        let (mut positions, mut rounds, payload) =
+            (self.positions, self.rounds, self.payload.as_ptr());
+        // SAFETY: the caller's promise covers every load and store of data. The volatile
+        // accesses are to live locals.
+        unsafe {
+            let mut words = [0; LANES];
+            each_lane!(lane => words[lane] = load(payload, positions[lane]));
+            loop {
+                for _ in 0..E::LOOKUPS {
+                    each_lane!(lane => {
+                        runs.step::<false>(shift, &mut words[lane], &mut outputs[lane]);
+                        settle!(words[lane], outputs[lane]);
+                    });
+                }
+                let left = ptr::read_volatile(&rounds) - 1;
+                ptr::write_volatile(&mut rounds, left);
+                if left == 0 || is_stalled(words.iter().fold(0, |any, word| any | word)) {
+                    (self.positions, self.rounds, self.outputs) = (positions, left, outputs);
+                    return words;
+                }
+                let payload = ptr::read_volatile(&payload);
+                each_lane!(lane => {
+                    let position = ptr::read_volatile(&positions[lane]) + words[lane].trailing_zeros() as usize;
+                    ptr::write_volatile(&mut positions[lane], position);
+                    words[lane] = load(payload, position);
+                    prefetch(payload.wrapping_add(position / 8 + 256));
+                    settle!(words[lane], outputs[lane]);
+                });
+            }
+        }
     }
+}
+
+/// Whether a whole round left the marker where it was.
+#[inline(always)]
+fn is_stalled(word: u64) -> bool {
+    word & 1 == 1
 }
 
 /// At least 56 bits from `position`, above a marker bit. As the word is shifted, the zeros
@@ -166,22 +185,4 @@ unsafe fn load(payload: *const u8, position: usize) -> u64 {
     // SAFETY: the caller promises the eight bytes.
     let word = unsafe { payload.add(position / 8).cast::<u64>().read_unaligned() };
     u64::from_be(word) << (position % 8) | 1
-}
-
-/// Makes the compiler finish one look-up before it starts the next. Left free, it hoists every
-/// lane's loads and spills half of them, at two thirds of the speed.
-#[inline(always)]
-fn settle(word: &mut u64, output: &mut *mut u8) {
-    #[cfg(target_arch = "x86_64")]
-    // SAFETY: the assembly is a comment. It changes nothing.
-    unsafe {
-        std::arch::asm!(
-            "/* {0} {1} */",
-            inout(reg) * word,
-            inout(reg) * output,
-            options(nostack, preserves_flags),
-        );
-    }
-    #[cfg(not(target_arch = "x86_64"))]
-    let _ = (word, output);
 }

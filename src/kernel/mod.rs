@@ -8,10 +8,14 @@
 mod bit_buffer;
 mod bulk;
 mod count;
+mod count_common;
 mod cpu;
 mod decode_table;
 mod lanes;
 mod pack;
+#[cfg(target_arch = "x86_64")]
+mod pack_short;
+mod pack_table;
 mod pairs;
 pub mod plain;
 mod run_table;

@@ -4,44 +4,30 @@
 //! shifted into one word and stored at once. A group that overflows the word is redone unit
 //! by unit, and the group size follows how often that happens.
 
-use super::bit_buffer::{BitBuffer, Cursor};
+use super::bit_buffer::{BitBuffer, Cursor, FLUSH_BITS};
 use super::cpu::{Cpu, prefetch_beyond};
-use super::pairs::{PAIRS, PART, part_start, scatter};
+#[cfg(target_arch = "x86_64")]
+use super::pack_short::{BLOCK_BYTES, ShortCodes};
+use super::pack_table::{AWKWARD, Unit, Units};
+use super::pairs::{PAIRS, scatter};
 use super::rarely;
 use crate::huffman::{Code, Codebook};
 
-/// The length of a unit whose code is missing or over 32 bits. It overflows any group.
-const AWKWARD: u8 = 64;
-/// A word holds 63 bits, of which up to 7 are left from the last group.
-const GROUP_BITS: usize = 56;
-const GROUP_SIZES: [usize; 6] = [2, 3, 4, 6, 8, 12];
+const GROUP_SIZES: [usize; 5] = [2, 3, 4, 6, 12];
 /// Groups per loop iteration.
 const UNROLL: usize = 4;
 /// A multiple of `UNROLL` times each group size.
 const CHUNK_UNITS: usize = 384;
-/// The group size is reviewed after each span. A multiple of a chunk of pairs.
+/// The method is reviewed after each span. A multiple of a chunk of pairs.
 const SPAN_BYTES: usize = CHUNK_UNITS * 2 * 8;
-/// After stepping down, this many spans pass before the larger group is tried again.
-const SPANS_BEFORE_RETRY: u32 = 12;
+/// After a method is given up, this many spans pass before it is tried again.
+const SPANS_BEFORE_RETRY: u32 = 32;
 /// Below this, filling the table of pairs costs more than it saves.
 const MIN_BYTES_FOR_PAIRS: u64 = 192 << 10;
 
 /// The data holds a byte that has no code.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct UncodedByte;
-
-/// The code and length of each unit.
-struct Units<const N: usize> {
-    lengths: [u8; N],
-    values: [u32; N],
-}
-
-impl<const N: usize> Units<N> {
-    fn boxed() -> Box<Self> {
-        // SAFETY: the type holds only integers, for which zero is valid.
-        unsafe { super::zeroed_box() }
-    }
-}
 
 /// Tables for packing with one codebook at a time.
 pub struct Packer {
@@ -50,13 +36,30 @@ pub struct Packer {
     longest: usize,
     bytes: Box<Units<256>>,
     pairs: Option<Box<Units<PAIRS>>>,
+    #[cfg(target_arch = "x86_64")]
+    short: Option<ShortCodes>,
+}
+
+/// What happened in a span.
+#[derive(Default)]
+struct Tally {
+    /// Groups, or blocks of short codes, that had to be redone.
+    redone: usize,
+    uncoded: bool,
 }
 
 impl Packer {
     /// Prepares to pack about `total_bytes` in all.
     pub fn new(cpu: Cpu, codebook: Box<Codebook>, total_bytes: u64) -> Self {
-        let pairs = (total_bytes >= MIN_BYTES_FOR_PAIRS).then(Units::boxed);
-        let mut packer = Self { cpu, codebook, longest: 0, bytes: Units::boxed(), pairs };
+        let mut packer = Self {
+            cpu,
+            codebook,
+            longest: 0,
+            bytes: Units::boxed(),
+            pairs: (total_bytes >= MIN_BYTES_FOR_PAIRS).then(Units::boxed),
+            #[cfg(target_arch = "x86_64")]
+            short: None,
+        };
         packer.fill_tables();
         packer
     }
@@ -69,96 +72,148 @@ impl Packer {
 
     fn fill_tables(&mut self) {
         self.longest = self.codebook.iter().map(Code::len).max().unwrap_or(0);
-        let bytes = &mut *self.bytes;
-        for (byte, code) in self.codebook.iter().enumerate() {
-            (bytes.values[byte], bytes.lengths[byte]) = match code.pieces().next() {
-                Some((value, length)) if code.len() <= 32 => (value, length as u8),
-                _ => (0, AWKWARD),
-            };
-        }
+        self.bytes.fill(&self.codebook);
         if let Some(pairs) = self.pairs.as_deref_mut() {
             self.cpu.run(
                 #[inline(always)]
-                || fill_pairs(bytes, pairs),
+                || pairs.fill(&self.bytes),
             );
+        }
+        #[cfg(target_arch = "x86_64")]
+        {
+            self.short = ShortCodes::new(self.cpu, &self.codebook);
         }
     }
 
     /// Appends the codes of `data` to `output`.
     pub fn pack(&self, data: &[u8], output: &mut BitBuffer) -> Result<(), UncodedByte> {
-        let unit_bytes = if self.pairs.is_some() { 2 } else { 1 };
-        let mut level = 2;
-        let mut wait = 0u32;
+        let mut pace = Pace { level: 2, wait: 0 };
+        #[cfg(target_arch = "x86_64")]
+        let mut short_wait = 0;
         for span in data.chunks(SPAN_BYTES) {
-            let bits_before = output.bit_len();
-            let overflows = match GROUP_SIZES[level] {
-                2 => self.pack_span::<2>(span, output),
-                3 => self.pack_span::<3>(span, output),
-                4 => self.pack_span::<4>(span, output),
-                6 => self.pack_span::<6>(span, output),
-                8 => self.pack_span::<8>(span, output),
-                _ => self.pack_span::<12>(span, output),
-            }?;
-            let units = span.len() / unit_bytes;
-            let bits = (output.bit_len() - bits_before) as usize;
-            let fits_on_average = |size: &usize| bits * size < units * (GROUP_BITS - 4);
-            wait = wait.saturating_sub(1);
-            // An overflow costs a mispredicted branch: about as much as twelve flushes.
-            if level > 0 && overflows * 24 > units / GROUP_SIZES[level] {
-                level -= 1;
-                wait = SPANS_BEFORE_RETRY;
-            } else if wait == 0 && GROUP_SIZES.get(level + 1).is_some_and(fits_on_average) {
-                level += 1;
+            #[cfg(target_arch = "x86_64")]
+            match &self.short {
+                Some(short) if short_wait == 0 && span.len() == SPAN_BYTES => {
+                    if self.pack_short(short, span, output)? * BLOCK_BYTES > SPAN_BYTES / 8 {
+                        short_wait = SPANS_BEFORE_RETRY;
+                    }
+                    continue;
+                }
+                _ => short_wait = short_wait.saturating_sub(1),
             }
+            let bits_before = output.bit_len();
+            let overflows = match GROUP_SIZES[pace.level] {
+                2 => self.pack_groups::<2>(span, output),
+                3 => self.pack_groups::<3>(span, output),
+                4 => self.pack_groups::<4>(span, output),
+                6 => self.pack_groups::<6>(span, output),
+                _ => self.pack_groups::<12>(span, output),
+            }?;
+            let units = if self.pairs.is_some() { span.len() / 2 } else { span.len() };
+            pace.review(units, output.bit_len() - bits_before, overflows);
         }
         Ok(())
     }
 
-    /// Packs in groups of `SIZE` units, and tells how many groups overflowed.
-    fn pack_span<const SIZE: usize>(
+    /// Runs `writer` at this CPU level, and tells how much it had to redo.
+    ///
+    /// # Safety
+    /// `writer` must append the code of each byte of `span` at most once, and nothing else.
+    #[inline(always)]
+    unsafe fn write(
         &self,
         span: &[u8],
         output: &mut BitBuffer,
+        writer: impl FnOnce(Cursor, &mut Tally) -> Cursor,
     ) -> Result<usize, UncodedByte> {
-        let mut tally = Tally::default();
         self.cpu.run(
             #[inline(always)]
-            || {
-                // SAFETY: each byte of the span is written once, in at most `longest` bits.
+            move || {
+                let mut tally = Tally::default();
+                // SAFETY: no code is longer than `longest`.
                 unsafe {
                     output.write(
                         span.len() * self.longest,
                         #[inline(always)]
-                        |cursor| self.write_span::<SIZE>(span, cursor, &mut tally),
+                        |cursor| writer(cursor, &mut tally),
                     );
                 }
+                if tally.uncoded { Err(UncodedByte) } else { Ok(tally.redone) }
             },
-        );
-        if tally.uncoded { Err(UncodedByte) } else { Ok(tally.overflows) }
+        )
+    }
+
+    #[cfg(target_arch = "x86_64")]
+    fn pack_short(
+        &self,
+        short: &ShortCodes,
+        span: &[u8],
+        output: &mut BitBuffer,
+    ) -> Result<usize, UncodedByte> {
+        const { assert!(SPAN_BYTES % BLOCK_BYTES == 0) };
+        // SAFETY: each block is written by one of the two methods.
+        unsafe {
+            self.write(
+                span,
+                output,
+                #[inline(always)]
+                |mut cursor, tally| {
+                    let mut rest = span;
+                    while let Some((block, after)) = rest.split_first_chunk() {
+                        rest = after;
+                        if let Some(end) = short.pack(block, cursor) {
+                            cursor = end;
+                        } else {
+                            tally.redone += 1;
+                            cursor = self.write_singly(&self.bytes, block, cursor, tally);
+                        }
+                    }
+                    cursor
+                },
+            )
+        }
+    }
+
+    fn pack_groups<const SIZE: usize>(
+        &self,
+        span: &[u8],
+        output: &mut BitBuffer,
+    ) -> Result<usize, UncodedByte> {
+        // SAFETY: `write_span` goes through the span once.
+        unsafe {
+            self.write(
+                span,
+                output,
+                #[inline(always)]
+                |cursor, tally| self.write_span::<SIZE>(span, cursor, tally),
+            )
+        }
     }
 
     #[inline(always)]
-    fn write_span<const SIZE: usize>(&self, span: &[u8], cursor: &mut Cursor, tally: &mut Tally) {
+    fn write_span<const SIZE: usize>(
+        &self,
+        span: &[u8],
+        mut cursor: Cursor,
+        tally: &mut Tally,
+    ) -> Cursor {
         let mut rest = span;
         if let Some(pairs) = self.pairs.as_deref() {
-            let chunks = span.chunks_exact(CHUNK_UNITS * 2);
-            rest = chunks.remainder();
             let mut indices = [0u16; CHUNK_UNITS];
-            for chunk in chunks {
+            while let Some((chunk, after)) = rest.split_first_chunk::<{ CHUNK_UNITS * 2 }>() {
+                rest = after;
                 prefetch_beyond(chunk);
                 for (index, pair) in indices.iter_mut().zip(chunk.chunks_exact(2)) {
-                    *index = scatter(u16::from_le_bytes([pair[0], pair[1]]));
+                    *index = scatter(u16::from_le_bytes(pair.try_into().expect("two bytes")));
                 }
                 // Loading an index is cheaper than extracting it from a vector register.
                 let indices = std::hint::black_box(&indices);
-                self.write_groups::<_, PAIRS, SIZE>(pairs, indices, cursor, tally);
+                cursor = self.write_groups::<_, PAIRS, SIZE>(pairs, indices, cursor, tally);
             }
         }
         let (grouped, last) = rest.split_at(rest.len() - rest.len() % (SIZE * UNROLL));
-        self.write_groups::<_, 256, SIZE>(&self.bytes, grouped, cursor, tally);
-        for &byte in last {
-            self.write_unit(&self.bytes, byte, cursor, tally);
-        }
+        cursor = self.write_groups::<_, 256, SIZE>(&self.bytes, grouped, cursor, tally);
+        self.write_singly(&self.bytes, last, cursor, tally)
     }
 
     #[inline(always)]
@@ -166,16 +221,17 @@ impl Packer {
         &self,
         table: &Units<N>,
         units: &[U],
-        cursor: &mut Cursor,
+        mut cursor: Cursor,
         tally: &mut Tally,
-    ) {
+    ) -> Cursor {
         for groups in units.chunks_exact(SIZE * UNROLL) {
             // Spelled out, because the compiler will not unroll a loop with a cold branch.
-            self.write_group(table, &groups[..SIZE], cursor, tally);
-            self.write_group(table, &groups[SIZE..2 * SIZE], cursor, tally);
-            self.write_group(table, &groups[2 * SIZE..3 * SIZE], cursor, tally);
-            self.write_group(table, &groups[3 * SIZE..4 * SIZE], cursor, tally);
+            cursor = self.write_group(table, &groups[..SIZE], cursor, tally);
+            cursor = self.write_group(table, &groups[SIZE..2 * SIZE], cursor, tally);
+            cursor = self.write_group(table, &groups[2 * SIZE..3 * SIZE], cursor, tally);
+            cursor = self.write_group(table, &groups[3 * SIZE..4 * SIZE], cursor, tally);
         }
+        cursor
     }
 
     #[inline(always)]
@@ -183,85 +239,64 @@ impl Packer {
         &self,
         table: &Units<N>,
         group: &[U],
-        cursor: &mut Cursor,
+        start: Cursor,
         tally: &mut Tally,
-    ) {
-        let (mut word, mut bits) = (cursor.word, cursor.bits);
+    ) -> Cursor {
+        let mut end = start;
         for &unit in group {
-            let length = u32::from(table.lengths[unit.into()]);
-            word = word.wrapping_shl(length) | u64::from(table.values[unit.into()]);
-            bits += length;
+            end = end.shift_in(table.values[unit.into()], table.lengths[unit.into()].into());
         }
-        if bits < 64 {
-            cursor.flush(word, bits);
-        } else {
-            rarely();
-            tally.overflows += 1;
-            // Hiding the group stops the fast path from keeping its values in registers for this.
-            for &unit in std::hint::black_box(group) {
-                self.write_unit(table, unit, cursor, tally);
-            }
+        if end.can_flush_since(start) {
+            return end.flush();
         }
+        rarely();
+        tally.redone += 1;
+        self.write_singly(table, group, start, tally)
     }
 
     #[inline(always)]
-    fn write_unit<U: Unit, const N: usize>(
+    fn write_singly<U: Unit, const N: usize>(
         &self,
         table: &Units<N>,
-        unit: U,
-        cursor: &mut Cursor,
+        units: &[U],
+        mut cursor: Cursor,
         tally: &mut Tally,
-    ) {
-        let length = table.lengths[unit.into()];
-        if length != AWKWARD {
-            return cursor.put(table.values[unit.into()], length.into());
-        }
-        for byte in unit.bytes() {
-            let code = &self.codebook[usize::from(byte)];
-            tally.uncoded |= code.is_empty();
-            cursor.put_code(code);
-        }
-    }
-}
-
-#[derive(Default)]
-struct Tally {
-    overflows: usize,
-    uncoded: bool,
-}
-
-/// An index into [`Units`].
-trait Unit: Copy + Into<usize> {
-    fn bytes(self) -> impl IntoIterator<Item = u8>;
-}
-
-impl Unit for u8 {
-    fn bytes(self) -> impl IntoIterator<Item = u8> {
-        [self]
-    }
-}
-
-impl Unit for u16 {
-    fn bytes(self) -> impl IntoIterator<Item = u8> {
-        scatter(self).to_le_bytes()
-    }
-}
-
-#[inline(always)]
-fn fill_pairs(bytes: &Units<256>, pairs: &mut Units<PAIRS>) {
-    pairs.lengths.fill(AWKWARD);
-    for second in (0..256).filter(|&second| bytes.lengths[second] < 32) {
-        let (value, length) = (bytes.values[second], bytes.lengths[second]);
-        for first in (0..256).step_by(PART) {
-            let start = part_start(first, second);
-            let lengths = &mut pairs.lengths[start..][..PART];
-            for (sum, first_length) in lengths.iter_mut().zip(&bytes.lengths[first..][..PART]) {
-                *sum = if first_length + length <= 32 { first_length + length } else { AWKWARD };
+    ) -> Cursor {
+        for &unit in units {
+            let length = table.lengths[unit.into()];
+            if length != AWKWARD {
+                cursor = cursor.shift_in(table.values[unit.into()], length.into()).flush();
+                continue;
             }
-            let values = &mut pairs.values[start..][..PART];
-            for (both, first_value) in values.iter_mut().zip(&bytes.values[first..][..PART]) {
-                *both = first_value << length | value;
+            rarely();
+            for byte in unit.bytes() {
+                let code = &self.codebook[usize::from(byte)];
+                tally.uncoded |= code.is_empty();
+                cursor = cursor.put_code(code);
             }
+        }
+        cursor
+    }
+}
+
+/// The choice of group size.
+struct Pace {
+    /// An index into `GROUP_SIZES`.
+    level: usize,
+    /// Spans to pass before a larger group is tried.
+    wait: u32,
+}
+
+impl Pace {
+    fn review(&mut self, units: usize, bits: usize, overflows: usize) {
+        let fits_on_average = |size: &usize| bits * size < units * (FLUSH_BITS - 6);
+        self.wait = self.wait.saturating_sub(1);
+        // An overflow costs a mispredicted branch, which is worth a few dozen smaller groups.
+        if self.level > 0 && overflows * 24 > units / GROUP_SIZES[self.level] {
+            self.level -= 1;
+            self.wait = SPANS_BEFORE_RETRY;
+        } else if self.wait == 0 && GROUP_SIZES.get(self.level + 1).is_some_and(fits_on_average) {
+            self.level += 1;
         }
     }
 }

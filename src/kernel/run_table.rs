@@ -1,5 +1,7 @@
 //! The fast decoder's table: a few bits in, the run of whole codes that they hold out.
 
+use std::ops::BitXorAssign;
+
 use super::zeroed_box;
 use crate::huffman::Code;
 
@@ -23,7 +25,7 @@ impl ShortCode {
 
 /// A run's bytes from the top of the integer down, and its length in bits in the lowest byte.
 /// So one load serves as both the shift count and, byte-swapped, the output.
-pub trait Entry: Copy + Into<u64> {
+pub trait Entry: Copy + Into<u64> + BitXorAssign {
     /// The most index bits. Each table then about fills the L1 cache.
     const MAX_INDEX_BITS: u32;
     /// Look-ups between loads of input.
@@ -65,6 +67,8 @@ impl Entry for u64 {
 /// the run is empty and uses no bits, which stalls a lane until it notices.
 #[repr(C)]
 pub struct RunTable<E, const SLOTS: usize> {
+    /// Each entry's lowest byte again, for a lone lane: this loads a cycle sooner.
+    run_bits: [u8; SLOTS],
     entries: [E; SLOTS],
     run_bytes: [u8; SLOTS],
     index_bits: u32,
@@ -78,16 +82,42 @@ pub enum Runs {
 }
 
 impl Runs {
-    pub fn new(mut codes: Vec<ShortCode>, mean_length: f32, total_bits: u64) -> Self {
+    pub fn new(mut codes: Vec<ShortCode>, total_bits: u64) -> Self {
         codes.sort_unstable_by_key(|code| code.length);
-        // Filling a slot costs about as much as decoding 128 bits does.
-        let affordable = (total_bits / 128).max(256).ilog2();
-        if mean_length < 3.4 {
-            Self::Wide(RunTable::new(&codes, affordable))
+        // Filling a slot costs about as much as decoding 32 bits does.
+        let affordable = (total_bits / 32).max(256).ilog2();
+        let wide_bits = affordable.min(u64::MAX_INDEX_BITS);
+        let mut narrow_bits = affordable.min(u32::MAX_INDEX_BITS);
+        let narrow_yield = |bits| bytes_per_round::<u32>(&codes, bits);
+        // The last bit doubles the table past the L1 cache, so it must earn its place.
+        if narrow_yield(narrow_bits) < 1.05 * narrow_yield(narrow_bits - 1) {
+            narrow_bits -= 1;
+        }
+        // A wide round has five look-ups to a narrow one's four, and takes about 1.2 times as long.
+        if bytes_per_round::<u64>(&codes, wide_bits) > 1.2 * narrow_yield(narrow_bits) {
+            Self::Wide(RunTable::new(&codes, wide_bits))
         } else {
-            Self::Narrow(RunTable::new(&codes, affordable))
+            Self::Narrow(RunTable::new(&codes, narrow_bits))
         }
     }
+}
+
+/// The bytes that a lane would decode in a round, if each code occurs as often as its length
+/// suggests.
+fn bytes_per_round<E: Entry>(codes_by_length: &[ShortCode], index_bits: u32) -> f32 {
+    // The expected length of a run within each number of bits, allowing one more byte each pass.
+    let mut expected = [0.0; 32];
+    for _ in 0..E::MAX_RUN {
+        let shorter = std::mem::take(&mut expected);
+        for codes in codes_by_length.chunk_by(|a, b| a.length == b.length) {
+            let length = codes[0].length as usize;
+            let chance = codes.len() as f32 / (1u32 << length) as f32;
+            for bits in length..=index_bits as usize {
+                expected[bits] += chance * (1.0 + shorter[bits - length]);
+            }
+        }
+    }
+    expected[index_bits as usize] * E::LOOKUPS as f32
 }
 
 impl<E: Entry, const SLOTS: usize> RunTable<E, SLOTS> {
@@ -97,6 +127,12 @@ impl<E: Entry, const SLOTS: usize> RunTable<E, SLOTS> {
         let mut table: Box<Self> = unsafe { zeroed_box() };
         table.index_bits = index_bits.min(E::MAX_INDEX_BITS);
         table.extend_run(codes_by_length, 0, table.index_bits, 0, 0);
+        let Self { run_bits, entries, .. } = &mut *table;
+        for (bits, &entry) in
+            run_bits.iter_mut().zip(&entries[..1 << index_bits.min(E::MAX_INDEX_BITS)])
+        {
+            *bits = entry.into() as u8;
+        }
         table
     }
 
@@ -109,15 +145,29 @@ impl<E: Entry, const SLOTS: usize> RunTable<E, SLOTS> {
         run: u64,
         bytes: u8,
     ) {
+        // The first code of the current length, and its slots.
+        let mut model: Option<(&ShortCode, usize)> = None;
         for code in codes.iter().take_while(|code| code.length <= spare_bits) {
             let spare_bits = spare_bits - code.length;
-            let start = start + ((code.value as usize) << spare_bits);
-            let run = (run | u64::from(code.byte) << (56 - 8 * bytes)) + u64::from(code.length);
-            let bytes = bytes + 1;
-            self.entries[start..][..1 << spare_bits].fill(E::from_wide(run));
-            self.run_bytes[start..][..1 << spare_bits].fill(bytes);
-            if usize::from(bytes) < E::MAX_RUN && spare_bits >= codes[0].length {
-                self.extend_run(codes, start, spare_bits, run, bytes);
+            let (start, slots) = (start + ((code.value as usize) << spare_bits), 1 << spare_bits);
+            let placed = |byte: u8| u64::from(byte) << (56 - 8 * bytes);
+            match model {
+                // Codes of one length are followed by the same runs.
+                Some((model, from)) if model.length == code.length && slots > 2 => {
+                    self.entries.copy_within(from..from + slots, start);
+                    self.run_bytes.copy_within(from..from + slots, start);
+                    let change = E::from_wide(placed(model.byte ^ code.byte));
+                    self.entries[start..][..slots].iter_mut().for_each(|entry| *entry ^= change);
+                }
+                _ => {
+                    model = Some((code, start));
+                    let run = (run | placed(code.byte)) + u64::from(code.length);
+                    self.entries[start..][..slots].fill(E::from_wide(run));
+                    self.run_bytes[start..][..slots].fill(bytes + 1);
+                    if usize::from(bytes + 1) < E::MAX_RUN && spare_bits >= codes[0].length {
+                        self.extend_run(codes, start, spare_bits, run, bytes + 1);
+                    }
+                }
             }
         }
     }
@@ -128,23 +178,29 @@ impl<E: Entry, const SLOTS: usize> RunTable<E, SLOTS> {
         64 - self.index_bits
     }
 
-    /// Decodes the run at the top of `word` to `output`, and moves both past it. Returns the
-    /// entry, whose lowest byte is the number of bits used.
+    /// Decodes the run at the top of `word` to `output`, moves both past it, and returns the
+    /// number of bits used. A lane that is `ALONE` spends a load to shorten its wait.
     ///
     /// # Safety
     /// `shift` must be `self.index_shift()`, and `output` must have room for an `E`.
     #[inline(always)]
-    pub unsafe fn step(&self, shift: u32, word: &mut u64, output: &mut *mut u8) -> u64 {
+    pub unsafe fn step<const ALONE: bool>(
+        &self,
+        shift: u32,
+        word: &mut u64,
+        output: &mut *mut u8,
+    ) -> u8 {
         let index = word.wrapping_shr(shift) as usize;
         debug_assert!(index < SLOTS);
         // SAFETY: the shift leaves at most `MAX_INDEX_BITS` bits, so the index is below `SLOTS`.
         // A run is shorter than the `E` that the caller has room for.
         unsafe {
             let entry = *self.entries.get_unchecked(index);
+            let bits = if ALONE { *self.run_bits.get_unchecked(index) } else { entry.into() as u8 };
             output.cast::<E>().write_unaligned(entry.swapped());
             *output = output.add(usize::from(*self.run_bytes.get_unchecked(index)));
-            *word = word.wrapping_shl(entry.into() as u32);
-            entry.into()
+            *word = word.wrapping_shl(bits.into());
+            bits
         }
     }
 }

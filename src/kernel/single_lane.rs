@@ -3,6 +3,7 @@
 //! Only the delay from one look-up to the next matters here, so new input is loaded from an
 //! address known a round earlier and merged below the bits still in hand.
 
+use super::cpu::settle;
 use super::decode_table::DecodeTable;
 use super::lanes::STORE_BYTES;
 use super::run_table::{Entry, ROUND_BITS, RunTable, Runs};
@@ -65,12 +66,13 @@ fn decode_runs<E: Entry, const SLOTS: usize>(
                     // SAFETY: the shift is the table's. Each byte so far used at least
                     // `shortest` bits of the payload, and the output has room for as many as
                     // the payload can hold and `STORE_BYTES` more.
-                    used += unsafe { runs.step(shift, &mut word, &mut next_output) } as u8;
+                    used = unsafe { runs.step::<true>(shift, &mut word, &mut next_output) };
+                    held -= usize::from(used);
+                    settle!(word, held);
                 }
                 if used == 0 {
                     break;
                 }
-                held -= usize::from(used);
             }
             let decoded = next_output as usize - begin as usize;
             debug_assert!(decoded + STORE_BYTES <= output.capacity());

@@ -73,7 +73,7 @@ impl<W: Write> Writer<W> {
         if !self.pending.is_empty() {
             self.encoder.encode(&self.pending, &mut self.record)?;
             self.pending.clear();
-            records.write(&mut self.record, |pieces| {
+            records.write(&self.record, |pieces| {
                 emit(&mut self.inner, &mut self.written, self.limit, pieces)
             })?;
         }

@@ -5,7 +5,7 @@ use crc32fast::Hasher;
 use super::record::{HEAD_BYTES, Head, Kind, opening, opening_checksum};
 use crate::format::classic::Header;
 use crate::huffman::{Tree, coded_bits};
-use crate::kernel::{BitBuffer, Counter, Packer};
+use crate::kernel::{BitBuffer, Carry, Counter, Packer};
 use crate::{Error, Options, Result};
 
 /// A record that lacks only its checksum, which depends on the records before it.
@@ -26,16 +26,16 @@ impl UnsealedRecord {
 
     fn clear(&mut self) {
         self.body.clear();
-        self.codes.clear();
+        self.codes.reset(Carry::default());
     }
 
     /// Sets the head and the checksum from the body.
     fn complete(&mut self, kind: Kind, data_bytes: usize) {
         self.code_bits = match kind {
-            Kind::Huffman => self.codes.bit_len(),
+            Kind::Huffman => self.codes.bit_len() as u64,
             _ => 8 * self.body.len() as u64,
         };
-        let codes = self.codes.pad();
+        let codes = self.codes.padded();
         self.head = Head { kind, data_bytes, body_bytes: self.body.len() + codes.len() };
         self.checksum = Hasher::new();
         for part in [&self.head.to_bytes()[..], &self.body, codes] {
@@ -88,7 +88,7 @@ impl BlockEncoder {
             none => none.insert(Packer::new(self.options.cpu, codebook, data.len() as u64)),
         };
         match packer.pack(data, &mut record.codes) {
-            Ok(()) if record.codes.bit_len() == bits => Ok(Kind::Huffman),
+            Ok(()) if record.codes.bit_len() as u64 == bits => Ok(Kind::Huffman),
             _ => Err(Error::InputChanged),
         }
     }
@@ -105,7 +105,7 @@ pub struct RecordWriter {
 impl RecordWriter {
     pub fn write(
         &mut self,
-        record: &mut UnsealedRecord,
+        record: &UnsealedRecord,
         emit: impl FnOnce(&[&[u8]]) -> Result<()>,
     ) -> Result<()> {
         let opening = if self.checksum.is_none() { opening() } else { Vec::new() };
@@ -114,7 +114,7 @@ impl RecordWriter {
         let checksum = *self.checksum.insert(chained.finalize());
         self.data_bytes += record.head.data_bytes as u64;
         let head: [u8; HEAD_BYTES] = record.head.to_bytes();
-        emit(&[&opening, &head, &record.body, record.codes.pad(), &checksum.to_le_bytes()])
+        emit(&[&opening, &head, &record.body, record.codes.padded(), &checksum.to_le_bytes()])
     }
 
     /// Writes the end record.
@@ -122,6 +122,6 @@ impl RecordWriter {
         let mut end =
             UnsealedRecord { body: self.data_bytes.to_le_bytes().into(), ..Default::default() };
         end.complete(Kind::End, 0);
-        self.write(&mut end, emit)
+        self.write(&end, emit)
     }
 }

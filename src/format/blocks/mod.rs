@@ -40,7 +40,7 @@ pub fn compress<'a>(input: &mut Input<'a>, sink: &mut Sink, options: &Options) -
         },
         commit: |job: &mut EncodeJob<'a>| {
             bits += job.record.bits();
-            records.write(&mut job.record, |pieces| sink.write(pieces))
+            records.write(&job.record, |pieces| sink.write(pieces))
         },
     };
     pipeline::run(&mut encoders, steps)?;

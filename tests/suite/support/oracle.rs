@@ -25,10 +25,12 @@ pub fn check_pack(codebook: &Codebook, data: &[u8], cut: usize) {
         let packer = Packer::new(cpu, Box::new(*codebook), claimed_bytes);
         let (mut bytes, mut carry) = (Vec::new(), Carry::default());
         let packed = pieces.iter().try_for_each(|piece| {
-            let (mut codes, mut joined) = (BitBuffer::default(), Vec::new());
+            let (mut codes, mut joined) = (BitBuffer::default(), BitBuffer::default());
             packer.pack(piece, &mut codes)?;
-            carry = codes.after(cpu, carry, &mut joined);
-            bytes.extend(joined);
+            joined.join(cpu, carry, &codes);
+            let whole;
+            (whole, carry) = joined.split();
+            bytes.extend_from_slice(whole);
             Ok(())
         });
         bytes.extend(carry.padded());
