@@ -6,7 +6,7 @@ use crate::kernel::append_uncached;
 use crate::{Error, Result};
 
 /// A vector longer than this has left the cache, so further bytes bypass it.
-const CACHED_BYTES: usize = 2 << 20;
+const CACHED_BYTES: usize = 1 << 20;
 
 pub struct Sink<'a> {
     target: Target<'a>,

@@ -12,7 +12,7 @@ use crate::{Error, Options, Result};
 
 const COUNT_JOB_BYTES: usize = 2 << 20;
 /// Small enough that the codes stay in L2, and that 45-bit codes still make a small buffer.
-const PACK_JOB_BYTES: usize = 512 << 10;
+const PACK_JOB_BYTES: usize = 256 << 10;
 /// Guessing pauses for up to this many stretches when it keeps failing.
 const MAX_PAUSE: usize = 64;
 

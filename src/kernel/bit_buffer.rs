@@ -126,39 +126,38 @@ pub(super) struct Cursor {
 }
 
 impl Cursor {
-    /// Takes in the lowest `length` bits of `value`, whose other bits are zero. The result must
-    /// be flushed within `FLUSH_BITS`, or dropped.
+    /// The last 64 bits written.
     #[inline(always)]
-    pub fn shift_in(mut self, value: impl Into<u64>, length: usize) -> Self {
-        self.word = self.word.wrapping_shl(length as u32) | value.into();
-        self.biased_end += length;
-        super::cpu::settle!(self.word, self.biased_end);
-        self
+    pub fn word(self) -> u64 {
+        self.word
     }
 
+    /// Stores `word`, which is the old one with `length` bits shifted in: `FLUSH_BITS` at most.
     #[inline(always)]
-    pub fn can_flush_since(self, flushed: Self) -> bool {
-        self.biased_end <= flushed.biased_end + FLUSH_BITS
-    }
-
-    #[inline(always)]
-    pub fn flush(self) -> Self {
-        let aligned = self.word.wrapping_shl((!self.biased_end & self.constants.0) as u32);
+    pub fn flush(self, word: u64, length: usize) -> Self {
+        debug_assert!(length <= FLUSH_BITS);
+        let biased_end = self.biased_end + length;
+        let (seven, three) = self.constants;
+        let aligned = word.wrapping_shl((!biased_end & seven) as u32);
         // SAFETY: the lead is 8 bytes, so these 8 end with the byte of the last bit, for which
         // `BitBuffer::write` reserved room.
         unsafe {
-            self.lead
-                .add(self.biased_end.wrapping_shr(self.constants.1 as u32))
-                .cast::<u64>()
-                .write_unaligned(aligned.to_be())
-        };
-        self
+            let target = self.lead.add(biased_end.wrapping_shr(three as u32));
+            target.cast::<u64>().write_unaligned(aligned.to_be());
+        }
+        Self { word, biased_end, ..self }
+    }
+
+    /// Appends the lowest `length` bits of `value`, whose other bits are zero.
+    #[inline(always)]
+    pub fn put(self, value: u64, length: usize) -> Self {
+        self.flush(self.word.wrapping_shl(length as u32) | value, length)
     }
 
     #[inline(always)]
     pub fn put_code(mut self, code: &Code) -> Self {
         for (value, length) in code.pieces() {
-            self = self.shift_in(value, length as usize).flush();
+            self = self.put(value.into(), length as usize);
         }
         self
     }

@@ -32,8 +32,12 @@ pub fn decode(table: &DecodeTable, payload: &[u8], lanes: &mut [Lane; LANES]) {
     for lane in lanes.iter_mut() {
         lane.limit = lane.limit.min(last_load);
         lane.position = lane.start;
+        let room = lane.limit.saturating_sub(lane.start) / table.shortest + STORE_BYTES;
         lane.output.clear();
-        lane.output.reserve(lane.limit.saturating_sub(lane.start) / table.shortest + STORE_BYTES);
+        if lane.output.capacity() < room {
+            // Growing would copy the old contents. The spare room costs nothing until touched.
+            lane.output = Vec::with_capacity(room + room / 4);
+        }
     }
     // A round either looks codes up or walks the tree for one.
     let round_bits = ROUND_BITS.max(table.longest);

@@ -5,15 +5,15 @@
 //! by unit, and the group size follows how often that happens.
 
 use super::bit_buffer::{BitBuffer, Cursor, FLUSH_BITS};
-use super::cpu::{Cpu, prefetch_beyond};
+use super::cpu::{Cpu, prefetch_beyond, settle};
 #[cfg(target_arch = "x86_64")]
 use super::pack_short::{BLOCK_BYTES, ShortCodes};
-use super::pack_table::{AWKWARD, Unit, Units};
+use super::pack_table::{AWKWARD, LENGTH_BITS, LENGTH_MASK, MAX_GROUP, Unit, Units};
 use super::pairs::{PAIRS, scatter};
 use super::rarely;
 use crate::huffman::{Code, Codebook};
 
-const GROUP_SIZES: [usize; 5] = [2, 3, 4, 6, 12];
+const GROUP_SIZES: [usize; 5] = [2, 3, 4, 6, MAX_GROUP];
 /// Groups per loop iteration.
 const UNROLL: usize = 4;
 /// A multiple of `UNROLL` times each group size.
@@ -107,7 +107,7 @@ impl Packer {
                 3 => self.pack_groups::<3>(span, output),
                 4 => self.pack_groups::<4>(span, output),
                 6 => self.pack_groups::<6>(span, output),
-                _ => self.pack_groups::<12>(span, output),
+                _ => self.pack_groups::<MAX_GROUP>(span, output),
             }?;
             let units = if self.pairs.is_some() { span.len() / 2 } else { span.len() };
             pace.review(units, output.bit_len() - bits_before, overflows);
@@ -242,12 +242,17 @@ impl Packer {
         start: Cursor,
         tally: &mut Tally,
     ) -> Cursor {
-        let mut end = start;
+        let (mut word, mut sum) = (start.word(), 0u64);
         for &unit in group {
-            end = end.shift_in(table.values[unit.into()], table.lengths[unit.into()].into());
+            let entry = table.entry(unit);
+            sum += u64::from(entry);
+            word = word.wrapping_shl(entry);
+            settle!(word, sum);
+            word |= u64::from(entry >> LENGTH_BITS);
         }
-        if end.can_flush_since(start) {
-            return end.flush();
+        let length = (sum as u32 & LENGTH_MASK) as usize;
+        if length <= FLUSH_BITS {
+            return start.flush(word, length);
         }
         rarely();
         tally.redone += 1;
@@ -263,9 +268,9 @@ impl Packer {
         tally: &mut Tally,
     ) -> Cursor {
         for &unit in units {
-            let length = table.lengths[unit.into()];
-            if length != AWKWARD {
-                cursor = cursor.shift_in(table.values[unit.into()], length.into()).flush();
+            let entry = table.entry(unit);
+            if entry != AWKWARD {
+                cursor = cursor.put((entry >> LENGTH_BITS).into(), (entry & LENGTH_MASK) as usize);
                 continue;
             }
             rarely();
@@ -291,8 +296,8 @@ impl Pace {
     fn review(&mut self, units: usize, bits: usize, overflows: usize) {
         let fits_on_average = |size: &usize| bits * size < units * (FLUSH_BITS - 6);
         self.wait = self.wait.saturating_sub(1);
-        // An overflow costs a mispredicted branch, which is worth a few dozen smaller groups.
-        if self.level > 0 && overflows * 24 > units / GROUP_SIZES[self.level] {
+        // An overflow costs a mispredicted branch, which is worth what 16 larger groups save.
+        if self.level > 0 && overflows * 16 > units / GROUP_SIZES[self.level] {
             self.level -= 1;
             self.wait = SPANS_BEFORE_RETRY;
         } else if self.wait == 0 && GROUP_SIZES.get(self.level + 1).is_some_and(fits_on_average) {

@@ -70,7 +70,7 @@ impl ShortCodes {
         // Loading a word is cheaper than extracting it from a vector register.
         for [values, lengths] in std::hint::black_box(&joined) {
             for (&value, &length) in values.iter().zip(lengths) {
-                cursor = cursor.shift_in(value, length as usize).flush();
+                cursor = cursor.put(value, length as usize);
             }
         }
         Some(cursor)

@@ -1,10 +1,18 @@
 //! The packer's tables: the code of each unit, which is a byte or a pair of bytes.
 
+use super::bit_buffer::FLUSH_BITS;
 use super::pairs::{PAIRS, PART, part_start, scatter};
 use crate::huffman::Codebook;
 
-/// The length of a unit whose code is missing or over 32 bits. It overflows any group.
-pub const AWKWARD: u8 = 64;
+/// An entry is a code above its length. One load then gives both, and the length is where a
+/// shift instruction looks for it.
+pub const LENGTH_BITS: u32 = 9;
+pub const LENGTH_MASK: u32 = (1 << LENGTH_BITS) - 1;
+const MAX_CODE_BITS: u32 = u32::BITS - LENGTH_BITS;
+/// The entry of a unit whose code is missing or too long. It overflows any group.
+pub const AWKWARD: u32 = FLUSH_BITS as u32 + 1;
+/// This many entries can be added before their lengths spill into their codes.
+pub const MAX_GROUP: usize = (LENGTH_MASK / AWKWARD) as usize;
 
 /// An index into [`Units`].
 pub trait Unit: Copy + Into<usize> {
@@ -25,10 +33,7 @@ impl Unit for u16 {
     }
 }
 
-pub struct Units<const N: usize> {
-    pub lengths: [u8; N],
-    pub values: [u32; N],
-}
+pub struct Units<const N: usize>([u32; N]);
 
 impl<const N: usize> Units<N> {
     /// A table that is yet to be filled.
@@ -36,14 +41,19 @@ impl<const N: usize> Units<N> {
         // SAFETY: the type holds only integers.
         unsafe { super::zeroed_box() }
     }
+
+    #[inline(always)]
+    pub fn entry(&self, unit: impl Unit) -> u32 {
+        self.0[unit.into()]
+    }
 }
 
 impl Units<256> {
     pub fn fill(&mut self, codebook: &Codebook) {
-        for (byte, code) in codebook.iter().enumerate() {
-            (self.values[byte], self.lengths[byte]) = match code.pieces().next() {
-                Some((value, length)) if code.len() <= 32 => (value, length as u8),
-                _ => (0, AWKWARD),
+        for (entry, code) in self.0.iter_mut().zip(codebook) {
+            *entry = match code.pieces().next() {
+                Some((value, length)) if length <= MAX_CODE_BITS => value << LENGTH_BITS | length,
+                _ => AWKWARD,
             };
         }
     }
@@ -52,21 +62,19 @@ impl Units<256> {
 impl Units<PAIRS> {
     #[inline(always)]
     pub fn fill(&mut self, bytes: &Units<256>) {
-        self.lengths.fill(AWKWARD);
-        for first in (0..256).step_by(PART) {
-            let first_lengths: [u8; PART] = std::array::from_fn(|at| bytes.lengths[first + at]);
-            let first_values: [u32; PART] = std::array::from_fn(|at| bytes.values[first + at]);
-            if first_lengths == [AWKWARD; PART] {
+        for (row, &second) in bytes.0.iter().enumerate() {
+            if second == AWKWARD {
+                self.0[row << 8..][..256].fill(AWKWARD);
                 continue;
             }
-            for second in (0..256).filter(|&second| bytes.lengths[second] < 32) {
-                let (value, length) = (bytes.values[second], bytes.lengths[second]);
-                let start = part_start(first, second);
-                for (sum, first) in self.lengths[start..][..PART].iter_mut().zip(first_lengths) {
-                    *sum = if first + length <= 32 { first + length } else { AWKWARD };
-                }
-                for (both, first) in self.values[start..][..PART].iter_mut().zip(first_values) {
-                    *both = first << length | value;
+            let shift = second & LENGTH_MASK;
+            for (part, firsts) in bytes.0.chunks_exact(PART).enumerate() {
+                for (both, &first) in
+                    self.0[part_start(part * PART, row)..][..PART].iter_mut().zip(firsts)
+                {
+                    let length = first & LENGTH_MASK;
+                    let joined = ((first - length) << shift) + second + length;
+                    *both = if length + shift <= MAX_CODE_BITS { joined } else { AWKWARD };
                 }
             }
         }

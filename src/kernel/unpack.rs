@@ -18,7 +18,7 @@ pub const GUESS_PERIOD: usize = 840;
 /// A stretch needs this much payload after its end: the rest of its last code, and one load.
 pub const LOOKAHEAD_BYTES: usize = Code::MAX_BITS / 8 + 8;
 /// A lane's output is meant to be about this size: long against a join, and all within L2.
-const LANE_OUTPUT_BYTES: f32 = 65536.0;
+const LANE_OUTPUT_BYTES: f32 = 80_000.0;
 /// A join gives up after this fraction of its segment, being far slower than a single lane.
 const JOIN_PATIENCE: usize = 8;
 

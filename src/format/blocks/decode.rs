@@ -128,6 +128,9 @@ impl Block<'_> {
     /// Checks the record and decodes it. Only after this succeeds may `pieces` be used.
     pub fn decode(&mut self, cpu: Cpu) -> Result<()> {
         self.window.populate();
+        (self.code_bits, self.tree) = (8 * self.head.body_bytes as u64, None);
+        // Decoding is safe on any bytes and hides the wait for memory, so it goes first.
+        let decoded = if self.head.kind == Kind::Huffman { self.decode_codes(cpu) } else { Ok(()) };
         let mut checksum = Hasher::new_with_initial(self.previous_checksum);
         checksum.update(&self.head.to_bytes());
         checksum.update(self.body());
@@ -135,7 +138,6 @@ impl Block<'_> {
             let problem = "a block fails its checksum: it is corrupt, or out of place";
             return Err(Error::damaged(self.offset, problem));
         }
-        (self.code_bits, self.tree) = (8 * self.head.body_bytes as u64, None);
         match self.head.kind {
             Kind::End if self.body() != self.data_before.to_le_bytes() => {
                 return Err(Error::damaged(
@@ -149,7 +151,7 @@ impl Block<'_> {
                 self.run.clear();
                 self.run.resize(self.head.data_bytes, self.window[0]);
             }
-            Kind::Huffman => self.decode_codes(cpu).map_err(|problem| {
+            Kind::Huffman => decoded.map_err(|problem| {
                 Error::damaged(self.offset, format!("a block passes its checksum, but {problem}"))
             })?,
         }
