@@ -7,28 +7,18 @@ use std::fs::{File, Metadata};
 use std::io::{self, Read, Seek, SeekFrom, Write};
 use std::ops::Range;
 use std::os::fd::AsFd;
-use std::os::unix::fs::{FileExt, FileTypeExt, MetadataExt};
+use std::os::unix::fs::{FileTypeExt, MetadataExt};
 use std::path::{Path, PathBuf};
 
 use super::Window;
-use super::signals::Guarded;
+use super::mapper::{Access, Mapper};
 use crate::{Error, Result};
 
-/// Smaller files and ranges are read, not mapped. Such files are also read to their real end,
-/// since those in /proc and /sys misreport their sizes.
-const MIN_MAPPED_BYTES: u64 = 128 << 10;
+/// Smaller files are read to their real end, since those in /proc and /sys misreport their sizes.
+const MIN_IN_PLACE_BYTES: u64 = 128 << 10;
 /// Piped input beyond this is stored in a temporary file.
 const MAX_BUFFERED_BYTES: u64 = 16 << 20;
 const SPOOL_CHUNK_BYTES: u64 = 256 << 10;
-
-/// How to reach the bytes of a large file.
-#[derive(Clone, Copy)]
-pub enum Access {
-    /// Copy them. This is safe whatever else the process does.
-    Read,
-    /// Map them, relying on the signal handlers if the file is truncated meanwhile.
-    Map(Guarded),
-}
 
 /// How far a pass over the input has come.
 #[derive(Clone, Copy, Debug)]
@@ -46,7 +36,7 @@ pub struct Input<'a> {
     name: PathBuf,
     /// The file or disk behind the input, as it was when opened.
     opened_as: Option<Metadata>,
-    access: Access,
+    mapper: Mapper,
     pass: &'static str,
     watcher: Option<Box<dyn FnMut(Progress) + Send + 'a>>,
 }
@@ -59,8 +49,8 @@ enum Stored<'a> {
 
 impl<'a> Input<'a> {
     fn new(stored: Stored<'a>, rest: Option<Box<dyn Read + Send + 'a>>) -> Self {
-        let (name, access) = (PathBuf::new(), Access::Read);
-        Self { stored, rest, cursor: 0, name, opened_as: None, access, pass: "", watcher: None }
+        let (name, mapper) = (PathBuf::new(), Mapper::new(Access::Read));
+        Self { stored, rest, cursor: 0, name, opened_as: None, mapper, pass: "", watcher: None }
     }
 
     pub fn from_slice(bytes: &'a [u8]) -> Self {
@@ -87,7 +77,7 @@ impl<'a> Input<'a> {
             if metadata.is_dir() {
                 return Err(io::ErrorKind::IsADirectory.into());
             }
-            let input = if metadata.is_file() && metadata.len() >= MIN_MAPPED_BYTES {
+            let input = if metadata.is_file() && metadata.len() >= MIN_IN_PLACE_BYTES {
                 // Standard input may be part-read already, and should be left at its end.
                 let start = file.stream_position()?;
                 let length = metadata.len().saturating_sub(start);
@@ -101,7 +91,7 @@ impl<'a> Input<'a> {
             };
             let holds_data = metadata.is_file() || metadata.file_type().is_block_device();
             let opened_as = holds_data.then_some(metadata);
-            Ok(Self { name: name.into(), opened_as, access, ..input })
+            Ok(Self { name: name.into(), opened_as, mapper: Mapper::new(access), ..input })
         };
         open().map_err(|source| Error::Open { path: name.into(), source })
     }
@@ -124,6 +114,13 @@ impl<'a> Input<'a> {
     pub fn begin_pass(&mut self, pass: &'static str) {
         debug_assert!(self.cursor <= self.stored_len(), "part of a pipe is gone");
         (self.pass, self.cursor) = (pass, 0);
+        self.mapper.keep_for_next_pass(false);
+    }
+
+    /// As `begin_pass`, when another pass will follow.
+    pub fn begin_first_pass(&mut self, pass: &'static str) {
+        self.begin_pass(pass);
+        self.mapper.keep_for_next_pass(true);
     }
 
     pub fn stored_len(&self) -> u64 {
@@ -181,11 +178,9 @@ impl<'a> Input<'a> {
             Stored::Buffer(bytes) => {
                 bytes[begin as usize..][..length].clone_into(window.reuse_buffer())
             }
-            Stored::File { file, start, .. } => match map(file, start + begin, length, self.access)
-            {
-                Some(map) => window.hold(map),
-                None => read_at(file, start + begin, length, window.reuse_buffer())?,
-            },
+            Stored::File { file, start, .. } => {
+                self.mapper.load(file, start + begin, length, window)?
+            }
         }
         Ok(())
     }
@@ -244,26 +239,4 @@ impl Stored<'_> {
         }
         Ok(())
     }
-}
-
-/// Maps part of a file, unless that is not allowed, not worthwhile or not possible.
-fn map(file: &File, offset: u64, length: usize, access: Access) -> Option<memmap2::Mmap> {
-    if matches!(access, Access::Read) || (length as u64) < MIN_MAPPED_BYTES {
-        return None;
-    }
-    // SAFETY: another process can change or truncate the file. `Access::Map` shows that SIGBUS
-    // ends the run with a message. No kernel's bounds depend on a byte reading the same twice,
-    // and `check_unchanged` keeps the result of a changed file from being published.
-    unsafe { memmap2::MmapOptions::new().offset(offset).len(length).map(file) }.ok()
-}
-
-fn read_at(file: &File, offset: u64, length: usize, buffer: &mut Vec<u8>) -> Result<()> {
-    buffer
-        .try_reserve(length.saturating_sub(buffer.len()))
-        .map_err(|_| Error::Read(io::ErrorKind::OutOfMemory.into()))?;
-    buffer.resize(length, 0);
-    file.read_exact_at(buffer, offset).map_err(|error| match error.kind() {
-        io::ErrorKind::UnexpectedEof => Error::InputChanged,
-        _ => Error::Read(error),
-    })
 }

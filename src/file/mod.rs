@@ -3,13 +3,15 @@
 #![allow(unsafe_code)]
 
 mod input;
+mod mapper;
 mod output;
 mod permissions;
 pub mod signals;
 mod sink;
 mod window;
 
-pub use input::{Access, Input, Progress};
+pub use input::{Input, Progress};
+pub use mapper::Access;
 pub use output::Output;
 pub use sink::Sink;
 pub use window::Window;

@@ -1,7 +1,8 @@
 //! One piece of the input, wherever it lives.
 
 use std::io::{self, Read};
-use std::ops::Deref;
+use std::ops::{Deref, Range};
+use std::sync::Arc;
 
 use memmap2::Mmap;
 
@@ -18,7 +19,7 @@ enum View<'a> {
     #[default]
     Buffer,
     Borrowed(&'a [u8]),
-    Mapped(Mmap),
+    Mapped(Arc<Mmap>, Range<usize>),
 }
 
 impl<'a> Window<'a> {
@@ -26,8 +27,8 @@ impl<'a> Window<'a> {
         self.view = View::Borrowed(bytes);
     }
 
-    pub(super) fn hold(&mut self, map: Mmap) {
-        self.view = View::Mapped(map);
+    pub(super) fn hold(&mut self, map: Arc<Mmap>, part: Range<usize>) {
+        self.view = View::Mapped(map, part);
     }
 
     /// Switches to the window's own buffer, whose contents are left over.
@@ -56,15 +57,6 @@ impl<'a> Window<'a> {
         reader.take(length as u64).read_to_end(self.make_mut()).map(drop)
     }
 
-    /// Maps all pages in one call, which is far cheaper than a fault for each.
-    pub fn populate(&self) {
-        #[cfg(target_os = "linux")]
-        if let View::Mapped(map) = &self.view {
-            // Older kernels refuse, and then the pages fault in as usual.
-            let _ = map.advise(memmap2::Advice::PopulateRead);
-        }
-    }
-
     /// Unmaps now, and not in the next load, which runs under a lock.
     pub fn release(&mut self) {
         self.reuse_buffer();
@@ -76,7 +68,7 @@ impl View<'_> {
         match self {
             Self::Buffer => None,
             Self::Borrowed(bytes) => Some(bytes),
-            Self::Mapped(map) => Some(map),
+            Self::Mapped(map, part) => Some(&map[part.clone()]),
         }
     }
 }

@@ -55,7 +55,7 @@ fn job_count(input: &Input, job_bytes: usize) -> Option<u64> {
 
 /// Counts the bytes of the whole input.
 pub fn count<'a>(input: &mut Input<'a>, options: &Options) -> Result<Counts> {
-    input.begin_pass("counting");
+    input.begin_first_pass("counting");
     let mut counters =
         options.workers(job_count(input, COUNT_JOB_BYTES), || Counter::new(options.cpu));
     let steps = Steps {
@@ -63,7 +63,6 @@ pub fn count<'a>(input: &mut Input<'a>, options: &Options) -> Result<Counts> {
             input.next(COUNT_JOB_BYTES, window).map(|()| !window.is_empty())
         },
         work: |counter: &mut Counter, window: &mut Window<'a>| {
-            window.populate();
             counter.add(window);
             window.release();
             Ok(())
@@ -119,7 +118,6 @@ pub fn pack<'a>(
             input.next(PACK_JOB_BYTES, &mut job.window).map(|()| !job.window.is_empty())
         },
         work: |(): &mut (), job: &mut PackJob<'a>| {
-            job.window.populate();
             let left_over = if is_alone { job.codes.split().1 } else { Carry::default() };
             job.codes.reset(left_over);
             packer.pack(&job.window, &mut job.codes).map_err(|_| Error::InputChanged)?;
@@ -180,7 +178,6 @@ pub fn unpack<'a>(
             Ok(job.bits > 0)
         },
         work: |(): &mut (), job: &mut UnpackJob<'a>| {
-            job.window.populate();
             if payload.order == BitOrder::LowFirst {
                 kernel::reverse_bits(options.cpu, job.window.make_mut());
             }

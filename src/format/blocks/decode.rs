@@ -127,7 +127,6 @@ impl Block<'_> {
 
     /// Checks the record and decodes it. Only after this succeeds may `pieces` be used.
     pub fn decode(&mut self, cpu: Cpu) -> Result<()> {
-        self.window.populate();
         (self.code_bits, self.tree) = (8 * self.head.body_bytes as u64, None);
         // Decoding is safe on any bytes and hides the wait for memory, so it goes first.
         let decoded = if self.head.kind == Kind::Huffman { self.decode_codes(cpu) } else { Ok(()) };

@@ -33,7 +33,6 @@ pub fn compress<'a>(input: &mut Input<'a>, sink: &mut Sink, options: &Options) -
             input.next(BLOCK_BYTES, &mut job.window).map(|()| !job.window.is_empty())
         },
         work: |encoder: &mut BlockEncoder, job: &mut EncodeJob<'a>| {
-            job.window.populate();
             encoder.encode(&job.window, &mut job.record)?;
             job.window.release();
             Ok(())
