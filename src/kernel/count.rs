@@ -5,7 +5,7 @@
 
 use super::count_common as common;
 use super::cpu::{Cpu, prefetch_beyond};
-use super::pairs::{PAIRS, PART, part_start, scatter};
+use super::pairs::{PAIRS, PART, index_neighbours, part_start, scatter};
 use super::zeroed_box;
 use crate::huffman::Counts;
 
@@ -60,9 +60,11 @@ impl Counter {
         std::mem::replace(&mut self.counts, [0; 256])
     }
 
-    /// One increment counts two bytes. They are half a chunk apart, because neighbours repeat
-    /// together far more often.
+    /// One increment counts two bytes. In text they are half a chunk apart, because neighbours
+    /// repeat together far more often. In binary data they are neighbours, because other pairs
+    /// are spread over too much of the table.
     fn add_pairs(&mut self, span: &[u8]) {
+        let is_text = span.iter().take(256).filter(|byte| !byte.is_ascii()).count() < 32;
         const HALF: usize = PAIR_CHUNK_BYTES / 2;
         if self.pairs_held > u32::MAX - SPAN_BYTES as u32 {
             self.fold_pairs();
@@ -79,9 +81,13 @@ impl Counter {
                 for chunk in chunks {
                     let chunk = &chunk[..PAIR_CHUNK_BYTES];
                     prefetch_beyond(chunk);
-                    let (front, back) = chunk.split_at(HALF);
-                    for ((index, &first), &second) in indices.iter_mut().zip(front).zip(back) {
-                        *index = scatter(u16::from_le_bytes([first, second]));
+                    if is_text {
+                        let (front, back) = chunk.split_at(HALF);
+                        for ((index, &first), &second) in indices.iter_mut().zip(front).zip(back) {
+                            *index = scatter(u16::from_le_bytes([first, second]));
+                        }
+                    } else {
+                        index_neighbours(chunk, &mut indices);
                     }
                     // Loading an index is cheaper than extracting it from a vector register.
                     for unrolled in std::hint::black_box(&indices).chunks_exact(16) {

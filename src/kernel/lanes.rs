@@ -1,13 +1,13 @@
 //! The fast decoding loop: several places in one stream at once.
 //!
 //! Each look-up must wait for the one before it in its lane, so one lane leaves the processor
-//! mostly idle. A round is a few look-ups in every lane and then a fresh load for each.
+//! mostly idle. All lanes load a word and make a few look-ups in it; a round is that twice over.
 
 use std::ptr;
 
 use super::cpu::{prefetch, settle};
 use super::decode_table::DecodeTable;
-use super::run_table::{Entry, ROUND_BITS, RunTable, Runs};
+use super::run_table::{Entry, LOAD_BITS, RunTable, Runs};
 
 /// Two registers each, which with the table, a shift and two temporaries is all x86-64 has.
 pub const LANES: usize = 5;
@@ -39,8 +39,8 @@ pub fn decode(table: &DecodeTable, payload: &[u8], lanes: &mut [Lane; LANES]) {
             lane.output = Vec::with_capacity(room + room / 4);
         }
     }
-    // A round either looks codes up or walks the tree for one.
-    let round_bits = ROUND_BITS.max(table.longest);
+    // After its second load, a round either looks codes up or walks the tree for one.
+    let round_bits = LOAD_BITS + LOAD_BITS.max(table.longest);
     let rounds_left = |lane: &Lane| lane.limit.saturating_sub(lane.position) / round_bits;
     while let Some((rounds, busy)) = (0..LANES)
         .map(|index| (rounds_left(&lanes[index]), index))
@@ -115,7 +115,7 @@ impl Burst<'_> {
                         if is_stalled(word) {
                             let (byte, end) =
                                 self.table.decode_one(self.payload, self.positions[lane]);
-                            // SAFETY: the lane used no bits, so this code is its whole round.
+                            // SAFETY: the lane used no bits of its last load, so its round has room for this code.
                             unsafe { self.outputs[lane].write(byte) };
                             self.outputs[lane] = self.outputs[lane].wrapping_add(1);
                             self.positions[lane] = end;
@@ -139,41 +139,78 @@ impl Burst<'_> {
     ) -> [u64; LANES] {
         let shift = runs.index_shift();
         let mut outputs = self.outputs;
-        // What is needed only once a round is kept out of registers by volatile accesses.
         let (mut positions, mut rounds, payload) =
             (self.positions, self.rounds, self.payload.as_ptr());
         // SAFETY: the caller's promise covers every load and store of data. The volatile
-        // accesses are to live locals.
+        // accesses are to a live local, which they keep out of a register.
         unsafe {
             let mut words = [0; LANES];
             each_lane!(lane => words[lane] = load(payload, positions[lane]));
             loop {
-                for _ in 0..E::LOOKUPS {
-                    each_lane!(lane => {
-                        runs.step::<false>(shift, &mut words[lane], &mut outputs[lane]);
-                        settle!(words[lane], outputs[lane]);
-                    });
-                }
+                look_up(runs, shift, &mut words, &mut outputs);
+                reload(&payload, &mut positions, &mut words, &mut outputs, false);
+                look_up(runs, shift, &mut words, &mut outputs);
                 let left = ptr::read_volatile(&rounds) - 1;
                 ptr::write_volatile(&mut rounds, left);
                 if left == 0 || is_stalled(words.iter().fold(0, |any, word| any | word)) {
                     (self.positions, self.rounds, self.outputs) = (positions, left, outputs);
                     return words;
                 }
-                let payload = ptr::read_volatile(&payload);
-                each_lane!(lane => {
-                    let position = ptr::read_volatile(&positions[lane]) + words[lane].trailing_zeros() as usize;
-                    ptr::write_volatile(&mut positions[lane], position);
-                    words[lane] = load(payload, position);
-                    prefetch(payload.wrapping_add(position / 8 + 256));
-                    settle!(words[lane], outputs[lane]);
-                });
+                reload(&payload, &mut positions, &mut words, &mut outputs, true);
             }
         }
     }
 }
 
-/// Whether a whole round left the marker where it was.
+/// As many look-ups in each lane as one load allows.
+///
+/// # Safety
+/// As for [`RunTable::step`], at each look-up.
+#[inline(always)]
+unsafe fn look_up<E: Entry, const SLOTS: usize>(
+    runs: &RunTable<E, SLOTS>,
+    shift: u32,
+    words: &mut [u64; LANES],
+    outputs: &mut [*mut u8; LANES],
+) {
+    for _ in 0..E::LOOKUPS {
+        each_lane!(lane => {
+            // SAFETY: this passes on the caller's promise.
+            unsafe { runs.step::<false>(shift, &mut words[lane], &mut outputs[lane]) };
+            settle!(words[lane], outputs[lane]);
+        });
+    }
+}
+
+/// Adds the bits used to each position, and loads a fresh word from there.
+///
+/// # Safety
+/// As for [`load`], at each new position.
+#[inline(always)]
+unsafe fn reload(
+    payload: &*const u8,
+    positions: &mut [usize; LANES],
+    words: &mut [u64; LANES],
+    outputs: &mut [*mut u8; LANES],
+    look_ahead: bool,
+) {
+    // SAFETY: the caller vouches for the loads. The volatile accesses are through references;
+    // they keep these values out of the registers that the look-ups need.
+    unsafe {
+        let payload = ptr::read_volatile(payload);
+        each_lane!(lane => {
+            let position = ptr::read_volatile(&positions[lane]) + words[lane].trailing_zeros() as usize;
+            ptr::write_volatile(&mut positions[lane], position);
+            words[lane] = load(payload, position);
+            if look_ahead {
+                prefetch(payload.wrapping_add(position / 8 + 256));
+            }
+            settle!(words[lane], outputs[lane]);
+        });
+    }
+}
+
+/// Whether the look-ups since the last load left the marker where it was.
 #[inline(always)]
 fn is_stalled(word: u64) -> bool {
     word & 1 == 1

@@ -9,7 +9,7 @@ use super::cpu::{Cpu, prefetch_beyond, settle};
 #[cfg(target_arch = "x86_64")]
 use super::pack_short::{BLOCK_BYTES, ShortCodes};
 use super::pack_table::{AWKWARD, LENGTH_BITS, LENGTH_MASK, MAX_GROUP, Unit, Units};
-use super::pairs::{PAIRS, scatter};
+use super::pairs::{PAIRS, index_neighbours};
 use super::rarely;
 use crate::huffman::{Code, Codebook};
 
@@ -203,9 +203,7 @@ impl Packer {
             while let Some((chunk, after)) = rest.split_first_chunk::<{ CHUNK_UNITS * 2 }>() {
                 rest = after;
                 prefetch_beyond(chunk);
-                for (index, pair) in indices.iter_mut().zip(chunk.chunks_exact(2)) {
-                    *index = scatter(u16::from_le_bytes(pair.try_into().expect("two bytes")));
-                }
+                index_neighbours(chunk, &mut indices);
                 // Loading an index is cheaper than extracting it from a vector register.
                 let indices = std::hint::black_box(&indices);
                 cursor = self.write_groups::<_, PAIRS, SIZE>(pairs, indices, cursor, tally);

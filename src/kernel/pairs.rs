@@ -20,3 +20,11 @@ pub fn scatter(pair: u16) -> u16 {
 pub fn part_start(first: usize, second: usize) -> usize {
     usize::from(scatter((first | second << 8) as u16))
 }
+
+/// Sets `indices` to those of each two bytes of `chunk`.
+#[inline(always)]
+pub fn index_neighbours(chunk: &[u8], indices: &mut [u16]) {
+    for (index, pair) in indices.iter_mut().zip(chunk.chunks_exact(2)) {
+        *index = scatter(u16::from_le_bytes(pair.try_into().expect("two bytes")));
+    }
+}

@@ -6,7 +6,7 @@ use super::zeroed_box;
 use crate::huffman::Code;
 
 /// A word loaded at any bit has 57 good bits, and the lanes use one as a marker.
-pub const ROUND_BITS: usize = 56;
+pub const LOAD_BITS: usize = 56;
 
 /// A code of up to 32 bits.
 #[derive(Clone, Copy)]
@@ -29,7 +29,7 @@ pub trait Entry: Copy + Into<u64> + BitXorAssign {
     /// The most index bits. Each table then about fills the L1 cache.
     const MAX_INDEX_BITS: u32;
     /// Look-ups between loads of input.
-    const LOOKUPS: usize = ROUND_BITS / Self::MAX_INDEX_BITS as usize;
+    const LOOKUPS: usize = LOAD_BITS / Self::MAX_INDEX_BITS as usize;
     const MAX_RUN: usize = size_of::<Self>() - 1;
 
     /// Builds an entry from a run laid out as a `u64` entry is.
@@ -88,13 +88,13 @@ impl Runs {
         let affordable = (total_bits / 32).max(256).ilog2();
         let wide_bits = affordable.min(u64::MAX_INDEX_BITS);
         let mut narrow_bits = affordable.min(u32::MAX_INDEX_BITS);
-        let narrow_yield = |bits| bytes_per_round::<u32>(&codes, bits);
+        let narrow_yield = |bits| bytes_per_load::<u32>(&codes, bits);
         // The last bit doubles the table past the L1 cache, so it must earn its place.
         if narrow_yield(narrow_bits) < 1.05 * narrow_yield(narrow_bits - 1) {
             narrow_bits -= 1;
         }
-        // A wide round has five look-ups to a narrow one's four, and takes about 1.2 times as long.
-        if bytes_per_round::<u64>(&codes, wide_bits) > 1.2 * narrow_yield(narrow_bits) {
+        // Five wide look-ups and a load take about 1.2 times as long as four narrow ones and a load.
+        if bytes_per_load::<u64>(&codes, wide_bits) > 1.2 * narrow_yield(narrow_bits) {
             Self::Wide(RunTable::new(&codes, wide_bits))
         } else {
             Self::Narrow(RunTable::new(&codes, narrow_bits))
@@ -102,9 +102,9 @@ impl Runs {
     }
 }
 
-/// The bytes that a lane would decode in a round, if each code occurs as often as its length
+/// The bytes that a lane would decode from one load, if each code occurs as often as its length
 /// suggests.
-fn bytes_per_round<E: Entry>(codes_by_length: &[ShortCode], index_bits: u32) -> f32 {
+fn bytes_per_load<E: Entry>(codes_by_length: &[ShortCode], index_bits: u32) -> f32 {
     // The expected length of a run within each number of bits, allowing one more byte each pass.
     let mut expected = [0.0; 32];
     for _ in 0..E::MAX_RUN {
@@ -127,10 +127,8 @@ impl<E: Entry, const SLOTS: usize> RunTable<E, SLOTS> {
         let mut table: Box<Self> = unsafe { zeroed_box() };
         table.index_bits = index_bits.min(E::MAX_INDEX_BITS);
         table.extend_run(codes_by_length, 0, table.index_bits, 0, 0);
-        let Self { run_bits, entries, .. } = &mut *table;
-        for (bits, &entry) in
-            run_bits.iter_mut().zip(&entries[..1 << index_bits.min(E::MAX_INDEX_BITS)])
-        {
+        let Self { run_bits, entries, index_bits, .. } = &mut *table;
+        for (bits, &entry) in run_bits.iter_mut().zip(&entries[..1 << *index_bits]) {
             *bits = entry.into() as u8;
         }
         table

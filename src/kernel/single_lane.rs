@@ -6,7 +6,7 @@
 use super::cpu::settle;
 use super::decode_table::DecodeTable;
 use super::lanes::STORE_BYTES;
-use super::run_table::{Entry, ROUND_BITS, RunTable, Runs};
+use super::run_table::{Entry, LOAD_BITS, RunTable, Runs};
 
 /// Appends the bytes of the codes from `position` until one ends at or after `limit`, and
 /// returns where that one ends.
@@ -60,7 +60,7 @@ fn decode_runs<E: Entry, const SLOTS: usize>(
             while let Some(bytes) = payload.get(next_byte..).and_then(<[u8]>::first_chunk) {
                 word |= u64::from_be_bytes(*bytes) >> held;
                 next_byte += (63 - held) / 8;
-                held |= ROUND_BITS;
+                held |= LOAD_BITS;
                 let mut used = 0;
                 for _ in 0..E::LOOKUPS {
                     // SAFETY: the shift is the table's. Each byte so far used at least

@@ -115,13 +115,14 @@ impl Stretch {
         let give_up = reach.min(lane.start + patience.max(GUESS_PERIOD / 2));
         let (mut guess, mut astray) = (lane.start, 0);
         while position != guess && position.min(guess) < give_up {
-            let (byte, end) = table.decode_one(payload, position.min(guess));
-            if position < guess {
+            while position < guess.min(give_up) {
+                let byte;
+                (byte, position) = table.decode_one(payload, position);
                 bridge.push(byte);
-                position = end;
-            } else {
+            }
+            while guess < position.min(give_up) {
+                (_, guess) = table.decode_one(payload, guess);
                 astray += 1;
-                guess = end;
             }
         }
         if position == guess {
