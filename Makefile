@@ -3,7 +3,7 @@ CARGO ?= cargo
 CARGO_TARGET_DIR ?= target
 export CARGO_TARGET_DIR
 
-PROGRAMS = zap
+PROGRAMS = zap zaplab
 BIN = $(DESTDIR)$(PREFIX)/bin
 
 .PHONY: all build test bench install clean

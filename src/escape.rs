@@ -41,3 +41,17 @@ pub fn quoted(bytes: &[u8]) -> String {
     let more = if bytes.len() > MAX_BYTES { "..." } else { "" };
     format!("'{}{more}'", Shown(&bytes[..bytes.len().min(MAX_BYTES)]))
 }
+
+/// [`Shown`], except that tabs and line ends stay as they are.
+pub fn for_terminal(bytes: &[u8]) -> String {
+    let mut shown = String::new();
+    for piece in bytes.split_inclusive(|byte| matches!(byte, b'\n' | b'\t')) {
+        let kept = [&b"\r\n"[..], b"\n", b"\t"]
+            .into_iter()
+            .find(|end| piece.ends_with(end))
+            .unwrap_or(b"");
+        shown += &Shown(&piece[..piece.len() - kept.len()]).to_string();
+        shown.extend(kept.iter().copied().map(char::from));
+    }
+    shown
+}

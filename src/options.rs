@@ -207,7 +207,7 @@ impl Options {
 
     fn between_files(&self, code: format::Coder, input: &Path, output: &Path) -> Result<Summary> {
         let input = Input::open(input, Access::Read)?;
-        let output = Output::create(output, input.metadata())?;
+        let output = Output::create(output, input.metadata().as_slice())?;
         file::transfer(input, output, |input, sink| code(input, sink, self))
     }
 

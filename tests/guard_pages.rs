@@ -78,7 +78,7 @@ fn no_kernel_overruns() {
 fn the_guard_catches_an_overrun() {
     const NAME: &str = "the_guard_catches_an_overrun";
     if std::env::var_os(NAME).is_some() {
-        let bytes = vec![0u8; 100];
+        let bytes = Box::new([0u8; 100]);
         // SAFETY: none. This child process exists to be killed by the read.
         unsafe { bytes.as_ptr().wrapping_add(100).read_volatile() };
         return;

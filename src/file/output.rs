@@ -33,23 +33,23 @@ struct Draft {
 }
 
 impl Output {
-    /// Prepares to write `path`. `source` is the file that the data comes from: it is never
-    /// overwritten, and the output is no more public than it.
-    pub fn create(path: &Path, source: Option<&Metadata>) -> Result<Self> {
+    /// Prepares to write `path`. `sources` are the files that the data comes from: they are
+    /// never overwritten, and the output is no more public than any of them.
+    pub fn create(path: &Path, sources: &[&Metadata]) -> Result<Self> {
         let unable = |source| Error::Open { path: path.into(), source };
         let existing = match fs::metadata(path) {
             Ok(metadata) => Some(metadata),
             Err(error) if error.kind() == io::ErrorKind::NotFound => None,
             Err(error) => return Err(unable(error)),
         };
-        refuse_same_file(source, existing.as_ref()).in_file(path)?;
+        refuse_same_file(sources, existing.as_ref()).in_file(path)?;
         let destination = follow_links(path).map_err(unable)?;
         let (file, draft) = match (destination, &existing) {
-            (Some(destination), None) => draft(destination, source, None),
+            (Some(destination), None) => draft(destination, sources, None),
             (Some(destination), Some(existing)) if existing.is_file() => {
                 // Renaming would get round a read-only file, which the user means to keep.
                 OpenOptions::new().write(true).open(path).map_err(unable)?;
-                draft(destination, source, Some(existing))
+                draft(destination, sources, Some(existing))
             }
             // A file behind a descriptor was truncated by the shell, if that was wanted.
             _ => {
@@ -62,10 +62,10 @@ impl Output {
     }
 
     /// Unbuffered standard output.
-    pub fn stdout(source: Option<&Metadata>) -> Result<Self> {
+    pub fn stdout(sources: &[&Metadata]) -> Result<Self> {
         let name = PathBuf::from("standard output");
         let file = stdout_file().map_err(|source| Error::Open { path: name.clone(), source })?;
-        refuse_same_file(source, file.metadata().ok().as_ref()).in_file(&name)?;
+        refuse_same_file(sources, file.metadata().ok().as_ref()).in_file(&name)?;
         Ok(Self { file, name, draft: None })
     }
 
@@ -131,11 +131,10 @@ fn is_same_file(a: &Metadata, b: &Metadata) -> bool {
     (a.dev(), a.ino()) == (b.dev(), b.ino())
 }
 
-fn refuse_same_file(source: Option<&Metadata>, output: Option<&Metadata>) -> Result<()> {
-    match (source, output) {
-        (Some(source), Some(output)) if is_same_file(source, output) => Err(Error::SameFile),
-        _ => Ok(()),
-    }
+fn refuse_same_file(sources: &[&Metadata], output: Option<&Metadata>) -> Result<()> {
+    let is_source =
+        output.is_some_and(|output| sources.iter().any(|source| is_same_file(source, output)));
+    if is_source { Err(Error::SameFile) } else { Ok(()) }
 }
 
 fn directory_of(path: &Path) -> &Path {
@@ -161,13 +160,13 @@ fn follow_links(path: &Path) -> io::Result<Option<PathBuf>> {
 
 fn draft(
     destination: PathBuf,
-    source: Option<&Metadata>,
+    sources: &[&Metadata],
     replaced: Option<&Metadata>,
 ) -> io::Result<(File, Option<Draft>)> {
     if destination.as_os_str().as_encoded_bytes().last().is_none_or(|&last| last == b'/') {
         return Err(io::Error::from_raw_os_error(libc::ENOENT));
     }
-    let mode = permissions::creation_mode(source, replaced);
+    let mode = permissions::creation_mode(sources, replaced);
     let (file, temporary_name) = match nameless::create(directory_of(&destination), mode) {
         Some(file) => (file, None),
         None => {
@@ -178,7 +177,7 @@ fn draft(
         }
     };
     if let Some(replaced) = replaced {
-        permissions::inherit(&file, source, replaced);
+        permissions::inherit(&file, sources, replaced);
     }
     Ok((file, Some(Draft { destination, temporary_name })))
 }

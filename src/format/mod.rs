@@ -2,9 +2,14 @@
 
 pub mod blocks;
 pub mod classic;
+mod code_table;
 mod detect;
 pub mod huf;
+pub mod huffencode;
 pub mod payload;
+pub mod symbols;
+pub mod text;
+pub mod words;
 
 pub use detect::{SNIFF_BYTES, detect};
 

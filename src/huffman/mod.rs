@@ -4,12 +4,14 @@ mod build;
 mod code;
 mod queue;
 mod serial;
+mod symbol;
 mod tree;
 
 pub use build::{Leaf, Rule, Side, Ties};
 pub use code::Code;
 pub use queue::Heap;
 pub use serial::{MAX_SERIAL_BYTES, SerialFault};
+pub use symbol::Symbol;
 pub use tree::{Node, NodeId, Tree, Visit};
 
 /// How often each byte value occurs.

@@ -1,7 +1,8 @@
 //! Stanford's format.
 
 use fastrand::Rng;
-use zap::internal::format::huf::{Frequencies, Symbol};
+use zap::internal::format::huf::Frequencies;
+use zap::internal::huffman::Symbol;
 use zap::internal::kernel::plain;
 use zap::{Error, Format, Options, Ties};
 

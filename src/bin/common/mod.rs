@@ -1,4 +1,7 @@
-//! What both commands do alike: opening `-`, and reporting errors.
+//! What both commands do alike: opening `-`, and reporting errors. `zaplab` also needs the
+//! arguments of `zap`, to write its manual page and completions.
+
+pub mod zap_args;
 
 use std::fmt::Display;
 use std::io::{self, Write};
@@ -16,12 +19,9 @@ pub fn open_input(path: &Path, access: Access) -> Result<Input<'static>> {
     if path == Path::new("-") { Input::stdin(access) } else { Input::open(path, access) }
 }
 
-pub fn create_output(path: &Path, input: &Input) -> Result<Output> {
-    if path == Path::new("-") {
-        Output::stdout(input.metadata())
-    } else {
-        Output::create(path, input.metadata())
-    }
+pub fn create_output(path: &Path, inputs: &[&Input]) -> Result<Output> {
+    let sources: Vec<_> = inputs.iter().filter_map(|input| input.metadata()).collect();
+    if path == Path::new("-") { Output::stdout(&sources) } else { Output::create(path, &sources) }
 }
 
 /// Prints a line on stderr in one write. If that fails, there is nowhere left to say so.

@@ -1,6 +1,5 @@
 //! The `zap` command: two verbs, with the course's lines and exit codes.
 
-mod args;
 #[path = "../common/mod.rs"]
 mod common;
 mod progress;
@@ -15,8 +14,8 @@ use zap::internal::file::{self, Access, signals};
 use zap::internal::{InFile, format};
 use zap::{Error, Format, Options, Result, Summary};
 
-use args::{Args, Verb};
 use common::print_stderr;
+use common::zap_args::{Args, Verb};
 
 const USAGE: &str = "Usage: ./zap [zap | unzip] inputFile outputFile";
 
@@ -65,7 +64,7 @@ fn options(args: &Args) -> Options {
 
 fn run(args: &Args) -> Result<()> {
     let mut input = common::open_input(&args.input, Access::Map(signals::install()))?;
-    let output = common::create_output(&args.output, &input)?;
+    let output = common::create_output(&args.output, &[&input])?;
     let to_terminal = output.is_terminal();
     if args.verb == Verb::Zap && to_terminal {
         let cause = io::Error::other(

@@ -2,30 +2,13 @@
 
 use std::fmt;
 
-use crate::huffman::{Counts, Ties, Tree, occurring};
+use crate::huffman::{Counts, Symbol, Ties, Tree, occurring};
 use crate::{Error, Result};
 
 /// The course's counts are C `int`s.
 pub const MAX_COUNT: u64 = i32::MAX as u64;
 /// The course's own layout never needs a quarter of this. The rest allows for spacing.
 pub const MAX_HEADER_BYTES: usize = 32 << 10;
-
-/// A byte, or the marker that ends the text.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub enum Symbol {
-    Byte(u8),
-    End,
-}
-
-impl Symbol {
-    /// The course's number for it.
-    pub fn key(self) -> u16 {
-        match self {
-            Self::Byte(byte) => byte.into(),
-            Self::End => 256,
-        }
-    }
-}
 
 /// Distinct symbols with positive counts, in the order that they are queued. The end marker is
 /// among them, once.

@@ -3,13 +3,14 @@
 //! The header fixes where the end marker must be, so the text before it is an ordinary stream
 //! of byte codes for the kernels.
 
+pub mod bare;
 mod header;
 
-pub use header::{Frequencies, MAX_HEADER_BYTES, Symbol, parse_entries};
+pub use header::{Frequencies, MAX_HEADER_BYTES, parse_entries};
 
 use super::payload::{self, BitOrder, Packing, Payload};
 use crate::file::{Input, Sink, Window};
-use crate::huffman::{Code, Codebook, Counts, Ties, Tree, coded_bits};
+use crate::huffman::{Code, Codebook, Counts, Symbol, Ties, Tree, coded_bits};
 use crate::kernel::Counter;
 use crate::{Error, Format, Options, Result};
 
@@ -147,7 +148,7 @@ fn check_ending(
     let start = text.offset + text.bits / 8;
     let mut window = Window::default();
     input.load(start..payload.end(), &mut window)?;
-    let mut bits = low_first_bits(&window).skip((text.bits % 8) as usize);
+    let mut bits = bare::low_first_bits(&window).skip((text.bits % 8) as usize);
     if !bits.by_ref().take(end_marker.len()).eq(end_marker.bits()) {
         return Err(Error::damaged(
             start,
@@ -161,11 +162,4 @@ fn check_ending(
         ));
     }
     Ok(())
-}
-
-/// The bits of `bytes`, lowest first.
-pub fn low_first_bits(bytes: &[u8]) -> impl Iterator<Item = bool> + '_ {
-    use bitstream_io::{BitRead, BitReader, LittleEndian};
-    let mut reader = BitReader::endian(bytes, LittleEndian);
-    std::iter::from_fn(move || reader.read_bit().ok())
 }

@@ -2,6 +2,7 @@
 
 pub mod data;
 pub mod oracle;
+pub mod saved;
 pub mod terminal;
 
 use std::fs;

@@ -1,0 +1,106 @@
+//! The menu's questions, asked as the Stanford library asks them.
+
+use std::ffi::OsStr;
+use std::io::{self, BufRead, IsTerminal, Read};
+use std::os::unix::ffi::OsStrExt;
+use std::path::{Path, PathBuf};
+
+use zap::Error;
+use zap::internal::InFile;
+use zap::internal::format::text;
+
+use crate::files;
+
+/// Why an entry of the menu did not finish.
+pub enum Stop {
+    EndOfInput,
+    /// The console itself failed, so the program must end.
+    Console(Error),
+    /// The entry failed, and the menu goes on.
+    Failed(Error),
+}
+
+impl From<Error> for Stop {
+    fn from(error: Error) -> Self {
+        Self::Failed(error)
+    }
+}
+
+pub type Step<T = ()> = Result<T, Stop>;
+
+pub fn print(text: impl AsRef<[u8]>) -> Step {
+    files::print(text).map_err(Stop::Console)
+}
+
+pub fn say(line: impl AsRef<[u8]>) -> Step {
+    print([line.as_ref(), b"\n"].concat())
+}
+
+pub fn path_from(name: &[u8]) -> PathBuf {
+    OsStr::from_bytes(name).into()
+}
+
+pub struct Console {
+    typed: Box<dyn BufRead>,
+    is_first_line: bool,
+    /// A terminal shows what is typed. Otherwise we do, so that the log reads the same.
+    echoes: bool,
+}
+
+impl Console {
+    pub fn new() -> Self {
+        Self {
+            typed: Box::new(io::stdin().lock()),
+            is_first_line: true,
+            echoes: !io::stdin().is_terminal(),
+        }
+    }
+
+    /// A script of answers may have been saved with a byte-order mark, or as UTF-16.
+    fn read_line(&mut self) -> zap::Result<Vec<u8>> {
+        let is_first_line = std::mem::take(&mut self.is_first_line);
+        if is_first_line && text::is_wide(self.typed.fill_buf().map_err(Error::Read)?) {
+            let mut script = Vec::new();
+            self.typed.read_to_end(&mut script).map_err(Error::Read)?;
+            self.typed = Box::new(io::Cursor::new(text::decode(&script)?.into_owned()));
+        }
+        let mut line = Vec::new();
+        self.typed.read_until(b'\n', &mut line).map_err(Error::Read)?;
+        Ok(if is_first_line { text::decode(&line)?.into_owned() } else { line })
+    }
+
+    pub fn ask(&mut self, prompt: impl AsRef<[u8]>) -> Step<Vec<u8>> {
+        print(prompt)?;
+        let line = self.read_line().in_file(Path::new("standard input")).map_err(Stop::Console)?;
+        if line.is_empty() {
+            return Err(Stop::EndOfInput);
+        }
+        let line = line.strip_suffix(b"\n").unwrap_or(&line);
+        let line = line.strip_suffix(b"\r").unwrap_or(line);
+        if self.echoes {
+            say(line)?;
+        }
+        Ok(line.into())
+    }
+
+    pub fn ask_yes_or_no(&mut self, prompt: impl AsRef<[u8]>) -> Step<bool> {
+        loop {
+            match self.ask(&prompt)?.first() {
+                Some(b'y' | b'Y') => return Ok(true),
+                Some(b'n' | b'N') => return Ok(false),
+                _ => say("Please type a word that starts with 'Y' or 'N'.")?,
+            }
+        }
+    }
+
+    /// Asks until the answer names a file that opens.
+    pub fn ask_for_file(&mut self, prompt: &str) -> Step<PathBuf> {
+        loop {
+            let path = path_from(&self.ask(prompt)?);
+            if path.is_file() && std::fs::File::open(&path).is_ok() {
+                return Ok(path);
+            }
+            say("Unable to open that file.  Try again.")?;
+        }
+    }
+}

@@ -1,0 +1,103 @@
+//! The menu's entries that work on whole files and keep no state.
+
+use std::io;
+use std::os::unix::ffi::OsStrExt;
+use std::path::{Path, PathBuf};
+
+use zap::internal::InFile;
+use zap::internal::escape::ShownPath;
+use zap::{Error, Format, Options, Summary};
+
+use super::console::{Console, Step, path_from, print, say};
+use super::display;
+use crate::files::suffixed;
+
+/// What differs between compressing and decompressing.
+pub struct Direction {
+    default_suffix: &'static str,
+    /// Output names with these extensions are refused.
+    protected: &'static [&'static str],
+    /// The words for the input, the work, the output, and the output at the start of a line.
+    words: [&'static str; 4],
+    code: fn(&Options, &Path, &Path) -> zap::Result<Summary>,
+}
+
+pub const COMPRESS: Direction = Direction {
+    default_suffix: ".huf",
+    protected: &["cpp", "h", "hh", "cc"],
+    words: ["uncompressed", "Compressing", "compressed", "Compressed"],
+    code: |options, input, output| options.format(Format::Huf).compress_file(input, output),
+};
+
+pub const DECOMPRESS: Direction = Direction {
+    default_suffix: "-out.txt",
+    protected: &[],
+    words: ["compressed", "Decompressing", "decompressed", "Decompressed"],
+    code: |options, input, output| options.decompress_file(input, output),
+};
+
+pub fn read(path: &Path) -> zap::Result<Vec<u8>> {
+    std::fs::read(path).map_err(Error::Read).in_file(path)
+}
+
+pub fn convert(console: &mut Console, direction: &Direction, options: &Options) -> Step {
+    let [input_kind, work, output_kind, output_kind_first] = direction.words;
+    let input = console.ask_for_file("Input file name: ")?;
+    let output = ask_for_output(console, suffixed(&root(&input), direction.default_suffix))?;
+    if output.as_os_str() == input.as_os_str() {
+        return say(
+            "You cannot specify the same file as both the input file\nand the output file.  Aborting.",
+        );
+    }
+    if output
+        .extension()
+        .is_some_and(|found| direction.protected.iter().any(|&source| found == source))
+    {
+        return Err(Error::Write(io::Error::other("that is the name of a source file"))
+            .in_file(&output)
+            .into());
+    }
+    if output.exists()
+        && !console
+            .ask_yes_or_no(format!("{} already exists. Overwrite? (y/n) ", ShownPath(&output)))?
+    {
+        return Ok(());
+    }
+    let length = input.metadata().map_err(Error::Read).in_file(&input)?.len();
+    say(format!("Reading {length} {input_kind} bytes.\n{work} ..."))?;
+    let result = (direction.code)(options, &input, &output);
+    if !output.exists() {
+        say(format!("{output_kind_first} output file was not found; perhaps there was an error."))?;
+    }
+    say(format!("Wrote {} {output_kind} bytes.", result?.output_bytes))
+}
+
+/// `path` up to the last dot of its final component.
+fn root(path: &Path) -> PathBuf {
+    let name = path.as_os_str().as_bytes();
+    let last_mark = name.iter().rposition(|byte| matches!(byte, b'.' | b'/'));
+    path_from(&name[..last_mark.filter(|&at| name[at] == b'.').unwrap_or(name.len())])
+}
+
+fn ask_for_output(console: &mut Console, default: PathBuf) -> Step<PathBuf> {
+    let answer = console.ask(format!("Output file name (Enter for {}): ", ShownPath(&default)))?;
+    Ok(if answer.trim_ascii().is_empty() { default } else { path_from(answer.trim_ascii()) })
+}
+
+pub fn view_binary(console: &mut Console) -> Step {
+    print(display::dump(&read(&console.ask_for_file("File name to display: ")?)?))
+}
+
+pub fn view_text(console: &mut Console) -> Step {
+    let text = read(&console.ask_for_file("File name to display: ")?)?;
+    say(format!("Here is the text data ({} bytes):", text.len()))?;
+    say(text)
+}
+
+pub fn compare(console: &mut Console) -> Step {
+    let mut ask = |prompt| -> Step<_> {
+        let path = console.ask_for_file(prompt)?;
+        Ok((ShownPath(&path).to_string(), read(&path)?))
+    };
+    print(display::comparison([ask("First file name: ")?, ask("Second file name: ")?]))
+}

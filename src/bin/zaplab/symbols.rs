@@ -1,0 +1,110 @@
+//! `zaplab symbols`.
+
+use std::path::{Path, PathBuf};
+
+use clap::{Subcommand, ValueEnum};
+use zap::internal::InFile;
+use zap::internal::escape::ShownPath;
+use zap::internal::format::payload;
+use zap::internal::format::symbols::{self, NamedTree, Spec};
+use zap::internal::huffman::Side;
+use zap::{Options, Result};
+
+use crate::common::print_stderr;
+use crate::files::{self, Loaded};
+
+#[derive(clap::Args)]
+pub struct Args {
+    #[command(subcommand)]
+    command: Command,
+
+    /// The edition of the assignment
+    #[arg(long, global = true, default_value = "5a")]
+    edition: Edition,
+
+    /// The side that the first node taken goes to [default: left, or right in 4a]
+    #[arg(long, global = true)]
+    first: Option<First>,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    /// Print a text's frequency list
+    Count(Source),
+    /// Print each symbol's code, given a frequency list
+    Legend(Source),
+    /// Print the tree spec, given a frequency list
+    Spec(Source),
+    /// Print a text's codes as 0 and 1
+    Encode(Coding),
+    /// Print the text that a string of 0 and 1 stands for
+    Decode(Coding),
+}
+
+#[derive(clap::Args)]
+struct Source {
+    /// The input, or - for standard input
+    #[arg(default_value = "-")]
+    file: PathBuf,
+}
+
+#[derive(clap::Args)]
+struct Coding {
+    /// The file that holds the tree spec
+    spec: PathBuf,
+    #[command(flatten)]
+    source: Source,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+enum Edition {
+    /// The handout's: lines with TABs, and ties broken by name
+    #[value(name = "5a")]
+    Handout,
+    /// The older one: names and counts joined by spaces, and ties left to the heap
+    #[value(name = "4a")]
+    Old,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+enum First {
+    /// As in the handout's picture
+    Left,
+    /// As in the course's answer files
+    Right,
+}
+
+pub fn run(args: Args) -> Result<()> {
+    let (edition, usual_first) = match args.edition {
+        Edition::Handout => (symbols::Edition::Handout5a, First::Left),
+        Edition::Old => (symbols::Edition::Old4a, First::Right),
+    };
+    let first = match args.first.unwrap_or(usual_first) {
+        First::Left => Side::Left,
+        First::Right => Side::Right,
+    };
+    let tree = |list: &[u8]| NamedTree::build(list, edition, first);
+    let code = |coding: Coding, apply: fn(&Spec, &[u8]) -> Result<Vec<u8>>| {
+        let spec = load_spec(&coding.spec, edition)?;
+        Loaded::read(&coding.source.file)?.parse(|input| apply(&spec, input))
+    };
+    files::print(match args.command {
+        Command::Count(source) => {
+            let mut input = files::open(&source.file)?;
+            let counts = payload::count(&mut input, &Options::new()).in_file(input.name())?;
+            symbols::write_frequencies(&counts, edition)
+        }
+        Command::Legend(source) => Loaded::read(&source.file)?.parse(tree)?.legend(),
+        Command::Spec(source) => Loaded::read(&source.file)?.parse(|list| tree(list)?.spec())?,
+        Command::Encode(coding) => code(coding, Spec::encode)?,
+        Command::Decode(coding) => code(coding, Spec::decode)?,
+    })
+}
+
+fn load_spec(path: &Path, edition: symbols::Edition) -> Result<Spec> {
+    let spec = Loaded::read(path)?.parse(|file| Spec::parse(file, edition))?;
+    if let Some(doubt) = spec.doubt {
+        print_stderr(format_args!("zaplab: {}: warning: {doubt}", ShownPath(path)));
+    }
+    Ok(spec)
+}

@@ -1,0 +1,76 @@
+//! Payloads without a header, one bit at a time: for the menu's steps, and for reading files
+//! that the real decoder refuses.
+
+use std::collections::BTreeMap;
+
+use bitstream_io::{BitRead, BitReader, LittleEndian};
+
+use crate::escape::quoted;
+use crate::format::text;
+use crate::huffman::{Code, Symbol, Tree};
+use crate::kernel::plain;
+use crate::{Error, Result};
+
+/// The bits of `bytes`, lowest first.
+pub fn low_first_bits(bytes: &[u8]) -> impl Iterator<Item = bool> + '_ {
+    let mut reader = BitReader::endian(bytes, LittleEndian);
+    std::iter::from_fn(move || reader.read_bit().ok())
+}
+
+fn low_first_bytes(bits: impl Iterator<Item = bool>) -> Vec<u8> {
+    plain::to_bytes(bits).into_iter().map(u8::reverse_bits).collect()
+}
+
+/// The codes of `data`, and then the end marker's.
+pub fn encode(codes: &BTreeMap<Symbol, Code>, data: &[u8]) -> Result<Vec<u8>> {
+    if let Some(&byte) = data.iter().find(|&&byte| !codes.contains_key(&Symbol::Byte(byte))) {
+        return Err(Error::Uncoded { byte });
+    }
+    let symbols = data.iter().copied().map(Symbol::Byte).chain([Symbol::End]);
+    Ok(low_first_bytes(symbols.filter_map(|symbol| codes.get(&symbol)).flat_map(Code::bits)))
+}
+
+/// Packs typed digits, which may be spaced out.
+pub fn from_typed(typed: &[u8]) -> Result<Vec<u8>> {
+    let digits: Vec<u8> =
+        typed.iter().copied().filter(|byte| !byte.is_ascii_whitespace()).collect();
+    match digits.iter().position(|&digit| !text::is_bit(digit)) {
+        Some(at) => {
+            Err(Error::invalid(format!("expected 0 or 1 but found {}", quoted(&digits[at..]))))
+        }
+        None => Ok(low_first_bytes(text::bits(&digits))),
+    }
+}
+
+/// What a decoder with no checks makes of a payload.
+pub struct Reading {
+    pub text: Vec<u8>,
+    pub found_end: bool,
+    /// The bits of the whole codes read.
+    pub bits: usize,
+}
+
+/// Reads until the end marker or the last whole code. `tree` must have the end marker.
+pub fn read(tree: &Tree<Symbol>, payload: &[u8]) -> Reading {
+    let mut reading = Reading { text: Vec::new(), found_end: false, bits: 0 };
+    let mut bits = low_first_bits(payload);
+    while !reading.found_end {
+        let mut length = 0;
+        match tree.follow(&mut bits.by_ref().inspect(|_| length += 1)) {
+            Some(&Symbol::Byte(byte)) => reading.text.push(byte),
+            Some(Symbol::End) => reading.found_end = true,
+            None => break,
+        }
+        reading.bits += length;
+    }
+    reading
+}
+
+pub fn decode(tree: &Tree<Symbol>, payload: &[u8]) -> Result<Vec<u8>> {
+    let reading = read(tree, payload);
+    if reading.found_end {
+        Ok(reading.text)
+    } else {
+        Err(Error::invalid("the bits end before the end marker"))
+    }
+}

@@ -1,0 +1,89 @@
+//! NYU's frequency lists, legends and tree specs. docs/courses/symbols.md has the formats.
+
+mod frequencies;
+mod names;
+mod spec;
+
+pub use frequencies::write as write_frequencies;
+pub use spec::Spec;
+
+use std::collections::BTreeSet;
+
+use frequencies::Entry;
+
+use crate::escape::quoted;
+use crate::huffman::{Heap, Leaf, Node, Rule, Side, Tree};
+use crate::{Error, Result};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Edition {
+    Handout5a,
+    Old4a,
+}
+
+/// The tree for a frequency list.
+pub struct NamedTree {
+    /// Absent for an empty list.
+    tree: Option<Tree<Entry>>,
+    edition: Edition,
+}
+
+impl NamedTree {
+    /// `first` is the side of the first node taken.
+    pub fn build(frequency_list: &[u8], edition: Edition, first: Side) -> Result<Self> {
+        // 5a orders equal weights by the names below a node; 4a leaves them to the heap.
+        let leaves = frequencies::parse(frequency_list, edition)?.into_iter().map(|entry| Leaf {
+            weight: entry.count.into(),
+            key: if edition == Edition::Handout5a { entry.name.clone() } else { Vec::new() },
+            symbol: entry,
+        });
+        let rule = Rule {
+            heap: Heap::BottomUp,
+            first,
+            parent_key: |left, right, _| [left, right].concat(),
+        };
+        Ok(Self { tree: Tree::build(leaves, rule), edition })
+    }
+
+    /// A line for each leaf, from left to right.
+    pub fn legend(&self) -> Vec<u8> {
+        let mut legend = Vec::new();
+        for (entry, code) in self.tree.iter().flat_map(Tree::paths) {
+            legend.extend(match self.edition {
+                Edition::Handout5a => &entry.name,
+                Edition::Old4a => names::token(&entry.name, self.edition),
+            });
+            legend.extend(format!("\t{code}\n").bytes());
+        }
+        legend
+    }
+
+    /// The tree in postorder, without the inner nodes on its rightmost path. It fails for a name
+    /// that could not be read back.
+    pub fn spec(&self) -> Result<Vec<u8>> {
+        let Some(tree) = &self.tree else { return Ok(Vec::new()) };
+        let (mut spec, mut seen, mut trailing_joins) = (Vec::new(), BTreeSet::new(), 0);
+        for visit in tree.preorder() {
+            let Node::Leaf(entry) = &tree.nodes()[visit.id] else { continue };
+            let token = names::token(&entry.name, self.edition);
+            let problem = match names::read_token(token) {
+                Some((symbol, length)) if length == token.len() => {
+                    (!seen.insert(symbol)).then_some("is repeated under another name")
+                }
+                _ => Some("is not one byte or one escape, so a spec cannot hold it"),
+            };
+            if let Some(problem) = problem {
+                return Err(Error::on_line(
+                    entry.line,
+                    format!("the symbol {} {problem}", quoted(&entry.name)),
+                ));
+            }
+            spec.extend(std::iter::repeat_n(b'|', trailing_joins));
+            spec.extend(token);
+            // A leaf completes one inner node for each right turn at the end of its path.
+            trailing_joins =
+                visit.code.bits().fold(0, |run, is_right| if is_right { run + 1 } else { 0 });
+        }
+        Ok(spec)
+    }
+}

@@ -1,0 +1,143 @@
+//! Loading a tree spec, and coding text with it.
+
+use std::collections::BTreeMap;
+
+use super::{Edition, names};
+use crate::escape::quoted;
+use crate::format::text;
+use crate::huffman::{Node, NodeId, Symbol, Tree};
+use crate::{Error, Result};
+
+pub struct Spec {
+    tree: Tree<Symbol>,
+    /// Set where a line break could be either a symbol or an editor's doing.
+    pub doubt: Option<&'static str>,
+}
+
+impl Spec {
+    /// Reads a spec of either edition. `edition` settles only whether line breaks at its ends
+    /// are symbols, which they can be in 4a alone.
+    pub fn parse(file: &[u8], edition: Edition) -> Result<Self> {
+        let whole = text::decode(file)?;
+        let is_break = |byte: &&u8| matches!(byte, b'\n' | b'\r');
+        let rest = &whole[whole.iter().take_while(is_break).count()..];
+        let trimmed = &rest[..rest.len() - rest.iter().rev().take_while(is_break).count()];
+        let has_end_breaks = trimmed.len() < whole.len();
+
+        let (tree, doubt) = match (load(&whole), load(trimmed)) {
+            (Ok(tree), _) if !has_end_breaks => (tree, None),
+            (Ok(_), Ok(tree)) if edition == Edition::Handout5a => (
+                tree,
+                Some(
+                    "a line break at an end of the spec was ignored; if it is a symbol, use --edition 4a",
+                ),
+            ),
+            (Ok(tree), Ok(_)) => (
+                tree,
+                Some(
+                    "a line break at an end of the spec was read as a symbol; remove it if an editor added it",
+                ),
+            ),
+            (Ok(tree), Err(_)) | (Err(_), Ok(tree)) => (tree, None),
+            (Err(error), Err(_)) => return Err(error),
+        };
+        let has_inner_crlf = trimmed.windows(2).any(|pair| pair == b"\r\n");
+        let crlf = "a CR LF in the spec was read as two symbols; the codes are wrong if an editor made it from an LF";
+        Ok(Self { tree, doubt: has_inner_crlf.then_some(crlf).or(doubt) })
+    }
+
+    fn has_end_marker(&self) -> bool {
+        self.tree.nodes().contains(&Node::Leaf(Symbol::End))
+    }
+
+    /// The codes of `data` as digits, then the end marker's if the tree has one.
+    pub fn encode(&self, data: &[u8]) -> Result<Vec<u8>> {
+        let codes: BTreeMap<_, _> = self.tree.paths().collect();
+        let mut digits = Vec::new();
+        for (offset, &byte) in data.iter().enumerate() {
+            let problem = match codes.get(&Symbol::Byte(byte)) {
+                None => "is not in the spec",
+                Some(code) if code.is_empty() => {
+                    "is the spec's only symbol, so its code is empty; add \\e"
+                }
+                Some(code) => {
+                    digits.extend(code.bits().map(text::digit));
+                    continue;
+                }
+            };
+            return Err(Error::on_line(
+                text::line_at(data, offset),
+                format!("{} {problem}", quoted(&[byte])),
+            ));
+        }
+        digits.extend(
+            codes.get(&Symbol::End).into_iter().flat_map(|code| code.bits()).map(text::digit),
+        );
+        Ok(digits)
+    }
+
+    /// Decodes up to the end marker, or to the last bit if the tree has none.
+    pub fn decode(&self, file: &[u8]) -> Result<Vec<u8>> {
+        let file = text::decode(file)?;
+        let lines: Vec<_> = text::bit_lines(&file).collect::<Result<_>>()?;
+        let fault = |problem| Err(Error::on_line(lines.last().map_or(1, |line| line.0), problem));
+        let mut bits = lines.iter().flat_map(|(_, digits)| text::bits(digits)).peekable();
+        let (mut data, has_end_marker) = (Vec::new(), self.has_end_marker());
+        while has_end_marker || bits.peek().is_some() {
+            match self.tree.follow(&mut bits) {
+                Some(Symbol::End) => break,
+                Some(_) if self.tree.lone_leaf().is_some() => {
+                    return fault("the spec's only code is empty, so no bits fit it");
+                }
+                Some(&Symbol::Byte(byte)) => data.push(byte),
+                None if has_end_marker => {
+                    return fault("the bits end before the end-of-message code");
+                }
+                None => return fault("the bits end inside a code"),
+            }
+        }
+        Ok(data)
+    }
+}
+
+/// Distinct symbols bound the tree at 257 leaves, and so bound its depth.
+fn load(spec: &[u8]) -> Result<Tree<Symbol>> {
+    let (mut nodes, mut stack, mut offset) = (Vec::new(), Vec::new(), 0);
+    while offset < spec.len() {
+        let fault = |problem: String| {
+            Error::on_line(text::line_at(spec, offset), format!("at offset {offset}, {problem}"))
+        };
+        if spec[offset] == b'|' {
+            join_top_two(&mut nodes, &mut stack)
+                .ok_or_else(|| fault("a | has no two nodes to join".into()))?;
+            offset += 1;
+            continue;
+        }
+        let (symbol, length) = names::read_token(&spec[offset..]).ok_or_else(|| {
+            fault(format!("{} does not start with a known escape", quoted(&spec[offset..])))
+        })?;
+        if nodes.contains(&Node::Leaf(symbol)) {
+            return Err(fault(format!(
+                "the symbol {} is repeated",
+                quoted(&spec[offset..][..length])
+            )));
+        }
+        stack.push(nodes.len());
+        nodes.push(Node::Leaf(symbol));
+        offset += length;
+    }
+    while join_top_two(&mut nodes, &mut stack).is_some() {}
+    if nodes.is_empty() {
+        Err(Error::invalid("the spec is empty"))
+    } else {
+        Ok(Tree::from_nodes(nodes))
+    }
+}
+
+fn join_top_two(nodes: &mut Vec<Node<Symbol>>, stack: &mut Vec<NodeId>) -> Option<()> {
+    let children = *stack.last_chunk()?;
+    stack.truncate(stack.len() - 2);
+    stack.push(nodes.len());
+    nodes.push(Node::Inner(children));
+    Some(())
+}
