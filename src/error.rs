@@ -4,7 +4,7 @@ use std::io;
 use std::path::{Path, PathBuf};
 
 use crate::escape::ShownPath;
-use crate::huffman::{MAX_SERIAL_BYTES, Ties};
+use crate::huffman::{MAX_SERIAL_BYTES, SerialFault, Ties};
 use crate::options::Format;
 
 /// A result whose error is [`Error`].
@@ -143,6 +143,11 @@ impl Error {
 
     pub(crate) fn damaged(offset: u64, problem: impl Into<String>) -> Self {
         Self::Damaged { offset, problem: problem.into() }
+    }
+
+    /// A fault in a serialized tree that starts at byte `start` of the input.
+    pub(crate) fn malformed_tree(start: usize, fault: SerialFault) -> Self {
+        Self::MalformedTree { offset: (start + fault.offset) as u64, problem: fault.problem }
     }
 
     fn io_kind(&self) -> io::ErrorKind {

@@ -18,6 +18,8 @@
 mod error;
 mod escape;
 #[allow(missing_docs)]
+mod explain;
+#[allow(missing_docs)]
 mod file;
 #[allow(missing_docs)]
 mod format;
@@ -87,5 +89,5 @@ pub mod internal {
             $(pub mod $module { pub use crate::$module::*; })*
         };
     }
-    expose!(escape, file, format, huffman, kernel);
+    expose!(escape, explain, file, format, huffman, kernel);
 }

@@ -61,10 +61,9 @@ impl Tree {
     /// # Errors
     /// [`Error::MalformedTree`], unless `serial` is exactly one tree of up to 256 leaves.
     pub fn deserialize(serial: &[u8]) -> Result<Self> {
-        huffman::Tree::deserialize(serial).map(Self).map_err(|fault| Error::MalformedTree {
-            offset: fault.offset as u64,
-            problem: fault.problem,
-        })
+        huffman::Tree::deserialize(serial)
+            .map(Self)
+            .map_err(|fault| Error::malformed_tree(0, fault))
     }
 
     /// The codes of `data` as a string of `0` and `1`.

@@ -38,18 +38,16 @@ impl Header {
             return Err(Error::OversizedTree { length });
         }
         let (start, end) = (stamp_bytes + 4, stamp_bytes + 4 + length as usize);
-        let malformed =
-            |at: usize, problem| Error::MalformedTree { offset: (start + at) as u64, problem };
         let tree = match file.get(start..end).ok_or_else(|| cut_short("the tree"))? {
             [] => None,
             serial => Some(
-                Tree::deserialize(serial)
-                    .map_err(|fault| malformed(fault.offset, fault.problem))?,
+                Tree::deserialize(serial).map_err(|fault| Error::malformed_tree(start, fault))?,
             ),
         };
         let bits = number_at(end, "the bit count")?;
         if tree.is_none() && bits > 0 {
-            return Err(malformed(0, format!("it is empty, yet {bits} bits follow")));
+            let problem = format!("it is empty, yet {bits} bits follow");
+            return Err(Error::MalformedTree { offset: start as u64, problem });
         }
         let payload =
             Payload { offset: end as u64 + 4, bits: bits.into(), order: BitOrder::HighFirst };

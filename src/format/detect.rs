@@ -16,8 +16,10 @@ const OTHER_FORMATS: [(&[u8], &str); 7] = [
     (b"\xA7\x6B\x10\xC5", "Stanford's later .huf format, which zap does not read"),
 ];
 
-/// The format of a file that starts with `head`, which is `SNIFF_BYTES` long or the whole file.
+/// The format of a file that starts with `head`, which is the whole file or at least
+/// `SNIFF_BYTES` of it.
 pub fn detect(head: &[u8]) -> Result<Format> {
+    let head = &head[..head.len().min(SNIFF_BYTES)];
     // A file that stops inside a magic number is reported as cut short by its format.
     let agrees = |magic: &[u8]| head.iter().zip(magic).all(|(a, b)| a == b);
     if head.is_empty() {

@@ -88,6 +88,11 @@ pub fn lines(text: &[u8]) -> impl Iterator<Item = (usize, &[u8])> {
     (1..).zip(all).filter(|(_, line)| !line.trim_ascii().is_empty())
 }
 
+/// `bytes` with each CR LF turned into LF.
+pub fn without_crlf(bytes: &[u8]) -> Vec<u8> {
+    (0..bytes.len()).filter(|&at| !bytes[at..].starts_with(b"\r\n")).map(|at| bytes[at]).collect()
+}
+
 /// The number of the line that holds byte `offset`.
 pub fn line_at(text: &[u8], offset: usize) -> usize {
     1 + text[..offset].iter().filter(|&&byte| byte == b'\n').count()

@@ -19,7 +19,7 @@ fn blocks(data: &[u8]) -> Vec<u8> {
 }
 
 /// A stream of these kinds, data lengths and bodies, built from the specification alone.
-fn by_specification(records: &[(u8, u32, &[u8])]) -> Vec<u8> {
+pub fn by_specification(records: &[(u8, u32, &[u8])]) -> Vec<u8> {
     let (mut stream, mut summed) = (OPENING.to_vec(), OPENING.to_vec());
     for &(kind, length, body) in records {
         let record =

@@ -1,6 +1,7 @@
 //! The tests, built as one program. Random cases use fixed seeds.
 
 mod blocks;
+mod check;
 mod classic;
 mod command;
 mod faults;
@@ -10,8 +11,10 @@ mod handout;
 mod huf;
 mod huffencode;
 mod huge;
+mod inspect;
 mod kernels;
 mod library;
+mod mutations;
 mod shrink_it;
 mod support;
 mod symbols;

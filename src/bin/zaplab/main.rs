@@ -1,24 +1,36 @@
 //! The `zaplab` command: the other courses' formats, and tools that explain a file.
 
+mod check;
 #[path = "../common/mod.rs"]
 mod common;
 mod files;
 mod huffencode;
+mod inspect;
+mod manuals;
 mod shrink_it;
+mod style;
 mod symbols;
+mod tree;
 mod words;
 
+use std::path::PathBuf;
 use std::process::ExitCode;
 
-use clap::{Parser, Subcommand};
+use clap::{CommandFactory, Parser, Subcommand};
 use zap::Result;
 use zap::internal::file::signals;
 
-use common::zap_args::Ties;
+use common::zap_args::{self, Ties};
+
+const EXAMPLES: &str = "\
+Examples:
+  zaplab check --original book.txt *.zap     grade files against their text
+  zaplab inspect book.zap                    show sizes, counts and codes
+  zaplab tree --as svg book.zap > tree.svg   draw the tree";
 
 /// Check, inspect and draw Huffman files, and speak four courses' formats
 #[derive(Parser)]
-#[command(name = "zaplab", version, disable_help_subcommand = true)]
+#[command(name = "zaplab", version, after_help = EXAMPLES, disable_help_subcommand = true)]
 struct Args {
     #[command(subcommand)]
     command: Command,
@@ -26,6 +38,12 @@ struct Args {
 
 #[derive(Subcommand)]
 enum Command {
+    /// Say whether compressed files are right, and if not, where and why
+    Check(check::Args),
+    /// Show a file's sizes, entropy, counts and codes
+    Inspect(inspect::Args),
+    /// Draw a Huffman tree
+    Tree(tree::Args),
     /// Run Stanford's Shrink-It menu
     ShrinkIt {
         /// How equal weights are ordered
@@ -41,16 +59,28 @@ enum Command {
     Huffencode(huffencode::EncodeArgs),
     /// Decode what huffencode, or a student's version of it, wrote
     Huffdecode(huffencode::DecodeArgs),
+    /// Write manual pages and shell completions for zap and zaplab
+    Manuals {
+        /// The folder to write under, such as /usr/local/share
+        share: PathBuf,
+    },
 }
 
 fn main() -> ExitCode {
     let command = Args::parse().command;
     signals::install();
-    run(command).unwrap_or_else(|error| common::report("zaplab", &error, 1))
+    let failure = if matches!(command, Command::Check(_)) { check::TROUBLE } else { 1 };
+    run(command).unwrap_or_else(|error| common::report("zaplab", &error, failure))
 }
 
 fn run(command: Command) -> Result<ExitCode> {
     match command {
+        Command::Check(args) => return check::run(args),
+        Command::Inspect(args) => inspect::run(args),
+        Command::Tree(args) => tree::run(args),
+        Command::Manuals { share } => {
+            manuals::write(&share, [zap_args::Args::command(), Args::command()])
+        }
         Command::ShrinkIt { ties } => return shrink_it::run(ties.into()),
         Command::Words(command) => words::run(command),
         Command::Symbols(args) => symbols::run(args),

@@ -103,8 +103,8 @@ impl RecordReader {
 }
 
 impl Block<'_> {
-    pub fn kind(&self) -> Kind {
-        self.head.kind
+    pub fn is_end(&self) -> bool {
+        self.head.kind == Kind::End
     }
 
     /// The size of the decoded record's codes.
@@ -144,8 +144,7 @@ impl Block<'_> {
                     "the end record gives the wrong total length",
                 ));
             }
-            Kind::End => self.code_bits = 0,
-            Kind::Stored => {}
+            Kind::End | Kind::Stored => {}
             Kind::Run => {
                 self.run.clear();
                 self.run.resize(self.head.data_bytes, self.window[0]);

@@ -6,10 +6,12 @@ mod encode;
 mod record;
 
 pub use adapters::{Reader, Writer};
-pub use decode::{Block, RecordReader};
-pub use record::{BLOCK_BYTES, Kind, MAGIC};
+pub use decode::Block;
+pub use record::MAGIC;
 
+use decode::RecordReader;
 use encode::{BlockEncoder, RecordWriter, UnsealedRecord};
+use record::BLOCK_BYTES;
 
 use crate::file::{Input, Sink, Window};
 use crate::pipeline::{self, Steps};
@@ -48,22 +50,31 @@ pub fn compress<'a>(input: &mut Input<'a>, sink: &mut Sink, options: &Options) -
 }
 
 /// Returns the number of code bits.
-pub fn decompress<'a>(input: &mut Input<'a>, sink: &mut Sink, options: &Options) -> Result<u64> {
-    // A block of codes takes an eighth of its size at least.
+pub fn decompress(input: &mut Input, sink: &mut Sink, options: &Options) -> Result<u64> {
+    let mut bits = 0;
+    for_each_block(input, options, |block| {
+        bits += block.bits();
+        sink.write(&block.pieces())
+    })?;
+    Ok(bits)
+}
+
+/// Calls `visit` on each block of data, in order, once it is checked and decoded.
+pub fn for_each_block<'a>(
+    input: &mut Input<'a>,
+    options: &Options,
+    mut visit: impl FnMut(&Block) -> Result<()> + Send,
+) -> Result<()> {
+    // A guess at the number of blocks, which only decides how many threads to start.
     let blocks = input.known_len().map(|length| length / (BLOCK_BYTES as u64 / 4));
     let mut workers = options.workers(blocks, || ());
     let mut records = RecordReader::default();
-    let mut bits = 0;
     let steps = Steps {
         fetch: |block: &mut Block<'a>| {
             records.read(block, |length, window| input.next(length, window))
         },
         work: |(): &mut (), block: &mut Block<'a>| block.decode(options.cpu),
-        commit: |block: &mut Block<'a>| {
-            bits += block.bits();
-            sink.write(&block.pieces())
-        },
+        commit: |block: &mut Block<'a>| if block.is_end() { Ok(()) } else { visit(block) },
     };
-    pipeline::run(&mut workers, steps)?;
-    Ok(bits)
+    pipeline::run(&mut workers, steps)
 }

@@ -30,14 +30,7 @@ struct Coding {
 impl Coding {
     fn new(frequencies: &Frequencies, ties: Ties) -> Self {
         let tree = frequencies.tree(ties);
-        let mut codebook = Box::new([Code::default(); 256]);
-        let mut end_marker = Code::default();
-        for (&symbol, code) in tree.paths() {
-            match symbol {
-                Symbol::Byte(byte) => codebook[usize::from(byte)] = code,
-                Symbol::End => end_marker = code,
-            }
-        }
+        let (codebook, end_marker) = byte_codes(&tree);
         let counts = frequencies.byte_counts();
         let bits = coded_bits(&counts, &codebook) + end_marker.len() as u64;
         Self { tree, codebook, end_marker, counts, bits }
@@ -56,9 +49,23 @@ impl Coding {
     }
 }
 
-/// The number of bits that a header calls for, under any tie rule.
-pub fn payload_bits(frequencies: &Frequencies) -> u64 {
-    Coding::new(frequencies, Ties::Stable).bits
+/// The codes of the bytes, and of the end marker.
+pub fn byte_codes(tree: &Tree<Symbol>) -> (Box<Codebook>, Code) {
+    let mut codebook = Box::new([Code::default(); 256]);
+    let mut end_marker = Code::default();
+    for (&symbol, code) in tree.paths() {
+        match symbol {
+            Symbol::Byte(byte) => codebook[usize::from(byte)] = code,
+            Symbol::End => end_marker = code,
+        }
+    }
+    (codebook, end_marker)
+}
+
+/// Where the codes should lie after a header of `header_bytes`. All tie rules agree on that.
+pub fn locate_payload(frequencies: &Frequencies, header_bytes: usize) -> Payload {
+    let bits = Coding::new(frequencies, Ties::Stable).bits;
+    Payload { offset: header_bytes as u64, bits, order: BitOrder::LowFirst }
 }
 
 /// Returns the number of code bits, with the end marker's.
@@ -82,7 +89,7 @@ pub fn compress(input: &mut Input, sink: &mut Sink, options: &Options) -> Result
 pub fn decompress(input: &mut Input, sink: &mut Sink, options: &Options) -> Result<u64> {
     let (frequencies, offset) = Frequencies::parse(&input.head(MAX_HEADER_BYTES)?)?;
     let coding = Coding::new(&frequencies, options.ties);
-    let payload = Payload { offset: offset as u64, bits: coding.bits, order: BitOrder::LowFirst };
+    let payload = locate_payload(&frequencies, offset);
     payload.check_extent(input)?;
     match decode(input, sink, payload, &coding, options) {
         Err(damage @ Error::Damaged { .. }) => {

@@ -22,8 +22,7 @@ pub fn write(codebook: &Codebook) -> Vec<u8> {
 pub fn parse(file: &[u8]) -> Result<CodeTable<u8>> {
     let file = text::decode(file)?;
     // A CR that is a symbol has a separator after it, so one before an LF is an editor's.
-    let is_editors = |at: usize| file[at] == b'\r' && file.get(at + 1) == Some(&b'\n');
-    let clean: Vec<u8> = (0..file.len()).filter(|&at| !is_editors(at)).map(|at| file[at]).collect();
+    let clean = text::without_crlf(&file);
     let (count, start) = parse_count_line(&clean)?;
 
     // One separator serves throughout. If none does, the one that got furthest is to blame.

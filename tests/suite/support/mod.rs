@@ -1,6 +1,7 @@
 //! Shared by the tests.
 
 pub mod data;
+pub mod hostile;
 pub mod oracle;
 pub mod saved;
 pub mod terminal;
@@ -44,7 +45,8 @@ pub fn corpus(folder: &str) -> Option<PathBuf> {
 /// The entries of `folder` whose names end with `suffix`. There must be some.
 pub fn entries(folder: &Path, suffix: &str) -> Vec<PathBuf> {
     let all = fs::read_dir(folder).unwrap().map(|entry| entry.unwrap().path());
-    let found: Vec<_> = all.filter(|path| path.to_string_lossy().ends_with(suffix)).collect();
+    let mut found: Vec<_> = all.filter(|path| path.to_string_lossy().ends_with(suffix)).collect();
+    found.sort();
     assert!(!found.is_empty(), "no *{suffix} in {}", folder.display());
     found
 }
