@@ -1,32 +1,32 @@
 PREFIX ?= /usr/local
 CARGO ?= cargo
 CARGO_TARGET_DIR ?= target
-export CARGO_TARGET_DIR
 
 PROGRAMS = zap zaplab
-BIN = $(DESTDIR)$(PREFIX)/bin
+SOURCES := Cargo.toml Cargo.lock $(shell find src -name '*.rs')
 
-.PHONY: all build test bench install clean
+.PHONY: all test test-huge bench install clean
 
 all: $(PROGRAMS)
 
-# Cargo knows what is out of date, so it is always asked.
-build:
-	$(CARGO) build --release --locked
-
-$(PROGRAMS): build
-	@cmp -s "$(CARGO_TARGET_DIR)/release/$@" $@ || install "$(CARGO_TARGET_DIR)/release/$@" $@
+$(PROGRAMS): $(SOURCES)
+	$(CARGO) build --release --locked --target-dir "$(CARGO_TARGET_DIR)"
+	install "$(CARGO_TARGET_DIR)/release/$@" $@
 
 test:
 	$(CARGO) test --locked
+
+test-huge:
+	$(CARGO) test --locked --test suite -- --ignored --test-threads 1
 
 bench: all
 	@benches/needs
 	@ONLY="$(ONLY)" $(CARGO) bench --quiet --locked --package zap-bench -- $(FILES)
 
 install: all
-	install -d "$(BIN)"
-	install $(PROGRAMS) "$(BIN)"
+	install -d "$(DESTDIR)$(PREFIX)/bin"
+	install $(PROGRAMS) "$(DESTDIR)$(PREFIX)/bin"
+	umask 022 && ./zaplab manuals "$(DESTDIR)$(PREFIX)/share"
 
 clean:
 	$(CARGO) clean

@@ -91,3 +91,7 @@ pub mod internal {
     }
     expose!(escape, explain, file, format, huffman, kernel);
 }
+
+#[cfg(doctest)]
+#[doc = include_str!("../README.md")]
+struct ReadmeExamples;

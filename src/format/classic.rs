@@ -94,7 +94,7 @@ pub fn decompress(
     let (header, payload) = Header::parse(&input.head(MAX_HEADER_BYTES)?, edition)?;
     payload.check_extent(input)?;
     if let Some(tree) = &header.tree {
-        payload::unpack(input, payload, tree, options, |pieces| sink.write(pieces))?;
+        payload::unpack(input, payload, tree, options, |pieces, _| sink.write(pieces))?;
     }
     Ok(header)
 }

@@ -98,6 +98,9 @@ impl<S> Walk<'_, S> {
                     emit(&self.table.symbols[index].0);
                     0
                 }
+                Link::Gap if self.table.symbols.is_empty() => {
+                    return Err(self.fault("there are bits, but the code table is empty".into()));
+                }
                 Link::Gap => {
                     return Err(
                         self.fault(format!("bit {} leads to no code in the table", self.bits))

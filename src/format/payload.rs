@@ -155,13 +155,14 @@ struct UnpackJob<'a> {
     stretch: Stretch,
 }
 
-/// Decodes a stored stream, giving `emit` the bytes in order, a few pieces at a time.
+/// Decodes a stored stream, giving `emit` the bytes in order, a few pieces at a time, and
+/// whether those are the last.
 pub fn unpack<'a>(
     input: &mut Input<'a>,
     payload: Payload,
     tree: &Tree<u8>,
     options: &Options,
-    mut emit: impl FnMut(&[&[u8]]) -> Result<()> + Send,
+    mut emit: impl FnMut(&[&[u8]], bool) -> Result<()> + Send,
 ) -> Result<()> {
     let table = DecodeTable::new(options.cpu, tree, payload.bits);
     let stretch_bits = table.stretch_bits() as u64;
@@ -195,7 +196,7 @@ pub fn unpack<'a>(
                 })?;
             decoded = job.base + end as u64;
             advice.learn(decoded, job.stretch.guessing_failed());
-            emit(&job.stretch.pieces())
+            emit(&job.stretch.pieces(), job.base + job.bits as u64 == payload.bits)
         },
     };
     pipeline::run(&mut workers, steps)

@@ -105,6 +105,8 @@ macro_rules! settle {
                 options(nostack, preserves_flags),
             );
         }
+        #[cfg(not(target_arch = "x86_64"))]
+        let _ = (&mut $first, &mut $second);
     };
 }
 pub(super) use settle;

@@ -80,6 +80,7 @@ fn another_tie_rule_is_named_and_not_guessed() {
             .code(1)
             .stderr(predicates::str::contains(format!("--ties {ties}")));
         assert_eq!(folder.names(), ["in"]);
+        folder.run("zap unzip in -").assert().code(1).stdout("");
         folder
             .run(&format!("zap unzip --ties {ties} in -"))
             .assert()
@@ -108,9 +109,9 @@ fn damage_is_refused_with_its_cause() {
         (b"{97:1, 256:1}\x82", "after the end marker are not zero"),
         (
             &plain_file(header, Ties::Stable, with_end(b"aa aa caa")),
-            "counts key 97 3 times, but the bits hold it 6",
+            "count for key 97 is 3, but the bits hold 6",
         ),
-        (&plain_file(header, Ties::Stable, early_end), "the header counts key"),
+        (&plain_file(header, Ties::Stable, early_end), "the header's count for key"),
     ];
     for (file, cause) in cases {
         let message = zap::decompress(file).unwrap_err().to_string();

@@ -4,6 +4,7 @@ mod blocks;
 mod check;
 mod classic;
 mod command;
+mod docs;
 mod faults;
 mod files;
 mod golden;

@@ -122,7 +122,9 @@ fn a_failed_entry_is_reported_and_the_menu_goes_on() {
 fn a_script_reads_the_same_however_it_was_saved() {
     let (folder, script) = (Folder::new(), b"1\ns\nab\n2\nq\n");
     let clean = folder.run("zaplab shrink-it").write_stdin(script).output().unwrap().stdout;
-    for saved in in_other_encodings(&with_crlf(script)) {
+    for saved in
+        in_other_encodings(&with_crlf(script)).into_iter().chain([b"1\rs\rab\r2\rq\r".into()])
+    {
         folder.run("zaplab shrink-it").write_stdin(saved).assert().stdout(clean.clone());
     }
 }

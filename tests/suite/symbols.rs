@@ -122,8 +122,16 @@ fn a_line_break_that_might_be_a_symbol_gets_a_warning() {
         .stderr(contains("as a symbol"));
     folder.write("spec", "a\r\nb");
     folder.run("zaplab symbols encode spec").write_stdin("a").assert().stderr(contains("CR LF"));
-    folder.write("spec", "a\\n\n");
+    folder.write("spec", " \na\\n\n  \n");
     folder.run("zaplab symbols encode spec").write_stdin("a\n").assert().stdout("01").stderr("");
+}
+
+#[test]
+fn a_name_that_is_no_single_symbol_gets_a_warning() {
+    let folder = Folder::with("list", "a\t1\nTotal\t2\n");
+    let warning =
+        "zaplab: list: warning: line 2: the symbol 'Total' is not one byte or one escape\n";
+    folder.run("zaplab symbols legend list").assert().stdout("a\t0\nTotal\t1\n").stderr(warning);
 }
 
 #[test]

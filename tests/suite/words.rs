@@ -164,6 +164,7 @@ fn faults_are_named_by_file_line_and_cause() {
         ),
         (b"a 0\nb 10\n", "0\n02\n", "a.code: line 2: expected 0 or 1 but found '2'"),
         (b"a 0\nb 10\n", "0\n11\n", "a.code: line 2: bit 2 leads to no code in the table"),
+        (b"", "0", "a.code: line 1: there are bits, but the code table is empty"),
         (b"a 0\nb 10\n", "01\n", "a.code: line 1: the 2 bits end inside a code"),
     ] {
         let folder = Folder::with("a.hdr", header);

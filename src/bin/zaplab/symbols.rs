@@ -1,6 +1,7 @@
 //! `zaplab symbols`.
 
-use std::path::{Path, PathBuf};
+use std::fmt::Display;
+use std::path::PathBuf;
 
 use clap::{Subcommand, ValueEnum};
 use zap::internal::InFile;
@@ -85,7 +86,9 @@ pub fn run(args: Args) -> Result<()> {
     };
     let tree = |list: &[u8]| NamedTree::build(list, edition, first);
     let code = |coding: Coding, apply: fn(&Spec, &[u8]) -> Result<Vec<u8>>| {
-        let spec = load_spec(&coding.spec, edition)?;
+        let spec_file = Loaded::read(&coding.spec)?;
+        let spec = spec_file.parse(|file| Spec::parse(file, edition))?;
+        warn(&spec_file, spec.doubt);
         Loaded::read(&coding.source.file)?.parse(|input| apply(&spec, input))
     };
     files::print(match args.command {
@@ -94,17 +97,20 @@ pub fn run(args: Args) -> Result<()> {
             let counts = payload::count(&mut input, &Options::new()).in_file(input.name())?;
             symbols::write_frequencies(&counts, edition)
         }
-        Command::Legend(source) => Loaded::read(&source.file)?.parse(tree)?.legend(),
+        Command::Legend(source) => {
+            let list = Loaded::read(&source.file)?;
+            let tree = list.parse(tree)?;
+            warn(&list, tree.odd_name());
+            tree.legend()
+        }
         Command::Spec(source) => Loaded::read(&source.file)?.parse(|list| tree(list)?.spec())?,
         Command::Encode(coding) => code(coding, Spec::encode)?,
         Command::Decode(coding) => code(coding, Spec::decode)?,
     })
 }
 
-fn load_spec(path: &Path, edition: symbols::Edition) -> Result<Spec> {
-    let spec = Loaded::read(path)?.parse(|file| Spec::parse(file, edition))?;
-    if let Some(doubt) = spec.doubt {
-        print_stderr(format_args!("zaplab: {}: warning: {doubt}", ShownPath(path)));
+fn warn(file: &Loaded, doubt: Option<impl Display>) {
+    if let Some(doubt) = doubt {
+        print_stderr(format_args!("zaplab: {}: warning: {doubt}", ShownPath(file.input.name())));
     }
-    Ok(spec)
 }

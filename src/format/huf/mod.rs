@@ -122,8 +122,12 @@ fn decode(
     check_ending(input, text, payload, &coding.end_marker)?;
 
     let mut counter = Counter::new(options.cpu);
-    payload::unpack(input, text, &coding.byte_tree(), options, |pieces| {
+    payload::unpack(input, text, &coding.byte_tree(), options, |pieces, is_last| {
         pieces.iter().for_each(|piece| counter.add(piece));
+        // Checking first keeps any of a short wrong text from reaching a pipe.
+        if is_last {
+            check_counts(&counter.take(), &coding.counts, text)?;
+        }
         sink.write(pieces)
     })
     .map_err(|error| match error {
@@ -131,18 +135,15 @@ fn decode(
             Error::damaged(text.offset + bit / 8, "the last code runs into the end marker")
         }
         other => other,
-    })?;
-    let found = counter.take();
-    match (0..256).find(|&key| found[key] != coding.counts[key]) {
-        None => Ok(()),
-        Some(key) => {
-            let (promised, found) = (coding.counts[key], found[key]);
-            let problem = format!(
-                "the header counts key {key} {promised} times, but the bits hold it {found} times"
-            );
-            Err(Error::damaged(text.offset, problem))
-        }
-    }
+    })
+}
+
+fn check_counts(found: &Counts, promised: &Counts, text: Payload) -> Result<()> {
+    let Some(key) = (0..256).find(|&key| found[key] != promised[key]) else { return Ok(()) };
+    let (promised, found) = (promised[key], found[key]);
+    let problem =
+        format!("the header's count for key {key} is {promised}, but the bits hold {found}");
+    Err(Error::damaged(text.offset, problem))
 }
 
 /// Checks that the end marker follows `text`, and then only zeros.

@@ -12,7 +12,7 @@ use std::collections::BTreeSet;
 use frequencies::Entry;
 
 use crate::escape::quoted;
-use crate::huffman::{Heap, Leaf, Node, Rule, Side, Tree};
+use crate::huffman::{Heap, Leaf, Rule, Side, Symbol, Tree};
 use crate::{Error, Result};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -45,6 +45,31 @@ impl NamedTree {
         Ok(Self { tree: Tree::build(leaves, rule), edition })
     }
 
+    fn entries(&self) -> impl Iterator<Item = &Entry> {
+        self.tree.iter().flat_map(Tree::paths).map(|(entry, _)| entry)
+    }
+
+    /// The symbol that an entry names, if its name is one byte or one escape.
+    fn symbol(&self, entry: &Entry) -> Option<Symbol> {
+        let token = names::token(&entry.name, self.edition);
+        names::read_token(token)
+            .filter(|&(_, length)| length == token.len())
+            .map(|(symbol, _)| symbol)
+    }
+
+    /// The first name that is no single symbol, such as a spreadsheet's total. A legend can list
+    /// it, but a spec could not be read back.
+    pub fn odd_name(&self) -> Option<Error> {
+        let entry = self
+            .entries()
+            .filter(|entry| self.symbol(entry).is_none())
+            .min_by_key(|entry| entry.line)?;
+        Some(Error::on_line(
+            entry.line,
+            format!("the symbol {} is not one byte or one escape", quoted(&entry.name)),
+        ))
+    }
+
     /// A line for each leaf, from left to right.
     pub fn legend(&self) -> Vec<u8> {
         let mut legend = Vec::new();
@@ -61,28 +86,21 @@ impl NamedTree {
     /// The tree in postorder, without the inner nodes on its rightmost path. It fails for a name
     /// that could not be read back.
     pub fn spec(&self) -> Result<Vec<u8>> {
-        let Some(tree) = &self.tree else { return Ok(Vec::new()) };
+        if let Some(error) = self.odd_name() {
+            return Err(error);
+        }
         let (mut spec, mut seen, mut trailing_joins) = (Vec::new(), BTreeSet::new(), 0);
-        for visit in tree.preorder() {
-            let Node::Leaf(entry) = &tree.nodes()[visit.id] else { continue };
-            let token = names::token(&entry.name, self.edition);
-            let problem = match names::read_token(token) {
-                Some((symbol, length)) if length == token.len() => {
-                    (!seen.insert(symbol)).then_some("is repeated under another name")
-                }
-                _ => Some("is not one byte or one escape, so a spec cannot hold it"),
-            };
-            if let Some(problem) = problem {
-                return Err(Error::on_line(
-                    entry.line,
-                    format!("the symbol {} {problem}", quoted(&entry.name)),
-                ));
+        for (entry, path) in self.tree.iter().flat_map(Tree::paths) {
+            if !seen.insert(self.symbol(entry)) {
+                let problem =
+                    format!("the symbol {} is repeated under another name", quoted(&entry.name));
+                return Err(Error::on_line(entry.line, problem));
             }
             spec.extend(std::iter::repeat_n(b'|', trailing_joins));
-            spec.extend(token);
+            spec.extend(names::token(&entry.name, self.edition));
             // A leaf completes one inner node for each right turn at the end of its path.
             trailing_joins =
-                visit.code.bits().fold(0, |run, is_right| if is_right { run + 1 } else { 0 });
+                path.bits().fold(0, |run, is_right| if is_right { run + 1 } else { 0 });
         }
         Ok(spec)
     }

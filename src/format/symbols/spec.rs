@@ -19,27 +19,27 @@ impl Spec {
     /// are symbols, which they can be in 4a alone.
     pub fn parse(file: &[u8], edition: Edition) -> Result<Self> {
         let whole = text::decode(file)?;
-        let is_break = |byte: &&u8| matches!(byte, b'\n' | b'\r');
-        let rest = &whole[whole.iter().take_while(is_break).count()..];
-        let trimmed = &rest[..rest.len() - rest.iter().rev().take_while(is_break).count()];
-        let has_end_breaks = trimmed.len() < whole.len();
-
+        let trimmed = without_blank_lines(&whole);
+        let has_line_feed =
+            |tree: &Tree<_>| tree.nodes().contains(&Node::Leaf(Symbol::Byte(b'\n')));
         let (tree, doubt) = match (load(&whole), load(trimmed)) {
-            (Ok(tree), _) if !has_end_breaks => (tree, None),
-            (Ok(_), Ok(tree)) if edition == Edition::Handout5a => (
-                tree,
-                Some(
-                    "a line break at an end of the spec was ignored; if it is a symbol, use --edition 4a",
-                ),
-            ),
-            (Ok(tree), Ok(_)) => (
+            (Ok(tree), _) if trimmed.len() == whole.len() => (tree, None),
+            (Ok(tree), Err(_)) => (tree, None),
+            (Ok(tree), Ok(_)) if edition == Edition::Old4a => (
                 tree,
                 Some(
                     "a line break at an end of the spec was read as a symbol; remove it if an editor added it",
                 ),
             ),
-            (Ok(tree), Err(_)) | (Err(_), Ok(tree)) => (tree, None),
-            (Err(error), Err(_)) => return Err(error),
+            // A spec that holds LF already cannot have meant it again.
+            (_, Ok(tree)) if has_line_feed(&tree) => (tree, None),
+            (_, Ok(tree)) => (
+                tree,
+                Some(
+                    "a line break at an end of the spec was ignored; if it is a symbol, keep just that one and use --edition 4a",
+                ),
+            ),
+            (Err(_), Err(error)) => return Err(error),
         };
         let has_inner_crlf = trimmed.windows(2).any(|pair| pair == b"\r\n");
         let crlf = "a CR LF in the spec was read as two symbols; the codes are wrong if an editor made it from an LF";
@@ -100,6 +100,15 @@ impl Spec {
     }
 }
 
+/// Cuts off the white space at either end, as far inward as it holds a line break.
+fn without_blank_lines(spec: &[u8]) -> &[u8] {
+    let is_break = |byte: &u8| matches!(byte, b'\n' | b'\r');
+    let leading = &spec[..spec.len() - spec.trim_ascii_start().len()];
+    let spec = &spec[leading.iter().rposition(is_break).map_or(0, |last| last + 1)..];
+    let content = spec.trim_ascii_end().len();
+    &spec[..spec[content..].iter().position(is_break).map_or(spec.len(), |first| content + first)]
+}
+
 /// Distinct symbols bound the tree at 257 leaves, and so bound its depth.
 fn load(spec: &[u8]) -> Result<Tree<Symbol>> {
     let (mut nodes, mut stack, mut offset) = (Vec::new(), Vec::new(), 0);
@@ -117,8 +126,13 @@ fn load(spec: &[u8]) -> Result<Tree<Symbol>> {
             fault(format!("{} does not start with a known escape", quoted(&spec[offset..])))
         })?;
         if nodes.contains(&Node::Leaf(symbol)) {
+            let hint = if spec[offset].is_ascii_whitespace() {
+                "; white space in a spec is a symbol, so none may be added"
+            } else {
+                ""
+            };
             return Err(fault(format!(
-                "the symbol {} is repeated",
+                "the symbol {} is repeated{hint}",
                 quoted(&spec[offset..][..length])
             )));
         }

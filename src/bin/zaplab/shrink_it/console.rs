@@ -56,7 +56,7 @@ impl Console {
         }
     }
 
-    /// A script of answers may have been saved with a byte-order mark, or as UTF-16.
+    /// A script of answers may have been saved with a byte-order mark, as UTF-16, or with CRs.
     fn read_line(&mut self) -> zap::Result<Vec<u8>> {
         let is_first_line = std::mem::take(&mut self.is_first_line);
         if is_first_line && text::is_wide(self.typed.fill_buf().map_err(Error::Read)?) {
@@ -66,7 +66,16 @@ impl Console {
         }
         let mut line = Vec::new();
         self.typed.read_until(b'\n', &mut line).map_err(Error::Read)?;
-        Ok(if is_first_line { text::decode(&line)?.into_owned() } else { line })
+        if is_first_line {
+            line = text::decode(&line)?.into_owned();
+            // With no LF anywhere, that was the whole script, and its lines may end with CR.
+            if !line.ends_with(b"\n") && line.contains(&b'\r') {
+                line.iter_mut().filter(|byte| **byte == b'\r').for_each(|byte| *byte = b'\n');
+                self.typed = Box::new(io::Cursor::new(line));
+                return self.read_line();
+            }
+        }
+        Ok(line)
     }
 
     pub fn ask(&mut self, prompt: impl AsRef<[u8]>) -> Step<Vec<u8>> {
