@@ -9,7 +9,7 @@ const EXAMPLES: &str = "\
 Examples:
   zap zap book.txt book.zap                  compress
   zap unzip book.zap copy.txt                decompress, whatever the format
-  zap zap --ties reference book.txt b.zap    write the same bytes as the course's the_zap
+  zap zap --ties reference book.txt b.zap    match the course's the_zap
   tar c dir | zap zap --format blocks - - > dir.tar.zap
                                              stream any size, with checksums";
 

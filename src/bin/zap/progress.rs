@@ -26,18 +26,11 @@ pub fn watcher() -> impl FnMut(Progress) + Send {
 
 fn new_bar(progress: Progress) -> ProgressBar {
     let (bar, template) = match progress.total {
-        Some(total) => {
-            (ProgressBar::new(total), "{msg} [{wide_bar}] {bytes} / {total_bytes}, {eta} left")
-        }
+        Some(total) => (ProgressBar::new(total), "{msg} [{wide_bar}] {bytes} / {total_bytes}"),
         None => (ProgressBar::no_length(), "{msg} {spinner} {bytes}"),
     };
     let style = ProgressStyle::with_template(template).expect("both templates are valid");
-    let bar = bar
-        .with_style(style.progress_chars("=> ").tick_chars("|/-\\ "))
+    bar.with_style(style.progress_chars("=> ").tick_chars("|/-\\ "))
         .with_message(progress.pass)
-        .with_position(progress.done)
-        .with_finish(ProgressFinish::AndClear);
-    // The bytes done before the bar appeared must not count towards its speed.
-    bar.reset_eta();
-    bar
+        .with_finish(ProgressFinish::AndClear)
 }
