@@ -1,6 +1,7 @@
-//! Reading text that people edit. Data to be compressed never comes through here.
+//! Text that people edit, and bits spelled as digits. Data to be compressed never comes through here.
 
 use std::borrow::Cow;
+use std::io::{self, Write};
 
 use crate::escape::quoted;
 use crate::{Error, Result};
@@ -124,6 +125,28 @@ pub fn bits(digits: &[u8]) -> impl Iterator<Item = bool> + '_ {
 /// The `0` or `1` that stands for a bit.
 pub fn digit(bit: bool) -> u8 {
     b'0' + u8::from(bit)
+}
+
+/// Writes the first `bits` bits of `packed` as digits, with `separator` after each `group_bytes`
+/// bytes' worth and after the last.
+pub fn write_digits(
+    output: &mut impl Write,
+    packed: &[u8],
+    mut bits: usize,
+    group_bytes: usize,
+    separator: &[u8],
+) -> io::Result<()> {
+    let spelled: [[u8; 8]; 256] =
+        std::array::from_fn(|byte| std::array::from_fn(|at| digit(byte << at & 0x80 != 0)));
+    let mut group = Vec::new();
+    packed.chunks(group_bytes).try_for_each(|bytes| {
+        group.clear();
+        group.extend(bytes.iter().map(|&byte| spelled[usize::from(byte)]));
+        let used = bits.min(8 * bytes.len());
+        bits -= used;
+        output.write_all(&group.as_flattened()[..used])?;
+        output.write_all(separator)
+    })
 }
 
 /// A number from 0 to the largest 32-bit int, or else what is wrong with it.

@@ -48,13 +48,7 @@ impl Encoding {
     }
 
     pub fn write_digits(&self, output: &mut impl Write) -> io::Result<()> {
-        let mut left = self.bits as usize;
-        self.codes.iter().try_for_each(|byte| {
-            let digits: [u8; 8] = std::array::from_fn(|at| text::digit(byte << at & 0x80 != 0));
-            let used = left.min(8);
-            left -= used;
-            output.write_all(&digits[..used])
-        })
+        text::write_digits(output, &self.codes, self.bits as usize, 4096, b"")
     }
 
     pub fn write_table(&self, output: &mut impl Write) -> io::Result<()> {

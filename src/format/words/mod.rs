@@ -5,14 +5,14 @@ mod scan;
 
 use std::cmp::Reverse;
 use std::io::{self, Write};
-use std::ops::Range;
 
 use foldhash::{HashMap, HashSet};
 
 use super::code_table::CodeTable;
 use super::text;
 use crate::escape::quoted;
-use crate::huffman::{Heap, Leaf, Rule, Side, Tree};
+use crate::huffman::{Code, Heap, Leaf, Rule, Side, Tree};
+use crate::kernel::BitBuffer;
 use crate::{Error, Result};
 
 const CODE_LINE_BITS: usize = 80;
@@ -46,39 +46,52 @@ pub struct Measures {
 struct Word<'a> {
     spelling: &'a [u8],
     count: u64,
-    /// Its code, in `Encoding::digits`.
-    code: Range<usize>,
+    code: Code,
+}
+
+/// A word's first eight bytes as a number. Letters are never zero, so it orders words as far as
+/// it goes, and stands for the whole of a short word.
+fn prefix(spelling: &[u8]) -> u64 {
+    let bytes = spelling.iter().take(8);
+    bytes.clone().fold(0, |prefix, &byte| prefix << 8 | u64::from(byte)) << (64 - 8 * bytes.len())
 }
 
 /// Everything needed to write the four files.
 pub struct Encoding<'a> {
+    prose: &'a Prose,
     words: Vec<Word<'a>>,
     tokens: Vec<WordId>,
     alphabetical: Vec<WordId>,
     /// The leaves from left to right.
     leaves: Vec<WordId>,
-    digits: Vec<u8>,
 }
 
 impl<'a> Encoding<'a> {
     pub fn new(prose: &'a Prose) -> Result<Self> {
         let (mut words, mut tokens) = (Vec::new(), Vec::new());
-        let mut ids: HashMap<&[u8], WordId> = HashMap::default();
+        // Most words are short, and finding those need not touch their first appearance.
+        let mut short: HashMap<u64, WordId> = HashMap::default();
+        let mut long: HashMap<&[u8], WordId> = HashMap::default();
         for spelling in scan::words(&prose.0) {
             let unused =
                 words.len().try_into().map_err(|_| Error::invalid("it has 2^32 distinct words"))?;
-            let id = *ids.entry(spelling).or_insert_with(|| {
-                words.push(Word { spelling, count: 0, code: 0..0 });
-                unused
-            });
-            words[id as usize].count += 1;
+            let id = match spelling.len() {
+                ..=8 => *short.entry(prefix(spelling)).or_insert(unused),
+                _ => *long.entry(spelling).or_insert(unused),
+            };
+            if id == unused {
+                words.push(Word { spelling, count: 0, code: Code::default() });
+            }
             tokens.push(id);
         }
-        let mut sorted: Vec<_> = ids.into_iter().collect();
+        tokens.iter().for_each(|&id| words[id as usize].count += 1);
+
+        let keys =
+            words.iter().zip(0..).map(|(word, id)| (prefix(word.spelling), word.spelling, id));
+        let mut sorted: Vec<_> = keys.collect();
         sorted.sort_unstable();
-        let alphabetical = sorted.into_iter().map(|(_, id)| id).collect();
-        let mut encoding =
-            Self { words, tokens, alphabetical, leaves: Vec::new(), digits: Vec::new() };
+        let alphabetical = sorted.into_iter().map(|(_, _, id)| id).collect();
+        let mut encoding = Self { prose, words, tokens, alphabetical, leaves: Vec::new() };
         encoding.assign_codes();
         Ok(encoding)
     }
@@ -97,19 +110,13 @@ impl<'a> Encoding<'a> {
         };
         let Some(tree) = Tree::build(leaves, rule) else { return };
         for (&id, code) in tree.codes() {
-            let start = self.digits.len();
-            self.digits.extend(code.bits().map(text::digit));
-            self.words[id as usize].code = start..self.digits.len();
+            self.words[id as usize].code = code;
             self.leaves.push(id);
         }
     }
 
     fn word(&self, id: WordId) -> &Word<'a> {
         &self.words[id as usize]
-    }
-
-    fn code(&self, id: WordId) -> &[u8] {
-        &self.digits[self.word(id).code.clone()]
     }
 
     pub fn measures(&self) -> Measures {
@@ -132,7 +139,8 @@ impl<'a> Encoding<'a> {
     }
 
     pub fn write_tokens(&self, output: &mut impl Write) -> io::Result<()> {
-        self.tokens.iter().try_for_each(|&id| write_line(output, &[self.word(id).spelling]))
+        // Scanning again is faster than fetching each token's spelling from wherever it is.
+        scan::words(&self.prose.0).try_for_each(|word| write_line(output, word))
     }
 
     pub fn write_frequencies(&self, output: &mut impl Write) -> io::Result<()> {
@@ -140,32 +148,26 @@ impl<'a> Encoding<'a> {
         ranked.sort_by_key(|word| Reverse(word.count));
         ranked.into_iter().try_for_each(|word| {
             write!(output, "{:10} ", word.count)?;
-            write_line(output, &[word.spelling])
+            write_line(output, word.spelling)
         })
     }
 
     pub fn write_header(&self, output: &mut impl Write) -> io::Result<()> {
-        self.leaves
-            .iter()
-            .try_for_each(|&id| write_line(output, &[self.word(id).spelling, b" ", self.code(id)]))
+        self.leaves.iter().map(|&id| self.word(id)).try_for_each(|word| {
+            output.write_all(word.spelling)?;
+            writeln!(output, " {}", word.code)
+        })
     }
 
     pub fn write_code(&self, output: &mut impl Write) -> io::Result<()> {
-        let mut pending = Vec::new();
-        for batch in self.tokens.chunks(4096) {
-            batch.iter().for_each(|&id| pending.extend_from_slice(self.code(id)));
-            let whole = pending.len() - pending.len() % CODE_LINE_BITS;
-            pending[..whole]
-                .chunks(CODE_LINE_BITS)
-                .try_for_each(|line| write_line(output, &[line]))?;
-            pending.drain(..whole);
-        }
-        if pending.is_empty() { Ok(()) } else { write_line(output, &[&pending]) }
+        let mut codes = BitBuffer::default();
+        self.tokens.iter().for_each(|&id| codes.push_code(&self.word(id).code));
+        text::write_digits(output, codes.padded(), codes.bit_len(), CODE_LINE_BITS / 8, b"\n")
     }
 }
 
-fn write_line(output: &mut impl Write, parts: &[&[u8]]) -> io::Result<()> {
-    parts.iter().try_for_each(|part| output.write_all(part))?;
+fn write_line(output: &mut impl Write, line: &[u8]) -> io::Result<()> {
+    output.write_all(line)?;
     output.write_all(b"\n")
 }
 
