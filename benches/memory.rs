@@ -1,6 +1,6 @@
 //! Races in memory, through the public API.
 
-use zap::internal::{kernel::Cpu, with_cpu};
+use zap::internal::{kernel::Cpu, spawn_elsewhere, with_cpu};
 use zap::{Format, Options};
 
 use crate::huff0::Huff0;
@@ -67,7 +67,8 @@ impl<C: Coder> Both<C> {
     fn at_once(&mut self, work: fn(&mut C)) {
         let [here, there] = &mut self.0;
         std::thread::scope(|scope| {
-            scope.spawn(|| work(there));
+            // Started as zap starts its own threads, so that neither side waits for a processor.
+            spawn_elsewhere(scope, || work(there)).unwrap();
             work(here);
         });
     }

@@ -29,6 +29,7 @@ mod huffman;
 mod kernel;
 mod options;
 mod pipeline;
+mod spawn;
 pub mod steps;
 
 pub use error::{Error, Result};
@@ -83,6 +84,7 @@ pub fn decompress(data: &[u8]) -> Result<Vec<u8>> {
 pub mod internal {
     pub use crate::error::InFile;
     pub use crate::options::with_cpu;
+    pub use crate::spawn::spawn_elsewhere;
 
     macro_rules! expose {
         ($($module:ident),*) => {

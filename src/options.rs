@@ -166,7 +166,7 @@ impl Options {
     ///
     /// ```
     /// # let folder = tempfile::tempdir()?;
-    /// # let [text, packed, copy] = ["a.txt", "a.zap", "b.txt"].map(|name| folder.path().join(name));
+    /// # let [text, packed, copy] = ["a", "b", "c"].map(|name| folder.path().join(name));
     /// std::fs::write(&text, "BaNana")?;
     /// let summary = zap::Options::new().compress_file(&text, &packed)?;
     /// assert_eq!(summary.bits, 11);

@@ -9,6 +9,7 @@ use std::sync::{Condvar, Mutex, MutexGuard, PoisonError};
 use std::thread;
 
 use crate::Result;
+use crate::spawn::spawn_elsewhere;
 
 /// Commits are serial, so more threads than this gain nothing. It also bounds the memory.
 pub const MAX_THREADS: usize = 8;
@@ -59,8 +60,7 @@ pub fn run<Worker: Send, Job: Default + Send>(
     thread::scope(|scope| {
         for helper in helpers {
             // If the system has no thread to give, the others do the work.
-            let _ =
-                thread::Builder::new().spawn_scoped(scope, || shared.serve(helper, &steps.work));
+            let _ = spawn_elsewhere(scope, || shared.serve(helper, &steps.work));
         }
         shared.serve(first, &steps.work);
     });

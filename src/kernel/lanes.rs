@@ -115,7 +115,7 @@ impl Burst<'_> {
                         if is_stalled(word) {
                             let (byte, end) =
                                 self.table.decode_one(self.payload, self.positions[lane]);
-                            // SAFETY: the lane used no bits of its last load, so its round has room for this code.
+                            // SAFETY: the lane's last load went unused, so its round has room.
                             unsafe { self.outputs[lane].write(byte) };
                             self.outputs[lane] = self.outputs[lane].wrapping_add(1);
                             self.positions[lane] = end;

@@ -93,7 +93,7 @@ impl Runs {
         if narrow_yield(narrow_bits) < 1.05 * narrow_yield(narrow_bits - 1) {
             narrow_bits -= 1;
         }
-        // Five wide look-ups and a load take about 1.2 times as long as four narrow ones and a load.
+        // A load with five wide look-ups takes about 1.2 times as long as with four narrow ones.
         if bytes_per_load::<u64>(&codes, wide_bits) > 1.2 * narrow_yield(narrow_bits) {
             Self::Wide(RunTable::new(&codes, wide_bits))
         } else {

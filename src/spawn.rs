@@ -1,0 +1,38 @@
+//! Starting a thread on another processor.
+//!
+//! Linux can leave a new thread on its parent's processor for 10 ms while another is idle, which
+//! is a quarter of the time that 40 MB takes.
+
+use std::io;
+use std::thread::{self, Scope};
+
+/// Starts `work` on a new thread, which is then free to run anywhere that its parent may.
+pub fn spawn_elsewhere<'scope>(
+    scope: &'scope Scope<'scope, '_>,
+    work: impl FnOnce() + Send + 'scope,
+) -> io::Result<()> {
+    #[cfg(target_os = "linux")]
+    let parent_processor = rustix::thread::sched_getcpu();
+    thread::Builder::new().spawn_scoped(scope, move || {
+        #[cfg(target_os = "linux")]
+        leave(parent_processor);
+        work();
+    })?;
+    // A thread that was queued behind this one must run before it can move.
+    thread::yield_now();
+    Ok(())
+}
+
+#[cfg(target_os = "linux")]
+fn leave(processor: usize) {
+    use rustix::thread::{CpuSet, sched_getaffinity, sched_getcpu, sched_setaffinity};
+
+    if processor != sched_getcpu() || processor >= CpuSet::MAX_CPU {
+        return;
+    }
+    let Ok(allowed) = sched_getaffinity(None) else { return };
+    let mut others = allowed;
+    others.unset(processor);
+    // This fails, harmlessly, if there is no other.
+    let _ = sched_setaffinity(None, &others).and_then(|()| sched_setaffinity(None, &allowed));
+}
