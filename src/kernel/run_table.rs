@@ -2,6 +2,7 @@
 
 use std::ops::BitXorAssign;
 
+use super::cpu::settle;
 use super::zeroed_box;
 use crate::huffman::Code;
 
@@ -195,9 +196,11 @@ impl<E: Entry, const SLOTS: usize> RunTable<E, SLOTS> {
         unsafe {
             let entry = *self.entries.get_unchecked(index);
             let bits = if ALONE { *self.run_bits.get_unchecked(index) } else { entry.into() as u8 };
+            *word = word.wrapping_shl(bits.into());
+            // Shifting first frees a register before the store needs one.
+            settle!(*word, *output);
             output.cast::<E>().write_unaligned(entry.swapped());
             *output = output.add(usize::from(*self.run_bytes.get_unchecked(index)));
-            *word = word.wrapping_shl(bits.into());
             bits
         }
     }
