@@ -12,7 +12,7 @@ pub fn spawn_elsewhere<'scope>(
     work: impl FnOnce() + Send + 'scope,
 ) -> io::Result<()> {
     #[cfg(target_os = "linux")]
-    let parent_processor = rustix::thread::sched_getcpu();
+    let parent_processor = current_processor();
     thread::Builder::new().spawn_scoped(scope, move || {
         #[cfg(target_os = "linux")]
         leave(parent_processor);
@@ -25,9 +25,9 @@ pub fn spawn_elsewhere<'scope>(
 
 #[cfg(target_os = "linux")]
 fn leave(processor: usize) {
-    use rustix::thread::{CpuSet, sched_getaffinity, sched_getcpu, sched_setaffinity};
+    use rustix::thread::{CpuSet, sched_getaffinity, sched_setaffinity};
 
-    if processor != sched_getcpu() || processor >= CpuSet::MAX_CPU {
+    if processor != current_processor() || processor >= CpuSet::MAX_CPU {
         return;
     }
     let Ok(allowed) = sched_getaffinity(None) else { return };
@@ -35,4 +35,13 @@ fn leave(processor: usize) {
     others.unset(processor);
     // This fails, harmlessly, if there is no other.
     let _ = sched_setaffinity(None, &others).and_then(|()| sched_setaffinity(None, &allowed));
+}
+
+/// Gives `usize::MAX` if it is unknown. This asks libc, since rustix's own way of asking crashes
+/// under valgrind, which students use.
+#[cfg(target_os = "linux")]
+#[allow(unsafe_code)]
+fn current_processor() -> usize {
+    // SAFETY: the call takes no arguments and has no preconditions.
+    usize::try_from(unsafe { libc::sched_getcpu() }).unwrap_or(usize::MAX)
 }
