@@ -10,6 +10,8 @@ use memmap2::Mmap;
 #[derive(Default)]
 pub struct Window<'a> {
     view: View<'a>,
+    /// Outside `View`, where the compiler's early test of it would alarm valgrind.
+    mapped_part: Range<usize>,
     /// Kept across loads for its capacity.
     buffer: Vec<u8>,
 }
@@ -19,7 +21,7 @@ enum View<'a> {
     #[default]
     Buffer,
     Borrowed(&'a [u8]),
-    Mapped(Arc<Mmap>, Range<usize>),
+    Mapped(Arc<Mmap>),
 }
 
 impl<'a> Window<'a> {
@@ -28,7 +30,7 @@ impl<'a> Window<'a> {
     }
 
     pub(super) fn hold(&mut self, map: Arc<Mmap>, part: Range<usize>) {
-        self.view = View::Mapped(map, part);
+        (self.view, self.mapped_part) = (View::Mapped(map), part);
     }
 
     /// Switches to the window's own buffer, whose contents are left over.
@@ -40,7 +42,7 @@ impl<'a> Window<'a> {
     /// The bytes, copied first unless they are the window's own.
     pub fn make_mut(&mut self) -> &mut Vec<u8> {
         let view = std::mem::take(&mut self.view);
-        if let Some(bytes) = view.foreign() {
+        if let Some(bytes) = view.foreign(&self.mapped_part) {
             self.buffer.clear();
             self.buffer.extend_from_slice(bytes);
         }
@@ -64,11 +66,11 @@ impl<'a> Window<'a> {
 }
 
 impl View<'_> {
-    fn foreign(&self) -> Option<&[u8]> {
+    fn foreign(&self, mapped_part: &Range<usize>) -> Option<&[u8]> {
         match self {
             Self::Buffer => None,
             Self::Borrowed(bytes) => Some(bytes),
-            Self::Mapped(map, part) => Some(&map[part.clone()]),
+            Self::Mapped(map) => Some(&map[mapped_part.clone()]),
         }
     }
 }
@@ -77,6 +79,6 @@ impl Deref for Window<'_> {
     type Target = [u8];
 
     fn deref(&self) -> &[u8] {
-        self.view.foreign().unwrap_or(&self.buffer)
+        self.view.foreign(&self.mapped_part).unwrap_or(&self.buffer)
     }
 }
