@@ -103,14 +103,17 @@ pub fn line_at(text: &[u8], offset: usize) -> usize {
 pub fn bit_lines(text: &[u8]) -> impl Iterator<Item = Result<(usize, &[u8])>> {
     lines(text).map(|(number, line)| {
         let digits = line.trim_ascii();
-        match digits.iter().position(|&digit| !is_bit(digit)) {
-            None => Ok((number, digits)),
-            Some(at) => Err(Error::on_line(
-                number,
-                format!("expected 0 or 1 but found {}", quoted(&digits[at..])),
-            )),
-        }
+        check_bits(digits).map_err(|problem| Error::on_line(number, problem))?;
+        Ok((number, digits))
     })
+}
+
+/// Says what is wrong unless `digits` is all `0` and `1`.
+pub fn check_bits(digits: &[u8]) -> Result<(), String> {
+    match digits.iter().position(|&digit| !is_bit(digit)) {
+        None => Ok(()),
+        Some(at) => Err(format!("expected 0 or 1 but found {}", quoted(&digits[at..]))),
+    }
 }
 
 pub fn is_bit(digit: u8) -> bool {

@@ -5,7 +5,6 @@ use std::collections::BTreeMap;
 
 use bitstream_io::{BitRead, BitReader, LittleEndian};
 
-use crate::escape::quoted;
 use crate::format::text;
 use crate::huffman::{Code, Symbol, Tree};
 use crate::kernel::plain;
@@ -34,12 +33,8 @@ pub fn encode(codes: &BTreeMap<Symbol, Code>, data: &[u8]) -> Result<Vec<u8>> {
 pub fn from_typed(typed: &[u8]) -> Result<Vec<u8>> {
     let digits: Vec<u8> =
         typed.iter().copied().filter(|byte| !byte.is_ascii_whitespace()).collect();
-    match digits.iter().position(|&digit| !text::is_bit(digit)) {
-        Some(at) => {
-            Err(Error::invalid(format!("expected 0 or 1 but found {}", quoted(&digits[at..]))))
-        }
-        None => Ok(low_first_bytes(text::bits(&digits))),
-    }
+    text::check_bits(&digits).map_err(Error::invalid)?;
+    Ok(low_first_bytes(text::bits(&digits)))
 }
 
 /// What a decoder with no checks makes of a payload.

@@ -36,6 +36,10 @@ impl Coding {
         Self { tree, codebook, end_marker, counts, bits }
     }
 
+    fn payload(&self, header_bytes: usize) -> Payload {
+        Payload { offset: header_bytes as u64, bits: self.bits, order: BitOrder::LowFirst }
+    }
+
     /// The tree with a byte in place of the end marker, whose code length that byte does not
     /// share. A marker inside the text then cannot leave both the counts and the length right.
     fn byte_tree(&self) -> Tree<u8> {
@@ -64,8 +68,7 @@ pub fn byte_codes(tree: &Tree<Symbol>) -> (Box<Codebook>, Code) {
 
 /// Where the codes should lie after a header of `header_bytes`. All tie rules agree on that.
 pub fn locate_payload(frequencies: &Frequencies, header_bytes: usize) -> Payload {
-    let bits = Coding::new(frequencies, Ties::Stable).bits;
-    Payload { offset: header_bytes as u64, bits, order: BitOrder::LowFirst }
+    Coding::new(frequencies, Ties::Stable).payload(header_bytes)
 }
 
 /// Returns the number of code bits, with the end marker's.
@@ -89,7 +92,7 @@ pub fn compress(input: &mut Input, sink: &mut Sink, options: &Options) -> Result
 pub fn decompress(input: &mut Input, sink: &mut Sink, options: &Options) -> Result<u64> {
     let (frequencies, offset) = Frequencies::parse(&input.head(MAX_HEADER_BYTES)?)?;
     let coding = Coding::new(&frequencies, options.ties);
-    let payload = locate_payload(&frequencies, offset);
+    let payload = coding.payload(offset);
     payload.check_extent(input)?;
     match decode(input, sink, payload, &coding, options) {
         Err(damage @ Error::Damaged { .. }) => {
