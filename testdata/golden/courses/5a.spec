@@ -1,0 +1,1 @@
+wp-qI||||a|e|nc,|d||sryf|||||ho|lvb|\n||mg|"()|02|||37|:A||BE|J|||NO|QX||ST||k|||||tu.Z\e|jx||'|||i|| 
