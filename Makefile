@@ -1,23 +1,23 @@
+# For GNU make and BSD make. Cargo decides what is out of date, so every target is phony.
 PREFIX ?= /usr/local
 CARGO ?= cargo
 CARGO_TARGET_DIR ?= target
 
-PROGRAMS = zap zaplab
-SOURCES := Cargo.toml Cargo.lock $(shell find src -name '*.rs')
+.PHONY: all zap zaplab test test-huge bench install dist clean
 
-.PHONY: all test test-huge bench install clean
+all: zap zaplab
 
-all: $(PROGRAMS)
-
-$(PROGRAMS): $(SOURCES)
-	$(CARGO) build --release --locked --target-dir "$(CARGO_TARGET_DIR)"
+# The old copies go first, so that a failed build cannot pass for a new one.
+zap zaplab:
+	rm -f $@ "$(CARGO_TARGET_DIR)/release/$@"
+	$(CARGO) build --release --locked --target-dir "$(CARGO_TARGET_DIR)" --bin $@
 	install "$(CARGO_TARGET_DIR)/release/$@" $@
 
 test:
 	$(CARGO) test --locked
 
 test-huge:
-	$(CARGO) test --locked --test suite -- --ignored --test-threads 1
+	$(CARGO) test --locked --test suite huge:: -- --ignored --test-threads 1
 
 bench: all
 	@benches/needs
@@ -25,9 +25,12 @@ bench: all
 
 install: all
 	install -d "$(DESTDIR)$(PREFIX)/bin"
-	install $(PROGRAMS) "$(DESTDIR)$(PREFIX)/bin"
+	install zap zaplab "$(DESTDIR)$(PREFIX)/bin"
 	umask 022 && ./zaplab manuals "$(DESTDIR)$(PREFIX)/share"
+
+dist:
+	CARGO="$(CARGO)" CARGO_TARGET_DIR="$(CARGO_TARGET_DIR)" sh scripts/dist
 
 clean:
 	$(CARGO) clean
-	rm -f $(PROGRAMS)
+	rm -f zap zaplab zap-*.tar.gz

@@ -108,8 +108,13 @@ pub fn never_synchronising() -> (Vec<u8>, Vec<u8>) {
         data.extend((0..rng.usize(100..900)).map(|_| ordinary[rng.usize(..ordinary.len())]));
         data.extend(shift);
     }
-    let codebook = zap::internal::huffman::Tree::deserialize(&serial).unwrap().codebook();
-    let (payload, bits) = zap::internal::kernel::plain::encode(&codebook, &data).unwrap();
+    let codes: std::collections::HashMap<_, _> = tree.codes().into_iter().collect();
+    let (mut payload, mut bits) = (Vec::new(), 0);
+    for bit in data.iter().flat_map(|byte| codes[byte].bits()) {
+        payload.resize(bits / 8 + 1, 0);
+        payload[bits / 8] |= u8::from(bit) << (7 - bits % 8);
+        bits += 1;
+    }
     let numbers = [serial.len() as u32, bits as u32].map(u32::to_le_bytes);
     ([b"ZAP", &numbers[0][..], &serial, &numbers[1], &payload].concat(), data)
 }

@@ -1,6 +1,6 @@
 //! Races in memory, through the public API.
 
-use zap::internal::{kernel::Cpu, spawn_elsewhere, with_cpu};
+use zap::internal::{portable, spawn_elsewhere};
 use zap::{Format, Options};
 
 use crate::huff0::Huff0;
@@ -135,7 +135,7 @@ pub fn one_thread_rows(samples: &[Sample]) {
 
 pub fn portable_rows(samples: &[Sample]) {
     for sample in samples {
-        let portable = with_cpu(one_thread(), Cpu::PORTABLE);
+        let portable = portable(one_thread());
         let same = portable.compress(&sample.data).unwrap() == zap::compress(&sample.data);
         assert!(same, "the portable path wrote other bytes");
         versus_huff0("portable", portable, &sample.name, &sample.data, None);

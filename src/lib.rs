@@ -11,53 +11,34 @@
 //! - [`steps`] has counting, trees and codes as separate calls.
 //!
 //! Depend on `zap-huffman` with `default-features = false` to leave out the commands' crates.
-//! The library never prints, exits or touches signal handlers. It runs on Unix systems.
+//! The library never prints, exits or touches signal handlers. It runs on Unix and Windows, and
+//! without its file functions on WebAssembly.
 
-#![warn(missing_docs)]
+#![warn(missing_docs, unreachable_pub)]
+// The lower levels have a few small functions that only the commands call.
+#![cfg_attr(not(feature = "cli"), allow(dead_code, unused_imports))]
 
-mod error;
-mod escape;
-#[allow(missing_docs)]
-mod explain;
-#[allow(missing_docs)]
-mod file;
-#[allow(missing_docs)]
+pub mod blocks;
+#[cfg(feature = "cli")]
+mod cli;
 mod format;
-#[allow(missing_docs)]
+#[cfg(any(feature = "fuzzing", all(test, feature = "cli")))]
+mod fuzz;
 mod huffman;
-#[allow(missing_docs)]
 mod kernel;
+#[cfg(feature = "cli")]
+mod lab;
 mod options;
-mod pipeline;
-mod spawn;
+mod os;
 pub mod steps;
+mod stream;
+#[cfg(all(test, feature = "cli"))]
+mod tests;
+mod value;
 
-pub use error::{Error, Result};
 pub use huffman::Ties;
-pub use options::{Format, Options, Summary};
-
-pub mod blocks {
-    //! Streaming in [`Format::Blocks`](crate::Format::Blocks): one pass, any size, checksummed.
-    //!
-    //! ```
-    //! use std::io::{Read, Write};
-    //! use zap::blocks::{Reader, Writer};
-    //!
-    //! let mut writer = Writer::new(Vec::new());
-    //! writer.write_all(b"to be or not to be")?;
-    //! let mut packed = writer.finish()?;
-    //!
-    //! let mut text = String::new();
-    //! Reader::new(&packed[..]).read_to_string(&mut text)?;
-    //! assert_eq!(text, "to be or not to be");
-    //!
-    //! packed[20] ^= 1;
-    //! assert!(Reader::new(&packed[..]).finish().is_err());
-    //! # Ok::<(), std::io::Error>(())
-    //! ```
-
-    pub use crate::format::blocks::{Reader, Writer};
-}
+pub use options::Options;
+pub use value::{Error, Format, Result, Summary};
 
 /// Compresses `data` with the default [`Options`].
 ///
@@ -78,20 +59,17 @@ pub fn decompress(data: &[u8]) -> Result<Vec<u8>> {
     Options::new().decompress(data)
 }
 
-/// What this package's own commands, tests, fuzzers and benchmark use. It is not part of the
-/// public API, and changes without notice.
+/// What this package's own programs need. It is not part of the public API.
 #[doc(hidden)]
 pub mod internal {
-    pub use crate::error::InFile;
-    pub use crate::options::with_cpu;
-    pub use crate::spawn::spawn_elsewhere;
-
-    macro_rules! expose {
-        ($($module:ident),*) => {
-            $(pub mod $module { pub use crate::$module::*; })*
-        };
-    }
-    expose!(escape, explain, file, format, huffman, kernel);
+    #[cfg(feature = "fuzzing")]
+    pub use crate::fuzz::run as fuzz;
+    pub use crate::options::portable;
+    pub use crate::os::spawn_elsewhere;
+    #[cfg(feature = "cli")]
+    pub use crate::{
+        cli::zap::main as zap_main, cli::zaplab::main as zaplab_main, os::ExitWhenFull,
+    };
 }
 
 #[cfg(doctest)]

@@ -1,66 +1,16 @@
-//! What a caller chooses, and what it is told.
+//! The library's front: settings, and the calls that use them.
 
-use std::fmt;
-use std::num::NonZero;
+use std::io;
 use std::path::Path;
 
-use crate::file::{self, Access, Input, Output, Sink};
+use crate::format::{self, Direction};
 use crate::huffman::Ties;
-use crate::kernel::Cpu;
-use crate::pipeline::MAX_THREADS;
-use crate::{Result, format};
+use crate::os;
+use crate::stream::{Access, Input, Output, Sink};
+use crate::value::{Cpu, Error, Format, InFile, Result, Settings, Summary};
 
-/// A kind of compressed file. Decompressing detects it.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-#[non_exhaustive]
-pub enum Format {
-    /// Tufts CS 15's format: one tree and up to 2^32 - 1 bits, with no checksum.
-    Zap,
-    /// Its 2022 edition, which lacks the `ZAP` stamp.
-    Zap2022,
-    /// Checksummed blocks: one pass and any size.
-    Blocks,
-    /// Stanford's Shrink-It format.
-    Huf,
-}
-
-impl Format {
-    pub(crate) fn limit(self) -> &'static str {
-        match self {
-            Self::Zap | Self::Zap2022 => "2^32 - 1 bits",
-            Self::Blocks => "2^64 - 1 bytes",
-            Self::Huf => "2^31 - 2 bytes",
-        }
-    }
-}
-
-/// Shows the value that `--format` takes.
-impl fmt::Display for Format {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.pad(match self {
-            Self::Zap => "zap",
-            Self::Zap2022 => "zap-2022",
-            Self::Blocks => "blocks",
-            Self::Huf => "huf",
-        })
-    }
-}
-
-/// What was done.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub struct Summary {
-    /// The format written or found.
-    pub format: Format,
-    /// The size of the codes, without headers or padding. A stored block counts 8 bits for each
-    /// byte, and a run counts 8 in all.
-    pub bits: u64,
-    /// The bytes written.
-    pub output_bytes: u64,
-    /// The input was a zap file with a tree but no bits, and so decoded as empty. Encoders that
-    /// lose their text write such files.
-    pub tree_without_bits: bool,
-}
+/// More than one thread's buffers come to.
+const WORKING_BYTES: usize = 8 << 20;
 
 /// Settings for compressing and decompressing.
 ///
@@ -74,56 +24,38 @@ pub struct Summary {
 /// assert!(matches!(capped, Err(Error::OutputLimit { limit: 4096, .. })));
 /// # Ok::<(), Error>(())
 /// ```
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, Default)]
 #[must_use]
-pub struct Options {
-    pub(crate) format: Option<Format>,
-    pub(crate) ties: Ties,
-    pub(crate) cpu: Cpu,
-    pub(crate) max_output: u64,
-    threads: usize,
-}
-
-impl Default for Options {
-    fn default() -> Self {
-        Self::new()
-    }
-}
+pub struct Options(pub(crate) Settings);
 
 impl Options {
     /// The defaults, which each setting describes.
     pub fn new() -> Self {
-        Self {
-            format: None,
-            ties: Ties::Stable,
-            cpu: Cpu::detect(),
-            max_output: u64::MAX,
-            threads: 0,
-        }
+        Self::default()
     }
 
     /// The format to write. By default it is [`Format::Zap`], or [`Format::Blocks`] for input
     /// too large for that.
     pub fn format(self, format: Format) -> Self {
-        Self { format: Some(format), ..self }
+        Self(Settings { format: Some(format), ..self.0 })
     }
 
     /// The tie rule for building trees, and so also for reading [`Format::Huf`]. By default it
     /// is [`Ties::Stable`].
     pub fn ties(self, ties: Ties) -> Self {
-        Self { ties, ..self }
+        Self(Settings { ties, ..self.0 })
     }
 
     /// The most threads to use; 0, the default, means one per processor. No more than 8 are
     /// used, and none is started for a small input. The output is the same at any count.
     pub fn threads(self, threads: usize) -> Self {
-        Self { threads, ..self }
+        Self(Settings { threads, ..self.0 })
     }
 
     /// The most bytes to produce. By default there is no cap; set one for untrusted input, since
     /// 14 bytes of [`Format::Blocks`] can stand for a mebibyte.
     pub fn max_output(self, bytes: u64) -> Self {
-        Self { max_output: bytes, ..self }
+        Self(Settings { max_output: bytes, ..self.0 })
     }
 
     /// Compresses `data`.
@@ -150,7 +82,7 @@ impl Options {
     /// # Errors
     /// As [`Options::compress`]. `output` is then as it was.
     pub fn compress_into(&self, data: &[u8], output: &mut Vec<u8>) -> Result<Summary> {
-        self.in_memory(format::compress, data, output)
+        self.in_memory(Direction::Compress, data, output)
     }
 
     /// Appends the decompressed `data` to `output`.
@@ -158,11 +90,12 @@ impl Options {
     /// # Errors
     /// As [`Options::decompress`]. `output` is then as it was.
     pub fn decompress_into(&self, data: &[u8], output: &mut Vec<u8>) -> Result<Summary> {
-        self.in_memory(format::decompress, data, output)
+        self.in_memory(Direction::Decompress, data, output)
     }
 
     /// Compresses one file to another in bounded memory. A regular `output` file appears whole
-    /// or not at all.
+    /// or not at all, unless it exists and cannot be renamed over: then the finished data is
+    /// copied into it.
     ///
     /// ```
     /// # let folder = tempfile::tempdir()?;
@@ -184,7 +117,7 @@ impl Options {
         input: impl AsRef<Path>,
         output: impl AsRef<Path>,
     ) -> Result<Summary> {
-        self.between_files(format::compress, input.as_ref(), output.as_ref())
+        self.between_files(Direction::Compress, input.as_ref(), output.as_ref())
     }
 
     /// Decompresses one file to another, with the guarantees of [`Options::compress_file`].
@@ -196,34 +129,33 @@ impl Options {
         input: impl AsRef<Path>,
         output: impl AsRef<Path>,
     ) -> Result<Summary> {
-        self.between_files(format::decompress, input.as_ref(), output.as_ref())
+        self.between_files(Direction::Decompress, input.as_ref(), output.as_ref())
     }
 
-    fn in_memory(&self, code: format::Coder, data: &[u8], output: &mut Vec<u8>) -> Result<Summary> {
+    fn in_memory(
+        &self,
+        direction: Direction,
+        data: &[u8],
+        output: &mut Vec<u8>,
+    ) -> Result<Summary> {
         let length = output.len();
-        code(&mut Input::from_slice(data), &mut Sink::memory(output), self)
+        direction
+            .code(&mut Input::from_slice(data), &mut Sink::memory(output), &self.0)
             .inspect_err(|_| output.truncate(length))
     }
 
-    fn between_files(&self, code: format::Coder, input: &Path, output: &Path) -> Result<Summary> {
+    fn between_files(&self, direction: Direction, input: &Path, output: &Path) -> Result<Summary> {
         let input = Input::open(input, Access::Read)?;
-        let output = Output::create(output, input.metadata().as_slice())?;
-        file::transfer(input, output, |input, sink| code(input, sink, self))
-    }
-
-    /// The state of each thread that `jobs` jobs deserve. `None` is an unknown number.
-    pub(crate) fn workers<T>(&self, jobs: Option<u64>, state: impl FnMut() -> T) -> Vec<T> {
-        let useful = jobs.unwrap_or(u64::MAX).clamp(1, MAX_THREADS as u64) as usize;
-        let allowed = match self.threads {
-            // Asking reads several files, which a tiny input should not pay for.
-            0 if useful > 1 => std::thread::available_parallelism().map_or(1, NonZero::get),
-            threads => threads.max(1),
-        };
-        std::iter::repeat_with(state).take(useful.min(allowed)).collect()
+        // A failed allocation would abort the caller's process.
+        if !os::can_reserve(WORKING_BYTES) {
+            return Err(Error::Read(io::ErrorKind::OutOfMemory.into()).in_file(input.name()));
+        }
+        let output = Output::create(output, input.source().as_slice())?;
+        format::transfer(direction, input, output, &self.0)
     }
 }
 
-/// `options` at another CPU level, for tests and benchmarks.
-pub fn with_cpu(options: Options, cpu: Cpu) -> Options {
-    Options { cpu, ..options }
+/// `options` with no optional processor features, for tests and benchmarks.
+pub fn portable(options: Options) -> Options {
+    Options(Settings { cpu: Cpu::PORTABLE, ..options.0 })
 }

@@ -14,10 +14,10 @@
 //! assert_eq!(codes, ["0", "10", "110", "111"]);
 //! ```
 
-use crate::huffman;
 pub use crate::huffman::Code;
-use crate::kernel::{self, Cpu, plain};
-use crate::{Error, Result, Ties};
+use crate::huffman::{self, Ties};
+use crate::kernel::{self, plain};
+use crate::value::{Cpu, Error, Result};
 
 /// How often each byte value occurs in `data`.
 pub fn count(data: &[u8]) -> [u64; 256] {

@@ -1,16 +1,16 @@
 //! The CS 15 format, in both editions. docs/formats/zap.md has the layout.
 
 use super::payload::{self, BitOrder, Packing, Payload};
-use crate::file::{Input, Sink};
 use crate::huffman::{Code, MAX_SERIAL_BYTES, Tree, coded_bits};
-use crate::{Error, Format, Options, Result};
+use crate::stream::{Input, Sink};
+use crate::value::{Error, Format, Result, Settings};
 
-pub const STAMP: &[u8] = b"ZAP";
+pub(crate) const STAMP: &[u8] = b"ZAP";
 const MAX_HEADER_BYTES: usize = STAMP.len() + 4 + MAX_SERIAL_BYTES + 4;
 
 /// Everything before the codes.
 #[derive(Clone, Debug)]
-pub struct Header {
+pub(crate) struct Header {
     /// Absent for empty input.
     pub tree: Option<Tree<u8>>,
     pub bits: u32,
@@ -18,7 +18,7 @@ pub struct Header {
 
 impl Header {
     /// Appends the header, without a stamp.
-    pub fn write(&self, output: &mut Vec<u8>) {
+    pub(crate) fn write(&self, output: &mut Vec<u8>) {
         let serial = self.tree.as_ref().map(Tree::serialize).unwrap_or_default();
         output.extend((serial.len() as u32).to_le_bytes());
         output.extend(serial);
@@ -26,7 +26,7 @@ impl Header {
     }
 
     /// Reads the header at the start of `file`, and tells where the codes should lie.
-    pub fn parse(file: &[u8], edition: Format) -> Result<(Self, Payload)> {
+    pub(crate) fn parse(file: &[u8], edition: Format) -> Result<(Self, Payload)> {
         let cut_short = |part| Error::Truncated { length: file.len() as u64, part };
         let number_at = |offset: usize, part| {
             let bytes = file.get(offset..).and_then(<[u8]>::first_chunk);
@@ -60,17 +60,17 @@ fn stamp(edition: Format) -> &'static [u8] {
 }
 
 /// Returns the number of code bits.
-pub fn compress(
+pub(crate) fn compress(
     input: &mut Input,
     sink: &mut Sink,
     edition: Format,
-    options: &Options,
+    settings: &Settings,
 ) -> Result<u64> {
     let too_large = || Error::TooLarge { format: edition };
     // Every byte takes a bit at least, so there is no need to look further.
     u32::try_from(input.store(u64::from(u32::MAX) + 1)?).map_err(|_| too_large())?;
-    let counts = payload::count(input, options)?;
-    let tree = Tree::from_counts(&counts, options.ties);
+    let counts = payload::count(input, settings)?;
+    let tree = Tree::from_counts(&counts, settings.ties);
     let codebook = tree.as_ref().map(Tree::codebook);
     let bits = codebook.as_ref().map_or(0, |codebook| coded_bits(&counts, codebook));
 
@@ -80,21 +80,21 @@ pub fn compress(
     if let Some(codebook) = codebook {
         let packing =
             Packing { codebook, end_marker: Code::default(), bits, order: BitOrder::HighFirst };
-        payload::pack(input, sink, packing, options)?;
+        payload::pack(input, sink, packing, settings)?;
     }
     Ok(bits)
 }
 
-pub fn decompress(
+pub(crate) fn decompress(
     input: &mut Input,
     sink: &mut Sink,
     edition: Format,
-    options: &Options,
+    settings: &Settings,
 ) -> Result<Header> {
     let (header, payload) = Header::parse(&input.head(MAX_HEADER_BYTES)?, edition)?;
     payload.check_extent(input)?;
     if let Some(tree) = &header.tree {
-        payload::unpack(input, payload, tree, options, |pieces, _| sink.write(pieces))?;
+        payload::unpack(input, payload, tree, settings, |pieces, _| sink.write(pieces))?;
     }
     Ok(header)
 }

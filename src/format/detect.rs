@@ -1,10 +1,10 @@
 //! Telling the formats apart by their first bytes.
 
 use super::{blocks, classic};
-use crate::{Error, Format, Result};
+use crate::value::{Error, Format, Result};
 
 /// How much of a file `detect` wants.
-pub const SNIFF_BYTES: usize = 32;
+pub(crate) const SNIFF_BYTES: usize = 32;
 
 const OTHER_FORMATS: [(&[u8], &str); 7] = [
     (b"\x1F\x8B", "gzip; try gunzip"),
@@ -18,7 +18,7 @@ const OTHER_FORMATS: [(&[u8], &str); 7] = [
 
 /// The format of a file that starts with `head`, which is the whole file or at least
 /// `SNIFF_BYTES` of it.
-pub fn detect(head: &[u8]) -> Result<Format> {
+pub(crate) fn detect(head: &[u8]) -> Result<Format> {
     let head = &head[..head.len().min(SNIFF_BYTES)];
     // A file that stops inside a magic number is reported as cut short by its format.
     let agrees = |magic: &[u8]| head.iter().zip(magic).all(|(a, b)| a == b);

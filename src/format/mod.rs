@@ -1,59 +1,67 @@
 //! The file formats: a header in, a header out, and the kernels between.
 
-pub mod blocks;
-pub mod classic;
-mod code_table;
+pub(crate) mod blocks;
+pub(crate) mod classic;
 mod detect;
-pub mod huf;
-pub mod huffencode;
-pub mod payload;
-pub mod symbols;
-pub mod text;
-pub mod words;
+pub(crate) mod huf;
+pub(crate) mod payload;
+mod transfer;
 
-pub use detect::{SNIFF_BYTES, detect};
+pub(crate) use detect::{SNIFF_BYTES, detect};
+pub(crate) use transfer::transfer;
 
-use crate::file::{Input, Sink};
-use crate::{Error, Format, Options, Result, Summary};
+use crate::stream::{Input, Sink};
+use crate::value::{Error, Format, Result, Settings, Summary};
 
-/// [`compress`] or [`decompress`].
-pub type Coder = fn(&mut Input, &mut Sink, &Options) -> Result<Summary>;
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Direction {
+    Compress,
+    Decompress,
+}
 
-pub fn compress(input: &mut Input, sink: &mut Sink, options: &Options) -> Result<Summary> {
-    sink.set_limit(options.max_output);
-    let format = options.format.unwrap_or(Format::Zap);
-    let bits = match format {
-        Format::Zap | Format::Zap2022 => classic::compress(input, sink, format, options),
-        Format::Blocks => blocks::compress(input, sink, options),
-        Format::Huf => huf::compress(input, sink, options),
-    };
-    match bits {
-        // The limit is found before anything is written.
-        Err(Error::TooLarge { .. }) if options.format.is_none() => {
-            compress(input, sink, &options.format(Format::Blocks))
+impl Direction {
+    pub(crate) fn code(
+        self,
+        input: &mut Input,
+        sink: &mut Sink,
+        settings: &Settings,
+    ) -> Result<Summary> {
+        sink.set_limit(settings.max_output);
+        match self {
+            Self::Compress => compress(input, sink, settings),
+            Self::Decompress => decompress(input, sink, settings),
         }
-        bits => Ok(Summary {
-            format,
-            bits: bits?,
-            output_bytes: sink.written(),
-            tree_without_bits: false,
-        }),
     }
 }
 
-pub fn decompress(input: &mut Input, sink: &mut Sink, options: &Options) -> Result<Summary> {
-    sink.set_limit(options.max_output);
+fn compress(input: &mut Input, sink: &mut Sink, settings: &Settings) -> Result<Summary> {
+    let format = settings.format.unwrap_or(Format::Zap);
+    let bits = match format {
+        Format::Zap | Format::Zap2022 => classic::compress(input, sink, format, settings),
+        Format::Blocks => return blocks::compress(input, sink, settings),
+        Format::Huf => huf::compress(input, sink, settings),
+    };
+    match bits {
+        // The limit is found before anything is written.
+        Err(Error::TooLarge { .. }) if settings.format.is_none() => {
+            blocks::compress(input, sink, settings)
+        }
+        bits => Ok(Summary::new(format, bits?, sink.written())),
+    }
+}
+
+fn decompress(input: &mut Input, sink: &mut Sink, settings: &Settings) -> Result<Summary> {
     let format = detect(&input.head(SNIFF_BYTES)?)?;
     input.begin_pass("decoding");
     let mut tree_without_bits = false;
     let bits = match format {
         Format::Zap | Format::Zap2022 => {
-            let header = classic::decompress(input, sink, format, options)?;
+            let header = classic::decompress(input, sink, format, settings)?;
             tree_without_bits = header.tree.is_some() && header.bits == 0;
             header.bits.into()
         }
-        Format::Blocks => blocks::decompress(input, sink, options)?,
-        Format::Huf => huf::decompress(input, sink, options)?,
+        Format::Blocks => blocks::decompress(input, sink, settings)?,
+        Format::Huf => huf::decompress(input, sink, settings)?,
     };
-    Ok(Summary { format, bits, output_bytes: sink.written(), tree_without_bits })
+    Ok(Summary { tree_without_bits, ..Summary::new(format, bits, sink.written()) })
 }

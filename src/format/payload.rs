@@ -2,13 +2,13 @@
 
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
-use crate::file::{Input, Sink, Window};
 use crate::huffman::{Code, Codebook, Counts, Tree};
 use crate::kernel::{
     self, BitBuffer, Carry, Counter, DecodeTable, GUESS_PERIOD, LOOKAHEAD_BYTES, Packer, Stretch,
 };
-use crate::pipeline::{self, Steps};
-use crate::{Error, Options, Result};
+use crate::stream::pipeline::{self, Steps};
+use crate::stream::{Input, Sink, Window};
+use crate::value::{Error, Result, Settings};
 
 const COUNT_JOB_BYTES: usize = 2 << 20;
 /// Small enough that the codes stay in L2, and that 45-bit codes still make a small buffer.
@@ -18,14 +18,14 @@ const MAX_PAUSE: usize = 64;
 
 /// Which bit of a byte comes first.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum BitOrder {
+pub(crate) enum BitOrder {
     HighFirst,
     LowFirst,
 }
 
 /// Where a stream lies in the input.
 #[derive(Clone, Copy, Debug)]
-pub struct Payload {
+pub(crate) struct Payload {
     pub offset: u64,
     pub bits: u64,
     pub order: BitOrder,
@@ -33,12 +33,12 @@ pub struct Payload {
 
 impl Payload {
     /// The offset after its last byte.
-    pub fn end(&self) -> u64 {
+    pub(crate) fn end(&self) -> u64 {
         self.offset + self.bits.div_ceil(8)
     }
 
     /// Stores the input, and checks that it ends exactly where the stream does.
-    pub fn check_extent(&self, input: &mut Input) -> Result<()> {
+    pub(super) fn check_extent(&self, input: &mut Input) -> Result<()> {
         match input.store(self.end() + 1)? {
             length if length < self.end() => {
                 Err(Error::Truncated { length, part: "the coded bits" })
@@ -54,12 +54,13 @@ fn job_count(input: &Input, job_bytes: usize) -> Option<u64> {
 }
 
 /// Counts the bytes of the whole input.
-pub fn count<'a>(input: &mut Input<'a>, options: &Options) -> Result<Counts> {
+pub(crate) fn count<'a>(input: &mut Input<'a>, settings: &Settings) -> Result<Counts> {
     input.begin_first_pass("counting");
-    let mut counters =
-        options.workers(job_count(input, COUNT_JOB_BYTES), || Counter::new(options.cpu));
+    let mut counters = pipeline::workers(settings, job_count(input, COUNT_JOB_BYTES), || {
+        Counter::new(settings.cpu)
+    });
     let steps = Steps {
-        fetch: |window: &mut Window<'a>| {
+        fetch: |input: &mut Input<'a>, window: &mut Window<'a>| {
             input.next(COUNT_JOB_BYTES, window).map(|()| !window.is_empty())
         },
         work: |counter: &mut Counter, window: &mut Window<'a>| {
@@ -69,7 +70,7 @@ pub fn count<'a>(input: &mut Input<'a>, options: &Options) -> Result<Counts> {
         },
         commit: |_: &mut Window<'a>| Ok(()),
     };
-    pipeline::run(&mut counters, steps)?;
+    pipeline::run(input, &mut counters, steps)?;
     let mut totals = [0; 256];
     for counter in &mut counters {
         totals.iter_mut().zip(counter.take()).for_each(|(total, count)| *total += count);
@@ -84,7 +85,7 @@ struct PackJob<'a> {
 }
 
 /// What to pack the input as.
-pub struct Packing {
+pub(crate) struct Packing {
     pub codebook: Box<Codebook>,
     /// A code to add after the input's. It may be empty.
     pub end_marker: Code,
@@ -94,27 +95,27 @@ pub struct Packing {
 }
 
 /// Writes the codes of the whole input, padded with zeros.
-pub fn pack<'a>(
+pub(crate) fn pack<'a>(
     input: &mut Input<'a>,
     sink: &mut Sink,
     packing: Packing,
-    options: &Options,
+    settings: &Settings,
 ) -> Result<()> {
     input.begin_pass("encoding");
-    let packer = Packer::new(options.cpu, packing.codebook, input.stored_len());
-    let mut workers = options.workers(job_count(input, PACK_JOB_BYTES), || ());
+    let packer = Packer::new(settings.cpu, packing.codebook, input.stored_len());
+    let mut workers = pipeline::workers(settings, job_count(input, PACK_JOB_BYTES), || ());
     // One thread goes on from the bits that its last job left over. Several cannot know those,
     // so each job starts at a byte's edge and is shifted into place when its turn comes.
     let is_alone = workers.len() == 1;
     let (mut carry, mut joined, mut whole_bytes) = (Carry::default(), BitBuffer::default(), 0);
     let mut write = |bytes: &mut [u8]| {
         if packing.order == BitOrder::LowFirst {
-            kernel::reverse_bits(options.cpu, bytes);
+            kernel::reverse_bits(settings.cpu, bytes);
         }
         sink.write(&[bytes])
     };
     let steps = Steps {
-        fetch: |job: &mut PackJob<'a>| {
+        fetch: |input: &mut Input<'a>, job: &mut PackJob<'a>| {
             input.next(PACK_JOB_BYTES, &mut job.window).map(|()| !job.window.is_empty())
         },
         work: |(): &mut (), job: &mut PackJob<'a>| {
@@ -129,14 +130,14 @@ pub fn pack<'a>(
             (bytes, carry) = if is_alone {
                 job.codes.split()
             } else {
-                joined.join(options.cpu, carry, &job.codes);
+                joined.join(settings.cpu, carry, &job.codes);
                 joined.split()
             };
             whole_bytes += bytes.len() as u64;
             write(bytes)
         },
     };
-    pipeline::run(&mut workers, steps)?;
+    pipeline::run(input, &mut workers, steps)?;
     joined.reset(carry);
     joined.push_code(&packing.end_marker);
     if whole_bytes * 8 + joined.bit_len() as u64 != packing.bits {
@@ -157,20 +158,20 @@ struct UnpackJob<'a> {
 
 /// Decodes a stored stream, giving `emit` the bytes in order, a few pieces at a time, and
 /// whether those are the last.
-pub fn unpack<'a>(
+pub(crate) fn unpack<'a>(
     input: &mut Input<'a>,
     payload: Payload,
     tree: &Tree<u8>,
-    options: &Options,
+    settings: &Settings,
     mut emit: impl FnMut(&[&[u8]], bool) -> Result<()> + Send,
 ) -> Result<()> {
-    let table = DecodeTable::new(options.cpu, tree, payload.bits);
+    let table = DecodeTable::new(settings.cpu, tree, payload.bits);
     let stretch_bits = table.stretch_bits() as u64;
-    let mut workers = options.workers(Some(payload.bits / stretch_bits / 2), || ());
+    let mut workers = pipeline::workers(settings, Some(payload.bits / stretch_bits / 2), || ());
     let advice = Advice::default();
     let (mut fetched, mut decoded) = (0, 0);
     let steps = Steps {
-        fetch: |job: &mut UnpackJob<'a>| {
+        fetch: |input: &mut Input<'a>, job: &mut UnpackJob<'a>| {
             job.base = fetched;
             job.bits = (payload.bits - fetched).min(stretch_bits) as usize;
             fetched += job.bits as u64;
@@ -180,7 +181,7 @@ pub fn unpack<'a>(
         },
         work: |(): &mut (), job: &mut UnpackJob<'a>| {
             if payload.order == BitOrder::LowFirst {
-                kernel::reverse_bits(options.cpu, job.window.make_mut());
+                kernel::reverse_bits(settings.cpu, job.window.make_mut());
             }
             if let Some(start) = advice.next_guess() {
                 job.stretch.guess(&table, &job.window, start..job.bits);
@@ -199,7 +200,7 @@ pub fn unpack<'a>(
             emit(&job.stretch.pieces(), job.base + job.bits as u64 == payload.bits)
         },
     };
-    pipeline::run(&mut workers, steps)
+    pipeline::run(input, &mut workers, steps)
 }
 
 /// What finished stretches suggest about later ones. It affects only the speed.

@@ -39,20 +39,20 @@ impl fmt::Display for Ties {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Side {
+pub(crate) enum Side {
     Left,
     Right,
 }
 
 /// A symbol to build with. Among equal weights the least key is taken first.
-pub struct Leaf<S, K> {
+pub(crate) struct Leaf<S, K> {
     pub symbol: S,
     pub weight: u64,
     pub key: K,
 }
 
 /// Everything that differs between the courses' trees.
-pub struct Rule<F> {
+pub(crate) struct Rule<F> {
     pub heap: Heap,
     /// Where the first of two nodes taken goes.
     pub first: Side,
@@ -63,7 +63,7 @@ pub struct Rule<F> {
 impl<S> Tree<S> {
     /// Huffman's algorithm. Weights must be positive, which keeps the depth logarithmic in
     /// their sum. Gives `None` for no leaves.
-    pub fn build<K: Ord>(
+    pub(crate) fn build<K: Ord>(
         leaves: impl IntoIterator<Item = Leaf<S, K>>,
         mut rule: Rule<impl FnMut(K, K, NodeId) -> K>,
     ) -> Option<Self> {
@@ -95,7 +95,10 @@ impl<S> Tree<S> {
 
     /// Builds from weighted symbols, queued in the order given, with the first node taken on
     /// the left.
-    pub fn with_ties(symbols: impl IntoIterator<Item = (S, u64)>, ties: Ties) -> Option<Self> {
+    pub(crate) fn with_ties(
+        symbols: impl IntoIterator<Item = (S, u64)>,
+        ties: Ties,
+    ) -> Option<Self> {
         // A node's id is also its age.
         let (heap, age_sign) = match ties {
             Ties::Stable => (Heap::TotalOrder, 1),
@@ -115,7 +118,7 @@ impl<S> Tree<S> {
 
 impl Tree<u8> {
     /// The tree for the bytes that occur, or `None` if none do.
-    pub fn from_counts(counts: &Counts, ties: Ties) -> Option<Self> {
+    pub(crate) fn from_counts(counts: &Counts, ties: Ties) -> Option<Self> {
         Self::with_ties(occurring(counts), ties)
     }
 }

@@ -10,7 +10,7 @@ use super::NodeId;
 
 /// Which queue a rule uses.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Heap {
+pub(crate) enum Heap {
     /// No two items compare equal, so any heap gives the same tree.
     TotalOrder,
     /// `std::priority_queue` of libstdc++.
@@ -36,21 +36,21 @@ pub(super) enum Queue<K> {
 }
 
 impl<K: Ord> Queue<K> {
-    pub fn new(kind: Heap, items: Vec<Item<K>>) -> Self {
+    pub(crate) fn new(kind: Heap, items: Vec<Item<K>>) -> Self {
         match kind {
             Heap::TotalOrder => Self::Ordered(items.into_iter().map(Reverse).collect()),
             _ => Self::Array(ArrayHeap::new(kind, items)),
         }
     }
 
-    pub fn push(&mut self, item: Item<K>) {
+    pub(crate) fn push(&mut self, item: Item<K>) {
         match self {
             Self::Ordered(heap) => heap.push(Reverse(item)),
             Self::Array(heap) => heap.push(item),
         }
     }
 
-    pub fn pop(&mut self) -> Option<Item<K>> {
+    pub(crate) fn pop(&mut self) -> Option<Item<K>> {
         match self {
             Self::Ordered(heap) => heap.pop().map(|Reverse(item)| item),
             Self::Array(heap) => heap.pop(),

@@ -3,17 +3,17 @@
 use super::{Node, NodeId, Tree};
 
 /// A tree of n leaves takes 3n - 1 bytes, and there are 256 byte values.
-pub const MAX_SERIAL_BYTES: usize = 3 * 256 - 1;
+pub(crate) const MAX_SERIAL_BYTES: usize = 3 * 256 - 1;
 
 /// Where and why a serialized tree is malformed.
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub struct SerialFault {
+pub(crate) struct SerialFault {
     pub offset: usize,
     pub problem: String,
 }
 
 impl Tree<u8> {
-    pub fn serialize(&self) -> Vec<u8> {
+    pub(crate) fn serialize(&self) -> Vec<u8> {
         let mut serial = Vec::with_capacity(self.nodes().len() * 3 / 2 + 1);
         for visit in self.preorder() {
             match self.nodes()[visit.id] {
@@ -25,7 +25,7 @@ impl Tree<u8> {
     }
 
     /// Reads a whole tree. `ILx`, which some programs write for one distinct byte, reads as `Lx`.
-    pub fn deserialize(serial: &[u8]) -> Result<Self, SerialFault> {
+    pub(crate) fn deserialize(serial: &[u8]) -> Result<Self, SerialFault> {
         let fault = |offset, problem: &str| Err(SerialFault { offset, problem: problem.into() });
         if serial.len() > MAX_SERIAL_BYTES {
             return fault(MAX_SERIAL_BYTES, "it is longer than any tree of 256 leaves");

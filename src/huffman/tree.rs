@@ -3,10 +3,10 @@
 use super::{Code, Codebook};
 
 /// A node's index in its tree.
-pub type NodeId = usize;
+pub(crate) type NodeId = usize;
 
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub enum Node<S> {
+pub(crate) enum Node<S> {
     Leaf(S),
     /// The children for bit 0 and bit 1.
     Inner([NodeId; 2]),
@@ -14,14 +14,14 @@ pub enum Node<S> {
 
 /// A full binary tree with at least one leaf.
 #[derive(Clone, Debug)]
-pub struct Tree<S> {
+pub(crate) struct Tree<S> {
     /// Children come before their parents, so the root is last.
     nodes: Vec<Node<S>>,
 }
 
 /// A node as a preorder walk meets it.
 #[derive(Clone, Copy, Debug)]
-pub struct Visit {
+pub(crate) struct Visit {
     pub id: NodeId,
     pub code: Code,
 }
@@ -34,17 +34,17 @@ impl<S> Tree<S> {
         Self { nodes }
     }
 
-    pub fn root(&self) -> NodeId {
+    pub(crate) fn root(&self) -> NodeId {
         self.nodes.len() - 1
     }
 
     /// All nodes, by id. Children come before their parents.
-    pub fn nodes(&self) -> &[Node<S>] {
+    pub(crate) fn nodes(&self) -> &[Node<S>] {
         &self.nodes
     }
 
     /// The symbol of a tree that is a single leaf.
-    pub fn lone_leaf(&self) -> Option<&S> {
+    pub(crate) fn lone_leaf(&self) -> Option<&S> {
         match self.nodes.as_slice() {
             [Node::Leaf(symbol)] => Some(symbol),
             _ => None,
@@ -52,7 +52,7 @@ impl<S> Tree<S> {
     }
 
     /// The same shape with other symbols.
-    pub fn map<T>(&self, mut convert: impl FnMut(&S) -> T) -> Tree<T> {
+    pub(crate) fn map<T>(&self, mut convert: impl FnMut(&S) -> T) -> Tree<T> {
         let nodes = self.nodes.iter().map(|node| match node {
             Node::Leaf(symbol) => Node::Leaf(convert(symbol)),
             Node::Inner(children) => Node::Inner(*children),
@@ -61,7 +61,7 @@ impl<S> Tree<S> {
     }
 
     /// Every node: a parent, then its left subtree, then its right.
-    pub fn preorder(&self) -> impl Iterator<Item = Visit> + '_ {
+    pub(crate) fn preorder(&self) -> impl Iterator<Item = Visit> + '_ {
         let mut pending = vec![Visit { id: self.root(), code: Code::default() }];
         std::iter::from_fn(move || {
             let visit = pending.pop()?;
@@ -74,7 +74,7 @@ impl<S> Tree<S> {
     }
 
     /// The leaves from left to right, with their paths. A lone leaf's path is empty.
-    pub fn paths(&self) -> impl Iterator<Item = (&S, Code)> {
+    pub(crate) fn paths(&self) -> impl Iterator<Item = (&S, Code)> {
         self.preorder().filter_map(|visit| match &self.nodes[visit.id] {
             Node::Leaf(symbol) => Some((symbol, visit.code)),
             Node::Inner(_) => None,
@@ -82,13 +82,13 @@ impl<S> Tree<S> {
     }
 
     /// As `paths`, but a lone leaf gets the code `0`, so that its occurrences can be counted.
-    pub fn codes(&self) -> impl Iterator<Item = (&S, Code)> {
+    pub(crate) fn codes(&self) -> impl Iterator<Item = (&S, Code)> {
         self.paths()
             .map(|(symbol, path)| (symbol, if path.is_empty() { path.then(false) } else { path }))
     }
 
     /// The weight of every node, by id, given those of the leaves.
-    pub fn weights(&self, mut leaf_weight: impl FnMut(&S) -> u64) -> Vec<u64> {
+    pub(crate) fn weights(&self, mut leaf_weight: impl FnMut(&S) -> u64) -> Vec<u64> {
         let mut weights: Vec<u64> = Vec::with_capacity(self.nodes.len());
         for node in &self.nodes {
             weights.push(match node {
@@ -101,7 +101,7 @@ impl<S> Tree<S> {
 
     /// Follows `bits` from the root to a leaf, or gives `None` if they end first.
     /// A lone leaf takes no bits.
-    pub fn follow(&self, bits: &mut impl Iterator<Item = bool>) -> Option<&S> {
+    pub(crate) fn follow(&self, bits: &mut impl Iterator<Item = bool>) -> Option<&S> {
         let mut id = self.root();
         loop {
             match &self.nodes[id] {
@@ -114,7 +114,7 @@ impl<S> Tree<S> {
 
 impl Tree<u8> {
     /// The code of each byte. A byte on several leaves gets its shortest.
-    pub fn codebook(&self) -> Box<Codebook> {
+    pub(crate) fn codebook(&self) -> Box<Codebook> {
         let mut codebook = Box::new([Code::default(); 256]);
         for (&byte, code) in self.codes() {
             let slot = &mut codebook[usize::from(byte)];

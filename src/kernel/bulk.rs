@@ -1,9 +1,9 @@
 //! Passes over whole buffers.
 
-use super::Cpu;
+use crate::value::Cpu;
 
 /// Mirrors each byte, converting between highest-bit-first and lowest-bit-first.
-pub fn reverse_bits(cpu: Cpu, bytes: &mut [u8]) {
+pub(crate) fn reverse_bits(cpu: Cpu, bytes: &mut [u8]) {
     cpu.run(
         #[inline(always)]
         || bytes.iter_mut().for_each(|byte| *byte = byte.reverse_bits()),
@@ -13,7 +13,7 @@ pub fn reverse_bits(cpu: Cpu, bytes: &mut [u8]) {
 /// Appends to a vector too large for the cache, without first reading the memory that is about
 /// to be overwritten.
 #[cfg(target_arch = "x86_64")]
-pub fn append_uncached(output: &mut Vec<u8>, bytes: &[u8]) {
+pub(crate) fn append_uncached(output: &mut Vec<u8>, bytes: &[u8]) {
     use std::arch::x86_64::{__m128i, _mm_loadu_si128, _mm_sfence, _mm_stream_si128};
     const LINE: usize = 64;
 
@@ -39,6 +39,6 @@ pub fn append_uncached(output: &mut Vec<u8>, bytes: &[u8]) {
 
 /// Appends to a vector too large for the cache.
 #[cfg(not(target_arch = "x86_64"))]
-pub fn append_uncached(output: &mut Vec<u8>, bytes: &[u8]) {
+pub(crate) fn append_uncached(output: &mut Vec<u8>, bytes: &[u8]) {
     output.extend_from_slice(bytes);
 }

@@ -5,30 +5,18 @@
 
 #![allow(unsafe_code)]
 
-mod bit_buffer;
 mod bulk;
 mod count;
-mod count_common;
 mod cpu;
-mod decode_table;
-mod lanes;
 mod pack;
-#[cfg(target_arch = "x86_64")]
-mod pack_short;
-mod pack_table;
 mod pairs;
-pub mod plain;
-mod run_table;
-mod single_lane;
+pub(crate) mod plain;
 mod unpack;
 
-pub use bit_buffer::{BitBuffer, Carry};
-pub use bulk::{append_uncached, reverse_bits};
-pub use count::{Counter, count};
-pub use cpu::Cpu;
-pub use decode_table::DecodeTable;
-pub use pack::{Packer, UncodedByte};
-pub use unpack::{GUESS_PERIOD, LOOKAHEAD_BYTES, Stretch, UnfinishedCode};
+pub(crate) use bulk::{append_uncached, reverse_bits};
+pub(crate) use count::{Counter, count};
+pub(crate) use pack::{BitBuffer, Carry, Packer, UncodedByte};
+pub(crate) use unpack::{DecodeTable, GUESS_PERIOD, LOOKAHEAD_BYTES, Stretch, UnfinishedCode};
 
 /// Marks the branch that calls it as rare.
 #[cold]

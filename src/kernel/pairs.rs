@@ -4,26 +4,26 @@
 //! lower-case letters of all rows would compete for an eighth of the L1 cache's sets. Each row
 //! therefore permutes its eight parts of 32 entries by bits 2 to 4 of its own number.
 
-pub const PAIRS: usize = 1 << 16;
+pub(super) const PAIRS: usize = 1 << 16;
 
 /// Entries that stay side by side.
-pub const PART: usize = 32;
+pub(super) const PART: usize = 32;
 
 /// The table index of `first | second << 8`. It is its own inverse.
 #[inline(always)]
-pub fn scatter(pair: u16) -> u16 {
+pub(super) fn scatter(pair: u16) -> u16 {
     pair ^ (pair >> 5 & 0xE0)
 }
 
 /// The table index of the part of row `second` that starts at byte `first`.
 #[inline(always)]
-pub fn part_start(first: usize, second: usize) -> usize {
+pub(super) fn part_start(first: usize, second: usize) -> usize {
     usize::from(scatter((first | second << 8) as u16))
 }
 
 /// Sets `indices` to those of each two bytes of `chunk`.
 #[inline(always)]
-pub fn index_neighbours(chunk: &[u8], indices: &mut [u16]) {
+pub(super) fn index_neighbours(chunk: &[u8], indices: &mut [u16]) {
     for (index, pair) in indices.iter_mut().zip(chunk.chunks_exact(2)) {
         *index = scatter(u16::from_le_bytes(pair.try_into().expect("two bytes")));
     }

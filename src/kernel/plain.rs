@@ -1,12 +1,12 @@
 //! The plain coder: one bit at a time, with nothing clever. The kernels are tested against it.
 
-use bitstream_io::{BigEndian, BitRead, BitReader, BitWrite, BitWriter};
+use bitstream_io::{BigEndian, BitRead, BitReader, BitWrite, BitWriter, LittleEndian};
 
 use super::{UncodedByte, UnfinishedCode};
 use crate::huffman::{Codebook, Tree};
 
 /// The codes of `data`, padded with zeros, and how many bits they take.
-pub fn encode(codebook: &Codebook, data: &[u8]) -> Result<(Vec<u8>, u64), UncodedByte> {
+pub(crate) fn encode(codebook: &Codebook, data: &[u8]) -> Result<(Vec<u8>, u64), UncodedByte> {
     let codes = data.iter().map(|&byte| &codebook[usize::from(byte)]);
     if codes.clone().any(|code| code.is_empty()) {
         return Err(UncodedByte);
@@ -16,7 +16,7 @@ pub fn encode(codebook: &Codebook, data: &[u8]) -> Result<(Vec<u8>, u64), Uncode
 }
 
 /// Appends the byte of each code in the first `bit_count` bits to `output`.
-pub fn decode(
+pub(crate) fn decode(
     tree: &Tree<u8>,
     payload: &[u8],
     bit_count: usize,
@@ -35,17 +35,23 @@ pub fn decode(
 }
 
 /// The bits of `bytes`, highest first.
-pub fn to_bits(bytes: &[u8]) -> impl Iterator<Item = bool> + '_ {
+pub(crate) fn to_bits(bytes: &[u8]) -> impl Iterator<Item = bool> + '_ {
     let mut reader = BitReader::endian(bytes, BigEndian);
     std::iter::from_fn(move || reader.read_bit().ok())
 }
 
 /// Packs bits highest first, padding the last byte with zeros.
-pub fn to_bytes(bits: impl IntoIterator<Item = bool>) -> Vec<u8> {
+pub(crate) fn to_bytes(bits: impl IntoIterator<Item = bool>) -> Vec<u8> {
     let mut writer = BitWriter::endian(Vec::new(), BigEndian);
     bits.into_iter()
         .try_for_each(|bit| writer.write_bit(bit))
         .and_then(|()| writer.byte_align())
         .expect("writing to a vector cannot fail");
     writer.into_writer()
+}
+
+/// The bits of `bytes`, lowest first.
+pub(crate) fn low_first_bits(bytes: &[u8]) -> impl Iterator<Item = bool> + '_ {
+    let mut reader = BitReader::endian(bytes, LittleEndian);
+    std::iter::from_fn(move || reader.read_bit().ok())
 }

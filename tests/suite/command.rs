@@ -1,15 +1,12 @@
 //! The lines, exit codes and options of `zap`.
 
-use std::ffi::OsStr;
-use std::os::unix::ffi::OsStrExt;
-
 use predicates::prelude::*;
 use predicates::str::{contains, starts_with};
 use zap::{Format, Options, Ties};
 
-use crate::classic::file;
-use crate::support::data::prose;
-use crate::support::{Folder, packed, read, terminal};
+use crate::support::{Folder, packed};
+use zap_testkit::data::prose;
+use zap_testkit::files::zap_file;
 
 const SUCCESS: &str = "Success! Encoded given text using 11 bits.\n";
 
@@ -43,7 +40,11 @@ fn a_wrong_verb_or_count_gets_the_usage_line_alone() {
         "zap zip in out",
         "zap help",
         "zap ZAP in out",
-        "zap --nope in out",
+        "zap -x in out",
+        "zap zap in out -- --extra",
+        "zap -d",
+        "zap -d unzip in out",
+        "zap --filter zap in out",
     ];
     for line in lines {
         banana()
@@ -73,12 +74,57 @@ fn help_and_version() {
 fn a_bad_option_value_is_explained() {
     banana().run("zap zap --format gzip in out").assert().code(1).stderr(contains("zap-2022"));
     banana().run("zap zap --threads 0 in out").assert().code(1).stderr(contains("--threads"));
-    banana()
-        .run("zap zap in out")
-        .env("ZAP_TIES", "odd")
-        .assert()
-        .code(1)
-        .stderr(contains("'odd'"));
+}
+
+#[test]
+fn a_mistyped_option_is_named_after_the_usage_line() {
+    for line in ["zap --nope in out", "zap zap in out --nope=1", "zap unzip --nope"] {
+        banana().run(line).assert().code(1).stdout("").stderr(
+            "Usage: ./zap [zap | unzip] inputFile outputFile\nzap: unknown option '--nope'; see zap --help\n",
+        );
+    }
+}
+
+#[test]
+fn a_bad_variable_is_named_where_it_matters_and_ignored_elsewhere() {
+    let folder = banana();
+    folder.write("a", packed(Format::Zap, b"text"));
+    folder.write("b", packed(Format::Huf, b"text"));
+    for (name, line, matters) in [
+        ("ZAP_FORMAT", "zap zap in out", true),
+        ("ZAP_FORMAT", "zap zap --format zap in out", false),
+        ("ZAP_FORMAT", "zap unzip a out", false),
+        ("ZAP_TIES", "zap zap in out", true),
+        ("ZAP_TIES", "zap unzip a out", false),
+        ("ZAP_TIES", "zap unzip b out", true),
+    ] {
+        let outcome = folder.run(line).env(name, "odd").assert();
+        match matters {
+            true => {
+                outcome.code(1).stderr(starts_with(format!("zap: {name} is 'odd', but must be")))
+            }
+            false => outcome.success().stderr(""),
+        };
+    }
+}
+
+#[test]
+fn another_tie_rule_is_named_and_not_guessed() {
+    let text = prose(400);
+    for ties in [Ties::Reference, Ties::Llvm, Ties::Newest] {
+        let folder = Folder::with(
+            "in",
+            Options::new().format(Format::Huf).ties(ties).compress(&text).unwrap(),
+        );
+        folder.run("zap unzip in out").assert().code(1).stderr(contains(format!("--ties {ties}")));
+        assert_eq!(folder.names(), ["in"]);
+        folder.run("zap unzip in -").assert().code(1).stdout("");
+        folder
+            .run(&format!("zap unzip --ties {ties} in -"))
+            .assert()
+            .success()
+            .stdout(text.clone());
+    }
 }
 
 #[test]
@@ -104,7 +150,7 @@ fn a_file_that_will_not_open_is_named() {
 
 #[test]
 fn a_mismatch_has_the_course_line_and_then_the_cause() {
-    let folder = Folder::with("bad", file(b"IIILaLbILeLfILcLd", 5, &[0b0010_1000]));
+    let folder = Folder::with("bad", zap_file(b"IIILaLbILeLfILcLd", 5, &[0b0010_1000]));
     folder.run("zap unzip bad out").assert().code(1).stderr(
         "Encoding did not match Huffman tree.\nzap: bad: the bits end inside the code that starts at bit 3\n",
     );
@@ -123,7 +169,7 @@ fn other_errors_name_the_file() {
 
 #[test]
 fn a_tree_without_bits_is_empty_with_a_warning() {
-    let folder = Folder::with("lost", file(b"ILaLb", 0, b""));
+    let folder = Folder::with("lost", zap_file(b"ILaLb", 0, b""));
     folder
         .run("zap unzip lost out")
         .assert()
@@ -151,53 +197,4 @@ fn flags_override_the_environment() {
         .env("ZAP_TIES", "")
         .assert()
         .stdout(zap::compress(&text));
-}
-
-#[test]
-fn success_goes_to_stderr_when_the_data_goes_to_stdout() {
-    let folder = banana();
-    for output in ["-", "/dev/stdout"] {
-        let mut command = folder.run(&format!("zap zap - {output}"));
-        command.write_stdin("BaNana").assert().stdout(zap::compress(b"BaNana")).stderr(SUCCESS);
-    }
-    folder.shell("zap zap in /dev/null >/dev/null").assert().success().stderr("");
-}
-
-#[test]
-fn file_names_need_not_be_utf8() {
-    let folder = banana();
-    let name = OsStr::from_bytes(b"caf\xE9\x1B[31m");
-    folder
-        .run("zap unzip")
-        .arg(name)
-        .arg("out")
-        .assert()
-        .stderr(starts_with("Unable to open file caf\\xe9\\x1b[31m\n"));
-    folder.run("zap zap in").arg(name).assert().success();
-    assert_eq!(read(folder.path(name)), zap::compress(b"BaNana"));
-}
-
-#[test]
-fn compressed_bytes_are_not_written_to_a_terminal() {
-    let folder = Folder::with("packed", packed(Format::Zap, b"BaNana"));
-    let screen = terminal::screen(folder.process("zap").args(["zap", "packed", "-"]), |_| ());
-    assert!(screen.starts_with("zap: standard output: cannot write: compressed bytes"), "{screen}");
-    assert_eq!(
-        terminal::screen(folder.process("zap").args(["unzip", "packed", "-"]), |_| ()),
-        "BaNana"
-    );
-}
-
-#[test]
-fn slow_work_shows_a_bar_only_on_a_terminal() {
-    use std::io::Write;
-    let script = "zap zap --format blocks - out";
-    let folder = Folder::new();
-    let screen = terminal::screen(folder.process("sh").args(["-c", script]), |stdin| {
-        // The first write cannot finish until zap is running, so the pause is on its clock.
-        stdin.write_all(&prose(1 << 20)).unwrap();
-        std::thread::sleep(std::time::Duration::from_millis(1100));
-    });
-    assert!(screen.contains("encoding"), "{screen}");
-    folder.shell(&format!("(echo a; sleep 1.2) | {script}")).assert().success().stderr("");
 }

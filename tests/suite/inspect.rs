@@ -4,8 +4,8 @@ use predicates::str::{contains, starts_with};
 use serde_json::{Value, json};
 use zap::Format;
 
-use crate::support::data::prose;
-use crate::support::{FORMATS, Folder, packed, terminal};
+use crate::support::{FORMATS, Folder, packed};
+use zap_testkit::data::prose;
 
 fn stdout(file: &[u8], line: &str) -> String {
     let folder = Folder::with("in", file);
@@ -81,16 +81,11 @@ fn text_that_starts_like_a_format_is_plain_but_damage_is_reported() {
 }
 
 #[test]
-fn counts_are_the_handout_s_lines_but_a_terminal_gets_escapes() {
+fn counts_are_the_handout_s_lines() {
     assert_eq!(stdout(b"BaNana", "zaplab inspect --counts in"), "B: 1\nN: 1\na: 3\nn: 1\n");
     assert_eq!(
         stdout(&zap::compress(b"hi hi\nhi"), "zaplab inspect --counts in"),
         "\n: 1\n : 1\nh: 3\ni: 3\n"
-    );
-    let folder = Folder::with("in", "\x1B");
-    assert_eq!(
-        terminal::screen(folder.process("zaplab").args(["inspect", "--counts", "in"]), |_| ()),
-        "\\x1b: 1\r\n"
     );
 }
 

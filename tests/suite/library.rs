@@ -4,8 +4,8 @@ use std::io;
 
 use zap::{Error, Format, Options};
 
-use crate::support::data::prose;
 use crate::support::{FORMATS, Folder, packed};
+use zap_testkit::data::prose;
 
 #[test]
 fn the_cap_is_exact_and_a_failure_leaves_the_vector_as_it_was() {
@@ -56,7 +56,7 @@ fn path_errors_name_the_file() {
     assert_eq!(io::Error::from(error).kind(), io::ErrorKind::NotFound);
 
     let error = Options::new().decompress_file(folder.path("in"), folder.path("out")).unwrap_err();
-    assert!(error.to_string().ends_with("/in: not a zap file"));
+    assert!(error.to_string().ends_with("in: not a zap file"));
     assert!(matches!(error.without_path(), Error::NotZap { .. }));
     assert_eq!(folder.names(), ["in"]);
 }

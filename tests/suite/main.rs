@@ -1,22 +1,18 @@
-//! The tests, built as one program. Random cases use fixed seeds.
+//! The tests of the commands and the public API, built as one program. Random cases use fixed
+//! seeds. Tests of the library's insides are in src/tests.
 
-mod blocks;
 mod check;
-mod classic;
 mod command;
-mod docs;
-mod faults;
-mod files;
 mod golden;
 mod handout;
-mod huf;
 mod huffencode;
-mod huge;
 mod inspect;
-mod kernels;
+mod layout;
 mod library;
-mod mutations;
 mod shrink_it;
+mod streams;
 mod support;
 mod symbols;
+#[cfg(unix)]
+mod unix;
 mod words;

@@ -1,13 +1,10 @@
 //! Frequency lists, legends and tree specs.
 
-use fastrand::Rng;
 use predicates::str::contains;
-use zap::internal::format::symbols::{Edition, NamedTree, Spec, write_frequencies};
-use zap::internal::huffman::Side;
 
-use crate::support::data::varied;
-use crate::support::saved::{as_people_save, in_other_encodings};
-use crate::support::{Folder, corpus, entries, read};
+use crate::support::Folder;
+use zap_testkit::files::{corpus, entries, read};
+use zap_testkit::saved::{as_people_save, in_other_encodings};
 
 const ERROR: &[u8] = b"E\t1\nR\t3\nO\t1\n";
 
@@ -64,27 +61,6 @@ fn one_symbol_or_none() {
     assert_eq!(symbols("spec", b"A\t5"), b"A");
     assert_eq!(with_spec(b"\\e", "encode spec", b"").unwrap(), b"");
     assert_eq!(with_spec(b"\\e", "decode spec", b"").unwrap(), b"");
-}
-
-#[test]
-fn any_bytes_round_trip_under_every_rule() {
-    let mut rng = Rng::with_seed(1);
-    for round in 0..400 {
-        let alphabet = b"\n\r |\\enx0\0\t";
-        let text = match round % 2 {
-            0 => varied(&mut rng, round * 3),
-            _ => (0..rng.usize(..12)).map(|_| alphabet[rng.usize(..alphabet.len())]).collect(),
-        };
-        for edition in [Edition::Handout5a, Edition::Old4a] {
-            let list = write_frequencies(&zap::steps::count(&text), edition);
-            let tree =
-                NamedTree::build(&list, edition, rng.choice([Side::Left, Side::Right]).unwrap())
-                    .unwrap();
-            let spec = Spec::parse(&tree.spec().unwrap(), edition).unwrap();
-            let bits = [spec.encode(&text).unwrap(), b"0110".to_vec()].concat();
-            assert_eq!(spec.decode(&bits).unwrap(), text);
-        }
-    }
 }
 
 #[test]

@@ -2,23 +2,25 @@
 
 use fastrand::Rng;
 use predicates::str::contains;
-use zap::internal::format::words::{Encoding, Prose};
 
-use crate::support::saved::as_people_save;
-use crate::support::{Folder, corpus, entries, read, testdata};
+use crate::support::Folder;
+use zap_testkit::files::{corpus, entries, read, testdata};
+use zap_testkit::saved::as_people_save;
 
 const OUTPUTS: [&str; 4] = ["tokens", "freq", "hdr", "code"];
 
 /// The four files for a text, after checking that they decode.
 fn encode(text: &[u8]) -> [String; 4] {
     let folder = Folder::with("a.txt", text);
-    folder.shell("zaplab words encode a.txt; zaplab words decode a.hdr a.code").assert().success();
+    folder.run_all("zaplab words encode a.txt; zaplab words decode a.hdr a.code");
     assert_eq!(folder.read("a.tokens_decoded"), folder.read("a.tokens"));
     OUTPUTS.map(|extension| String::from_utf8(folder.read(&format!("a.{extension}"))).unwrap())
 }
 
 fn bst_height(text: &str) -> usize {
-    Encoding::new(&Prose::new(text.as_bytes()).unwrap()).unwrap().measures().bst_height
+    let output = Folder::with("a.txt", text).run("zaplab words encode a.txt").output().unwrap();
+    let measures = String::from_utf8(output.stdout).unwrap();
+    measures.lines().next().unwrap().strip_prefix("BST height: ").unwrap().parse().unwrap()
 }
 
 #[test]
@@ -71,22 +73,16 @@ fn no_words_one_word_and_a_full_line() {
     let zeros =
         "BST height: 0\nBST unique words: 0\nTotal tokens: 0\nMin frequency: 0\nMax frequency: 0\n";
     folder.run("zaplab words encode a.txt").assert().stdout(zeros);
-    folder
-        .shell(
-            "echo > a.hdr; echo > a.code; zaplab words decode a.hdr a.code; cat a.tokens_decoded",
-        )
-        .assert()
-        .success()
-        .stdout("");
+    folder.write("a.hdr", "\n");
+    folder.write("a.code", "\n");
+    folder.run_all("zaplab words decode a.hdr a.code");
+    assert_eq!(folder.read("a.tokens_decoded"), b"");
 }
 
 #[test]
 fn a_bare_name_is_found_in_input_output_and_other_dots_stay() {
     let folder = Folder::with("input_output/ch.1.txt", "a b a");
-    folder
-        .shell("zaplab words encode ch.1.txt; zaplab words decode ch.1.hdr ch.1.code")
-        .assert()
-        .success();
+    folder.run_all("zaplab words encode ch.1.txt; zaplab words decode ch.1.hdr ch.1.code");
     assert_eq!(folder.read("input_output/ch.1.tokens_decoded"), b"a\nb\na\n");
     folder
         .run("zaplab words encode absent.txt")
@@ -98,7 +94,8 @@ fn a_bare_name_is_found_in_input_output_and_other_dots_stay() {
 #[test]
 fn no_output_appears_unless_all_can() {
     let folder = Folder::with("a.txt", "a b a");
-    folder.shell("mkdir a.code; zaplab words encode a.txt").assert().code(1).stdout("");
+    std::fs::create_dir(folder.path("a.code")).unwrap();
+    folder.run("zaplab words encode a.txt").assert().code(1).stdout("");
     assert_eq!(folder.names(), ["a.code", "a.txt"]);
 }
 

@@ -1,3 +1,3 @@
 #![no_main]
 
-libfuzzer_sys::fuzz_target!(|input: &[u8]| zap_fuzz::hostile::huf(input));
+libfuzzer_sys::fuzz_target!(|input: &[u8]| zap::internal::fuzz("huf", input));

@@ -3,20 +3,22 @@
 use crc32fast::Hasher;
 
 use super::record::{CHECKSUM_BYTES, HEAD_BYTES, Head, Kind, MAGIC, VERSION, opening_checksum};
-use crate::file::Window;
 use crate::format::classic::Header;
 use crate::huffman::Tree;
-use crate::kernel::{Cpu, DecodeTable, Stretch};
-use crate::{Error, Format, Result};
+use crate::kernel::{DecodeTable, Stretch};
+use crate::stream::Window;
+use crate::value::Cpu;
+use crate::value::{Error, Format, Result};
 
 /// One record, and the buffers to decode it with.
 #[derive(Default)]
-pub struct Block<'a> {
+pub(crate) struct Block<'a> {
     head: Head,
     /// The body and then the checksum.
     window: Window<'a>,
     offset: u64,
     previous_checksum: u32,
+    stored_checksum: u32,
     /// How much data the stream held before this record.
     data_before: u64,
     code_bits: u64,
@@ -27,7 +29,7 @@ pub struct Block<'a> {
 
 /// Follows the records of any number of concatenated streams.
 #[derive(Default)]
-pub struct RecordReader {
+pub(crate) struct RecordReader {
     offset: u64,
     /// The last record's checksum. Absent between streams.
     checksum: Option<u32>,
@@ -37,7 +39,7 @@ pub struct RecordReader {
 impl RecordReader {
     /// Reads a record into `block` without checking its body, or returns `false` at a clean end.
     /// `next` must load the next so many bytes, or fewer at the end.
-    pub fn read<'a>(
+    pub(crate) fn read<'a>(
         &mut self,
         block: &mut Block<'a>,
         mut next: impl FnMut(usize, &mut Window<'a>) -> Result<()>,
@@ -73,7 +75,9 @@ impl RecordReader {
         next(length, window)?;
         self.advance(window, length, "a block")?;
         self.data_bytes += block.head.data_bytes as u64;
-        self.checksum = (block.head.kind != Kind::End).then(|| block.stored_checksum());
+        block.stored_checksum =
+            u32::from_le_bytes(std::array::from_fn(|at| window[length - CHECKSUM_BYTES + at]));
+        self.checksum = (block.head.kind != Kind::End).then_some(block.stored_checksum);
         Ok(true)
     }
 
@@ -103,17 +107,17 @@ impl RecordReader {
 }
 
 impl Block<'_> {
-    pub fn is_end(&self) -> bool {
+    pub(super) fn is_end(&self) -> bool {
         self.head.kind == Kind::End
     }
 
     /// The size of the decoded record's codes.
-    pub fn bits(&self) -> u64 {
+    pub(crate) fn bits(&self) -> u64 {
         self.code_bits
     }
 
     /// The decoded record's tree, if it has one.
-    pub fn tree(&self) -> Option<&Tree<u8>> {
+    pub(crate) fn tree(&self) -> Option<&Tree<u8>> {
         self.tree.as_ref()
     }
 
@@ -121,19 +125,17 @@ impl Block<'_> {
         &self.window[..self.head.body_bytes]
     }
 
-    fn stored_checksum(&self) -> u32 {
-        u32::from_le_bytes(std::array::from_fn(|at| self.window[self.head.body_bytes + at]))
-    }
-
     /// Checks the record and decodes it. Only after this succeeds may `pieces` be used.
-    pub fn decode(&mut self, cpu: Cpu) -> Result<()> {
+    pub(crate) fn decode(&mut self, cpu: Cpu) -> Result<()> {
+        // What is checked must be what is decoded and given out.
+        self.window.freeze();
         (self.code_bits, self.tree) = (8 * self.head.body_bytes as u64, None);
         // Decoding is safe on any bytes and hides the wait for memory, so it goes first.
         let decoded = if self.head.kind == Kind::Huffman { self.decode_codes(cpu) } else { Ok(()) };
         let mut checksum = Hasher::new_with_initial(self.previous_checksum);
         checksum.update(&self.head.to_bytes());
         checksum.update(self.body());
-        if checksum.finalize() != self.stored_checksum() {
+        if checksum.finalize() != self.stored_checksum {
             let problem = "a block fails its checksum: it is corrupt, or out of place";
             return Err(Error::damaged(self.offset, problem));
         }
@@ -181,7 +183,7 @@ impl Block<'_> {
     }
 
     /// The decoded data, in order.
-    pub fn pieces(&self) -> Vec<&[u8]> {
+    pub(crate) fn pieces(&self) -> Vec<&[u8]> {
         match self.head.kind {
             Kind::End => Vec::new(),
             Kind::Stored => vec![self.body()],

@@ -6,11 +6,11 @@ use super::record::{HEAD_BYTES, Head, Kind, opening, opening_checksum};
 use crate::format::classic::Header;
 use crate::huffman::{Tree, coded_bits};
 use crate::kernel::{BitBuffer, Carry, Counter, Packer};
-use crate::{Error, Options, Result};
+use crate::value::{Error, Result, Settings};
 
 /// A record that lacks only its checksum, which depends on the records before it.
 #[derive(Default)]
-pub struct UnsealedRecord {
+pub(crate) struct UnsealedRecord {
     head: Head,
     /// The body, up to any codes.
     body: Vec<u8>,
@@ -20,7 +20,7 @@ pub struct UnsealedRecord {
 }
 
 impl UnsealedRecord {
-    pub fn bits(&self) -> u64 {
+    pub(crate) fn bits(&self) -> u64 {
         self.code_bits
     }
 
@@ -45,19 +45,19 @@ impl UnsealedRecord {
 }
 
 /// One thread's tables, kept from block to block.
-pub struct BlockEncoder {
-    options: Options,
+pub(crate) struct BlockEncoder {
+    settings: Settings,
     counter: Counter,
     packer: Option<Packer>,
 }
 
 impl BlockEncoder {
-    pub fn new(options: &Options) -> Self {
-        Self { options: *options, counter: Counter::new(options.cpu), packer: None }
+    pub(crate) fn new(settings: &Settings) -> Self {
+        Self { settings: *settings, counter: Counter::new(settings.cpu), packer: None }
     }
 
     /// Makes the smallest record for `data`, which is at most a block.
-    pub fn encode(&mut self, data: &[u8], record: &mut UnsealedRecord) -> Result<()> {
+    pub(crate) fn encode(&mut self, data: &[u8], record: &mut UnsealedRecord) -> Result<()> {
         record.clear();
         let kind = self.write_body(data, record)?;
         record.complete(kind, data.len());
@@ -67,7 +67,7 @@ impl BlockEncoder {
     fn write_body(&mut self, data: &[u8], record: &mut UnsealedRecord) -> Result<Kind> {
         self.counter.add(data);
         let counts = self.counter.take();
-        let tree = Tree::from_counts(&counts, self.options.ties).expect("a block is not empty");
+        let tree = Tree::from_counts(&counts, self.settings.ties).expect("a block is not empty");
         if let Some(&byte) = tree.lone_leaf() {
             record.body.push(byte);
             return Ok(Kind::Run);
@@ -85,7 +85,7 @@ impl BlockEncoder {
                 packer.set_codebook(codebook);
                 packer
             }
-            none => none.insert(Packer::new(self.options.cpu, codebook, data.len() as u64)),
+            none => none.insert(Packer::new(self.settings.cpu, codebook, data.len() as u64)),
         };
         match packer.pack(data, &mut record.codes) {
             Ok(()) if record.codes.bit_len() as u64 == bits => Ok(Kind::Huffman),
@@ -95,15 +95,15 @@ impl BlockEncoder {
 }
 
 /// Chains records into one stream.
-#[derive(Default)]
-pub struct RecordWriter {
+#[derive(Default, PartialEq)]
+pub(crate) struct RecordWriter {
     /// The last checksum written. Absent until the stream is opened.
     checksum: Option<u32>,
     data_bytes: u64,
 }
 
 impl RecordWriter {
-    pub fn write(
+    pub(crate) fn write(
         &mut self,
         record: &UnsealedRecord,
         emit: impl FnOnce(&[&[u8]]) -> Result<()>,
@@ -118,7 +118,7 @@ impl RecordWriter {
     }
 
     /// Writes the end record.
-    pub fn finish(mut self, emit: impl FnOnce(&[&[u8]]) -> Result<()>) -> Result<()> {
+    pub(crate) fn finish(mut self, emit: impl FnOnce(&[&[u8]]) -> Result<()>) -> Result<()> {
         let mut end =
             UnsealedRecord { body: self.data_bytes.to_le_bytes().into(), ..Default::default() };
         end.complete(Kind::End, 0);

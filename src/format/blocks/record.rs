@@ -1,14 +1,14 @@
 //! The fixed parts of the layout, shared by reading and writing.
 
-pub const MAGIC: &[u8] = b"\x89ZPB";
-pub const VERSION: u8 = 1;
+pub(crate) const MAGIC: &[u8] = b"\x89ZPB";
+pub(crate) const VERSION: u8 = 1;
 /// The most data in one block, and the longest body.
-pub const BLOCK_BYTES: usize = 1 << 20;
-pub const HEAD_BYTES: usize = 9;
-pub const CHECKSUM_BYTES: usize = 4;
+pub(crate) const BLOCK_BYTES: usize = 1 << 20;
+pub(super) const HEAD_BYTES: usize = 9;
+pub(super) const CHECKSUM_BYTES: usize = 4;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub enum Kind {
+pub(crate) enum Kind {
     /// The body is the stream's total data length.
     #[default]
     End = 0,
@@ -21,7 +21,7 @@ pub enum Kind {
 }
 
 impl Kind {
-    pub fn from_byte(byte: u8) -> Option<Self> {
+    fn from_byte(byte: u8) -> Option<Self> {
         [Self::End, Self::Stored, Self::Run, Self::Huffman]
             .into_iter()
             .find(|&kind| kind as u8 == byte)
@@ -30,14 +30,14 @@ impl Kind {
 
 /// The start of a record.
 #[derive(Clone, Copy, Debug, Default)]
-pub struct Head {
+pub(crate) struct Head {
     pub kind: Kind,
-    pub data_bytes: usize,
-    pub body_bytes: usize,
+    pub(super) data_bytes: usize,
+    pub(super) body_bytes: usize,
 }
 
 impl Head {
-    pub fn to_bytes(self) -> [u8; HEAD_BYTES] {
+    pub(crate) fn to_bytes(self) -> [u8; HEAD_BYTES] {
         let mut bytes = [self.kind as u8; HEAD_BYTES];
         bytes[1..5].copy_from_slice(&(self.data_bytes as u32).to_le_bytes());
         bytes[5..].copy_from_slice(&(self.body_bytes as u32).to_le_bytes());
@@ -45,7 +45,7 @@ impl Head {
     }
 
     /// Gives `None` for an unknown kind.
-    pub fn from_bytes([kind, a, b, c, d, e, f, g, h]: [u8; HEAD_BYTES]) -> Option<Self> {
+    pub(crate) fn from_bytes([kind, a, b, c, d, e, f, g, h]: [u8; HEAD_BYTES]) -> Option<Self> {
         Some(Self {
             kind: Kind::from_byte(kind)?,
             data_bytes: u32::from_le_bytes([a, b, c, d]) as usize,
@@ -54,7 +54,7 @@ impl Head {
     }
 
     /// Whether the lengths are possible for the kind, and so safe to allocate by.
-    pub fn is_possible(self) -> bool {
+    pub(super) fn is_possible(self) -> bool {
         let is_block = (1..=BLOCK_BYTES).contains(&self.data_bytes);
         match self.kind {
             Kind::End => self.data_bytes == 0 && self.body_bytes == size_of::<u64>(),
@@ -66,10 +66,10 @@ impl Head {
 }
 
 /// The checksum of a stream's magic number and version, from which the first record's goes on.
-pub fn opening_checksum() -> u32 {
+pub(super) fn opening_checksum() -> u32 {
     crc32fast::hash(&opening())
 }
 
-pub fn opening() -> Vec<u8> {
+pub(super) fn opening() -> Vec<u8> {
     [MAGIC, &[VERSION]].concat()
 }

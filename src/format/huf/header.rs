@@ -3,29 +3,29 @@
 use std::fmt;
 
 use crate::huffman::{Counts, Symbol, Ties, Tree, occurring};
-use crate::{Error, Result};
+use crate::value::{Error, Result};
 
 /// The course's counts are C `int`s.
-pub const MAX_COUNT: u64 = i32::MAX as u64;
+pub(super) const MAX_COUNT: u64 = i32::MAX as u64;
 /// The course's own layout never needs a quarter of this. The rest allows for spacing.
-pub const MAX_HEADER_BYTES: usize = 32 << 10;
+pub(crate) const MAX_HEADER_BYTES: usize = 32 << 10;
 
 /// Distinct symbols with positive counts, in the order that they are queued. The end marker is
 /// among them, once.
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Frequencies(Vec<(Symbol, u64)>);
+pub(crate) struct Frequencies(Vec<(Symbol, u64)>);
 
 impl Frequencies {
-    pub fn from_counts(counts: &Counts) -> Self {
+    pub(crate) fn from_counts(counts: &Counts) -> Self {
         let bytes = occurring(counts).map(|(byte, count)| (Symbol::Byte(byte), count));
         Self(bytes.chain([(Symbol::End, 1)]).collect())
     }
 
-    pub fn entries(&self) -> &[(Symbol, u64)] {
+    pub(crate) fn entries(&self) -> &[(Symbol, u64)] {
         &self.0
     }
 
-    pub fn byte_counts(&self) -> Counts {
+    pub(crate) fn byte_counts(&self) -> Counts {
         let mut counts = [0; 256];
         for &(symbol, count) in &self.0 {
             if let Symbol::Byte(byte) = symbol {
@@ -35,12 +35,12 @@ impl Frequencies {
         counts
     }
 
-    pub fn tree(&self, ties: Ties) -> Tree<Symbol> {
+    pub(crate) fn tree(&self, ties: Ties) -> Tree<Symbol> {
         Tree::with_ties(self.0.iter().copied(), ties).expect("the end marker is always there")
     }
 
     /// Reads the header at the start of `file`, and returns it with its length.
-    pub fn parse(file: &[u8]) -> Result<(Self, usize)> {
+    pub(crate) fn parse(file: &[u8]) -> Result<(Self, usize)> {
         let (entries, length) = parse_entries(file)?;
         match entries.iter().find(|(symbol, _)| *symbol == Symbol::End) {
             Some((_, 1)) => Ok((Self(entries), length)),
@@ -61,7 +61,7 @@ impl fmt::Display for Frequencies {
 }
 
 /// Reads a header whether or not it has the end marker, and returns it with its length.
-pub fn parse_entries(file: &[u8]) -> Result<(Vec<(Symbol, u64)>, usize)> {
+pub(crate) fn parse_entries(file: &[u8]) -> Result<(Vec<(Symbol, u64)>, usize)> {
     let mut scanner = Scanner { text: &file[..file.len().min(MAX_HEADER_BYTES)], offset: 0 };
     let mut entries: Vec<(Symbol, u64)> = Vec::new();
     scanner.expect(b"{")?;

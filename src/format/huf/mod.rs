@@ -3,16 +3,15 @@
 //! The header fixes where the end marker must be, so the text before it is an ordinary stream
 //! of byte codes for the kernels.
 
-pub mod bare;
 mod header;
 
-pub use header::{Frequencies, MAX_HEADER_BYTES, parse_entries};
+pub(crate) use header::{Frequencies, MAX_HEADER_BYTES, parse_entries};
 
 use super::payload::{self, BitOrder, Packing, Payload};
-use crate::file::{Input, Sink, Window};
 use crate::huffman::{Code, Codebook, Counts, Symbol, Ties, Tree, coded_bits};
-use crate::kernel::Counter;
-use crate::{Error, Format, Options, Result};
+use crate::kernel::{Counter, plain};
+use crate::stream::{Input, Sink, Window};
+use crate::value::{Error, Format, Result, Settings};
 
 /// The root's weight, which includes the end marker, must fit the course's `int`.
 const MAX_TEXT_BYTES: u64 = header::MAX_COUNT - 1;
@@ -54,7 +53,7 @@ impl Coding {
 }
 
 /// The codes of the bytes, and of the end marker.
-pub fn byte_codes(tree: &Tree<Symbol>) -> (Box<Codebook>, Code) {
+pub(crate) fn byte_codes(tree: &Tree<Symbol>) -> (Box<Codebook>, Code) {
     let mut codebook = Box::new([Code::default(); 256]);
     let mut end_marker = Code::default();
     for (&symbol, code) in tree.paths() {
@@ -67,47 +66,47 @@ pub fn byte_codes(tree: &Tree<Symbol>) -> (Box<Codebook>, Code) {
 }
 
 /// Where the codes should lie after a header of `header_bytes`. All tie rules agree on that.
-pub fn locate_payload(frequencies: &Frequencies, header_bytes: usize) -> Payload {
+pub(crate) fn locate_payload(frequencies: &Frequencies, header_bytes: usize) -> Payload {
     Coding::new(frequencies, Ties::Stable).payload(header_bytes)
 }
 
 /// Returns the number of code bits, with the end marker's.
-pub fn compress(input: &mut Input, sink: &mut Sink, options: &Options) -> Result<u64> {
+pub(crate) fn compress(input: &mut Input, sink: &mut Sink, settings: &Settings) -> Result<u64> {
     if input.store(MAX_TEXT_BYTES + 1)? > MAX_TEXT_BYTES {
         return Err(Error::TooLarge { format: Format::Huf });
     }
-    let frequencies = Frequencies::from_counts(&payload::count(input, options)?);
-    let Coding { codebook, end_marker, bits, .. } = Coding::new(&frequencies, options.ties);
+    let frequencies = Frequencies::from_counts(&payload::count(input, settings)?);
+    let Coding { codebook, end_marker, bits, .. } = Coding::new(&frequencies, settings.ties);
     sink.write(&[frequencies.to_string().as_bytes()])?;
     payload::pack(
         input,
         sink,
         Packing { codebook, end_marker, bits, order: BitOrder::LowFirst },
-        options,
+        settings,
     )?;
     Ok(bits)
 }
 
 /// Returns the number of code bits, with the end marker's.
-pub fn decompress(input: &mut Input, sink: &mut Sink, options: &Options) -> Result<u64> {
+pub(crate) fn decompress(input: &mut Input, sink: &mut Sink, settings: &Settings) -> Result<u64> {
     let (frequencies, offset) = Frequencies::parse(&input.head(MAX_HEADER_BYTES)?)?;
-    let coding = Coding::new(&frequencies, options.ties);
+    let coding = Coding::new(&frequencies, settings.ties);
     let payload = coding.payload(offset);
     payload.check_extent(input)?;
-    match decode(input, sink, payload, &coding, options) {
+    match decode(input, sink, payload, &coding, settings) {
         Err(damage @ Error::Damaged { .. }) => {
             let fitting: Vec<Ties> = Ties::ALL
                 .into_iter()
-                .filter(|&ties| ties != options.ties)
+                .filter(|&ties| ties != settings.ties)
                 .filter(|&ties| {
                     let coding = Coding::new(&frequencies, ties);
-                    decode(input, &mut Sink::discarding(), payload, &coding, options).is_ok()
+                    decode(input, &mut Sink::discarding(), payload, &coding, settings).is_ok()
                 })
                 .collect();
             Err(if fitting.is_empty() {
                 damage
             } else {
-                Error::WrongTies { tried: options.ties, fitting }
+                Error::WrongTies { tried: settings.ties, fitting }
             })
         }
         result => result.map(|()| payload.bits),
@@ -119,13 +118,13 @@ fn decode(
     sink: &mut Sink,
     payload: Payload,
     coding: &Coding,
-    options: &Options,
+    settings: &Settings,
 ) -> Result<()> {
     let text = Payload { bits: payload.bits - coding.end_marker.len() as u64, ..payload };
     check_ending(input, text, payload, &coding.end_marker)?;
 
-    let mut counter = Counter::new(options.cpu);
-    payload::unpack(input, text, &coding.byte_tree(), options, |pieces, is_last| {
+    let mut counter = Counter::new(settings.cpu);
+    payload::unpack(input, text, &coding.byte_tree(), settings, |pieces, is_last| {
         pieces.iter().for_each(|piece| counter.add(piece));
         // Checking first keeps any of a short wrong text from reaching a pipe.
         if is_last {
@@ -159,7 +158,7 @@ fn check_ending(
     let start = text.offset + text.bits / 8;
     let mut window = Window::default();
     input.load(start..payload.end(), &mut window)?;
-    let mut bits = bare::low_first_bits(&window).skip((text.bits % 8) as usize);
+    let mut bits = plain::low_first_bits(&window).skip((text.bits % 8) as usize);
     if !bits.by_ref().take(end_marker.len()).eq(end_marker.bits()) {
         return Err(Error::damaged(
             start,

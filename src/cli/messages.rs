@@ -1,0 +1,86 @@
+//! Lines for people, kept apart from the data.
+
+use std::fmt::Display;
+use std::fs::File;
+use std::io;
+use std::path::Path;
+use std::process::ExitCode;
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+
+use crate::os::{self, Standard};
+use crate::stream::write_all;
+use crate::value::escape::ShownPath;
+use crate::value::{Error, InFile, Result};
+
+/// What a shell reports for a command that a closed pipe killed.
+const CLOSED_PIPE: u8 = 128 + 13;
+
+static STDOUT_HOLDS_DATA: AtomicBool = AtomicBool::new(false);
+static STDERR_HOLDS_DATA: AtomicBool = AtomicBool::new(false);
+
+/// Notes that data goes to `file`, which a standard stream may lead to as well.
+pub(super) fn keep_clear_of(file: &File) {
+    for (stream, holds_data) in
+        [(Standard::Output, &STDOUT_HOLDS_DATA), (Standard::Error, &STDERR_HOLDS_DATA)]
+    {
+        if os::standard(stream).is_ok_and(|stream| os::is_same_stream(file, &stream)) {
+            holds_data.store(true, Relaxed);
+        }
+    }
+}
+
+fn write(stream: Standard, bytes: &[u8]) -> io::Result<()> {
+    let file = os::standard(stream)?;
+    write_all(&file, bytes)?;
+    os::close(file)
+}
+
+/// Writes a command's result to standard output, exactly.
+pub(super) fn print(bytes: impl AsRef<[u8]>) -> Result<()> {
+    write(Standard::Output, bytes.as_ref())
+        .map_err(Error::Write)
+        .in_file(Path::new("standard output"))
+}
+
+/// Prints lines about finished work: on standard output, or else as [`warn`] does.
+pub(super) fn announce(lines: impl Display) -> Result<()> {
+    if STDOUT_HOLDS_DATA.load(Relaxed) {
+        warn(lines);
+        return Ok(());
+    }
+    print(format!("{lines}\n"))
+}
+
+/// Prints a line on standard error, unless the data goes there.
+pub(crate) fn warn(line: impl Display) {
+    if !STDERR_HOLDS_DATA.load(Relaxed) {
+        complain(line);
+    }
+}
+
+/// Prints why the command fails. If that cannot be done, there is nowhere left to say so.
+pub(super) fn complain(line: impl Display) {
+    let _ = write(Standard::Error, format!("{line}\n").as_bytes());
+}
+
+/// Prints `error` and gives `failure` as the exit code, except that a closed pipe ends quietly.
+/// Where the course fixes the first line, the cause goes on a second.
+pub(crate) fn report(program: &str, error: &Error, failure: u8) -> ExitCode {
+    match error {
+        _ if is_closed_pipe(error) => return CLOSED_PIPE.into(),
+        Error::Open { source, .. } => complain(format_args!("{error}\n{program}: {source}")),
+        Error::Mismatch { bit, path, .. } => {
+            let file =
+                path.as_deref().map(|path| format!("{}: ", ShownPath(path))).unwrap_or_default();
+            complain(format_args!(
+                "{error}\n{program}: {file}the bits end inside the code that starts at bit {bit}"
+            ));
+        }
+        _ => complain(format_args!("{program}: {error}")),
+    }
+    failure.into()
+}
+
+fn is_closed_pipe(error: &Error) -> bool {
+    matches!(error.without_path(), Error::Write(cause) if cause.kind() == io::ErrorKind::BrokenPipe)
+}

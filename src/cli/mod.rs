@@ -1,0 +1,6 @@
+//! The two commands: arguments in, messages out. Only this level prints, exits or handles signals.
+
+mod messages;
+mod paths;
+pub(crate) mod zap;
+pub(crate) mod zaplab;

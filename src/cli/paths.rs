@@ -1,0 +1,32 @@
+//! Opening the files that a command line names, where `-` is a standard stream.
+
+use std::path::Path;
+
+use super::messages;
+use crate::os::{self, Standard};
+use crate::stream::{Access, Input, Output};
+use crate::value::Result;
+
+fn is_standard(path: &Path) -> bool {
+    path == Path::new("-")
+}
+
+pub(super) fn open_input(path: &Path, access: Access) -> Result<Input<'static>> {
+    if is_standard(path) {
+        Input::from_file(os::standard(Standard::Input), Path::new("standard input"), access)
+    } else {
+        Input::open(path, access)
+    }
+}
+
+/// From here on, no line or warning is printed where this output's data goes.
+pub(super) fn create_output(path: &Path, inputs: &[&Input]) -> Result<Output> {
+    let sources: Vec<_> = inputs.iter().filter_map(|input| input.source()).collect();
+    let output = if is_standard(path) {
+        Output::direct(os::standard(Standard::Output), Path::new("standard output"), &sources)
+    } else {
+        Output::create(path, &sources)
+    }?;
+    output.existing().into_iter().for_each(messages::keep_clear_of);
+    Ok(output)
+}

@@ -1,0 +1,117 @@
+//! The arguments of `zap`.
+
+use std::num::NonZero;
+use std::path::PathBuf;
+
+use clap::{Parser, ValueEnum, ValueHint};
+
+use crate::huffman;
+use crate::value;
+
+const EXAMPLES: &str = "\
+Examples:
+  zap zap book.txt book.zap                  compress
+  zap unzip book.zap copy.txt                decompress, whatever the format
+  zap zap --ties reference book.txt b.zap    match the course's the_zap
+    tar -I 'zap --filter' -cf dir.tar.zap dir  stream any size, with checksums";
+
+const FORMS: &str = "\
+zap [OPTIONS] <zap|unzip> <inputFile> <outputFile>
+       zap --filter [-d]";
+
+/// A fast, exact Huffman compressor, and a drop-in for the zap of Tufts CS 15
+#[derive(Parser)]
+#[command(name = "zap", version, after_help = EXAMPLES, override_usage = FORMS, args_override_self = true)]
+pub(crate) struct Args {
+    /// What to do
+    #[arg(required_unless_present = "filter")]
+    pub(super) verb: Option<Verb>,
+
+    /// The file to read, or - for standard input
+    #[arg(value_name = "inputFile", value_hint = ValueHint::FilePath, required_unless_present = "filter")]
+    pub input: Option<PathBuf>,
+
+    /// The file to write, or - for standard output
+    #[arg(value_name = "outputFile", value_hint = ValueHint::FilePath, required_unless_present = "filter")]
+    pub output: Option<PathBuf>,
+
+    /// Compress standard input to standard output with checksums, and print nothing else
+    #[arg(long, conflicts_with_all = ["verb", "format"])]
+    pub filter: bool,
+
+    /// With --filter, decompress
+    #[arg(short, long, requires = "filter", conflicts_with = "verb")]
+    pub decompress: bool,
+
+    /// The format to write [env: ZAP_FORMAT] [default: zap, or blocks if the input is too large for that]
+    #[arg(long)]
+    pub format: Option<Format>,
+
+    /// How equal weights are ordered when building a tree [env: ZAP_TIES] [default: stable]
+    #[arg(long)]
+    pub ties: Option<Ties>,
+
+    /// The most threads to use, up to 8 [default: one per processor]
+    #[arg(long, value_name = "N")]
+    pub threads: Option<NonZero<usize>>,
+
+    /// Print no Success line and no progress bar
+    #[arg(short, long)]
+    pub(super) quiet: bool,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
+pub(crate) enum Verb {
+    /// Compress
+    Zap,
+    /// Decompress (also spelled unzap)
+    #[value(alias = "unzap")]
+    Unzip,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+pub(crate) enum Format {
+    /// The CS 15 format
+    Zap,
+    /// Its 2022 edition, without the ZAP stamp
+    #[value(name = "zap-2022")]
+    Zap2022,
+    /// One pass, any size, checksummed
+    Blocks,
+    /// Stanford's Shrink-It format
+    Huf,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+pub(crate) enum Ties {
+    /// Oldest first
+    Stable,
+    /// As the CS 15 reference program, and libstdc++'s priority_queue
+    Reference,
+    /// As libc++'s priority_queue
+    Llvm,
+    /// Newest first
+    Newest,
+}
+
+impl From<Format> for value::Format {
+    fn from(format: Format) -> Self {
+        match format {
+            Format::Zap => Self::Zap,
+            Format::Zap2022 => Self::Zap2022,
+            Format::Blocks => Self::Blocks,
+            Format::Huf => Self::Huf,
+        }
+    }
+}
+
+impl From<Ties> for huffman::Ties {
+    fn from(ties: Ties) -> Self {
+        match ties {
+            Ties::Stable => Self::Stable,
+            Ties::Reference => Self::Reference,
+            Ties::Llvm => Self::Llvm,
+            Ties::Newest => Self::Newest,
+        }
+    }
+}

@@ -1,0 +1,86 @@
+//! The `zap` command: two verbs, with the course's lines and exit codes.
+
+pub(super) mod args;
+mod progress;
+mod request;
+
+use std::io::{self, IsTerminal};
+use std::process::ExitCode;
+
+use request::{Refusal, Request};
+
+use super::messages::{self, announce, warn};
+use super::paths;
+use crate::format::{self, Direction, SNIFF_BYTES};
+use crate::os;
+use crate::stream::Access;
+use crate::value::escape::ShownPath;
+use crate::value::{Error, Format, InFile, Result, Summary};
+
+/// Runs `zap` with this process's arguments.
+pub fn main() -> ExitCode {
+    match Request::parse() {
+        Ok(request) => run(&request)
+            .map_or_else(|error| messages::report("zap", &error, 1), |()| ExitCode::SUCCESS),
+        Err(Refusal::Help(help)) => {
+            let _ = help.print();
+            ExitCode::SUCCESS
+        }
+        Err(Refusal::Misuse(lines)) => {
+            messages::complain(lines);
+            ExitCode::FAILURE
+        }
+    }
+}
+
+fn run(request: &Request) -> Result<()> {
+    let is_compressing = request.direction == Direction::Compress;
+    let mut input = paths::open_input(&request.input, Access::Map(os::guard()))?;
+    if let Some(problem) = &request.unusable_ties {
+        let head = input.head(SNIFF_BYTES).in_file(input.name())?;
+        if matches!(format::detect(&head), Ok(Format::Huf)) {
+            return Err(Error::invalid(problem));
+        }
+    }
+    let output = paths::create_output(&request.output, &[&input])?;
+    let to_terminal = output.existing().is_some_and(IsTerminal::is_terminal);
+    if is_compressing && to_terminal {
+        let cause = io::Error::other(
+            "compressed bytes would garble the terminal; redirect them or name a file",
+        );
+        return Err(Error::Write(cause).in_file(output.name()));
+    }
+    if !request.is_quiet && !to_terminal && io::stderr().is_terminal() {
+        input.watch(progress::watcher());
+    }
+    let name = ShownPath(input.name()).to_string();
+    let summary = format::transfer(request.direction, input, output, &request.settings)?;
+
+    if let Some(warning) = warning(request, &summary) {
+        warn(format_args!("zap: {name}: {warning}"));
+    }
+    if is_compressing && !request.is_quiet {
+        // The file is in place, so the run has succeeded whether or not anyone is listening.
+        let _ = announce(format_args!("Success! Encoded given text using {} bits.", summary.bits));
+    }
+    Ok(())
+}
+
+fn warning(request: &Request, summary: &Summary) -> Option<&'static str> {
+    let is_classic = matches!(summary.format, Format::Zap | Format::Zap2022);
+    match request.direction {
+        Direction::Decompress => summary
+            .tree_without_bits
+            .then_some("warning: it has a tree but no bits, so the output is empty"),
+        _ if summary.input_grew => Some(
+            "warning: it grew while it was being read; only what it held at the start was compressed",
+        ),
+        _ if request.settings.format.is_none() && !is_classic => {
+            Some("too large for the zap format, so it was written as --format blocks")
+        }
+        _ if is_classic && summary.bits > i32::MAX as u64 && !request.is_quiet => {
+            Some("warning: the course's reader cannot open a file of 2^31 bits or more")
+        }
+        _ => None,
+    }
+}

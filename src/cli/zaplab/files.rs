@@ -1,0 +1,75 @@
+//! Whole files in, and groups of files out.
+
+use std::ffi::OsString;
+use std::io::{self, BufWriter, IsTerminal};
+use std::path::{Path, PathBuf};
+
+use crate::stream::{Access, Input, Output};
+use crate::value::InFile;
+use crate::value::escape::for_terminal;
+use crate::value::{Error, Result};
+
+use crate::cli::messages;
+use crate::cli::paths::{create_output, open_input};
+use crate::os::{self, Standard};
+
+/// Opens a file, or standard input for `-`.
+pub(crate) fn open(path: &Path) -> Result<Input<'static>> {
+    open_input(path, Access::Read)
+}
+
+/// A file held in memory.
+pub(crate) struct Loaded {
+    pub input: Input<'static>,
+    pub bytes: Vec<u8>,
+}
+
+impl Loaded {
+    pub(crate) fn read(path: &Path) -> Result<Self> {
+        let mut input = open(path)?;
+        let bytes = input.read_all().in_file(input.name())?;
+        Ok(Self { input, bytes })
+    }
+
+    /// Applies `parser`, and names this file in its error.
+    pub(crate) fn parse<T>(&self, parser: impl FnOnce(&[u8]) -> Result<T>) -> Result<T> {
+        parser(&self.bytes).in_file(self.input.name())
+    }
+}
+
+/// `path` with `suffix` appended.
+pub(super) fn suffixed(path: &Path, suffix: &str) -> PathBuf {
+    let mut name = OsString::from(path);
+    name.push(suffix);
+    name.into()
+}
+
+/// Produces a file's contents.
+pub(crate) type Contents<'a> = &'a dyn Fn(&mut BufWriter<Output>) -> io::Result<()>;
+
+/// Writes files made from `inputs`. None appears until all are complete.
+pub(super) fn write_together(inputs: &[&Input], files: &[(PathBuf, Contents)]) -> Result<()> {
+    let draft = |(path, contents): &(PathBuf, Contents)| {
+        let output = create_output(path, inputs)?;
+        let name = output.name().to_owned();
+        let mut writer = BufWriter::with_capacity(128 << 10, output);
+        let written = contents(&mut writer).and_then(|()| writer.into_inner().map_err(Into::into));
+        written.map_err(Error::Write).in_file(&name)?.seal()
+    };
+    let drafts: Vec<_> = files.iter().map(draft).collect::<Result<_>>()?;
+    drafts.into_iter().try_for_each(|draft| draft.publish())
+}
+
+/// Notes that the command's result will be data on standard output, which warnings must avoid.
+pub(super) fn expect_printing() {
+    os::standard(Standard::Output).iter().for_each(messages::keep_clear_of);
+}
+
+/// Writes to standard output: exactly, unless that is a terminal, where control bytes are escaped.
+pub(crate) fn print(bytes: impl AsRef<[u8]>) -> Result<()> {
+    if io::stdout().is_terminal() {
+        messages::print(for_terminal(bytes.as_ref()))
+    } else {
+        messages::print(bytes)
+    }
+}

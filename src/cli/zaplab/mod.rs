@@ -1,0 +1,90 @@
+//! The `zaplab` command: the other courses' formats, and tools that explain a file.
+
+mod check;
+mod files;
+mod huffencode;
+mod inspect;
+mod manuals;
+mod shrink_it;
+mod style;
+mod symbols;
+mod tree;
+mod words;
+
+use std::path::PathBuf;
+use std::process::ExitCode;
+
+use super::messages;
+use super::zap::args::{self as zap_args, Ties};
+use crate::os;
+use crate::value::Result;
+use clap::{CommandFactory, Parser, Subcommand};
+
+const EXAMPLES: &str = "\
+Examples:
+  zaplab check --original book.txt *.zap     grade files against their text
+  zaplab inspect book.zap                    show sizes, counts and codes
+  zaplab tree --as svg book.zap > tree.svg   draw the tree";
+
+/// Check, inspect and draw Huffman files, and speak four courses' formats
+#[derive(Parser)]
+#[command(name = "zaplab", version, after_help = EXAMPLES, disable_help_subcommand = true)]
+struct Args {
+    #[command(subcommand)]
+    command: Command,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    /// Say whether compressed files are right, and if not, where and why
+    Check(check::Args),
+    /// Show a file's sizes, entropy, counts and codes
+    Inspect(inspect::Args),
+    /// Draw a Huffman tree
+    Tree(tree::Args),
+    /// Run Stanford's Shrink-It menu
+    ShrinkIt {
+        /// How equal weights are ordered
+        #[arg(long, default_value = "stable")]
+        ties: Ties,
+    },
+    /// Code prose word by word (Sonoma State CS 315)
+    #[command(subcommand)]
+    Words(words::Command),
+    /// Make frequency lists, legends and tree specs (NYU CSCI-UA 102)
+    Symbols(symbols::Args),
+    /// Write a bit string, its table and its packed form (UCT CSC3022H)
+    Huffencode(huffencode::EncodeArgs),
+    /// Decode what huffencode, or a student's version of it, wrote
+    Huffdecode(huffencode::DecodeArgs),
+    /// Write manual pages and shell completions for zap and zaplab
+    Manuals {
+        /// The folder to write under, such as /usr/local/share
+        share: PathBuf,
+    },
+}
+
+/// Runs `zaplab` with this process's arguments.
+pub fn main() -> ExitCode {
+    let command = Args::parse_from(wild::args_os()).command;
+    os::guard();
+    let failure = if matches!(command, Command::Check(_)) { check::TROUBLE } else { 1 };
+    run(command).unwrap_or_else(|error| messages::report("zaplab", &error, failure))
+}
+
+fn run(command: Command) -> Result<ExitCode> {
+    match command {
+        Command::Check(args) => return check::run(args),
+        Command::Inspect(args) => inspect::run(args),
+        Command::Tree(args) => tree::run(args),
+        Command::Manuals { share } => {
+            manuals::write(&share, [zap_args::Args::command(), Args::command()])
+        }
+        Command::ShrinkIt { ties } => return shrink_it::run(ties.into()),
+        Command::Words(command) => words::run(command),
+        Command::Symbols(args) => symbols::run(args),
+        Command::Huffencode(args) => huffencode::encode(args),
+        Command::Huffdecode(args) => huffencode::decode(args),
+    }
+    .map(|()| ExitCode::SUCCESS)
+}

@@ -1,0 +1,105 @@
+//! The menu's entries that work on whole files and keep no state.
+
+use std::io;
+use std::path::{Path, PathBuf};
+
+use crate::options::Options;
+use crate::value::InFile;
+use crate::value::escape::ShownPath;
+use crate::value::{Error, Format, Summary};
+
+use super::console::{Console, Step, print, say};
+use super::display;
+use crate::cli::zaplab::files::suffixed;
+use crate::os::path_from_bytes;
+
+/// What differs between compressing and decompressing.
+pub(crate) struct Direction {
+    default_suffix: &'static str,
+    /// Output names with these extensions are refused.
+    protected: &'static [&'static str],
+    /// The words for the input, the work, the output, and the output at the start of a line.
+    words: [&'static str; 4],
+    code: fn(&Options, &Path, &Path) -> crate::value::Result<Summary>,
+}
+
+pub(super) const COMPRESS: Direction = Direction {
+    default_suffix: ".huf",
+    protected: &["cpp", "h", "hh", "cc"],
+    words: ["uncompressed", "Compressing", "compressed", "Compressed"],
+    code: |options, input, output| options.format(Format::Huf).compress_file(input, output),
+};
+
+pub(super) const DECOMPRESS: Direction = Direction {
+    default_suffix: "-out.txt",
+    protected: &[],
+    words: ["compressed", "Decompressing", "decompressed", "Decompressed"],
+    code: |options, input, output| options.decompress_file(input, output),
+};
+
+pub(crate) fn read(path: &Path) -> crate::value::Result<Vec<u8>> {
+    std::fs::read(path).map_err(Error::Read).in_file(path)
+}
+
+pub(crate) fn convert(console: &mut Console, direction: &Direction, options: &Options) -> Step {
+    let [input_kind, work, output_kind, output_kind_first] = direction.words;
+    let input = console.ask_for_file("Input file name: ")?;
+    let output = ask_for_output(console, suffixed(&root(&input), direction.default_suffix))?;
+    if output.as_os_str() == input.as_os_str() {
+        return say(
+            "You cannot specify the same file as both the input file\nand the output file.  Aborting.",
+        );
+    }
+    if output
+        .extension()
+        .is_some_and(|found| direction.protected.iter().any(|&source| found == source))
+    {
+        return Err(Error::Write(io::Error::other("that is the name of a source file"))
+            .in_file(&output)
+            .into());
+    }
+    if output.exists()
+        && !console
+            .ask_yes_or_no(format!("{} already exists. Overwrite? (y/n) ", ShownPath(&output)))?
+    {
+        return Ok(());
+    }
+    let length = input.metadata().map_err(Error::Read).in_file(&input)?.len();
+    say(format!("Reading {length} {input_kind} bytes.\n{work} ..."))?;
+    let result = (direction.code)(options, &input, &output);
+    if !output.exists() {
+        say(format!("{output_kind_first} output file was not found; perhaps there was an error."))?;
+    }
+    say(format!("Wrote {} {output_kind} bytes.", result?.output_bytes))
+}
+
+/// `path` up to the last dot of its final component.
+fn root(path: &Path) -> PathBuf {
+    let name = path.as_os_str().as_encoded_bytes();
+    let last_mark =
+        name.iter().rposition(|byte| *byte == b'.' || std::path::is_separator((*byte).into()));
+    path_from_bytes(&name[..last_mark.filter(|&at| name[at] == b'.').unwrap_or(name.len())])
+}
+
+fn ask_for_output(console: &mut Console, default: PathBuf) -> Step<PathBuf> {
+    let answer = console.ask(format!("Output file name (Enter for {}): ", ShownPath(&default)))?;
+    Ok(if answer.trim_ascii().is_empty() { default } else { path_from_bytes(answer.trim_ascii()) })
+}
+
+pub(super) fn view_binary(console: &mut Console) -> Step {
+    print(display::dump(&read(&console.ask_for_file("File name to display: ")?)?))
+}
+
+pub(super) fn view_text(console: &mut Console) -> Step {
+    let text = read(&console.ask_for_file("File name to display: ")?)?;
+    say(format!("Here is the text data ({} bytes):", text.len()))?;
+    say(text)
+}
+
+pub(super) fn compare(console: &mut Console) -> Step {
+    let mut ask = |prompt| -> Step<_> {
+        let path = console.ask_for_file(prompt)?;
+        Ok((ShownPath(&path).to_string(), read(&path)?))
+    };
+    print(display::comparison([ask("First file name: ")?, ask("Second file name: ")?]))
+}

@@ -1,0 +1,31 @@
+//! Coding one file into another.
+
+use super::Direction;
+use crate::stream::{Change, Input, Output, Sink};
+use crate::value::{Error, InFile, Result, Settings, Summary};
+
+/// Publishes the output only if all went well. Errors name the file at fault.
+pub(crate) fn transfer(
+    direction: Direction,
+    mut input: Input,
+    mut output: Output,
+    settings: &Settings,
+) -> Result<Summary> {
+    let result = direction.code(&mut input, &mut Sink::stream(&mut output), settings);
+    if let Err(error @ Error::Write(_)) = result {
+        return Err(error.in_file(output.name()));
+    }
+    // A change explains whatever else went wrong, so it is reported first.
+    match input.change().in_file(input.name())? {
+        Change::None => {}
+        Change::Grew if direction == Direction::Compress => {
+            let advice = "; to take what a growing file held at the start, use --format blocks";
+            let error = Box::new(Error::InputChanged);
+            return Err(Error::InFile { path: input.name().into(), error, advice });
+        }
+        Change::Grew | Change::Other => return Err(Error::InputChanged.in_file(input.name())),
+    }
+    let summary = result.in_file(input.name())?;
+    output.seal()?.publish()?;
+    Ok(summary)
+}

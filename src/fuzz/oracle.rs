@@ -1,0 +1,74 @@
+//! Holding the kernels to the plain coder.
+
+use crate::huffman::{Codebook, Tree};
+use crate::kernel::{self, BitBuffer, Carry, DecodeTable, Packer, Stretch, UnfinishedCode, plain};
+use crate::value::Cpu;
+
+fn levels() -> [Cpu; 2] {
+    [Cpu::detect(), Cpu::PORTABLE]
+}
+
+pub(crate) fn check_count(data: &[u8]) {
+    let mut expected = [0; 256];
+    data.iter().for_each(|&byte| expected[usize::from(byte)] += 1);
+    for cpu in levels() {
+        assert_eq!(kernel::count(cpu, data), expected);
+    }
+}
+
+/// Packs `data` in two pieces cut at `cut`, with small tables and with large.
+pub(crate) fn check_pack(codebook: &Codebook, data: &[u8], cut: usize) {
+    let expected = plain::encode(codebook, data).map(|(bytes, _)| bytes);
+    let pieces: [&[u8]; 2] = data.split_at(cut.min(data.len())).into();
+    for (cpu, claimed_bytes) in levels().into_iter().flat_map(|cpu| [(cpu, 0), (cpu, u64::MAX)]) {
+        let packer = Packer::new(cpu, Box::new(*codebook), claimed_bytes);
+        let (mut bytes, mut carry) = (Vec::new(), Carry::default());
+        let packed = pieces.iter().try_for_each(|piece| {
+            let (mut codes, mut joined) = (BitBuffer::default(), BitBuffer::default());
+            packer.pack(piece, &mut codes)?;
+            joined.join(cpu, carry, &codes);
+            let whole;
+            (whole, carry) = joined.split();
+            bytes.extend_from_slice(whole);
+            Ok(())
+        });
+        bytes.extend(carry.padded());
+        assert!(packed.map(|()| bytes) == expected, "packing {} bytes at {cpu:?}", data.len());
+    }
+}
+
+/// Decodes `bits` bits in two stretches cut at `cut`, with each size of table.
+pub(crate) fn check_unpack(tree: &Tree<u8>, payload: &[u8], bits: usize, cut: usize) {
+    let mut expected = Vec::new();
+    let expected = plain::decode(tree, payload, bits, &mut expected).map(|()| expected);
+    let cut = cut.min(bits);
+    for cpu in levels() {
+        for claimed_bits in [bits as u64, 1 << 16, u64::MAX] {
+            let table = DecodeTable::new(cpu, tree, claimed_bits);
+            let (mut stretch, mut position, mut decoded) = (Stretch::default(), 0, Vec::new());
+            let outcome: Result<(), UnfinishedCode> =
+                [0..cut, cut..bits].into_iter().try_for_each(|range| {
+                    stretch.guess(&table, payload, range.clone());
+                    position = stretch.finish(&table, payload, position..range.end, bits)?;
+                    decoded.extend(stretch.pieces().concat());
+                    Ok(())
+                });
+            assert!(outcome.map(|()| decoded) == expected, "unpacking {bits} bits at {cpu:?}");
+        }
+    }
+}
+
+/// A tree over bytes from 0 up. `left_leaves` splits a subtree of so many leaves.
+pub(crate) fn shaped_tree(leaves: usize, mut left_leaves: impl FnMut(usize) -> usize) -> Tree<u8> {
+    let (mut serial, mut pending, mut bytes) = (Vec::new(), vec![leaves], 0..=255);
+    while let Some(leaves) = pending.pop() {
+        if leaves == 1 {
+            serial.extend([b'L', bytes.next().unwrap()]);
+        } else {
+            let left = left_leaves(leaves);
+            serial.push(b'I');
+            pending.extend([leaves - left, left]);
+        }
+    }
+    Tree::deserialize(&serial).unwrap()
+}

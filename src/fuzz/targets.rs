@@ -1,0 +1,180 @@
+//! A target for each parser.
+
+use std::io::Read;
+
+use crate::format::classic::Header;
+use crate::format::huf::Frequencies;
+use crate::huffman::{Node, Side, Ties};
+use crate::kernel::plain;
+use crate::lab::check::check;
+use crate::lab::draw::Picture;
+use crate::lab::inspect::Inspection;
+use crate::lab::symbols::{Edition, NamedTree, Spec};
+use crate::lab::{bare_huf, huffencode, words};
+use crate::stream::Input;
+use crate::{Error, Format, Options};
+
+use super::oracle;
+
+fn options() -> Options {
+    Options::new().threads(1).max_output(4 << 20)
+}
+
+/// Two files in one input, divided at the first `@@`.
+fn two_files(input: &[u8]) -> (&[u8], &[u8]) {
+    match input.windows(2).position(|pair| pair == b"@@") {
+        Some(at) => (&input[..at], &input[at + 2..]),
+        None => (input, b""),
+    }
+}
+
+fn round_trip(format: Format, data: &[u8]) {
+    assert_eq!(
+        options().decompress(&options().format(format).compress(data).unwrap()).unwrap(),
+        data
+    );
+}
+
+pub(crate) fn classic(input: &[u8]) {
+    round_trip(Format::Zap, input);
+    let _ = options().decompress(input);
+    // With the bit count mended, the payload is reached.
+    let Ok((Header { tree: Some(tree), bits }, payload)) = Header::parse(input, Format::Zap) else {
+        return;
+    };
+    let codes = &input[payload.offset as usize..];
+    let bits = (codes.len() * 8).saturating_sub(bits as usize % 8);
+    let file =
+        [b"ZAP", &input[3..payload.offset as usize - 4], &(bits as u32).to_le_bytes(), codes]
+            .concat();
+    let mut expected = Vec::new();
+    let expected = plain::decode(&tree, codes, bits, &mut expected).map(|()| expected);
+    assert_eq!(options().decompress(&file).ok(), expected.ok());
+}
+
+pub(crate) fn blocks(input: &[u8]) {
+    round_trip(Format::Blocks, input);
+    // With the checksums mended, the bodies are reached.
+    let (mut mended, mut summed, mut offset) = (input.to_vec(), crc32fast::Hasher::new(), 5);
+    summed.update(input.get(..5).unwrap_or_default());
+    while let Some(length) = input.get(offset + 5..offset + 9) {
+        let end = offset + 9 + u32::from_le_bytes(length.try_into().unwrap()) as usize;
+        let Some(checksum) = mended.get_mut(end..end + 4) else { break };
+        summed.update(&input[offset..end]);
+        checksum.copy_from_slice(&summed.clone().finalize().to_le_bytes());
+        offset = end + 4;
+    }
+    for file in [input, &mended].into_iter().filter(|file| file.starts_with(b"\x89")) {
+        let mut streamed = Vec::new();
+        let outcome =
+            crate::blocks::Reader::with_options(file, &options()).read_to_end(&mut streamed);
+        let at_once = options().decompress(file).ok().filter(|_| file.starts_with(b"\x89Z"));
+        assert_eq!(outcome.ok().map(|_| streamed), at_once);
+    }
+}
+
+pub(crate) fn huf(input: &[u8]) {
+    round_trip(Format::Huf, input);
+    let Ok((frequencies, length)) = Frequencies::parse(input) else { return };
+    for ties in [Ties::Stable, Ties::Reference, Ties::Llvm, Ties::Newest] {
+        let stored = &input[length..];
+        let reading = bare_huf::read(&frequencies.tree(ties), stored);
+        let is_valid = reading.found_end
+            && crate::steps::count(&reading.text) == frequencies.byte_counts()
+            && reading.bits.div_ceil(8) == stored.len()
+            && !plain::low_first_bits(stored).skip(reading.bits).any(|bit| bit);
+        match options().ties(ties).decompress(input) {
+            // Detection does not look past a long run of white space.
+            Err(Error::NotZap { .. }) => assert!(input[0].is_ascii_whitespace()),
+            decoded => assert_eq!(decoded.ok(), is_valid.then_some(reading.text)),
+        }
+    }
+}
+
+/// The first bytes shape a tree. The rest, repeated, is both text and bits.
+pub(crate) fn kernels(input: &[u8]) {
+    let [leaves, lean, repeats, cut, ref body @ ..] = *input else { return };
+    let leaves = usize::from(leaves) + 1;
+    let tree =
+        oracle::shaped_tree(leaves, |below| (below * usize::from(lean) / 256).clamp(1, below - 1));
+    assert_eq!(tree.nodes().iter().filter(|node| matches!(node, Node::Leaf(_))).count(), leaves);
+    let body: Box<[u8]> =
+        body.iter().copied().cycle().take((body.len() << (repeats % 8)).min(14_000)).collect();
+    let cut = body.len() * usize::from(cut) / 255;
+    oracle::check_count(&body);
+    oracle::check_unpack(
+        &tree,
+        &body,
+        (body.len() * 8).saturating_sub(usize::from(repeats / 32)),
+        cut * 8,
+    );
+    let text: Vec<u8> = body.iter().map(|&byte| (usize::from(byte) % leaves) as u8).collect();
+    oracle::check_pack(&tree.codebook(), if repeats & 8 == 0 { &text } else { &body }, cut);
+}
+
+pub(crate) fn words(input: &[u8]) {
+    let (header, code) = two_files(input);
+    let _ = words::Header::parse(header).and_then(|header| header.decode(code));
+    let Ok(prose) = words::Prose::new(input) else { return };
+    let encoding = words::Encoding::new(&prose).unwrap();
+    let [mut tokens, mut header, mut code] = [(); 3].map(|()| Vec::new());
+    encoding
+        .write_tokens(&mut tokens)
+        .and(encoding.write_header(&mut header))
+        .and(encoding.write_code(&mut code))
+        .unwrap();
+    assert_eq!(words::Header::parse(&header).unwrap().decode(&code).unwrap(), tokens);
+}
+
+pub(crate) fn symbols(input: &[u8]) {
+    let (first, second) = two_files(input);
+    for edition in [Edition::Handout5a, Edition::Old4a] {
+        if let Ok(tree) = NamedTree::build(first, edition, Side::Left) {
+            let _ = (tree.legend(), tree.spec());
+        }
+        let Ok(spec) = Spec::parse(first, edition) else { continue };
+        let _ = spec.decode(second);
+        if let Ok(bits) = spec.encode(second) {
+            assert_eq!(spec.decode(&bits).unwrap(), second);
+        }
+    }
+}
+
+pub(crate) fn huffencode(input: &[u8]) {
+    let (table, bits) = two_files(input);
+    let _ = huffencode::Table::parse(table).and_then(|table| table.decode(bits));
+    let encoding = huffencode::Encoding::new(&mut Input::from_slice(input), &options().0).unwrap();
+    let [mut table, mut digits, mut packed] = [(); 3].map(|()| Vec::new());
+    encoding
+        .write_table(&mut table)
+        .and(encoding.write_digits(&mut digits))
+        .and(encoding.write_packed(&mut packed))
+        .unwrap();
+    let table = huffencode::Table::parse(&table).unwrap();
+    assert_eq!(table.decode(&digits).unwrap(), input);
+    assert_eq!(table.decode(&packed).unwrap(), input);
+}
+
+pub(crate) fn explain(input: &[u8]) {
+    let (file, original) = two_files(input);
+    if matches!(options().decompress(file), Err(Error::OutputLimit { .. })) {
+        return;
+    }
+    for original in [None, Some(original)] {
+        let report = check(file, original).unwrap();
+        let answers =
+            [Some(report.well_formed), report.decodes, report.equals_original, report.optimal];
+        assert_eq!(report.faults.is_empty(), !answers.contains(&Some(false)));
+        let words: String = report.faults.iter().map(ToString::to_string).collect();
+        assert!(!words.chars().any(|character| character.is_control() && character != '\n'));
+    }
+    let inspected = Inspection::new(&mut Input::from_slice(file), &options().0);
+    for picture in
+        [Picture::from_serial(file), inspected.map(|inspection| Picture::of(&inspection))]
+            .into_iter()
+            .flatten()
+    {
+        let all = [picture.text(), picture.svg(), picture.dot(), picture.serial()].concat();
+        assert!(all.bytes().all(|byte| matches!(byte, b'\n' | b' '..=b'~')));
+    }
+}

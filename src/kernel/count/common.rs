@@ -1,0 +1,94 @@
+//! Counting data that is nearly all a few byte values, such as DNA or sparse numbers.
+//!
+//! Increments of a few counters would queue up behind each other. Vector comparisons count the
+//! common values, and only the other bytes are visited.
+
+use super::{MIN_BYTES_FOR_TABLES, count_in_tables};
+use crate::huffman::Counts;
+use crate::value::Cpu;
+
+/// The four bases of DNA, and one more.
+const COMMON: usize = 5;
+
+/// Distinct byte values that make up four fifths of a sample of `span`, if so few do.
+pub(crate) fn sample(span: &[u8]) -> Option<[u8; COMMON]> {
+    const SAMPLES: usize = 48;
+    // Only the start is sampled, as the rest is not yet in the cache. An odd step avoids
+    // seeing one column of a table of records.
+    const STEP: usize = MIN_BYTES_FOR_TABLES / SAMPLES;
+    let mut seen = [0u8; 256];
+    let mut distinct = [0; SAMPLES];
+    let mut distinct_count = 0;
+    for &byte in span.iter().step_by(STEP).take(SAMPLES) {
+        distinct[distinct_count] = byte;
+        distinct_count += usize::from(seen[usize::from(byte)] == 0);
+        seen[usize::from(byte)] += 1;
+    }
+    if distinct_count > COMMON + SAMPLES / 5 {
+        return None;
+    }
+    let distinct = &mut distinct[..distinct_count];
+    distinct.sort_unstable_by_key(|&byte| !seen[usize::from(byte)]);
+    let unseen = (0..=u8::MAX).filter(|&byte| seen[usize::from(byte)] == 0);
+    let mut candidates = distinct.iter().copied().chain(unseen);
+    let common = [(); COMMON].map(|()| candidates.next().unwrap_or_default());
+    let covered: u8 = common.iter().map(|&byte| seen[usize::from(byte)]).sum();
+    (usize::from(covered) >= SAMPLES - SAMPLES / 5).then_some(common)
+}
+
+/// Adds the bytes of `span` to `counts`. The `common` values must be distinct.
+pub(crate) fn count(cpu: Cpu, span: &[u8], common: [u8; COMMON], counts: &mut Counts) {
+    #[cfg(target_arch = "x86_64")]
+    if cpu.is_x86_64_v3() {
+        // SAFETY: this level has all the features that the function enables.
+        return unsafe { count_avx2(span, common, counts) };
+    }
+    let _ = (cpu, common);
+    count_in_tables(span, counts);
+}
+
+/// # Safety
+/// The processor must have the enabled features.
+#[cfg(target_arch = "x86_64")]
+#[target_feature(enable = "avx2,bmi1")]
+unsafe fn count_avx2(span: &[u8], common: [u8; COMMON], counts: &mut Counts) {
+    use std::arch::x86_64::*;
+    use std::mem::transmute;
+    // A byte-wide tally gains up to two for each chunk, and must stay below 256.
+    const BATCH_BYTES: usize = 127 * 64;
+
+    for batch in span.chunks(BATCH_BYTES) {
+        let chunks = batch.chunks_exact(64);
+        super::count_singly(chunks.remainder(), counts);
+        let mut others_by_chunk = [0u64; BATCH_BYTES / 64];
+        // SAFETY: the caller vouches for AVX2. Each load covers the 32 bytes of its half, and
+        // any 32 bytes are a valid array.
+        let tallies: [[u8; 32]; COMMON] = unsafe {
+            let mut tallies = [_mm256_setzero_si256(); COMMON];
+            for (chunk, others) in chunks.zip(&mut others_by_chunk) {
+                crate::kernel::cpu::prefetch_beyond(chunk);
+                for (at, half) in chunk.chunks_exact(32).enumerate() {
+                    let bytes = _mm256_loadu_si256(half.as_ptr().cast());
+                    let mut is_common = _mm256_setzero_si256();
+                    for (tally, value) in tallies.iter_mut().zip(common) {
+                        let matches = _mm256_cmpeq_epi8(bytes, _mm256_set1_epi8(value as i8));
+                        *tally = _mm256_sub_epi8(*tally, matches);
+                        is_common = _mm256_or_si256(is_common, matches);
+                    }
+                    *others |= u64::from(!_mm256_movemask_epi8(is_common) as u32) << (32 * at);
+                }
+            }
+            transmute::<[__m256i; COMMON], _>(tallies)
+        };
+        for (tally, value) in tallies.iter().zip(common) {
+            counts[usize::from(value)] +=
+                u64::from(tally.iter().map(|&lane| u32::from(lane)).sum::<u32>());
+        }
+        for (chunk, mut others) in batch.chunks_exact(64).zip(others_by_chunk) {
+            while others != 0 {
+                counts[usize::from(chunk[others.trailing_zeros() as usize])] += 1;
+                others &= others - 1;
+            }
+        }
+    }
+}

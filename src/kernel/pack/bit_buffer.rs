@@ -1,0 +1,164 @@
+//! A growing string of bits, written a word at a time.
+//!
+//! A register holds the last 64 bits written. A flush stores it so that it ends with the newest
+//! byte, rewriting older bytes with the values they have. So nothing is stored past the end, and
+//! the only state besides the register is the position.
+
+use crate::huffman::Code;
+use crate::value::Cpu;
+
+/// The first flushes reach this far back before the first bit.
+const LEAD_BYTES: usize = 8;
+/// A flush covers 64 bits, of which up to 7 are padding or belong to the old last byte.
+pub(super) const FLUSH_BITS: usize = 57;
+
+/// Up to seven bits that have not yet filled a byte.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(crate) struct Carry {
+    /// The bits, from the highest down, then zeros.
+    byte: u8,
+    bits: usize,
+}
+
+impl Carry {
+    /// The bits padded with zeros to a byte, or nothing if there are none.
+    pub(crate) fn padded(self) -> Option<u8> {
+        (self.bits > 0).then_some(self.byte)
+    }
+}
+
+pub(crate) struct BitBuffer {
+    /// `LEAD_BYTES` of no meaning, then the bits, padded with zeros.
+    bytes: Vec<u8>,
+    bits: usize,
+}
+
+impl Default for BitBuffer {
+    fn default() -> Self {
+        Self { bytes: vec![0; LEAD_BYTES], bits: 0 }
+    }
+}
+
+impl BitBuffer {
+    /// Starts again with only the bits of `carry`.
+    pub(crate) fn reset(&mut self, carry: Carry) {
+        self.bytes.truncate(LEAD_BYTES);
+        self.bytes.extend(carry.padded());
+        self.bits = carry.bits;
+    }
+
+    pub(crate) fn bit_len(&self) -> usize {
+        self.bits
+    }
+
+    /// All the bits, padded with zeros.
+    pub(crate) fn padded(&self) -> &[u8] {
+        &self.bytes[LEAD_BYTES..]
+    }
+
+    /// The whole bytes, and the bits after them.
+    pub(crate) fn split(&mut self) -> (&mut [u8], Carry) {
+        let (whole, rest) = self.bytes[LEAD_BYTES..].split_at_mut(self.bits / 8);
+        (whole, Carry { byte: rest.first().copied().unwrap_or(0), bits: self.bits % 8 })
+    }
+
+    pub(crate) fn push_code(&mut self, code: &Code) {
+        // SAFETY: the closure writes the code and nothing else.
+        unsafe { self.write(code.len(), |cursor| cursor.put_code(code)) }
+    }
+
+    /// Becomes `carry` followed by `other`. This lets threads pack without knowing their offsets.
+    pub(crate) fn join(&mut self, cpu: Cpu, carry: Carry, other: &Self) {
+        self.reset(Carry::default());
+        self.bits = carry.bits + other.bits;
+        let source = other.padded();
+        if carry.bits == 0 {
+            return self.bytes.extend_from_slice(source);
+        }
+        let (up, down) = ((8 - carry.bits) & 7, carry.bits & 7);
+        self.bytes.push(carry.byte | source.first().map_or(0, |first| first >> down));
+        let bytes = &mut self.bytes;
+        cpu.run(
+            #[inline(always)]
+            move || {
+                let neighbours = source.iter().zip(source.get(1..).unwrap_or_default());
+                bytes.extend(
+                    neighbours.map(move |(high, low)| high << (up & 7) | low >> (down & 7)),
+                );
+            },
+        );
+        self.bytes.extend(source.last().map(|last| last << up));
+        self.bytes.truncate(LEAD_BYTES + self.bits.div_ceil(8));
+    }
+
+    /// Lets `writer` append bits without bounds checks.
+    ///
+    /// # Safety
+    /// `writer` must append at most `max_bits` bits, and return the cursor that results.
+    #[inline(always)]
+    pub(super) unsafe fn write(&mut self, max_bits: usize, writer: impl FnOnce(Cursor) -> Cursor) {
+        self.bytes.reserve(max_bits.div_ceil(8));
+        let last = *self.bytes.last_chunk().expect("the lead is always there");
+        let word = u64::from_be_bytes(last) >> (self.bits.wrapping_neg() % 8);
+        let end = writer(Cursor {
+            lead: self.bytes.as_mut_ptr(),
+            word,
+            biased_end: self.bits + 7,
+            constants: std::hint::black_box((7, 3)),
+        });
+        debug_assert!(end.biased_end - 7 - self.bits <= max_bits);
+        self.bits = end.biased_end - 7;
+        // SAFETY: the flushes stored every byte up to the last bit's, within the room reserved.
+        unsafe { self.bytes.set_len(LEAD_BYTES + self.bits.div_ceil(8)) };
+    }
+}
+
+/// The write position inside [`BitBuffer::write`], whose caller vouches for the room.
+#[derive(Clone, Copy)]
+pub(super) struct Cursor {
+    lead: *mut u8,
+    /// The last 64 bits.
+    word: u64,
+    /// The bit length plus 7, so that dividing by 8 rounds up.
+    biased_end: usize,
+    /// 7 and 3. Hidden from the compiler, they allow instructions that need no copy.
+    constants: (usize, usize),
+}
+
+impl Cursor {
+    /// The last 64 bits written.
+    #[inline(always)]
+    pub(crate) fn word(self) -> u64 {
+        self.word
+    }
+
+    /// Stores `word`, which is the old one with `length` bits shifted in: `FLUSH_BITS` at most.
+    #[inline(always)]
+    pub(crate) fn flush(self, word: u64, length: usize) -> Self {
+        debug_assert!(length <= FLUSH_BITS);
+        let biased_end = self.biased_end + length;
+        let (seven, three) = self.constants;
+        let aligned = word.wrapping_shl((!biased_end & seven) as u32);
+        // SAFETY: the lead is 8 bytes, so these 8 end with the byte of the last bit, for which
+        // `BitBuffer::write` reserved room.
+        unsafe {
+            let target = self.lead.add(biased_end.wrapping_shr(three as u32));
+            target.cast::<u64>().write_unaligned(aligned.to_be());
+        }
+        Self { word, biased_end, ..self }
+    }
+
+    /// Appends the lowest `length` bits of `value`, whose other bits are zero.
+    #[inline(always)]
+    pub(crate) fn put(self, value: u64, length: usize) -> Self {
+        self.flush(self.word.wrapping_shl(length as u32) | value, length)
+    }
+
+    #[inline(always)]
+    pub(super) fn put_code(mut self, code: &Code) -> Self {
+        for (value, length) in code.pieces() {
+            self = self.put(value.into(), length as usize);
+        }
+        self
+    }
+}

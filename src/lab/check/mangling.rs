@@ -1,0 +1,71 @@
+//! Recognising a good file that was then treated as text.
+
+use super::report::{Diagnosis, Mistake};
+use crate::format::{blocks, detect};
+use crate::lab::text;
+
+/// Coded bits do not show a pattern this many times running by chance.
+const CONCLUSIVE: usize = 4;
+
+fn looks_compressed(file: &[u8]) -> bool {
+    detect(file).is_ok()
+}
+
+/// Diagnoses a malformed file. `is_well_formed` judges a repaired one, and `intact` gives the
+/// files that it might have been.
+pub(super) fn diagnose(
+    file: &[u8],
+    is_well_formed: impl Fn(&[u8]) -> bool,
+    intact: impl FnOnce() -> Vec<Vec<u8>>,
+) -> Option<Diagnosis> {
+    const ADVICE: &str = "open and copy compressed files as binary";
+    let line_feeds = file.iter().filter(|&&byte| byte == b'\n').count();
+    let repaired = text::without_crlf(file);
+    let every_lf_has_a_cr = line_feeds > 0 && repaired.len() + line_feeds == file.len();
+    if every_lf_has_a_cr
+        && looks_compressed(&repaired)
+        && (line_feeds >= CONCLUSIVE || is_well_formed(&repaired))
+    {
+        return Some(
+            Mistake::CrlfMangled
+                .because(format!("every byte 0x0A was turned into CR LF; {ADVICE}")),
+        );
+    }
+    if let Some(change) = unicode_change(file, is_well_formed) {
+        return Some(
+            Mistake::Utf8Mangled
+                .because(format!("the file was saved as Unicode text, and {change}; {ADVICE}")),
+        );
+    }
+    let lost_crs =
+        line_feeds > 0 && intact().iter().any(|intact| text::without_crlf(intact) == file);
+    lost_crs
+        .then(|| Mistake::CrlfMangled.because(format!("every CR LF was turned into LF; {ADVICE}")))
+}
+
+fn unicode_change(file: &[u8], is_well_formed: impl Fn(&[u8]) -> bool) -> Option<&'static str> {
+    let has_mark =
+        [&b"\xEF\xBB\xBF"[..], b"\xFF\xFE", b"\xFE\xFF"].iter().any(|mark| file.starts_with(mark));
+    let unmarked = if has_mark { text::decode(file).ok()? } else { file.into() };
+    let characters = std::str::from_utf8(&unmarked).map(str::chars);
+    let Ok(characters) = characters else {
+        return looks_compressed(&unmarked)
+            .then_some("gained a byte-order mark")
+            .filter(|_| has_mark);
+    };
+    // A byte that cannot be recovered might have been the first of a blocks file.
+    let repaired: Vec<u8> = characters
+        .clone()
+        .map(|character| u8::try_from(character).unwrap_or(blocks::MAGIC[0]))
+        .collect();
+    let widened = characters.clone().filter(|character| !character.is_ascii()).count();
+    if !looks_compressed(&repaired) {
+        None
+    } else if characters.clone().any(|character| character == char::REPLACEMENT_CHARACTER) {
+        Some("bytes that were not UTF-8 were replaced by U+FFFD")
+    } else if widened >= 2 * CONCLUSIVE || (widened > 0 && is_well_formed(&repaired)) {
+        Some("each byte above 127 became a character of several bytes")
+    } else {
+        has_mark.then_some("gained a byte-order mark")
+    }
+}

@@ -1,0 +1,29 @@
+//! The courses' text formats, and explaining files. Reports are built as data; the command words
+//! them.
+
+pub(crate) mod bare_huf;
+pub(crate) mod check;
+mod code_table;
+pub(crate) mod draw;
+pub(crate) mod huffencode;
+pub(crate) mod inspect;
+pub(crate) mod symbols;
+pub(crate) mod text;
+pub(crate) mod words;
+
+use crate::huffman::{Counts, Symbol};
+use crate::kernel;
+use crate::value::Cpu;
+
+/// A symbol in printable ASCII: `'a'`, `'\n'`, `'\xe9'` or `END`.
+pub(crate) fn label(symbol: Symbol) -> String {
+    match symbol {
+        Symbol::End => "END".into(),
+        Symbol::Byte(b'"') => "'\"'".into(),
+        Symbol::Byte(byte) => format!("'{}'", byte.escape_ascii()),
+    }
+}
+
+pub(crate) fn count(data: &[u8]) -> Counts {
+    kernel::count(Cpu::detect(), data)
+}

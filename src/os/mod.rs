@@ -1,0 +1,112 @@
+//! What differs between systems. Each has a folder that gives the names listed here, so that the
+//! code above needs no `cfg`. The Unix folder documents them.
+
+#![allow(unsafe_code)]
+
+#[cfg(not(any(unix, windows)))]
+mod bare;
+#[cfg(feature = "cli")]
+mod memory;
+#[cfg(unix)]
+mod unix;
+#[cfg(windows)]
+mod windows;
+
+use std::fs::File;
+use std::io;
+use std::path::{Path, PathBuf};
+
+#[cfg(not(any(unix, windows)))]
+use bare as system;
+#[cfg(feature = "cli")]
+pub use memory::ExitWhenFull;
+pub use system::spawn_elsewhere;
+pub(crate) use system::{
+    Draft, can_reserve, cancel_reads, close, is_same_file, kind, locate, map, narrow_readers,
+    read_exact_at, temp_dir, wait, write,
+};
+#[cfg(feature = "cli")]
+pub(crate) use system::{guard, is_same_stream, path_from_bytes, shows_colour, standard};
+#[cfg(unix)]
+use unix as system;
+#[cfg(windows)]
+use windows as system;
+
+/// What an open file is.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Kind {
+    Regular,
+    Directory,
+    /// A block device.
+    Disk,
+    /// A pipe, socket, terminal or other device.
+    Stream,
+}
+
+/// What a path names.
+pub(crate) enum Place {
+    /// An entry in a folder, with links followed. It need not exist.
+    Entry(PathBuf),
+    /// One of this process's descriptors, duplicated.
+    Descriptor(File),
+    /// Another process's descriptor, which can only be opened afresh.
+    Foreign,
+}
+
+#[derive(Clone, Copy)]
+pub(crate) enum Standard {
+    Input,
+    Output,
+    Error,
+}
+
+/// What a stream is awaited for.
+#[derive(Clone, Copy)]
+pub(crate) enum Readiness {
+    Read,
+    Write,
+}
+
+/// Proof that a fault under a mapping will end the process with a message. Only the commands
+/// ask for it, since a library must leave signals alone.
+#[derive(Clone, Copy)]
+pub(crate) struct Guarded(());
+
+/// The lines to print if a mapping faults.
+pub(crate) struct FaultMessages {
+    pub changed: String,
+    pub unreadable: String,
+}
+
+fn directory_of(path: &Path) -> &Path {
+    path.parent().filter(|parent| !parent.as_os_str().is_empty()).unwrap_or(Path::new("."))
+}
+
+/// Where writing to `path` would land, even through a dangling link. `special` may claim any
+/// path on the way.
+fn follow_links(
+    path: &Path,
+    special: impl Fn(&Path) -> io::Result<Option<Place>>,
+) -> io::Result<Place> {
+    /// As in Linux.
+    const MAX_LINKS: usize = 40;
+    let mut path = path.to_path_buf();
+    for _ in 0..MAX_LINKS {
+        if let Some(place) = special(&path)? {
+            return Ok(place);
+        }
+        let Ok(target) = std::fs::read_link(&path) else { return Ok(Place::Entry(path)) };
+        path = std::fs::canonicalize(directory_of(&path))?.join(target);
+    }
+    Err(io::Error::other("Too many levels of symbolic links"))
+}
+
+/// Has `create` make a file under an unused name beside `destination`.
+fn name_beside<T>(
+    destination: &Path,
+    create: impl FnMut(&Path) -> io::Result<T>,
+) -> io::Result<(T, tempfile::TempPath)> {
+    let mut builder = tempfile::Builder::new();
+    builder.prefix(".zap-").rand_bytes(12);
+    Ok(builder.make_in(directory_of(destination), create)?.into_parts())
+}

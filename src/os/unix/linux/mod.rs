@@ -1,0 +1,31 @@
+//! Linux.
+
+pub(crate) mod acl;
+mod affinity;
+pub(crate) mod nameless;
+
+use std::ffi::c_int;
+use std::fs::File;
+use std::time::Duration;
+
+pub use affinity::spawn_elsewhere;
+use rustix::event::{PollFd, PollFlags, Timespec, poll};
+
+use crate::os::Readiness;
+
+pub(crate) const LAST_SIGNAL: c_int = 64;
+/// Signals that this system ignores by default and others do not.
+pub(crate) const HARMLESS_SIGNALS: [c_int; 0] = [];
+
+/// Waits for up to `patience`. Returns `false` if the operation is sure to block still.
+pub(crate) fn wait(file: &File, readiness: Readiness, patience: Duration) -> bool {
+    let events = match readiness {
+        Readiness::Read => PollFlags::IN,
+        Readiness::Write => PollFlags::OUT,
+    };
+    let patience = Timespec::try_from(patience).ok();
+    !matches!(
+        poll(&mut [PollFd::new(file, events)], patience.as_ref()),
+        Ok(0) | Err(rustix::io::Errno::INTR)
+    )
+}

@@ -1,0 +1,6 @@
+//! macOS, which is a generic Unix with ACLs of its own.
+
+pub(crate) mod acl;
+
+pub use super::generic::spawn_elsewhere;
+pub(crate) use super::generic::{HARMLESS_SIGNALS, LAST_SIGNAL, nameless, wait};

@@ -1,0 +1,62 @@
+//! Mapping a file, and turning a fault under the mapping into a message.
+
+use std::ffi::c_int;
+use std::fs::File;
+use std::sync::OnceLock;
+
+use memmap2::{Mmap, MmapOptions};
+
+use super::signals;
+use crate::os::{FaultMessages, Guarded};
+
+/// The one file that a process maps.
+static MAPPED: OnceLock<Option<Mapped>> = OnceLock::new();
+
+struct Mapped {
+    file: File,
+    version: Option<Version>,
+    messages: FaultMessages,
+}
+
+/// The length, and the time of the last change in seconds and nanoseconds.
+type Version = [i128; 3];
+
+/// This is async-signal-safe.
+fn version(file: &File) -> Option<Version> {
+    let status = rustix::fs::fstat(file).ok()?;
+    Some([status.st_size.into(), status.st_mtime.into(), status.st_mtime_nsec.into()])
+}
+
+/// Maps part of `file`, if that is possible. Other processes can change the bytes at any time.
+pub(crate) fn map(
+    _: Guarded,
+    file: &File,
+    offset: u64,
+    length: usize,
+    messages: impl FnOnce() -> FaultMessages,
+) -> Option<Mmap> {
+    let watch = || {
+        let file = file.try_clone().ok()?;
+        // SAFETY: the handler calls only async-signal-safe functions.
+        unsafe { signals::handle(libc::SIGBUS, on_bus_error) };
+        Some(Mapped { version: version(&file), file, messages: messages() })
+    };
+    MAPPED.get_or_init(watch).as_ref()?;
+    // SAFETY: another process can change or truncate the file. SIGBUS then ends the run with a
+    // message. No kernel's bounds depend on a byte reading the same twice, and a result is not
+    // published unless the file is found unchanged.
+    unsafe { MmapOptions::new().offset(offset).len(length).map(file) }.ok()
+}
+
+/// A page beyond a truncated file's end and a page that the disk cannot read fault alike.
+extern "C" fn on_bus_error(_: c_int) {
+    signals::die(&[match MAPPED.get() {
+        Some(Some(mapped))
+            if version(&mapped.file).is_some_and(|now| Some(now) != mapped.version) =>
+        {
+            &mapped.messages.changed
+        }
+        Some(Some(mapped)) => &mapped.messages.unreadable,
+        _ => "zap: bus error\n",
+    }]);
+}

@@ -1,0 +1,114 @@
+//! Unix systems. What differs among them is in `flavour`, which again has a folder for each.
+
+mod descriptor;
+mod draft;
+#[cfg(not(target_os = "linux"))]
+mod generic;
+#[cfg(target_os = "linux")]
+mod linux;
+#[cfg(target_os = "macos")]
+mod macos;
+mod mapping;
+mod permissions;
+mod signals;
+
+use std::ffi::OsStr;
+use std::fs::File;
+use std::io::{self, IoSlice, IsTerminal, Write};
+use std::os::fd::IntoRawFd;
+use std::os::unix::ffi::OsStrExt;
+use std::os::unix::fs::{FileExt, FileTypeExt, MetadataExt};
+use std::path::PathBuf;
+
+pub(crate) use descriptor::{locate, standard};
+pub(crate) use draft::Draft;
+pub use flavour::spawn_elsewhere;
+pub(crate) use flavour::wait;
+#[cfg(not(any(target_os = "linux", target_os = "macos")))]
+use generic as flavour;
+#[cfg(target_os = "linux")]
+use linux as flavour;
+#[cfg(target_os = "macos")]
+use macos as flavour;
+pub(crate) use mapping::map;
+pub(crate) use permissions::narrow_readers;
+pub(crate) use signals::die;
+
+use super::{Guarded, Kind};
+
+/// Makes fatal signals remove unfinished files, and makes a faulting mapping or a file size limit
+/// an error and not a crash.
+pub(crate) fn guard() -> Guarded {
+    signals::enable();
+    Guarded(())
+}
+
+pub(crate) fn kind(file: &File) -> io::Result<Kind> {
+    Ok(match file.metadata()?.file_type() {
+        found if found.is_file() => Kind::Regular,
+        found if found.is_dir() => Kind::Directory,
+        found if found.is_block_device() => Kind::Disk,
+        _ => Kind::Stream,
+    })
+}
+
+pub(crate) fn is_same_file(a: &File, b: &File) -> bool {
+    let identity = |file: &File| file.metadata().ok().map(|found| (found.dev(), found.ino()));
+    identity(a).is_some_and(|a| Some(a) == identity(b))
+}
+
+/// Whether what is written to `a` and to `b` is kept together. A terminal and the null device
+/// keep nothing.
+pub(crate) fn is_same_stream(a: &File, b: &File) -> bool {
+    is_same_file(a, b) && !a.is_terminal() && !descriptor::is_null_device(a)
+}
+
+/// May move the file's position.
+pub(crate) fn read_exact_at(file: &File, buffer: &mut [u8], offset: u64) -> io::Result<()> {
+    file.read_exact_at(buffer, offset)
+}
+
+/// Writes some of `slices`.
+pub(crate) fn write(mut file: &File, slices: &[IoSlice]) -> io::Result<usize> {
+    file.write_vectored(slices)
+}
+
+/// Closes `file`, which is when a network file system reports a full disk. Syncing would tell the
+/// same, but macOS flushes the whole drive for it, and some mounts refuse it.
+pub(crate) fn close(file: File) -> io::Result<()> {
+    // SAFETY: the descriptor was owned by `file`, and is not used again.
+    if unsafe { libc::close(file.into_raw_fd()) } == 0 {
+        Ok(())
+    } else {
+        Err(io::Error::last_os_error())
+    }
+}
+
+/// Interrupts another thread's read, on a system whose [`wait`] cannot tell if one would block.
+/// Returns whether this is such a system.
+pub(crate) fn cancel_reads(_: &File) -> bool {
+    false
+}
+
+/// Whether the process's address space has room for `bytes` more.
+pub(crate) fn can_reserve(bytes: usize) -> bool {
+    use rustix::process::{Resource, getrlimit};
+    let is_unlimited = |resource| getrlimit(resource).current.is_none();
+    (is_unlimited(Resource::As) && is_unlimited(Resource::Data))
+        || memmap2::MmapMut::map_anon(bytes).is_ok()
+}
+
+/// Where temporary files go. An empty `TMPDIR` counts as unset.
+pub(crate) fn temp_dir() -> PathBuf {
+    Some(std::env::temp_dir()).filter(|path| !path.as_os_str().is_empty()).unwrap_or("/tmp".into())
+}
+
+/// The path that someone typed as these bytes.
+pub(crate) fn path_from_bytes(bytes: &[u8]) -> PathBuf {
+    OsStr::from_bytes(bytes).into()
+}
+
+/// Whether standard output is a terminal that is ready for colour codes.
+pub(crate) fn shows_colour() -> bool {
+    io::stdout().is_terminal()
+}

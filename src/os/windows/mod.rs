@@ -1,0 +1,123 @@
+//! Windows. The Unix folder documents the names.
+
+mod console;
+mod draft;
+mod security;
+
+use std::fs::File;
+use std::os::windows::fs::FileExt;
+use std::os::windows::io::{AsRawHandle, IntoRawHandle};
+use std::path::{Path, PathBuf};
+use std::time::Duration;
+use std::{io, ptr, thread};
+
+pub(crate) use console::{die, guard, is_same_stream, shows_colour, standard, write};
+pub(crate) use draft::Draft;
+use memmap2::Mmap;
+pub(crate) use security::narrow_readers;
+use windows_sys::Win32::Foundation::CloseHandle;
+use windows_sys::Win32::Storage::FileSystem::{
+    BY_HANDLE_FILE_INFORMATION, FILE_TYPE_DISK, GetFileInformationByHandle, GetFileType,
+};
+use windows_sys::Win32::System::IO::CancelIoEx;
+
+use super::{FaultMessages, Guarded, Kind, Place, Readiness, follow_links};
+
+/// The result of a call that gives zero on failure.
+fn checked(success: i32) -> io::Result<()> {
+    if success == 0 { Err(io::Error::last_os_error()) } else { Ok(()) }
+}
+
+fn file_type(file: &File) -> u32 {
+    // SAFETY: the handle is open.
+    unsafe { GetFileType(file.as_raw_handle()) }
+}
+
+pub(crate) fn kind(file: &File) -> io::Result<Kind> {
+    if file_type(file) != FILE_TYPE_DISK {
+        return Ok(Kind::Stream);
+    }
+    // A raw volume has no metadata.
+    Ok(match file.metadata() {
+        Ok(metadata) if metadata.is_dir() => Kind::Directory,
+        Ok(_) => Kind::Regular,
+        Err(_) => Kind::Stream,
+    })
+}
+
+pub(crate) fn is_same_file(a: &File, b: &File) -> bool {
+    let identity = |file: &File| {
+        let mut found = BY_HANDLE_FILE_INFORMATION::default();
+        let is_known = file_type(file) == FILE_TYPE_DISK
+            // SAFETY: the handle is open, and the pointer is to a local of the right type.
+            && unsafe { GetFileInformationByHandle(file.as_raw_handle(), &mut found) } != 0;
+        let index = (found.nFileIndexHigh, found.nFileIndexLow);
+        // Some network drives give every file the index 0.
+        (is_known && index != (0, 0)).then_some((found.dwVolumeSerialNumber, index))
+    };
+    identity(a).is_some_and(|a| Some(a) == identity(b))
+}
+
+pub(crate) fn locate(path: &Path) -> io::Result<Place> {
+    // Merely looking at a named pipe would use up its connection.
+    follow_links(path, |path| {
+        let is_device = path.as_os_str().as_encoded_bytes().starts_with(br"\\.\pipe\");
+        Ok(is_device.then_some(Place::Foreign))
+    })
+}
+
+pub(crate) fn read_exact_at(file: &File, mut buffer: &mut [u8], mut offset: u64) -> io::Result<()> {
+    while !buffer.is_empty() {
+        let length = file.seek_read(buffer, offset)?;
+        if length == 0 {
+            return Err(io::ErrorKind::UnexpectedEof.into());
+        }
+        (buffer, offset) = (&mut buffer[length..], offset + length as u64);
+    }
+    Ok(())
+}
+
+/// Files are read instead, as a fault under a mapping would be an exception that Rust cannot catch.
+pub(crate) fn map(
+    _: Guarded,
+    _: &File,
+    _: u64,
+    _: usize,
+    _: impl FnOnce() -> FaultMessages,
+) -> Option<Mmap> {
+    None
+}
+
+pub(crate) fn close(file: File) -> io::Result<()> {
+    // SAFETY: the handle was owned by `file`, and is not used again.
+    checked(unsafe { CloseHandle(file.into_raw_handle()) })
+}
+
+pub(crate) fn wait(_: &File, _: Readiness, _: Duration) -> bool {
+    true
+}
+
+pub(crate) fn cancel_reads(file: &File) -> bool {
+    // SAFETY: the handle is open. A cancelled read fails cleanly in its own thread.
+    unsafe { CancelIoEx(file.as_raw_handle(), ptr::null()) };
+    true
+}
+
+pub(crate) fn can_reserve(_: usize) -> bool {
+    true
+}
+
+pub(crate) fn temp_dir() -> PathBuf {
+    std::env::temp_dir()
+}
+
+pub(crate) fn path_from_bytes(bytes: &[u8]) -> PathBuf {
+    String::from_utf8_lossy(bytes).into_owned().into()
+}
+
+pub fn spawn_elsewhere<'scope>(
+    scope: &'scope thread::Scope<'scope, '_>,
+    work: impl FnOnce() + Send + 'scope,
+) -> io::Result<()> {
+    thread::Builder::new().spawn_scoped(scope, work).map(drop)
+}

@@ -1,0 +1,82 @@
+//! Reading and writing a file that may be a pipe: waiting where it is non-blocking, and giving up
+//! when the work is over.
+
+use std::fs::File;
+use std::io::{self, IoSlice, Read};
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering::SeqCst};
+use std::time::Duration;
+
+use crate::os::{self, Readiness};
+
+/// How long a waiting thread goes without looking whether it is still wanted.
+const PATIENCE: Duration = Duration::from_millis(50);
+
+/// Writes some of `slices`, waiting for room if need be.
+pub(super) fn write(file: &File, slices: &[IoSlice]) -> io::Result<usize> {
+    loop {
+        match os::write(file, slices) {
+            Err(error) if error.kind() == io::ErrorKind::WouldBlock => {
+                os::wait(file, Readiness::Write, PATIENCE);
+            }
+            Err(error) if error.kind() == io::ErrorKind::Interrupted => {}
+            result => return result,
+        }
+    }
+}
+
+pub(crate) fn write_all(file: &File, mut bytes: &[u8]) -> io::Result<()> {
+    while !bytes.is_empty() {
+        match write(file, &[IoSlice::new(bytes)])? {
+            0 => return Err(io::ErrorKind::WriteZero.into()),
+            written => bytes = &bytes[written..],
+        }
+    }
+    Ok(())
+}
+
+/// Reads a pipe or the like. Its clones share one state.
+#[derive(Clone)]
+pub(crate) struct PipeReader(Arc<Shared>);
+
+struct Shared {
+    file: File,
+    is_reading: AtomicBool,
+    is_abandoned: AtomicBool,
+}
+
+impl PipeReader {
+    pub(crate) fn new(file: File) -> Self {
+        Self(Arc::new(Shared { file, is_reading: false.into(), is_abandoned: false.into() }))
+    }
+
+    /// Makes any read fail soon, even if the other end stays open and silent.
+    pub(super) fn abandon(&self) {
+        self.0.is_abandoned.store(true, SeqCst);
+        // The reader may be just about to block, so one cancellation is not enough.
+        while self.0.is_reading.load(SeqCst) && os::cancel_reads(&self.0.file) {
+            std::thread::sleep(Duration::from_millis(1));
+        }
+    }
+
+    fn read_when_ready(&self, buffer: &mut [u8]) -> io::Result<usize> {
+        while !self.0.is_abandoned.load(SeqCst) {
+            if os::wait(&self.0.file, Readiness::Read, PATIENCE) {
+                match (&self.0.file).read(buffer) {
+                    Err(error) if error.kind() == io::ErrorKind::WouldBlock => {}
+                    result => return result,
+                }
+            }
+        }
+        Err(io::Error::other("the work was abandoned"))
+    }
+}
+
+impl Read for PipeReader {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        self.0.is_reading.store(true, SeqCst);
+        let result = self.read_when_ready(buffer);
+        self.0.is_reading.store(false, SeqCst);
+        result
+    }
+}

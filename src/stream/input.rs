@@ -1,0 +1,294 @@
+//! Input from memory, a file or a pipe, behind one type.
+//!
+//! An input is a stored part, which can be read in any order and more than once, followed by a
+//! rest, which can be read once. A large file is all stored; a pipe starts as all rest.
+
+use std::fs::{File, Metadata};
+use std::io::{self, Read, Seek, SeekFrom, Write};
+use std::ops::Range;
+use std::path::{Path, PathBuf};
+use std::time::{Duration, SystemTime};
+
+use super::Window;
+use super::channel::PipeReader;
+use super::mapper::{Access, Mapper};
+use crate::os::{self, Kind, Place};
+use crate::value::{Error, Result};
+
+/// Smaller files are read to their real end, since those in /proc and /sys misreport their sizes.
+const MIN_IN_PLACE_BYTES: u64 = 128 << 10;
+/// Piped input beyond this is stored in a temporary file.
+const MAX_BUFFERED_BYTES: u64 = 16 << 20;
+const SPOOL_CHUNK_BYTES: u64 = 256 << 10;
+
+/// How far a pass over the input has come.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Progress {
+    pub pass: &'static str,
+    pub done: u64,
+    pub total: Option<u64>,
+}
+
+/// What has happened to a file since it was opened.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Change {
+    None,
+    Grew,
+    Other,
+}
+
+/// A file's length, and when it was last written.
+type Version = (u64, Option<SystemTime>);
+
+fn version(metadata: Metadata) -> Version {
+    (metadata.len(), metadata.modified().ok())
+}
+
+pub(crate) struct Input<'a> {
+    stored: Stored<'a>,
+    rest: Option<Box<dyn Read + Send + 'a>>,
+    /// Where `next` goes on.
+    cursor: u64,
+    name: PathBuf,
+    /// The file or disk behind the input.
+    source: Option<File>,
+    /// For a file that is read in place, as long as a change would matter.
+    opened_as: Option<Version>,
+    /// What `rest` reads, if that can stall.
+    pipe: Option<PipeReader>,
+    mapper: Mapper,
+    pass: &'static str,
+    watcher: Option<Box<dyn FnMut(Progress) + Send + 'a>>,
+}
+
+enum Stored<'a> {
+    Slice(&'a [u8]),
+    Buffer(Vec<u8>),
+    File { file: File, start: u64, length: u64 },
+}
+
+impl<'a> Input<'a> {
+    fn new(stored: Stored<'a>, rest: Option<Box<dyn Read + Send + 'a>>) -> Self {
+        let (name, mapper) = (PathBuf::new(), Mapper::new(Access::Read));
+        Self {
+            stored,
+            rest,
+            cursor: 0,
+            name,
+            source: None,
+            opened_as: None,
+            pipe: None,
+            mapper,
+            pass: "",
+            watcher: None,
+        }
+    }
+
+    pub(crate) fn from_slice(bytes: &'a [u8]) -> Self {
+        Self::new(Stored::Slice(bytes), None)
+    }
+
+    pub(crate) fn from_reader(reader: impl Read + Send + 'a) -> Self {
+        Self::new(Stored::Buffer(Vec::new()), Some(Box::new(reader)))
+    }
+
+    pub(crate) fn open(path: &Path, access: Access) -> Result<Self> {
+        let file = os::locate(path).and_then(|place| match place {
+            Place::Descriptor(file) => Ok(file),
+            Place::Entry(_) | Place::Foreign => File::open(path),
+        });
+        Self::from_file(file, path, access)
+    }
+
+    pub(crate) fn from_file(file: io::Result<File>, name: &Path, access: Access) -> Result<Self> {
+        let input = file
+            .and_then(Self::over)
+            .map_err(|source| Error::Open { path: name.into(), source })?;
+        Ok(Self { name: name.into(), mapper: Mapper::new(access), ..input })
+    }
+
+    fn over(mut file: File) -> io::Result<Self> {
+        let opened_as = match os::kind(&file)? {
+            Kind::Directory => return Err(io::ErrorKind::IsADirectory.into()),
+            Kind::Stream => {
+                let pipe = PipeReader::new(file);
+                return Ok(Self { pipe: Some(pipe.clone()), ..Self::from_reader(pipe) });
+            }
+            Kind::Disk => None,
+            Kind::Regular => Some(version(file.metadata()?)),
+        };
+        let source = Some(file.try_clone()?);
+        let Some((end @ MIN_IN_PLACE_BYTES.., _)) = opened_as else {
+            return Ok(Self { source, ..Self::from_reader(file) });
+        };
+        // Standard input may be part-read already, and should be left at its end.
+        let start = file.stream_position()?;
+        let length = end.saturating_sub(start);
+        file.seek(SeekFrom::Start(start + length))?;
+        Ok(Self { source, opened_as, ..Self::new(Stored::File { file, start, length }, None) })
+    }
+
+    pub(crate) fn name(&self) -> &Path {
+        &self.name
+    }
+
+    /// The file or disk behind the input.
+    pub(crate) fn source(&self) -> Option<&File> {
+        self.source.as_ref()
+    }
+
+    pub(super) fn pipe(&self) -> Option<PipeReader> {
+        self.pipe.clone()
+    }
+
+    /// Calls `watcher` as each window is loaded.
+    pub(crate) fn watch(&mut self, watcher: impl FnMut(Progress) + Send + 'a) {
+        self.watcher = Some(Box::new(watcher));
+    }
+
+    /// Names the work for the watcher, and moves `next` back to the start.
+    pub(crate) fn begin_pass(&mut self, pass: &'static str) {
+        debug_assert!(self.cursor <= self.stored_len(), "part of a pipe is gone");
+        (self.pass, self.cursor) = (pass, 0);
+        self.mapper.keep_for_next_pass(false);
+    }
+
+    /// As `begin_pass`, when another pass will follow.
+    pub(crate) fn begin_first_pass(&mut self, pass: &'static str) {
+        self.begin_pass(pass);
+        self.mapper.keep_for_next_pass(true);
+    }
+
+    pub(crate) fn stored_len(&self) -> u64 {
+        match &self.stored {
+            Stored::Slice(bytes) => bytes.len() as u64,
+            Stored::Buffer(bytes) => bytes.len() as u64,
+            Stored::File { length, .. } => *length,
+        }
+    }
+
+    /// The length, once the end has been seen.
+    pub(crate) fn known_len(&self) -> Option<u64> {
+        self.rest.is_none().then(|| self.stored_len().max(self.cursor))
+    }
+
+    /// Stores the first `wanted` bytes, or all there are, and returns how many are stored.
+    pub(crate) fn store(&mut self, wanted: u64) -> Result<u64> {
+        let mut chunk = Window::default();
+        while self.stored_len() < wanted {
+            let length = (wanted - self.stored_len()).min(SPOOL_CHUNK_BYTES) as usize;
+            let Some(rest) = &mut self.rest else { break };
+            chunk.read_from(rest, length).map_err(Error::Read)?;
+            if chunk.len() < length {
+                self.rest = None;
+            }
+            self.stored.append(&chunk).map_err(Error::Spool)?;
+            self.report("reading", self.stored_len());
+        }
+        Ok(self.stored_len())
+    }
+
+    /// The first `length` bytes, or all there are.
+    pub(crate) fn head(&mut self, length: usize) -> Result<Window<'a>> {
+        self.store(length as u64)?;
+        let mut window = Window::default();
+        self.load(0..length as u64, &mut window)?;
+        Ok(window)
+    }
+
+    /// The whole input, in memory.
+    pub(crate) fn read_all(&mut self) -> Result<Vec<u8>> {
+        let mut window = Window::default();
+        self.next(usize::MAX, &mut window)?;
+        Ok(std::mem::take(window.make_mut()))
+    }
+
+    /// Points `window` at the part of `range` that is stored.
+    pub(crate) fn load(&mut self, range: Range<u64>, window: &mut Window<'a>) -> Result<()> {
+        let end = range.end.min(self.stored_len());
+        let begin = range.start.min(end);
+        self.report(self.pass, end);
+        let length = (end - begin) as usize;
+        match &self.stored {
+            Stored::Slice(bytes) => window.borrow_from(&bytes[begin as usize..][..length]),
+            Stored::Buffer(bytes) => {
+                bytes[begin as usize..][..length].clone_into(window.reuse_buffer())
+            }
+            Stored::File { file, start, .. } => {
+                self.mapper.load(file, &self.name, start + begin, length, window)?
+            }
+        }
+        Ok(())
+    }
+
+    /// Points `window` at the next `length` bytes, or fewer at the end.
+    pub(crate) fn next(&mut self, length: usize, window: &mut Window<'a>) -> Result<()> {
+        self.load(self.cursor..self.cursor.saturating_add(length as u64), window)?;
+        if let Some(rest) = self.rest.as_mut().filter(|_| window.len() < length) {
+            window.append_from(rest, length - window.len()).map_err(Error::Read)?;
+            if window.len() < length {
+                self.rest = None;
+            }
+        }
+        self.cursor += window.len() as u64;
+        self.report(self.pass, self.cursor);
+        Ok(())
+    }
+
+    fn report(&mut self, pass: &'static str, done: u64) {
+        let total = self.known_len();
+        if let Some(watcher) = &mut self.watcher {
+            watcher(Progress { pass, done: done.max(self.cursor), total });
+        }
+    }
+
+    /// What has happened to a file that is read in place.
+    pub(crate) fn change(&self) -> Result<Change> {
+        let (Some(file), Some(then)) = (&self.source, self.opened_as) else {
+            return Ok(Change::None);
+        };
+        let current = || file.metadata().map(version).map_err(Error::Read);
+        let mut now = current()?;
+        if now != then && now.0 == then.0 {
+            // An append sets the time before the length.
+            std::thread::sleep(Duration::from_millis(20));
+            now = current()?;
+        }
+        Ok(match now {
+            _ if now == then => Change::None,
+            _ if now.0 > then.0 => Change::Grew,
+            _ => Change::Other,
+        })
+    }
+
+    pub(crate) fn check_unchanged(&self) -> Result<()> {
+        if self.change()? == Change::None { Ok(()) } else { Err(Error::InputChanged) }
+    }
+
+    /// Declares that what was read is known to be sound, whatever happens to the file now.
+    pub(crate) fn ignore_changes(&mut self) {
+        self.opened_as = None;
+    }
+}
+
+impl Stored<'_> {
+    fn append(&mut self, more: &[u8]) -> io::Result<()> {
+        match self {
+            Self::Buffer(bytes) if (bytes.len() + more.len()) as u64 > MAX_BUFFERED_BYTES => {
+                // It has no name, so it cannot be left behind.
+                let mut file = tempfile::tempfile_in(os::temp_dir())?;
+                file.write_all(bytes)?;
+                *self = Self::File { file, start: 0, length: bytes.len() as u64 };
+                self.append(more)?;
+            }
+            Self::Buffer(bytes) => bytes.extend_from_slice(more),
+            Self::File { file, length, .. } => {
+                file.seek(SeekFrom::End(0))?;
+                file.write_all(more)?;
+                *length += more.len() as u64;
+            }
+            Self::Slice(_) => unreachable!("a slice has no rest"),
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,201 @@
+//! Output that appears whole or not at all.
+//!
+//! A regular file is drafted in its own folder and renamed into place. Where that is not allowed,
+//! the finished draft is copied in. Anything else is written directly.
+
+use std::fs::{File, OpenOptions};
+use std::io::{self, ErrorKind, IoSlice, Read, Seek, SeekFrom, Write};
+use std::path::{Path, PathBuf};
+
+use super::channel;
+use crate::os::{self, Draft, Kind, Place};
+use crate::value::{Error, InFile, Result};
+
+/// Dropping an output discards it.
+pub(crate) struct Output {
+    /// Where the bytes go for now.
+    file: File,
+    name: PathBuf,
+    /// Absent for what is written directly.
+    pending: Option<Pending>,
+}
+
+/// A draft and what will become of it.
+struct Pending {
+    store: Store,
+    /// The output's path with its links followed.
+    destination: PathBuf,
+    /// The file that is there now.
+    old: Option<File>,
+    sources: Vec<File>,
+}
+
+enum Store {
+    Beside(Draft),
+    /// A temporary file, where the destination's folder takes no draft.
+    Elsewhere(File),
+}
+
+/// An output that is complete, and that the system has accepted.
+pub(crate) struct Sealed {
+    name: PathBuf,
+    pending: Option<Pending>,
+}
+
+impl Output {
+    /// Prepares to write `path`. `sources` are the files that the data comes from: they are
+    /// never overwritten, and the output is no more public than any of them.
+    pub(crate) fn create(path: &Path, sources: &[&File]) -> Result<Self> {
+        let unable = |source| Error::Open { path: path.into(), source };
+        let destination = match os::locate(path).map_err(unable)? {
+            Place::Entry(destination) => destination,
+            Place::Descriptor(file) => return Self::direct(Ok(file), path, sources),
+            // A file behind it was truncated by the shell, if that was wanted.
+            Place::Foreign => {
+                return Self::direct(File::options().append(true).open(path), path, sources);
+            }
+        };
+        // Renaming would get round a read-only file, which the user means to keep.
+        let old = match for_writing().open(path) {
+            Ok(file) if os::kind(&file).map_err(unable)? == Kind::Regular => Some(file),
+            Ok(file) => return Self::direct(Ok(file), path, sources),
+            Err(error) if error.kind() == ErrorKind::NotFound && !names_a_folder(&destination) => {
+                None
+            }
+            Err(error) => {
+                if let Some(Ok(read_only)) = path.is_file().then(|| File::open(path)) {
+                    refuse_same_file(&read_only, sources).in_file(path)?;
+                }
+                return Err(unable(error));
+            }
+        };
+        old.iter().try_for_each(|old| refuse_same_file(old, sources)).in_file(path)?;
+        let store = match Draft::create(&destination, sources, old.as_ref()) {
+            Ok(draft) => Store::Beside(draft),
+            Err(error) if old.is_some() && is_refusal(&error) => Store::Elsewhere(
+                tempfile::tempfile_in(os::temp_dir()).map_err(no_draft).in_file(path)?,
+            ),
+            Err(error) => return Err(unable(error)),
+        };
+        let file = store.file().try_clone().map_err(unable)?;
+        let sources = sources.iter().map(|source| source.try_clone()).collect::<io::Result<_>>();
+        let pending = Pending { store, destination, old, sources: sources.map_err(unable)? };
+        Ok(Self { file, name: path.into(), pending: Some(pending) })
+    }
+
+    /// Writes to `file` as the bytes come.
+    pub(crate) fn direct(file: io::Result<File>, name: &Path, sources: &[&File]) -> Result<Self> {
+        let file = file.map_err(|source| Error::Open { path: name.into(), source })?;
+        refuse_same_file(&file, sources).in_file(name)?;
+        Ok(Self { file, name: name.into(), pending: None })
+    }
+
+    pub(crate) fn name(&self) -> &Path {
+        &self.name
+    }
+
+    /// The file that exists already and may end up holding the data.
+    pub(crate) fn existing(&self) -> Option<&File> {
+        self.pending.as_ref().map_or(Some(&self.file), |pending| pending.old.as_ref())
+    }
+
+    /// Ends the writing.
+    pub(crate) fn seal(self) -> Result<Sealed> {
+        os::close(self.file).map_err(Error::Write).in_file(&self.name)?;
+        Ok(Sealed { name: self.name, pending: self.pending })
+    }
+}
+
+impl Sealed {
+    /// Puts the file in place.
+    pub(crate) fn publish(self) -> Result<()> {
+        self.pending.map_or(Ok(()), Pending::publish).map_err(Error::Write).in_file(&self.name)
+    }
+}
+
+impl Write for Output {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        self.write_vectored(&[IoSlice::new(bytes)])
+    }
+
+    fn write_vectored(&mut self, slices: &[IoSlice<'_>]) -> io::Result<usize> {
+        channel::write(&self.file, slices)
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        Ok(())
+    }
+}
+
+impl Store {
+    fn file(&self) -> &File {
+        match self {
+            Self::Beside(draft) => draft.file(),
+            Self::Elsewhere(file) => file,
+        }
+    }
+}
+
+impl Pending {
+    fn publish(mut self) -> io::Result<()> {
+        // Windows will not rename over a file that is open.
+        let is_replacing = self.old.take().is_some();
+        if let Store::Beside(draft) = &mut self.store {
+            match draft.rename(&self.destination) {
+                Err(error) if is_replacing && is_refusal(&error) => {}
+                renamed => return renamed,
+            }
+        }
+        let target = for_writing().open(&self.destination)?;
+        os::narrow_readers(&target, &Vec::from_iter(&self.sources)).map_err(|error| {
+            let problem = "more users can read it than can read the input, and it can be neither replaced nor made private";
+            io::Error::new(error.kind(), format!("{problem}: {error}"))
+        })?;
+        copy_in(self.store.file(), target)
+    }
+}
+
+/// The part beyond the old length goes first, so that a full disk is most likely met while the
+/// old contents can still be kept.
+fn copy_in(mut draft: &File, mut target: File) -> io::Result<()> {
+    let (length, old_length) = (draft.metadata()?.len(), target.metadata()?.len());
+    let mut copy = |target: &mut File, start: u64, end: u64| {
+        draft.seek(SeekFrom::Start(start))?;
+        target.seek(SeekFrom::Start(start))?;
+        io::copy(&mut draft.take(end - start), target)
+    };
+    let overlap = length.min(old_length);
+    if let Err(error) = copy(&mut target, overlap, length) {
+        let _ = target.set_len(old_length);
+        return Err(error);
+    }
+    copy(&mut target, 0, overlap)
+        .and_then(|_| target.set_len(length))
+        .and_then(|()| os::close(target))
+        .map_err(|error| io::Error::new(error.kind(), format!("{error}; it is partly overwritten")))
+}
+
+fn for_writing() -> OpenOptions {
+    File::options().write(true).clone()
+}
+
+fn names_a_folder(path: &Path) -> bool {
+    let last = path.as_os_str().as_encoded_bytes().last();
+    last.is_none_or(|&last| std::path::is_separator(last.into()))
+}
+
+/// Whether the system forbids a change to a folder's entry, as opposed to failing at it.
+fn is_refusal(error: &io::Error) -> bool {
+    use ErrorKind::{CrossesDevices, PermissionDenied, ReadOnlyFilesystem, ResourceBusy};
+    matches!(error.kind(), PermissionDenied | ReadOnlyFilesystem | ResourceBusy | CrossesDevices)
+}
+
+fn no_draft(error: io::Error) -> Error {
+    let problem = "neither its folder nor TMPDIR takes a temporary file";
+    Error::Write(io::Error::new(error.kind(), format!("{problem}: {error}")))
+}
+
+fn refuse_same_file(output: &File, sources: &[&File]) -> Result<()> {
+    let is_source = sources.iter().any(|source| os::is_same_file(source, output));
+    if is_source { Err(Error::SameFile) } else { Ok(()) }
+}

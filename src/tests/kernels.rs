@@ -1,0 +1,159 @@
+//! The fast kernels against the plain coder, one hazard at a time.
+
+use crate::Ties;
+use crate::huffman::Tree;
+use crate::kernel::{self, Counter, DecodeTable, Stretch, plain};
+use crate::value::Cpu;
+use fastrand::Rng;
+
+use super::trees::varied_tree;
+use crate::fuzz::oracle::{check_count, check_pack, check_unpack, shaped_tree};
+use zap_testkit::data::{self, prose, varied};
+
+fn check_both_ways(rng: &mut Rng, tree: &Tree<u8>, data: &[u8]) {
+    check_pack(&tree.codebook(), data, rng.usize(..=data.len()));
+    let (payload, bits) = plain::encode(&tree.codebook(), data).unwrap();
+    check_unpack(tree, &payload, bits as usize, rng.usize(..=bits as usize));
+}
+
+fn own_tree(data: &[u8]) -> Tree<u8> {
+    Tree::from_counts(&crate::steps::count(data), Ties::Stable).unwrap()
+}
+
+#[test]
+fn random_and_skewed_counts() {
+    let mut rng = Rng::with_seed(1);
+    for _ in 0..150 {
+        let length = rng.usize(1..60_000);
+        let data = varied(&mut rng, length);
+        check_count(&data);
+        check_both_ways(&mut rng, &own_tree(&data), &data);
+    }
+}
+
+#[test]
+fn every_small_length() {
+    let mut rng = Rng::with_seed(2);
+    let text = prose(2000);
+    let tree = own_tree(&text);
+    for length in 0..text.len() {
+        check_both_ways(&mut rng, &tree, &text[..length]);
+    }
+}
+
+#[test]
+fn lengths_around_chunks_and_spans() {
+    let mut rng = Rng::with_seed(3);
+    for edge in [512, 768, 1024, 3072, 6144, 12_288, 32 << 10, 192 << 10, 256 << 10] {
+        let data = varied(&mut rng, edge + 2);
+        for length in edge - 2..=edge + 2 {
+            check_count(&data[..length]);
+            check_count(&prose(length));
+            check_both_ways(&mut rng, &own_tree(&data), &data[..length]);
+        }
+    }
+}
+
+#[test]
+fn a_counter_can_be_reused() {
+    let mut rng = Rng::with_seed(4);
+    let mut counter = Counter::new(Cpu::detect());
+    for _ in 0..30 {
+        let data = [varied(&mut rng, 200_000), varied(&mut rng, 100_001)].concat();
+        data.chunks(rng.usize(1..200_000)).for_each(|chunk| counter.add(chunk));
+        let expected = std::array::from_fn(|value| {
+            data.iter().filter(|&&byte| byte == value as u8).count() as u64
+        });
+        assert_eq!(counter.take(), expected);
+    }
+}
+
+#[test]
+fn codes_of_every_length_up_to_255() {
+    let mut rng = Rng::with_seed(5);
+    for deep_side in [|_| 1, |leaves| leaves - 1] {
+        let tree = shaped_tree(256, deep_side);
+        assert_eq!(tree.codes().map(|(_, code)| code.len()).max(), Some(255));
+        for range in [0..=255, 0..=40, 28..=36, 60..=68, 250..=255] {
+            let data: Vec<u8> = (0..5000).map(|_| rng.u8(range.clone())).collect();
+            check_both_ways(&mut rng, &tree, &data);
+        }
+    }
+}
+
+#[test]
+fn foreign_trees_with_unrelated_data() {
+    let mut rng = Rng::with_seed(6);
+    for _ in 0..120 {
+        let (tree, leaves) = varied_tree(&mut rng);
+        let mut data = varied(&mut rng, 8000);
+        data.iter_mut().for_each(|byte| *byte = (usize::from(*byte) % leaves) as u8);
+        check_both_ways(&mut rng, &tree, &data);
+    }
+}
+
+#[test]
+fn any_bits_decode_or_fail_as_the_plain_coder_does() {
+    let mut rng = Rng::with_seed(7);
+    for _ in 0..300 {
+        let (tree, _) = varied_tree(&mut rng);
+        let length = rng.usize(1..8000);
+        let payload = varied(&mut rng, length);
+        let bits = length * 8 - rng.usize(..8);
+        check_unpack(&tree, &payload, bits, rng.usize(..=bits));
+    }
+}
+
+#[test]
+fn fixed_lengths() {
+    let mut rng = Rng::with_seed(8);
+    for width in 1..=8 {
+        let data: Vec<u8> = (0..30_000).map(|_| rng.u8(..) >> (8 - width)).collect();
+        check_both_ways(&mut rng, &shaped_tree(1 << width, |leaves| leaves / 2), &data);
+    }
+}
+
+#[test]
+fn a_stream_that_never_falls_into_step() {
+    // After the one-bit code, `11` repeats at odd positions, and it reads as itself from even
+    // ones too.
+    let tree = Tree::deserialize(b"ILaILbLc").unwrap();
+    let data = [b"a".as_slice(), &[b'c'; 100_000]].concat();
+    check_both_ways(&mut Rng::with_seed(9), &tree, &data);
+
+    let (payload, bits) = plain::encode(&tree.codebook(), &data).unwrap();
+    let table = DecodeTable::new(Cpu::detect(), &tree, bits);
+    let (mut stretch, bits) = (Stretch::default(), bits as usize);
+    stretch.guess(&table, &payload, 0..bits);
+    assert_eq!(stretch.finish(&table, &payload, 0..bits, bits), Ok(bits));
+    assert!(stretch.guessing_failed());
+}
+
+#[test]
+fn a_byte_without_a_code_is_noticed_anywhere() {
+    let text = prose(3000);
+    for at in (0..text.len()).step_by(37) {
+        let mut changed = text.clone();
+        changed[at] = 0xFF;
+        assert!(plain::encode(&own_tree(&text).codebook(), &changed).is_err());
+        check_pack(&own_tree(&text).codebook(), &changed, 0);
+    }
+}
+
+#[test]
+fn uncached_appends_at_every_alignment() {
+    let source = data::noise(400);
+    let (mut fast, mut expected) = (Vec::new(), Vec::new());
+    for length in 0..source.len() {
+        kernel::append_uncached(&mut fast, &source[..length]);
+        expected.extend_from_slice(&source[..length]);
+    }
+    assert!(fast == expected);
+}
+
+#[test]
+#[should_panic(expected = "too large a tree")]
+fn a_decode_table_refuses_a_tree_beyond_its_margins() {
+    let tree = Tree::with_ties((0..258).map(|_| (0, 1)), Ties::Stable).unwrap();
+    DecodeTable::new(Cpu::detect(), &tree, 0);
+}

@@ -1,0 +1,27 @@
+//! The tests that reach inside the library. Those of the commands are in tests/suite.
+
+mod blocks;
+mod check;
+mod classic;
+mod courses;
+mod faults;
+#[cfg(unix)]
+mod guard_pages;
+mod huf;
+mod kernels;
+mod mutations;
+mod trees;
+
+use crate::{Format, Options};
+
+const FORMATS: [Format; 4] = [Format::Zap, Format::Zap2022, Format::Blocks, Format::Huf];
+
+/// Both CPU levels, with one thread and with several.
+fn every_path() -> impl Iterator<Item = Options> {
+    let best = [1, 3].map(|threads| Options::new().threads(threads));
+    best.into_iter().chain(best.map(crate::options::portable))
+}
+
+fn packed(format: Format, data: &[u8]) -> Vec<u8> {
+    Options::new().format(format).compress(data).unwrap()
+}

@@ -1,0 +1,5 @@
+//! Test data that needs nothing from zap.
+
+pub mod data;
+pub mod files;
+pub mod saved;

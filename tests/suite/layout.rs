@@ -1,0 +1,45 @@
+//! The layout that docs/architecture.md describes.
+
+use std::path::{Path, PathBuf};
+
+use zap_testkit::files::{entries, root};
+
+/// Each may import only those after it.
+const LEVELS: [&str; 11] = [
+    "cli", "lab", "blocks", "steps", "options", "format", "stream", "os", "kernel", "value",
+    "huffman",
+];
+
+fn sources(path: &Path) -> Vec<(PathBuf, String)> {
+    if path.is_dir() {
+        return entries(path, "").iter().flat_map(|entry| sources(entry)).collect();
+    }
+    let path = path.with_extension("rs");
+    let text = std::fs::read_to_string(&path).unwrap();
+    let code = text.lines().filter(|line| !line.trim_start().starts_with("//"));
+    vec![(path, code.collect())]
+}
+
+#[test]
+fn imports_run_one_way() {
+    for (rank, level) in LEVELS.iter().enumerate() {
+        for (path, code) in sources(&root().join("src").join(level)) {
+            for rest in code.split("crate::").skip(1) {
+                let name = rest.split(|next: char| !next.is_alphanumeric()).next().unwrap();
+                assert!(LEVELS[rank..].contains(&name), "{}: crate::{name}", path.display());
+            }
+        }
+    }
+}
+
+#[test]
+fn only_os_knows_the_system() {
+    for level in LEVELS.iter().filter(|&&level| level != "os") {
+        for (path, code) in sources(&root().join("src").join(level)) {
+            for mark in ["(unix", "(windows", "target_os", "std::os::", "libc::", "rustix::"] {
+                let is_method = mark == "(windows" && code.contains(".windows(");
+                assert!(is_method || !code.contains(mark), "{}: {mark}", path.display());
+            }
+        }
+    }
+}

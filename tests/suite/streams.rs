@@ -1,0 +1,183 @@
+//! Pipes and output files, on every system.
+
+use std::io::{Read, Write};
+use std::process::Stdio;
+use std::time::{Duration, Instant};
+
+use predicates::str::contains;
+use zap::Format;
+use zap_testkit::data::{noise, prose};
+
+use crate::support::{FORMATS, Folder, packed};
+
+#[test]
+fn standard_streams_are_binary() {
+    let data = [&b"\r\n\n\x1A\0\r"[..], &noise(1000)].concat();
+    for format in FORMATS {
+        let (folder, file) = (Folder::new(), packed(format, &data));
+        let line = format!("zap zap --format {format} - -");
+        folder.run(&line).write_stdin(data.clone()).assert().stdout(file.clone());
+        folder.run("zap unzip - -").write_stdin(file).assert().stdout(data.clone());
+    }
+}
+
+#[test]
+fn piped_input_beyond_what_memory_keeps_needs_no_tmpdir_to_be_set() {
+    let text = prose(30 << 20);
+    let folder = Folder::new();
+    folder.run("zap zap - out").env("TMPDIR", "").write_stdin(text.clone()).assert().success();
+    let file = folder.read("out");
+    assert!(file == zap::compress(&text));
+    folder.run("zap unzip - copy").env("TMPDIR", "").write_stdin(file).assert().success();
+    assert!(folder.read("copy") == text);
+}
+
+#[test]
+fn the_filter_prints_only_data() {
+    let (folder, text) = (Folder::new(), prose(3 << 20));
+    let stream = packed(Format::Blocks, &text);
+    let mut filter = folder.run("zap --filter");
+    filter
+        .env("ZAP_FORMAT", "huf")
+        .write_stdin(text.clone())
+        .assert()
+        .stdout(stream.clone())
+        .stderr("");
+    folder.run("zap --filter -d").write_stdin(stream).assert().success().stdout(text).stderr("");
+}
+
+#[test]
+fn one_file_under_two_names_is_refused() {
+    let folder = Folder::with("in", "precious");
+    std::fs::hard_link(folder.path("in"), folder.path("hard")).unwrap();
+    for line in ["zap zap in in", "zap zap in ./in", "zap unzip hard in"] {
+        folder.run(line).assert().code(1).stderr(contains("are the same file"));
+    }
+    let stdin = std::fs::File::open(folder.path("in")).unwrap();
+    let output = folder.process("zap zap - in").stdin(stdin).output().unwrap();
+    assert_eq!(output.status.code(), Some(1));
+    assert_eq!(folder.read("in"), b"precious");
+}
+
+#[test]
+fn names_may_hold_spaces_and_any_script() {
+    let (input, output) = ("mes textes/été 漢字.txt", "mes textes/😀.zap");
+    let folder = Folder::with(input, "text");
+    for _ in ["new", "replaced"] {
+        folder.run("zap zap").arg(input).arg(folder.path(output)).assert().success();
+        assert_eq!(folder.read(output), zap::compress(b"text"));
+    }
+}
+
+#[test]
+fn an_output_that_is_open_elsewhere_is_still_replaced() {
+    let folder = Folder::with("in", "text");
+    folder.write("out", prose(1000));
+    let _viewer = std::fs::File::open(folder.path("out")).unwrap();
+    folder.run("zap zap in out").assert().success();
+    assert_eq!(folder.read("out"), zap::compress(b"text"));
+    assert_eq!(folder.names(), ["in", "out"]);
+}
+
+#[test]
+fn a_file_that_takes_both_stdout_and_stderr_gets_only_data() {
+    let folder = Folder::with("in", "text");
+    let file = std::fs::File::create(folder.path("out")).unwrap();
+    let status =
+        folder.process("zap zap in -").stdout(file.try_clone().unwrap()).stderr(file).status();
+    assert!(status.unwrap().success());
+    assert_eq!(folder.read("out"), zap::compress(b"text"));
+}
+
+#[test]
+fn damage_found_late_leaves_the_old_output() {
+    let mut damaged = packed(Format::Blocks, &prose(3 << 20));
+    *damaged.last_mut().unwrap() ^= 1;
+    let folder = Folder::with("in", damaged);
+    folder.write("out", "old");
+    folder.run("zap unzip in out").assert().code(1).stderr(contains("fails its checksum"));
+    assert_eq!(
+        (folder.read("out"), folder.names()),
+        (b"old".into(), vec!["in".into(), "out".into()])
+    );
+}
+
+#[test]
+#[cfg(any(windows, target_os = "linux"))]
+fn even_an_uncatchable_kill_leaves_only_the_old_output() {
+    let folder = Folder::with("out", "old");
+    let mut child =
+        folder.process("zap zap --format blocks - out").stdin(Stdio::piped()).spawn().unwrap();
+    // This is more than zap can hold, so some output has been written when it returns.
+    let mut stdin = child.stdin.take().unwrap();
+    stdin.write_all(&prose(12 << 20)).unwrap();
+    child.kill().unwrap();
+    assert!(!child.wait().unwrap().success());
+    assert_eq!((folder.read("out"), folder.names()), (b"old".into(), vec!["out".into()]));
+}
+
+#[test]
+fn damage_is_reported_while_the_pipe_is_still_open() {
+    let stream = packed(Format::Blocks, &prose(1 << 20));
+    // One whole block, damaged, and no end record.
+    let mut damaged = stream[..stream.len() - 21].to_vec();
+    damaged[5000] ^= 1;
+    let folder = Folder::new();
+    let mut command = folder.process("zap unzip --threads 2 - out");
+    let mut child = command.stdin(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap();
+    let mut stdin = child.stdin.take().unwrap();
+    stdin.write_all(&damaged).unwrap();
+    let started = Instant::now();
+    while child.try_wait().unwrap().is_none() {
+        assert!(started.elapsed() < Duration::from_secs(120), "it is waiting for the pipe");
+        std::thread::sleep(Duration::from_millis(10));
+    }
+    let output = child.wait_with_output().unwrap();
+    assert!(String::from_utf8_lossy(&output.stderr).contains("fails its checksum"));
+}
+
+/// Runs zap on `in`, and calls `meddle` once a full pipe holds it up, with input still to read.
+pub fn meddled_with(
+    folder: &Folder,
+    arguments: &str,
+    meddle: impl FnOnce(&std::fs::File, &std::process::Child),
+) -> std::process::Output {
+    let file = std::fs::File::options().write(true).open(folder.path("in")).unwrap();
+    file.set_modified(std::time::UNIX_EPOCH).unwrap();
+    let mut command = folder.process(&format!("zap {arguments} in -"));
+    let mut child = command.stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap();
+    let mut start = vec![0; 4096];
+    child.stdout.as_mut().unwrap().read_exact(&mut start).unwrap();
+    meddle(&file, &child);
+    let mut output = child.wait_with_output().unwrap();
+    output.stdout.splice(..0, start);
+    output
+}
+
+#[test]
+fn a_growing_log_is_taken_as_it_was_by_one_pass_and_refused_by_two() {
+    let text = prose(24 << 20);
+    let grown = |format: Format| {
+        let append = |file: &std::fs::File, _: &_| file.set_len(25 << 20).unwrap();
+        let output =
+            meddled_with(&Folder::with("in", &text), &format!("zap -q --format {format}"), append);
+        (output.status.code(), String::from_utf8(output.stderr).unwrap(), output.stdout)
+    };
+    let (code, message, stream) = grown(Format::Blocks);
+    assert!(code == Some(0) && message.starts_with("zap: in: warning: it grew"), "{message}");
+    assert!(zap::decompress(&stream).unwrap() == text);
+    for format in [Format::Zap, Format::Huf] {
+        let (code, message, _) = grown(format);
+        assert!(message.starts_with("zap: in: the file changed while it was being read"));
+        assert!(code == Some(1) && message.ends_with("use --format blocks\n"), "{message}");
+    }
+}
+
+#[test]
+fn a_file_rewritten_longer_does_not_pass_for_a_log() {
+    let rewrite = |mut file: &std::fs::File, _: &_| file.write_all(&noise(25 << 20)).unwrap();
+    let output = meddled_with(&Folder::with("in", prose(24 << 20)), "zap --format blocks", rewrite);
+    assert_eq!(output.status.code(), Some(1));
+    assert_eq!(output.stderr, b"zap: in: the file changed while it was being read\n");
+    assert!(zap::decompress(&output.stdout).is_err());
+}

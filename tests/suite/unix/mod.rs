@@ -1,0 +1,23 @@
+//! The tests that need a shell, signals, modes or a pseudo-terminal.
+
+mod docs;
+mod faults;
+mod files;
+mod huge;
+#[cfg(target_os = "linux")]
+mod privileged;
+mod pty;
+mod streams;
+mod terminal;
+
+use assert_cmd::Command;
+
+use crate::support::Folder;
+
+impl Folder {
+    pub fn shell(&self, script: &str) -> Command {
+        let mut command = self.run("bash -e -o pipefail -c");
+        command.arg(script);
+        command
+    }
+}

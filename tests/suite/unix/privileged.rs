@@ -1,0 +1,131 @@
+//! Hazards that only root can set up, with strace, setpriv and the ACL tools. `.ci/run` runs them.
+
+use predicates::str::contains;
+use zap_testkit::data::prose;
+
+use crate::support::Folder;
+
+/// Runs `script` with mounts of its own. `nobody COMMAND` runs a command without privileges.
+fn as_root(script: &str) -> assert_cmd::assert::Assert {
+    let folder = Folder::with("in", prose(3 << 20));
+    let prelude = "umask 022; chmod 755 .; chmod 644 in; mkdir bin; cp \"$(command -v zap)\" bin; PATH=$PWD/bin:$PATH
+        nobody() { setpriv --reuid 65534 --regid 65534 --clear-groups \"$@\"; }
+        holds_in() { zap unzip \"$1\" - | cmp - in; }
+        acl() { getfacl -cnE \"$1\" | xargs; }";
+    let mut command = folder.run("unshare --mount bash -e -o pipefail -c");
+    command.arg(format!("{prelude}\n{script}")).assert()
+}
+
+#[test]
+#[ignore = "needs root"]
+fn a_failed_close_is_an_error() {
+    // The loader closes only descriptor 3, and does so before anything is written.
+    let failing = "failing() {
+            strace -f -o trace -e trace=close,write,writev \"$@\" >/dev/null; echo old >out
+            n=$(sed '/write/q' trace | grep -c close)
+            strace -f -o trace -e inject=close:error=EDQUOT:when=$((n + 1))+ \"$@\"
+        }; echo old >out";
+    for command in [
+        "zap zap -q --threads 1 in out",
+        "zap zap -q --threads 1 in - >o",
+        "zaplab huffencode in out",
+        "zaplab symbols count bin/zap >o",
+    ] {
+        as_root(&format!("{failing}; ! failing {command} || exit 9; cat out"))
+            .success()
+            .stdout("old\n")
+            .stderr(contains("cannot write: Disk quota exceeded"));
+    }
+}
+
+#[test]
+#[ignore = "needs root"]
+fn an_output_that_cannot_be_renamed_over_is_copied_into() {
+    for setup in [
+        "touch real d/out; mount --bind real d/out; chmod 777 d",
+        "touch d/out; chmod 1777 d",
+        "touch d/out; chmod 555 d",
+        "touch real d/out; mount --bind -o ro d d; mount --bind real d/out",
+    ] {
+        let script = format!(
+            "mkdir d; {setup}; chmod 666 d/out
+            for old in 10 9000000; do
+                head -c $old /dev/zero >d/out; nobody zap zap in d/out >>d/out 2>&1; holds_in d/out
+            done
+            ! nobody zap unzip in d/out 2>/dev/null || exit 9; holds_in d/out; ls -A d"
+        );
+        as_root(&script).success().stdout("out\n");
+    }
+}
+
+#[test]
+#[ignore = "needs root"]
+fn copying_in_never_exposes_a_private_input() {
+    let setup = "mkdir -m 555 d; echo old >d/out; chmod 666 d/out; chown nobody in; chmod 600 in";
+    as_root(&format!("{setup}; ! nobody zap zap in d/out || exit 9; cat d/out"))
+        .success()
+        .stdout("old\n")
+        .stderr(contains("more users can read it"));
+    as_root(&format!("{setup}; chown nobody d/out; nobody zap zap -q in d/out; stat -c %a d/out"))
+        .success()
+        .stdout("600\n");
+}
+
+#[test]
+#[ignore = "needs root"]
+fn a_full_disk_while_copying_in_keeps_the_old_contents() {
+    let script =
+        "mkdir d; mount -t tmpfs -o size=64k,mode=555 none d; echo old >d/out; chmod 666 d/out
+        ! nobody zap zap in d/out || exit 9; cat d/out";
+    as_root(script).success().stdout("old\n").stderr(contains("No space left"));
+}
+
+#[test]
+#[ignore = "needs root"]
+fn acls_are_kept_but_never_widen_the_readers() {
+    let shared = "touch d/out; chmod 600 d/out; setfacl -m u:11:rw,u:12:r,g:13:r d/out";
+    let inherits = "setfacl -d -m u:11:r,o::r d";
+    for (setup, expected) in [
+        (
+            shared.into(),
+            "user::rw- user:11:rw- user:12:r-- group::--- group:13:r-- mask::rw- other::---",
+        ),
+        (
+            format!("{shared}; chmod 600 in; setfacl -m u:12:r in"),
+            "user::rw- user:11:--- user:12:r-- group::--- group:13:--- mask::rw- other::---",
+        ),
+        // The mode of this input says that everyone may read it.
+        ("setfacl -m u:11:- in".into(), "user::rw- group::--- other::---"),
+        // Here the mode's group bits are only a mask.
+        (
+            "touch d/out; chmod 600 in; setfacl -m u:12:r in".into(),
+            "user::rw- group::--- other::---",
+        ),
+        (format!("touch d/out; chmod 640 d/out in; {inherits}"), "user::rw- group::r-- other::---"),
+        (
+            format!("chmod 600 in; {inherits}"),
+            "user::rw- user:11:r-- group::r-x mask::--- other::---",
+        ),
+        (inherits.into(), "user::rw- user:11:r-- group::r-x mask::r-- other::r--"),
+    ] {
+        let script = format!(
+            "mkdir d; mount -t tmpfs -o mode=755 none d; {setup}; zap zap -q in d/out; acl d/out"
+        );
+        as_root(&script).success().stdout(format!("{expected}\n"));
+    }
+}
+
+#[test]
+#[ignore = "needs root"]
+fn no_fatal_signal_leaves_a_named_draft() {
+    // Without /proc, a draft must have a name. Job control keeps SIGINT from being ignored.
+    let script = "mount -t tmpfs none /proc; mkdir d; mkfifo fifo; ulimit -c 0; set -m
+        for signals in XCPU ALRM USR1 USR2 VTALRM PROF ABRT HUP QUIT RTMIN 'TERM HUP' 'USR1 USR2 TERM'; do
+            zap zap --format blocks fifo d/out & exec 3>fifo; cat in in in in >&3
+            ls -A d | grep -q zap-
+            kill -STOP $!; for signal in $signals; do kill -s $signal $!; done; kill -CONT $!
+            while kill -0 $! 2>/dev/null; do sleep 0.01; done
+            exec 3>&-; ls -A d
+        done";
+    as_root(script).success().stdout("");
+}

@@ -1,0 +1,51 @@
+//! What the commands do on a terminal.
+
+use zap::Format;
+use zap_testkit::data::prose;
+
+use super::pty;
+use crate::support::{Folder, packed};
+
+#[test]
+fn colour_needs_a_terminal_and_honours_no_color() {
+    let folder = Folder::with("good", zap::compress(b"text"));
+    let screen = |no_color| {
+        pty::screen(
+            folder.process("zaplab").args(["check", "good"]).env("NO_COLOR", no_color),
+            |_| (),
+        )
+    };
+    assert!(screen("").starts_with("good: \x1B[32mok\x1B[0m: "));
+    assert!(screen("1").starts_with("good: ok: "));
+}
+
+#[test]
+fn compressed_bytes_are_not_written_to_a_terminal() {
+    let folder = Folder::with("packed", packed(Format::Zap, b"BaNana"));
+    let screen = pty::screen(folder.process("zap").args(["zap", "packed", "-"]), |_| ());
+    assert!(screen.starts_with("zap: standard output: cannot write: compressed bytes"), "{screen}");
+    assert_eq!(pty::screen(folder.process("zap").args(["unzip", "packed", "-"]), |_| ()), "BaNana");
+}
+
+#[test]
+fn slow_work_shows_a_bar_only_on_a_terminal() {
+    use std::io::Write;
+    let script = "zap zap --format blocks - out";
+    let folder = Folder::new();
+    let screen = pty::screen(folder.process("sh").args(["-c", script]), |stdin| {
+        // The first write cannot finish until zap is running, so the pause is on its clock.
+        stdin.write_all(&prose(1 << 20)).unwrap();
+        std::thread::sleep(std::time::Duration::from_millis(1100));
+    });
+    assert!(screen.contains("encoding"), "{screen}");
+    folder.shell(&format!("(echo a; sleep 1.2) | {script}")).assert().success().stderr("");
+}
+
+#[test]
+fn counts_are_escaped() {
+    let folder = Folder::with("in", "\x1B");
+    assert_eq!(
+        pty::screen(folder.process("zaplab").args(["inspect", "--counts", "in"]), |_| ()),
+        "\\x1b: 1\r\n"
+    );
+}
