@@ -23,6 +23,7 @@ impl Cpu {
     }
 
     /// Whether AVX2, BMI1, BMI2, MOVBE and POPCNT may be used.
+    #[cfg(target_arch = "x86_64")]
     pub(crate) fn is_x86_64_v3(self) -> bool {
         self.x86_64_v3
     }

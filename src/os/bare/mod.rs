@@ -86,6 +86,7 @@ pub(crate) fn temp_dir() -> PathBuf {
     PathBuf::new()
 }
 
+/// Starts `work` on a new thread, if the system has one to give.
 pub fn spawn_elsewhere<'scope>(
     _: &'scope Scope<'scope, '_>,
     _: impl FnOnce() + Send + 'scope,

@@ -13,6 +13,7 @@ use super::flavour::acl;
 const READ: u16 = 4;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[allow(dead_code, reason = "not every system has named entries")]
 pub(crate) enum Who {
     Owner,
     User(u32),

@@ -12,6 +12,7 @@ pub(crate) const LAST_SIGNAL: c_int = 31;
 /// SIGIO, and SIGINFO, which not every libc names.
 pub(crate) const HARMLESS_SIGNALS: [c_int; 2] = [libc::SIGIO, 29];
 
+/// Starts `work` on a new thread, if the system has one to give.
 pub fn spawn_elsewhere<'scope>(
     scope: &'scope thread::Scope<'scope, '_>,
     work: impl FnOnce() + Send + 'scope,
