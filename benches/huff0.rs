@@ -1,141 +1,198 @@
 //! The peer: zstd's Huffman coder, as zstd itself calls it.
 
-use std::ffi::{c_int, c_uint, c_void};
+use std::ffi::{c_int, c_uint};
 
 use zstd_sys as _;
+
+use crate::codec::Codec;
 
 const BLOCK_BYTES: usize = 128 << 10;
 const TABLE_LOG: c_uint = 11;
 const MAX_TABLE_LOG: u32 = 12;
-/// Turns on BMI2, and with it the assembly decoder.
-const FLAG_BMI2: c_int = 1;
 /// Huff0 asks for 8.5 KiB at most.
 type Workspace = [u64; 2048];
+type EncodeTable = [usize; 257];
+/// Its first entry gives its size.
+type DecodeTable = [u32; 1 + (1 << MAX_TABLE_LOG)];
 
+type Pack = unsafe extern "C" fn(*mut u8, usize, *const u8, usize, &EncodeTable, c_int) -> usize;
+type Unpack = unsafe extern "C" fn(*mut u8, usize, *const u8, usize, &DecodeTable, c_int) -> usize;
+
+// Each pointer is followed by its size, and the last argument is the flags.
+#[rustfmt::skip]
 unsafe extern "C" {
     fn HUF_compress4X_repeat(
-        dst: *mut u8,
-        dst_capacity: usize,
-        src: *const u8,
-        src_size: usize,
-        max_symbol: c_uint,
-        table_log: c_uint,
-        workspace: *mut c_void,
-        workspace_size: usize,
-        table: *mut usize,
-        repeat: *mut c_int,
-        flags: c_int,
+        to: *mut u8, _: usize, from: *const u8, _: usize, max_symbol: c_uint, table_log: c_uint,
+        _: &mut Workspace, _: usize, _: &mut EncodeTable, repeat: &mut c_int, _: c_int,
     ) -> usize;
     fn HUF_decompress4X_hufOnly_wksp(
-        table: *mut u32,
-        dst: *mut u8,
-        dst_size: usize,
-        src: *const u8,
-        src_size: usize,
-        workspace: *mut c_void,
-        workspace_size: usize,
-        flags: c_int,
+        _: &mut DecodeTable, to: *mut u8, _: usize, from: *const u8, _: usize, _: &mut Workspace, _: usize, _: c_int,
     ) -> usize;
+    fn HUF_readDTableX2_wksp(_: &mut DecodeTable, from: *const u8, _: usize, _: &mut Workspace, _: usize, _: c_int) -> usize;
+    fn HUF_compress1X_usingCTable(to: *mut u8, _: usize, from: *const u8, _: usize, _: &EncodeTable, _: c_int) -> usize;
+    fn HUF_compress4X_usingCTable(to: *mut u8, _: usize, from: *const u8, _: usize, _: &EncodeTable, _: c_int) -> usize;
+    fn HUF_decompress1X_usingDTable(to: *mut u8, _: usize, from: *const u8, _: usize, _: &DecodeTable, _: c_int) -> usize;
+    fn HUF_decompress4X_usingDTable(to: *mut u8, _: usize, from: *const u8, _: usize, _: &DecodeTable, _: c_int) -> usize;
 }
 
+/// 1 turns on BMI2, and with it the assembly decoder.
 fn flags() -> c_int {
     #[cfg(target_arch = "x86_64")]
-    let has_bmi2 = is_x86_feature_detected!("bmi2");
+    return is_x86_feature_detected!("bmi2").into();
     #[cfg(not(target_arch = "x86_64"))]
-    let has_bmi2 = false;
-    if has_bmi2 { FLAG_BMI2 } else { 0 }
+    0
 }
 
-/// Buffers for coding one input again and again.
-pub struct Huff0<'a> {
-    data: &'a [u8],
-    packed: Vec<u8>,
-    /// Each block's packed size, or `None` where Huff0 declined and the block was copied.
-    sizes: Vec<Option<usize>>,
-    pub decoded: Vec<u8>,
+/// Lets `write` append up to `room` bytes to `output`.
+///
+/// # Safety
+/// `write` must initialise as many bytes as it returns, or return more than `room` for an error.
+unsafe fn append(output: &mut Vec<u8>, room: usize, write: impl FnOnce(*mut u8) -> usize) -> usize {
+    output.reserve(room);
+    let length = write(output.spare_capacity_mut().as_mut_ptr().cast());
+    assert!(length <= room, "Huff0 failed");
+    // SAFETY: the caller vouches for the bytes, and they fit.
+    unsafe { output.set_len(output.len() + length) };
+    length
+}
+
+/// A table for each block of 128 KiB. Each block follows its packed size, and one that Huff0
+/// declines to code is copied.
+pub struct Huff0 {
     workspace: Box<Workspace>,
-    encode_table: Vec<usize>,
-    decode_table: Vec<u32>,
+    encode_table: Box<EncodeTable>,
+    decode_table: Box<DecodeTable>,
 }
 
-impl<'a> Huff0<'a> {
-    pub fn new(data: &'a [u8]) -> Self {
-        Self {
-            data,
-            packed: vec![0; data.len() + 2 * BLOCK_BYTES],
-            sizes: Vec::new(),
-            decoded: vec![0; data.len()],
-            workspace: Box::new([0; 2048]),
-            encode_table: vec![0; 257],
-            decode_table: vec![0; 1 + (1 << MAX_TABLE_LOG)],
-        }
+impl Huff0 {
+    pub fn new() -> Self {
+        let (workspace, encode_table) = (Box::new([0; 2048]), Box::new([0; 257]));
+        Self { workspace, encode_table, decode_table: Box::new([0; 1 + (1 << MAX_TABLE_LOG)]) }
     }
 
-    pub fn encode(&mut self) {
-        self.sizes.clear();
-        let mut at = 0;
-        for block in self.data.chunks(BLOCK_BYTES) {
-            let room = &mut self.packed[at..];
-            // SAFETY: each pointer comes with its true size, and the table has its 257 entries.
+    /// The size of `data` packed, without the sizes of its blocks.
+    pub fn packed_bytes(data: &[u8]) -> usize {
+        let mut packed = Vec::new();
+        Self::new().encode(data, &mut packed);
+        packed.len() - 4 * data.len().div_ceil(BLOCK_BYTES)
+    }
+}
+
+impl Codec for Huff0 {
+    fn encode(&mut self, data: &[u8], packed: &mut Vec<u8>) {
+        for block in data.chunks(BLOCK_BYTES) {
+            packed.extend([0; 4]);
+            // With less room to spare, Huff0 would take a slower loop.
+            let (start, room) = (packed.len(), 2 * block.len() + 1024);
+            // SAFETY: each pointer comes with its true size.
             let size = unsafe {
-                HUF_compress4X_repeat(
-                    room.as_mut_ptr(),
-                    room.len(),
-                    block.as_ptr(),
-                    block.len(),
-                    255,
-                    TABLE_LOG,
-                    self.workspace.as_mut_ptr().cast(),
-                    size_of::<Workspace>(),
-                    self.encode_table.as_mut_ptr(),
-                    &mut 0,
-                    flags(),
-                )
+                append(packed, room, |to| {
+                    let (from, work) = (block.as_ptr(), size_of::<Workspace>());
+                    let Self { workspace, encode_table: table, .. } = self;
+                    HUF_compress4X_repeat(
+                        to,
+                        room,
+                        from,
+                        block.len(),
+                        255,
+                        TABLE_LOG,
+                        workspace,
+                        work,
+                        table,
+                        &mut 0,
+                        flags(),
+                    )
+                })
             };
-            assert!(size <= block.len(), "Huff0 failed");
-            let size = (size > 1).then_some(size);
-            if size.is_none() {
-                room[..block.len()].copy_from_slice(block);
+            if size == 0 {
+                packed.extend(block);
             }
-            at += size.unwrap_or(block.len());
-            self.sizes.push(size);
+            let size = (packed.len() - start) as u32;
+            packed[start - 4..start].copy_from_slice(&size.to_le_bytes());
         }
     }
 
-    pub fn decode(&mut self) {
-        let mut rest = &self.packed[..];
-        for (block, size) in self.decoded.chunks_mut(BLOCK_BYTES).zip(&self.sizes) {
-            let packed;
-            (packed, rest) = rest.split_at(size.unwrap_or(block.len()));
-            if size.is_none() {
-                block.copy_from_slice(packed);
-                continue;
+    fn decode(&mut self, mut packed: &[u8], length: usize, data: &mut Vec<u8>) {
+        while let Some((size, rest)) = packed.split_first_chunk() {
+            let block;
+            (block, packed) = rest.split_at(u32::from_le_bytes(*size) as usize);
+            let room = BLOCK_BYTES.min(length - data.len());
+            match block {
+                _ if block.len() == room => data.extend(block),
+                &[byte] => data.resize(data.len() + room, byte),
+                // SAFETY: each pointer comes with its true size; the table's is in its first entry.
+                _ => unsafe {
+                    let Self { workspace, decode_table: table, .. } = self;
+                    table[0] = MAX_TABLE_LOG * 0x0100_0001;
+                    let (from, work) = (block.as_ptr(), size_of::<Workspace>());
+                    append(data, room, |to| {
+                        HUF_decompress4X_hufOnly_wksp(
+                            table,
+                            to,
+                            room,
+                            from,
+                            block.len(),
+                            workspace,
+                            work,
+                            flags(),
+                        )
+                    });
+                },
             }
-            self.decode_table[0] = MAX_TABLE_LOG * 0x0100_0001;
+        }
+    }
+}
+
+/// One table for all messages, in its two-symbol form, which decodes fastest.
+pub struct ReusedHuff0 {
+    tables: Huff0,
+    pack: Pack,
+    unpack: Unpack,
+}
+
+impl ReusedHuff0 {
+    /// With one stream and with four. The table is fitted to a block's worth of `sample`.
+    pub fn trained(sample: &[u8]) -> [Self; 2] {
+        let every_byte = Vec::from_iter(0..=255);
+        let sample = [&every_byte, &sample[..sample.len().min(BLOCK_BYTES - 256)]].concat();
+        let layouts: [(Pack, Unpack); 2] = [
+            (HUF_compress1X_usingCTable, HUF_decompress1X_usingDTable),
+            (HUF_compress4X_usingCTable, HUF_decompress4X_usingDTable),
+        ];
+        layouts.map(|(pack, unpack)| {
+            let (mut tables, mut packed) = (Huff0::new(), Vec::new());
+            tables.encode(&sample, &mut packed);
+            let Huff0 { workspace, decode_table: table, .. } = &mut tables;
+            table[0] = MAX_TABLE_LOG * 0x0100_0001;
+            let (block, work) = (&packed[4..], size_of::<Workspace>());
             // SAFETY: each pointer comes with its true size; the table's is in its first entry.
-            let length = unsafe {
-                HUF_decompress4X_hufOnly_wksp(
-                    self.decode_table.as_mut_ptr(),
-                    block.as_mut_ptr(),
-                    block.len(),
-                    packed.as_ptr(),
-                    packed.len(),
-                    self.workspace.as_mut_ptr().cast(),
-                    size_of::<Workspace>(),
-                    flags(),
-                )
+            let used = unsafe {
+                HUF_readDTableX2_wksp(table, block.as_ptr(), block.len(), workspace, work, flags())
             };
-            assert_eq!(length, block.len(), "Huff0 failed");
-        }
+            assert!(used < block.len(), "Huff0 failed");
+            Self { tables, pack, unpack }
+        })
+    }
+}
+
+impl Codec for ReusedHuff0 {
+    fn encode(&mut self, data: &[u8], packed: &mut Vec<u8>) {
+        let (room, table) = (2 * data.len() + 1024, &self.tables.encode_table);
+        // SAFETY: each pointer comes with its true size, and the table codes every byte.
+        unsafe {
+            append(packed, room, |to| {
+                (self.pack)(to, room, data.as_ptr(), data.len(), table, flags())
+            })
+        };
     }
 
-    /// Whether the last `encode` coded no block at all.
-    pub fn declined(&self) -> bool {
-        self.sizes.iter().all(Option::is_none)
-    }
-
-    pub fn packed_bytes(&self) -> usize {
-        let blocks = self.data.chunks(BLOCK_BYTES).zip(&self.sizes);
-        blocks.map(|(block, size)| size.unwrap_or(block.len())).sum()
+    fn decode(&mut self, packed: &[u8], length: usize, data: &mut Vec<u8>) {
+        let table = &self.tables.decode_table;
+        // SAFETY: each pointer comes with its true size.
+        unsafe {
+            append(data, length, |to| {
+                (self.unpack)(to, length, packed.as_ptr(), packed.len(), table, flags())
+            })
+        };
     }
 }

@@ -1,65 +1,74 @@
-//! The benchmark's data. What is not real is made from a fixed seed.
+//! The benchmark's data: real files that `needs` has gathered, and a few made from a fixed seed.
 
-use std::fs;
-use std::path::PathBuf;
-use std::process::Command;
+use std::path::Path;
 
 use fastrand::Rng;
 use zap::Ties;
 use zap::steps::Tree;
 
-pub const BYTES: usize = 40_000_000;
+const BYTES: usize = 40_000_000;
 
 pub struct Sample {
     pub name: String,
     pub data: Vec<u8>,
-    /// The least ratios to Huff0 that we aim for, encoding and decoding.
+    /// The least ratios to Huff0 that the zap format aims for, encoding and decoding.
     pub target: Option<[f64; 2]>,
 }
 
-/// English comes first.
-pub fn standard() -> Vec<Sample> {
-    let sample = |name: &str, data, target| Sample { name: name.into(), data, target };
+impl Sample {
+    /// `path` is taken from the top of the checkout.
+    pub fn read(path: &Path) -> Self {
+        let root = Path::new(env!("CARGO_MANIFEST_DIR")).join("..");
+        let data = std::fs::read(root.join(path)).unwrap_or_else(|error| {
+            eprintln!("{}: {error}", path.display());
+            std::process::exit(1)
+        });
+        let name = path.file_name().unwrap_or_default().to_string_lossy().into();
+        Self { name, data, target: None }
+    }
+
+    /// Pieces from all over the file, too many for the branch predictor to learn. They overlap if
+    /// the file is short. They are copied side by side, so that finding them is not what is timed.
+    pub fn pieces(&self, bytes: usize) -> Vec<&[u8]> {
+        let count = (32_000_000 / bytes).min(4000);
+        let step = (self.data.len() - bytes) / count;
+        let mut pieces: Vec<_> =
+            (0..count).map(|index| &self.data[index * step..][..bytes]).collect();
+        Rng::with_seed(4).shuffle(&mut pieces);
+        pieces.concat().leak().chunks(bytes).collect()
+    }
+}
+
+/// English comes first, and then JSON.
+pub fn real() -> Vec<Sample> {
+    let names = [
+        "English",
+        "JSON",
+        "genomes",
+        "FASTQ",
+        "C headers",
+        "Russian",
+        "executable",
+        "f16 weights",
+    ];
+    let read = |name| Sample {
+        target: Some(if name == "English" { [1.5, 1.4] } else { [1.15; 2] }),
+        ..Sample::read(&Path::new("target/bench-data").join(name))
+    };
+    names.map(read).into()
+}
+
+/// Codes that are slow to fall into step, and one byte that is nearly all of the data.
+pub fn generated() -> Vec<Sample> {
     let base64 = b"ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789+/";
-    vec![
-        sample("English", english(), Some([1.3, 1.2])),
-        sample("DNA", uniform(b"ACGT", usize::MAX), Some([1.5, 2.0])),
-        sample("DNA in lines", uniform(b"ACGT", 60), Some([1.5, 2.0])),
-        sample("base64", uniform(base64, usize::MAX), Some([1.5, 2.0])),
-        sample("base64 in lines", uniform(base64, 76), Some([1.5, 2.0])),
-        sample("skewed", skewed(), Some([1.5, 2.0])),
-        sample("machine code", machine_code(), Some([1.0, 1.0])),
-        sample("random", uniform(&Vec::from_iter(0..=255), usize::MAX), None),
-    ]
-}
-
-fn stdout_of(command: &mut Command) -> Vec<u8> {
-    let output = command.output().unwrap_or_else(|error| panic!("{command:?}: {error}"));
-    assert!(output.status.success(), "{command:?}: {}", String::from_utf8_lossy(&output.stderr));
-    output.stdout
-}
-
-fn english() -> Vec<u8> {
-    stdout_of(Command::new("gzip").args(["-dc", "/usr/share/dictd/gcide.dict.dz"]))
-}
-
-/// The code section of the Rust compiler.
-fn machine_code() -> Vec<u8> {
-    let sysroot = stdout_of(Command::new("rustc").args(["--print", "sysroot"]));
-    let libraries = PathBuf::from(String::from_utf8(sysroot).unwrap().trim()).join("lib");
-    let mut paths = fs::read_dir(libraries).unwrap().map(|entry| entry.unwrap().path());
-    let compiler = paths.find(|path| path.to_string_lossy().contains("librustc_driver")).unwrap();
-    let section = tempfile::NamedTempFile::new().unwrap();
-    let only_code = ["-O", "binary", "--only-section=.text"];
-    stdout_of(Command::new("objcopy").args(only_code).arg(compiler).arg(section.path()));
-    let mut code = fs::read(section.path()).unwrap();
-    code.truncate(BYTES);
-    code
+    let sample =
+        |(name, data): (&str, _)| Sample { name: name.into(), data, target: Some([1.5, 2.0]) };
+    [("base64 in lines", uniform(base64, 76)), ("skewed", skewed())].map(sample).into()
 }
 
 fn uniform(alphabet: &[u8], line_length: usize) -> Vec<u8> {
     let mut rng = Rng::with_seed(1);
-    let is_line_end = |at: usize| at % line_length.saturating_add(1) == line_length;
+    let is_line_end = |at: usize| at % (line_length + 1) == line_length;
     (0..BYTES)
         .map(|at| if is_line_end(at) { b'\n' } else { alphabet[rng.usize(..alphabet.len())] })
         .collect()

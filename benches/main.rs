@@ -1,26 +1,25 @@
 //! The benchmark: `make bench [FILES="a b"] [ONLY="group ..."]`. docs/performance.md gives the
 //! method.
 
+mod codec;
 mod huff0;
 mod inputs;
 mod measure;
 mod memory;
 mod process;
 
-use std::path::Path;
-
 use inputs::Sample;
 use process::{BLOCKS, Bench, IGZIP, PIGZ, ZAP, ZSTD};
+use zap::Format;
 
 fn main() {
     let files: Vec<_> = std::env::args_os().skip(1).filter(|word| word != "--bench").collect();
     let only = std::env::var("ONLY").unwrap_or_default();
     let wanted = |group: &str| only.is_empty() || only.split(' ').any(|word| word == group);
     let is_standard = files.is_empty();
-    let samples = if is_standard {
-        inputs::standard()
-    } else {
-        files.iter().map(|file| read(file.as_ref())).collect()
+    let samples = match is_standard {
+        true => inputs::real(),
+        false => files.iter().map(|file| Sample::read(file.as_ref())).collect(),
     };
     // Most rows run on every file given, but of the standard set only on English.
     let featured = if is_standard { &samples[..1] } else { &samples[..] };
@@ -28,13 +27,19 @@ fn main() {
     println!("Each ratio is zap's speed divided by the peer's.\n");
     measure::print_heading();
     let english = &samples[0];
-    let groups: [(&str, bool, &dyn Fn()); 10] = [
-        ("huff0", true, &|| memory::one_thread_rows(&samples)),
-        ("sizes", is_standard, &|| memory::size_rows(english)),
+    let in_pieces =
+        |format| samples[..2].iter().for_each(|sample| memory::piece_rows(format, sample));
+    let groups: &[(&str, bool, &dyn Fn())] = &[
+        ("whole", true, &|| memory::whole_file_rows(Format::Zap, &samples)),
+        ("pieces", is_standard, &|| in_pieces(Format::Zap)),
+        ("blocks", true, &|| memory::whole_file_rows(Format::Blocks, &samples)),
+        ("blocks-pieces", is_standard, &|| in_pieces(Format::Blocks)),
+        ("coder", is_standard, &|| samples[..2].iter().for_each(memory::coder_rows)),
+        ("generated", is_standard, &|| memory::whole_file_rows(Format::Zap, &inputs::generated())),
         ("worst", is_standard, &|| memory::worst_stream_row(english)),
         ("portable", true, &|| memory::portable_rows(&samples)),
         ("threads", true, &|| featured.iter().for_each(memory::two_thread_row)),
-        ("formats", true, &|| featured.iter().for_each(memory::format_rows)),
+        ("huf", true, &|| featured.iter().for_each(memory::huf_row)),
         ("process", true, &|| {
             featured.iter().for_each(|sample| process::peer_rows(sample, is_standard))
         }),
@@ -50,20 +55,6 @@ fn main() {
     }
 }
 
-fn read(path: &Path) -> Sample {
-    // Cargo runs a benchmark in its own package's folder.
-    let root = Path::new(env!("CARGO_MANIFEST_DIR")).join("..");
-    let data = std::fs::read(root.join(path)).unwrap_or_else(|error| {
-        eprintln!("{}: {error}", path.display());
-        std::process::exit(1)
-    });
-    Sample {
-        name: path.file_name().unwrap_or_default().to_string_lossy().into(),
-        data,
-        target: None,
-    }
-}
-
 fn print_compression(samples: &[Sample]) {
     let tools = [ZAP, BLOCKS, PIGZ, IGZIP, ZSTD];
     println!("\nCompressed size, as a share of the input.\n");
@@ -71,10 +62,13 @@ fn print_compression(samples: &[Sample]) {
     println!("{}|", "|---".repeat(tools.len() + 2));
     for Sample { name, data, .. } in samples {
         let share = |bytes: usize| format!("{:.2}%", 100.0 * bytes as f64 / data.len() as f64);
-        let mut huff0 = huff0::Huff0::new(data);
-        huff0.encode();
+
         let bench = Bench::new(data);
         let shares = tools.map(|tool| share(bench.packed_bytes(tool)));
-        println!("| {name} | {} | {} |", share(huff0.packed_bytes()), shares.join(" | "));
+        println!(
+            "| {name} | {} | {} |",
+            share(huff0::Huff0::packed_bytes(data)),
+            shares.join(" | ")
+        );
     }
 }

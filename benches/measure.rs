@@ -47,7 +47,7 @@ pub fn print_heading() {
 
 pub fn print_cells([case, input, peer, encode, decode, target, speeds]: [&str; 7]) {
     println!(
-        "| {case:15} | {input:23} | {peer:24} | {encode:>10} | {decode:>10} | {target:11} | {speeds:11} |"
+        "| {case:16} | {input:23} | {peer:24} | {encode:>10} | {decode:>10} | {target:11} | {speeds:11} |"
     );
 }
 
@@ -55,28 +55,40 @@ pub fn print_cells([case, input, peer, encode, decode, target, speeds]: [&str; 7
 pub struct Row<'a> {
     pub case: &'a str,
     pub input: &'a str,
+    /// The size of each piece, and how many were timed together.
     pub bytes: usize,
+    pub pieces: usize,
     pub peer: &'a str,
     pub target: Option<[f64; 2]>,
 }
 
-impl Row<'_> {
+impl<'a> Row<'a> {
+    pub fn of_pieces(
+        case: &'a str,
+        input: &'a str,
+        pieces: &[&[u8]],
+        peer: &'a str,
+        target: Option<[f64; 2]>,
+    ) -> Self {
+        Self { case, input, bytes: pieces[0].len(), pieces: pieces.len(), peer, target }
+    }
+
     /// Prints the encoding and decoding races, marking any that missed its target.
     pub fn print(&self, races: [Option<Race>; 2]) {
         let each = |cell: &dyn Fn(usize, Race) -> String| {
             [0, 1].map(|side| races[side].map_or("-".into(), |race| cell(side, race)))
         };
         let [encode, decode] = each(&|side, race| match self.target {
-            _ if race.ratio.is_nan() => "-".into(),
             Some(target) if race.ratio < target[side] => format!("miss {:.2}x", race.ratio),
             _ => format!("{:.2}x", race.ratio),
         });
         let target =
-            self.target.map(|target| each(&|side, _| format!("{}", target[side])).join(" / "));
-        let speeds = each(&|_, race| match self.bytes as f64 / race.seconds / 1e6 {
-            speed @ ..10.0 => format!("{speed:.2}"),
-            speed => format!("{speed:.0}"),
-        });
+            self.target.map(|target| each(&|side, _| format!("{:.2}", target[side])).join(" / "));
+        let speeds =
+            each(&|_, race| match (self.bytes * self.pieces) as f64 / race.seconds / 1e6 {
+                speed @ ..10.0 => format!("{speed:.2}"),
+                speed => format!("{speed:.0}"),
+            });
         let input = format!("{}, {}", self.input, size_label(self.bytes));
         print_cells([
             self.case,

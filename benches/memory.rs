@@ -1,195 +1,102 @@
 //! Races in memory, through the public API.
 
 use zap::internal::{portable, spawn_elsewhere};
-use zap::{Format, Options};
+use zap::{Coder, Format, Options};
 
-use crate::huff0::Huff0;
+use crate::codec::{Runner, compete, rounds};
+use crate::huff0::{Huff0, ReusedHuff0};
 use crate::inputs::{self, Sample};
 use crate::measure::{Race, Row, race, time};
 
-/// Something that can code one input, either way, again and again.
-trait Coder: Send {
-    fn encode(&mut self);
-    fn decode(&mut self);
-    /// Checks what was last decoded, and spoils it so that the next check means something.
-    fn verify(&mut self, data: &[u8]);
+fn one_thread(format: Format) -> Options {
+    Options::new().threads(1).format(format)
 }
 
-struct Zap<'a> {
+fn versus_huff0(
+    case: &str,
     options: Options,
-    data: &'a [u8],
-    packed: Vec<u8>,
-    decoded: Vec<u8>,
+    name: &str,
+    pieces: &[&[u8]],
+    target: Option<[f64; 2]>,
+) {
+    let races = compete(pieces, options, [Huff0::new()]);
+    Row::of_pieces(case, name, pieces, "Huff0", target).print(races.map(Some));
 }
 
-impl<'a> Zap<'a> {
-    fn new(options: Options, data: &'a [u8]) -> Self {
-        Self { options, data, packed: Vec::new(), decoded: Vec::new() }
+/// The blocks format may be a tenth slower than the zap format should be.
+fn target_in(format: Format, zap_target: Option<[f64; 2]>) -> Option<[f64; 2]> {
+    let share = if format == Format::Blocks { 0.9 } else { 1.0 };
+    zap_target.map(|target| target.map(|ratio| ratio * share))
+}
+
+pub fn whole_file_rows(format: Format, samples: &[Sample]) {
+    for Sample { name, data, target, .. } in samples {
+        versus_huff0(
+            &format.to_string(),
+            one_thread(format),
+            name,
+            &[data],
+            target_in(format, *target),
+        );
     }
 }
 
-impl Coder for Zap<'_> {
-    fn encode(&mut self) {
-        self.packed.clear();
-        self.options.compress_into(self.data, &mut self.packed).unwrap();
-    }
-
-    fn decode(&mut self) {
-        self.decoded.clear();
-        self.options.decompress_into(&self.packed, &mut self.decoded).unwrap();
-    }
-
-    fn verify(&mut self, data: &[u8]) {
-        assert!(self.decoded == data, "zap decoded wrongly");
-        self.decoded.fill(0xAA);
+pub fn piece_rows(format: Format, sample: &Sample) {
+    for (bytes, target) in [(256, 1.0), (1000, 1.0), (4000, 1.0), (32_000, 1.1), (128_000, 1.2)] {
+        let (pieces, target) = (sample.pieces(bytes), target_in(format, Some([target; 2])));
+        versus_huff0(&format.to_string(), one_thread(format), &sample.name, &pieces, target);
     }
 }
 
-impl Coder for Huff0<'_> {
-    fn encode(&mut self) {
-        Huff0::encode(self);
-    }
-
-    fn decode(&mut self) {
-        Huff0::decode(self);
-    }
-
-    fn verify(&mut self, data: &[u8]) {
-        assert!(self.decoded == data, "Huff0 decoded wrongly");
-        self.decoded.fill(0xAA);
-    }
-}
-
-/// Two independent runs at once.
-struct Both<C>([C; 2]);
-
-impl<C: Coder> Both<C> {
-    fn at_once(&mut self, work: fn(&mut C)) {
-        let [here, there] = &mut self.0;
-        std::thread::scope(|scope| {
-            // Started as zap starts its own threads, so that neither side waits for a processor.
-            spawn_elsewhere(scope, || work(there)).unwrap();
-            work(here);
-        });
-    }
-}
-
-impl<C: Coder> Coder for Both<C> {
-    fn encode(&mut self) {
-        self.at_once(C::encode);
-    }
-
-    fn decode(&mut self) {
-        self.at_once(C::decode);
-    }
-
-    fn verify(&mut self, data: &[u8]) {
-        self.0.iter_mut().for_each(|coder| coder.verify(data));
-    }
-}
-
-fn rounds(bytes: usize) -> usize {
-    if bytes > 100_000_000 { 5 } else { 15 }
-}
-
-/// Small inputs are repeated, for a few milliseconds.
-fn repeats(bytes: usize) -> usize {
-    (10_000_000 / (bytes + 5000)).max(1)
-}
-
-fn timed_decode(coder: &mut impl Coder, data: &[u8]) -> f64 {
-    let seconds = time(repeats(data.len()), || coder.decode());
-    coder.verify(data);
-    seconds
-}
-
-/// The encoding race and the decoding race.
-fn compete(data: &[u8], ours: &mut impl Coder, peer: &mut impl Coder) -> [Race; 2] {
-    let (rounds, repeats) = (rounds(data.len()), repeats(data.len()));
-    [
-        race(rounds, || time(repeats, || ours.encode()), || time(repeats, || peer.encode())),
-        race(rounds, || timed_decode(ours, data), || timed_decode(peer, data)),
-    ]
-}
-
-fn one_thread() -> Options {
-    Options::new().threads(1)
-}
-
-fn versus_huff0(case: &str, options: Options, name: &str, data: &[u8], target: Option<[f64; 2]>) {
-    let mut huff0 = Huff0::new(data);
-    let mut races = compete(data, &mut Zap::new(options, data), &mut huff0);
-    let mut peer = "Huff0";
-    if huff0.declined() {
-        peer = "Huff0 declines to code";
-        races.iter_mut().for_each(|race| race.ratio = f64::NAN);
-    }
-    Row { case, input: name, bytes: data.len(), peer, target }.print(races.map(Some));
-}
-
-pub fn one_thread_rows(samples: &[Sample]) {
-    for sample in samples {
-        versus_huff0("one thread", one_thread(), &sample.name, &sample.data, sample.target);
-    }
-}
-
-pub fn portable_rows(samples: &[Sample]) {
-    for sample in samples {
-        let portable = portable(one_thread());
-        let same = portable.compress(&sample.data).unwrap() == zap::compress(&sample.data);
-        assert!(same, "the portable path wrote other bytes");
-        versus_huff0("portable", portable, &sample.name, &sample.data, None);
-    }
-}
-
-pub fn size_rows(english: &Sample) {
-    // The dictionary opens with its licence, so the short samples come from further in.
-    let prose = &english.data[english.data.len() / 2..];
-    for bytes in [20, 1000, 32_000, 1_000_000] {
-        versus_huff0("one thread", one_thread(), &english.name, &prose[..bytes], None);
-    }
-    versus_huff0("one thread", one_thread(), &english.name, &english.data.repeat(10), None);
-}
-
-pub fn two_thread_row(sample: &Sample) {
-    let data = &sample.data;
-    let mut pair = Both([(); 2].map(|()| Zap::new(one_thread(), data)));
-    let races = compete(data, &mut Zap::new(Options::new().threads(2), data), &mut pair);
-    let peer = "two one-thread runs";
-    Row {
-        case: "two threads",
-        input: &sample.name,
-        bytes: data.len(),
-        peer,
-        target: Some([0.9; 2]),
-    }
-    // The pair did twice the work.
-    .print(races.map(|race| Some(Race { ratio: race.ratio / 2.0, ..race })));
-}
-
-pub fn format_rows(sample: &Sample) {
-    let data = &sample.data;
-    for (format, target) in [(Format::Blocks, 0.9), (Format::Huf, 0.5)] {
-        let mut ours = Zap::new(one_thread().format(format), data);
-        let races = compete(data, &mut ours, &mut Zap::new(one_thread(), data));
-        let (case, target) = (&format!("{format} format"), Some([target; 2]));
-        Row { case, input: &sample.name, bytes: data.len(), peer: "zap format", target }
+pub fn coder_rows(sample: &Sample) {
+    let training = sample.pieces(128)[..1000].concat();
+    for bytes in [100, 1000] {
+        let pieces = sample.pieces(bytes);
+        let races = compete(&pieces, Coder::train([&training]), ReusedHuff0::trained(&training));
+        Row::of_pieces("Coder", &sample.name, &pieces, "Huff0, table reused", Some([1.2; 2]))
             .print(races.map(Some));
     }
 }
 
+pub fn portable_rows(samples: &[Sample]) {
+    for Sample { name, data, .. } in samples {
+        let options = portable(one_thread(Format::Zap));
+        assert!(options.compress(data).unwrap() == zap::compress(data), "the paths disagree");
+        versus_huff0("zap, portable", options, name, &[data], None);
+    }
+}
+
+pub fn two_thread_row(Sample { name, data, .. }: &Sample) {
+    let pieces = &[&data[..]];
+    let mut ours = Runner::new(Options::new().threads(2), pieces);
+    let [mut here, mut there] = [(); 2].map(|()| Runner::new(one_thread(Format::Zap), pieces));
+    let races = [0, 1].map(|side| {
+        let mut both = || {
+            std::thread::scope(|scope| {
+                // Started as zap starts its own threads, so that neither side waits for a processor.
+                spawn_elsewhere(scope, || _ = there.time(side)).unwrap();
+                here.time(side);
+            });
+        };
+        // The pair does twice the work.
+        Some(race(rounds(pieces), || ours.time(side), || time(1, &mut both) / 2.0))
+    });
+    Row::of_pieces("zap, two threads", name, pieces, "two one-thread runs", Some([0.9; 2]))
+        .print(races);
+}
+
+pub fn huf_row(Sample { name, data, .. }: &Sample) {
+    let races = compete(&[data], one_thread(Format::Huf), [one_thread(Format::Zap)]);
+    Row::of_pieces("huf", name, &[data], "zap format", Some([0.5; 2])).print(races.map(Some));
+}
+
 pub fn worst_stream_row(english: &Sample) {
     let (packed, data) = inputs::never_synchronising();
-    let mut worst = Zap { packed, ..Zap::new(one_thread(), &data) };
-    let mut usual = Zap::new(one_thread(), &english.data);
-    usual.encode();
+    let (options, worst, usual) = (one_thread(Format::Zap), &[&data[..]], &[&english.data[..]]);
+    let mut ours = Runner::with_packed(options, worst, vec![packed]);
+    let mut peer = Runner::new(options, usual);
     let scale = data.len() as f64 / english.data.len() as f64;
-    let decoding = race(
-        15,
-        || timed_decode(&mut worst, &data),
-        || timed_decode(&mut usual, &english.data) * scale,
-    );
-    let (input, peer) = ("never in step", "zap on English");
-    Row { case: "one thread", input, bytes: data.len(), peer, target: Some([0.25; 2]) }
+    let decoding: Race = race(rounds(worst), || ours.time(1), || peer.time(1) * scale);
+    Row::of_pieces("zap", "never in step", worst, "zap on English", Some([0.25; 2]))
         .print([None, Some(decoding)]);
 }

@@ -110,7 +110,8 @@ impl<'a> Bench<'a> {
 
     fn row(&self, input: &str, ours: Tool, peer: &str, peers: &[Tool], target: Option<[f64; 2]>) {
         let case = &format!("process, {}", ours.name);
-        Row { case, input, bytes: self.data.len(), peer, target }.print(self.compete(ours, peers));
+        Row { case, input, bytes: self.data.len(), pieces: 1, peer, target }
+            .print(self.compete(ours, peers));
     }
 }
 
@@ -142,6 +143,7 @@ pub fn scaling_rows(english: &Sample) {
         case: "process, zap",
         input: &english.name,
         bytes: tenfold.len(),
+        pieces: 1,
         peer,
         target: Some([0.91; 2]),
     }
@@ -173,6 +175,7 @@ pub fn words_row(english: &Sample) {
         case: "process, words",
         input: &english.name,
         bytes: english.data.len(),
+        pieces: 1,
         peer: "wc -w",
         target: Some([0.2; 2]),
     }

@@ -20,9 +20,7 @@
 use std::fmt;
 use std::io::{self, BufRead, ErrorKind, Read, Write};
 
-use crate::format::blocks::{
-    BLOCK_BYTES, Block, BlockEncoder, RecordReader, RecordWriter, UnsealedRecord,
-};
+use crate::format::blocks::{BLOCK_BYTES, Block, RecordReader, RecordWriter};
 use crate::options::Options;
 use crate::value::{Error, Result, Settings};
 
@@ -50,9 +48,9 @@ fn after_failure() -> io::Error {
     io::Error::other("the blocks stream was abandoned after an earlier error")
 }
 
-/// Adds the pieces to `total`, and fails if that passes the cap.
-fn count_output(total: &mut u64, pieces: &[&[u8]], limit: u64) -> Result<()> {
-    *total += pieces.iter().map(|piece| piece.len() as u64).sum::<u64>();
+/// Adds `bytes` to `total`, and fails if that passes the cap.
+fn count_output(total: &mut u64, bytes: &[u8], limit: u64) -> Result<()> {
+    *total += bytes.len() as u64;
     if *total > limit { Err(Error::OutputLimit { limit }) } else { Ok(()) }
 }
 
@@ -67,12 +65,11 @@ fn count_output(total: &mut u64, pieces: &[&[u8]], limit: u64) -> Result<()> {
 pub struct Writer<W> {
     inner: W,
     pending: Vec<u8>,
-    encoder: BlockEncoder,
-    record: UnsealedRecord,
+    packed: Vec<u8>,
     /// Absent after an error.
     records: Option<RecordWriter>,
     written: u64,
-    limit: u64,
+    settings: Settings,
 }
 
 impl<W: Write> Writer<W> {
@@ -86,11 +83,10 @@ impl<W: Write> Writer<W> {
         Self {
             inner,
             pending: Vec::new(),
-            encoder: BlockEncoder::new(&options.0),
-            record: UnsealedRecord::default(),
+            packed: Vec::new(),
             records: Some(RecordWriter::default()),
             written: 0,
-            limit: options.0.max_output,
+            settings: options.0,
         }
     }
 
@@ -99,8 +95,8 @@ impl<W: Write> Writer<W> {
     /// # Errors
     /// If the inner writer fails now or failed before, or the output would pass the cap.
     pub fn finish(mut self) -> Result<W> {
-        let records = self.write_pending()?;
-        records.finish(|pieces| emit(&mut self.inner, &mut self.written, self.limit, pieces))?;
+        self.write_pending()?.finish(&mut self.packed);
+        self.emit()?;
         flush(&mut self.inner).map_err(Error::Write)?;
         Ok(self.inner)
     }
@@ -109,19 +105,19 @@ impl<W: Write> Writer<W> {
     fn write_pending(&mut self) -> Result<RecordWriter> {
         let mut records = self.records.take().ok_or_else(|| Error::Write(after_failure()))?;
         if !self.pending.is_empty() {
-            self.encoder.encode(&self.pending, &mut self.record)?;
+            records.append(&self.pending, &self.settings, &mut self.packed)?;
             self.pending.clear();
-            records.write(&self.record, |pieces| {
-                emit(&mut self.inner, &mut self.written, self.limit, pieces)
-            })?;
+            self.emit()?;
         }
         Ok(records)
     }
-}
 
-fn emit(inner: &mut impl Write, written: &mut u64, limit: u64, pieces: &[&[u8]]) -> Result<()> {
-    count_output(written, pieces, limit)?;
-    pieces.iter().try_for_each(|piece| inner.write_all(piece)).map_err(fatal).map_err(Error::Write)
+    fn emit(&mut self) -> Result<()> {
+        count_output(&mut self.written, &self.packed, self.settings.max_output)?;
+        self.inner.write_all(&self.packed).map_err(fatal).map_err(Error::Write)?;
+        self.packed.clear();
+        Ok(())
+    }
 }
 
 impl<W: Write> Write for Writer<W> {
@@ -201,10 +197,12 @@ impl<R: Read> Reader<R> {
             window.read_from(&mut self.inner, length).map_err(fatal).map_err(Error::Read)
         })?;
         if found {
-            self.block.decode(self.settings.cpu)?;
-            let pieces = self.block.pieces();
-            count_output(&mut self.produced, &pieces, self.settings.max_output)?;
-            pieces.iter().for_each(|piece| self.data.extend_from_slice(piece));
+            self.block
+                .decode(self.settings.cpu, &mut self.data)
+                .and_then(|_| {
+                    count_output(&mut self.produced, &self.data, self.settings.max_output)
+                })
+                .inspect_err(|_| self.data.clear())?;
         }
         self.records = Some(records);
         Ok(found)

@@ -8,6 +8,7 @@
 //!
 //! - [`Options`] chooses the format, tie rule, threads and output cap, and works on files.
 //! - [`blocks`] has `Read` and `Write` adapters for streams of any size.
+//! - [`Coder`] keeps one code for many short messages.
 //! - [`steps`] has counting, trees and codes as separate calls.
 //!
 //! Depend on `zap-huffman` with `default-features = false` to leave out the commands' crates.
@@ -21,6 +22,7 @@
 pub mod blocks;
 #[cfg(feature = "cli")]
 mod cli;
+mod coder;
 mod format;
 #[cfg(any(feature = "fuzzing", all(test, feature = "cli")))]
 mod fuzz;
@@ -36,6 +38,7 @@ mod stream;
 mod tests;
 mod value;
 
+pub use coder::Coder;
 pub use huffman::Ties;
 pub use options::Options;
 pub use value::{Error, Format, Result, Summary};

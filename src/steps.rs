@@ -38,7 +38,7 @@ pub fn count(data: &[u8]) -> [u64; 256] {
 /// # Ok::<(), zap::Error>(())
 /// ```
 #[derive(Clone, Debug)]
-pub struct Tree(huffman::Tree<u8>);
+pub struct Tree(pub(crate) huffman::Tree<u8>);
 
 impl Tree {
     /// The tree for these counts, or `None` if all are zero.

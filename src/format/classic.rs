@@ -1,31 +1,43 @@
 //! The CS 15 format, in both editions. docs/formats/zap.md has the layout.
 
 use super::payload::{self, BitOrder, Packing, Payload};
-use crate::huffman::{Code, MAX_SERIAL_BYTES, Tree, coded_bits};
+use crate::huffman::{Code, MAX_SERIAL_BYTES, Outline, Tree};
+use crate::kernel::{self, Packer};
 use crate::stream::{Input, Sink};
-use crate::value::{Error, Format, Result, Settings};
+use crate::value::{Cpu, Error, Format, Result, Settings, Summary};
 
 pub(crate) const STAMP: &[u8] = b"ZAP";
-const MAX_HEADER_BYTES: usize = STAMP.len() + 4 + MAX_SERIAL_BYTES + 4;
+/// With a few bytes over, which speed up the parsing.
+const MAX_HEADER_BYTES: usize = STAMP.len() + 4 + MAX_SERIAL_BYTES + 8;
 
 /// Everything before the codes.
 #[derive(Clone, Debug)]
 pub(crate) struct Header {
     /// Absent for empty input.
-    pub tree: Option<Tree<u8>>,
+    pub outline: Option<Outline>,
     pub bits: u32,
 }
 
 impl Header {
+    pub(crate) fn tree(&self) -> Option<Tree<u8>> {
+        self.outline.as_ref().map(Outline::tree)
+    }
+
+    /// The size of a header with this tree, without a stamp.
+    pub(super) fn bytes_with(outline: &Outline) -> usize {
+        4 + outline.serial_bytes() + 4
+    }
+
     /// Appends the header, without a stamp.
     pub(crate) fn write(&self, output: &mut Vec<u8>) {
-        let serial = self.tree.as_ref().map(Tree::serialize).unwrap_or_default();
-        output.extend((serial.len() as u32).to_le_bytes());
-        output.extend(serial);
+        let serial_bytes = self.outline.as_ref().map_or(0, Outline::serial_bytes);
+        output.extend((serial_bytes as u32).to_le_bytes());
+        self.outline.iter().for_each(|outline| outline.serialize(output));
         output.extend(self.bits.to_le_bytes());
     }
 
     /// Reads the header at the start of `file`, and tells where the codes should lie.
+    #[inline(always)]
     pub(crate) fn parse(file: &[u8], edition: Format) -> Result<(Self, Payload)> {
         let cut_short = |part| Error::Truncated { length: file.len() as u64, part };
         let number_at = |offset: usize, part| {
@@ -38,20 +50,21 @@ impl Header {
             return Err(Error::OversizedTree { length });
         }
         let (start, end) = (stamp_bytes + 4, stamp_bytes + 4 + length as usize);
-        let tree = match file.get(start..end).ok_or_else(|| cut_short("the tree"))? {
+        let outline = match file.get(start..end).ok_or_else(|| cut_short("the tree"))? {
             [] => None,
             serial => Some(
-                Tree::deserialize(serial).map_err(|fault| Error::malformed_tree(start, fault))?,
+                kernel::read_outline(Cpu::detect(), &file[start..], serial.len())
+                    .map_err(|fault| Error::malformed_tree(start, fault))?,
             ),
         };
         let bits = number_at(end, "the bit count")?;
-        if tree.is_none() && bits > 0 {
+        if outline.is_none() && bits > 0 {
             let problem = format!("it is empty, yet {bits} bits follow");
             return Err(Error::MalformedTree { offset: start as u64, problem });
         }
         let payload =
             Payload { offset: end as u64 + 4, bits: bits.into(), order: BitOrder::HighFirst };
-        Ok((Self { tree, bits }, payload))
+        Ok((Self { outline, bits }, payload))
     }
 }
 
@@ -68,19 +81,22 @@ pub(crate) fn compress(
 ) -> Result<u64> {
     let too_large = || Error::TooLarge { format: edition };
     // Every byte takes a bit at least, so there is no need to look further.
-    u32::try_from(input.store(u64::from(u32::MAX) + 1)?).map_err(|_| too_large())?;
+    let total =
+        u32::try_from(input.store(u64::from(u32::MAX) + 1)?).map_err(|_| too_large())?.into();
     let counts = payload::count(input, settings)?;
-    let tree = Tree::from_counts(&counts, settings.ties);
-    let codebook = tree.as_ref().map(Tree::codebook);
-    let bits = codebook.as_ref().map_or(0, |codebook| coded_bits(&counts, codebook));
-
-    let mut header = stamp(edition).to_vec();
-    Header { tree, bits: bits.try_into().map_err(|_| too_large())? }.write(&mut header);
-    sink.write(&[&header])?;
-    if let Some(codebook) = codebook {
+    let (outline, bits) = kernel::outline(settings.cpu, &counts, total, settings.ties).unzip();
+    let bits = bits.unwrap_or(0);
+    let header = Header { outline, bits: bits.try_into().map_err(|_| too_large())? };
+    sink.build(MAX_HEADER_BYTES + total.min(4096) as usize, |output| {
+        output.extend_from_slice(stamp(edition));
+        header.write(output);
+        Ok(())
+    })?;
+    if let Some(outline) = &header.outline {
+        let packer = &Packer::new(settings.cpu, outline, total, bits);
         let packing =
-            Packing { codebook, end_marker: Code::default(), bits, order: BitOrder::HighFirst };
-        payload::pack(input, sink, packing, settings)?;
+            Packing { packer, end_marker: Code::default(), bits, order: BitOrder::HighFirst };
+        payload::pack(input, sink, &packing, settings)?;
     }
     Ok(bits)
 }
@@ -90,11 +106,12 @@ pub(crate) fn decompress(
     sink: &mut Sink,
     edition: Format,
     settings: &Settings,
-) -> Result<Header> {
+) -> Result<Summary> {
     let (header, payload) = Header::parse(&input.head(MAX_HEADER_BYTES)?, edition)?;
     payload.check_extent(input)?;
-    if let Some(tree) = &header.tree {
-        payload::unpack(input, payload, tree, settings, |pieces, _| sink.write(pieces))?;
+    let tree_without_bits = header.outline.is_some() && header.bits == 0;
+    if let Some(outline) = header.outline {
+        payload::unpack(input, sink, payload, outline, settings, |_, _| Ok(()))?;
     }
-    Ok(header)
+    Ok(Summary { tree_without_bits, ..Summary::new(edition, payload.bits, sink.written()) })
 }

@@ -53,15 +53,10 @@ fn compress(input: &mut Input, sink: &mut Sink, settings: &Settings) -> Result<S
 fn decompress(input: &mut Input, sink: &mut Sink, settings: &Settings) -> Result<Summary> {
     let format = detect(&input.head(SNIFF_BYTES)?)?;
     input.begin_pass("decoding");
-    let mut tree_without_bits = false;
     let bits = match format {
-        Format::Zap | Format::Zap2022 => {
-            let header = classic::decompress(input, sink, format, settings)?;
-            tree_without_bits = header.tree.is_some() && header.bits == 0;
-            header.bits.into()
-        }
+        Format::Zap | Format::Zap2022 => return classic::decompress(input, sink, format, settings),
         Format::Blocks => blocks::decompress(input, sink, settings)?,
         Format::Huf => huf::decompress(input, sink, settings)?,
     };
-    Ok(Summary { tree_without_bits, ..Summary::new(format, bits, sink.written()) })
+    Ok(Summary::new(format, bits, sink.written()))
 }

@@ -1,17 +1,15 @@
 //! Holding the kernels to the plain coder.
 
-use crate::huffman::{Codebook, Tree};
-use crate::kernel::{self, BitBuffer, Carry, DecodeTable, Packer, Stretch, UnfinishedCode, plain};
+use crate::huffman::{Codebook, Outline, Tree};
+use crate::kernel::{
+    self, BitBuffer, Carry, DecodeTable, Packer, Stretch, UnfinishedCode, Unpacker, plain,
+};
 use crate::value::Cpu;
-
-fn levels() -> [Cpu; 2] {
-    [Cpu::detect(), Cpu::PORTABLE]
-}
 
 pub(crate) fn check_count(data: &[u8]) {
     let mut expected = [0; 256];
     data.iter().for_each(|&byte| expected[usize::from(byte)] += 1);
-    for cpu in levels() {
+    for cpu in Cpu::levels() {
         assert_eq!(kernel::count(cpu, data), expected);
     }
 }
@@ -20,8 +18,9 @@ pub(crate) fn check_count(data: &[u8]) {
 pub(crate) fn check_pack(codebook: &Codebook, data: &[u8], cut: usize) {
     let expected = plain::encode(codebook, data).map(|(bytes, _)| bytes);
     let pieces: [&[u8]; 2] = data.split_at(cut.min(data.len())).into();
-    for (cpu, claimed_bytes) in levels().into_iter().flat_map(|cpu| [(cpu, 0), (cpu, u64::MAX)]) {
-        let packer = Packer::new(cpu, Box::new(*codebook), claimed_bytes);
+    for (cpu, claimed_bytes) in Cpu::levels().flat_map(|cpu| [(cpu, 0), (cpu, 1 << 30)]) {
+        let packer =
+            Packer::with_codebook(cpu, Box::new(*codebook), claimed_bytes, 4 * claimed_bytes);
         let (mut bytes, mut carry) = (Vec::new(), Carry::default());
         let packed = pieces.iter().try_for_each(|piece| {
             let (mut codes, mut joined) = (BitBuffer::default(), BitBuffer::default());
@@ -37,23 +36,33 @@ pub(crate) fn check_pack(codebook: &Codebook, data: &[u8], cut: usize) {
     }
 }
 
-/// Decodes `bits` bits in two stretches cut at `cut`, with each size of table.
+/// Decodes `bits` bits at once, and in two stretches cut at `cut`, with each size of table.
 pub(crate) fn check_unpack(tree: &Tree<u8>, payload: &[u8], bits: usize, cut: usize) {
     let mut expected = Vec::new();
     let expected = plain::decode(tree, payload, bits, &mut expected).map(|()| expected);
     let cut = cut.min(bits);
-    for cpu in levels() {
-        for claimed_bits in [bits as u64, 1 << 16, u64::MAX] {
-            let table = DecodeTable::new(cpu, tree, claimed_bits);
+    for cpu in Cpu::levels() {
+        for claimed_bits in [0, bits as u64, 1 << 16, u64::MAX] {
+            let table = DecodeTable::new(cpu, Outline::of(tree), claimed_bits);
+            let (mut unpacker, mut whole) = (Unpacker::for_stream(claimed_bits), Vec::new());
+            let outcome = unpacker.unpack(&table, payload, 0..bits, bits, &mut whole);
+            assert!(outcome.map(|_| whole) == expected, "unpacking {bits} bits at {cpu:?}");
+
             let (mut stretch, mut position, mut decoded) = (Stretch::default(), 0, Vec::new());
             let outcome: Result<(), UnfinishedCode> =
                 [0..cut, cut..bits].into_iter().try_for_each(|range| {
-                    stretch.guess(&table, payload, range.clone());
-                    position = stretch.finish(&table, payload, position..range.end, bits)?;
+                    stretch.guess(&mut unpacker, &table, payload, range.clone());
+                    position = stretch.finish(
+                        &mut unpacker,
+                        &table,
+                        payload,
+                        position..range.end,
+                        bits,
+                    )?;
                     decoded.extend(stretch.pieces().concat());
                     Ok(())
                 });
-            assert!(outcome.map(|()| decoded) == expected, "unpacking {bits} bits at {cpu:?}");
+            assert!(outcome.map(|()| decoded) == expected, "joining {bits} bits at {cpu:?}");
         }
     }
 }

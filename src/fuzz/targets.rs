@@ -39,9 +39,12 @@ pub(crate) fn classic(input: &[u8]) {
     round_trip(Format::Zap, input);
     let _ = options().decompress(input);
     // With the bit count mended, the payload is reached.
-    let Ok((Header { tree: Some(tree), bits }, payload)) = Header::parse(input, Format::Zap) else {
+    let Ok((Header { outline: Some(outline), bits }, payload)) = Header::parse(input, Format::Zap)
+    else {
         return;
     };
+    let tree = crate::huffman::Tree::deserialize(&input[7..payload.offset as usize - 4]).unwrap();
+    assert_eq!(outline, crate::huffman::Outline::of(&tree));
     let codes = &input[payload.offset as usize..];
     let bits = (codes.len() * 8).saturating_sub(bits as usize % 8);
     let file =

@@ -32,6 +32,11 @@ impl Code {
         (0..self.len()).map(move |at| words[at / 64] >> (63 - at % 64) & 1 == 1)
     }
 
+    /// The bits, from the top of the first word, and then zeros.
+    pub(crate) fn words(&self) -> [u64; 4] {
+        self.words
+    }
+
     /// This code followed by `bit`. The result must not pass `MAX_BITS`.
     pub(crate) fn then(mut self, bit: bool) -> Self {
         let at = self.len();

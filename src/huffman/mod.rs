@@ -2,6 +2,7 @@
 
 mod build;
 mod code;
+mod outline;
 mod queue;
 mod serial;
 mod symbol;
@@ -10,6 +11,7 @@ mod tree;
 pub use build::Ties;
 pub(crate) use build::{Leaf, Rule, Side};
 pub use code::Code;
+pub(crate) use outline::{LeafCode, Outline};
 pub(crate) use queue::Heap;
 pub(crate) use serial::{MAX_SERIAL_BYTES, SerialFault};
 pub(crate) use symbol::Symbol;

@@ -8,7 +8,7 @@ impl Cpu {
     #[inline(always)]
     pub(super) fn run<R>(self, kernel: impl FnOnce() -> R) -> R {
         #[cfg(target_arch = "x86_64")]
-        if self.is_x86_64_v3() {
+        if self.has_vectors() {
             // SAFETY: the flag is set only after all five features were detected.
             return unsafe { run_x86_64_v3(kernel) };
         }
@@ -42,6 +42,19 @@ pub(super) fn prefetch(address: *const u8) {
     let _ = address;
 }
 
+/// As [`prefetch`], but only into the L2 cache.
+#[inline(always)]
+pub(super) fn prefetch_far(address: *const u8) {
+    #[cfg(target_arch = "x86_64")]
+    // SAFETY: a prefetch never faults, and SSE is part of x86-64.
+    unsafe {
+        use std::arch::x86_64::{_MM_HINT_T1, _mm_prefetch};
+        _mm_prefetch::<_MM_HINT_T1>(address.cast());
+    }
+    #[cfg(not(target_arch = "x86_64"))]
+    let _ = address;
+}
+
 /// Asks for the bytes that a loop over chunks like this one will soon reach. The processor's
 /// own prefetcher stops at every page edge.
 #[inline(always)]
@@ -52,23 +65,18 @@ pub(super) fn prefetch_beyond(chunk: &[u8]) {
     }
 }
 
-/// Makes the compiler finish computing two values before it goes on. Left free, it hoists the
+/// Makes the compiler finish computing some values before it goes on. Left free, it hoists the
 /// loads of a whole unrolled loop and spills half of them, at two thirds of the speed.
 macro_rules! settle {
-    ($first:expr, $second:expr) => {
+    ($($value:expr),*) => {$(
         #[cfg(target_arch = "x86_64")]
-        #[allow(unused_unsafe)]
+        #[allow(unused_unsafe, unused_assignments)]
         // SAFETY: the assembly is a comment. It changes nothing.
         unsafe {
-            std::arch::asm!(
-                "/* {0} {1} */",
-                inout(reg) $first,
-                inout(reg) $second,
-                options(nostack, preserves_flags),
-            );
+            std::arch::asm!("/* {0} */", inout(reg) $value, options(nostack, preserves_flags));
         }
         #[cfg(not(target_arch = "x86_64"))]
-        let _ = (&mut $first, &mut $second);
-    };
+        let _ = &mut $value;
+    )*};
 }
 pub(super) use settle;

@@ -11,12 +11,34 @@ mod cpu;
 mod pack;
 mod pairs;
 pub(crate) mod plain;
+mod recycle;
 mod unpack;
 
 pub(crate) use bulk::{append_uncached, reverse_bits};
 pub(crate) use count::{Counter, count};
 pub(crate) use pack::{BitBuffer, Carry, Packer, UncodedByte};
-pub(crate) use unpack::{DecodeTable, GUESS_PERIOD, LOOKAHEAD_BYTES, Stretch, UnfinishedCode};
+pub(crate) use unpack::{
+    DecodeTable, GUESS_PERIOD, LOOKAHEAD_BYTES, Stretch, UnfinishedCode, Unpacker,
+};
+
+use crate::huffman::{Counts, Outline, SerialFault, Ties};
+use crate::value::Cpu;
+
+/// [`Outline::from_counts`], compiled for this level.
+pub(crate) fn outline(cpu: Cpu, counts: &Counts, total: u64, ties: Ties) -> Option<(Outline, u64)> {
+    cpu.run(
+        #[inline(always)]
+        move || Outline::from_counts(counts, total, ties),
+    )
+}
+
+/// [`Outline::deserialize`], compiled for this level.
+pub(crate) fn read_outline(cpu: Cpu, file: &[u8], length: usize) -> Result<Outline, SerialFault> {
+    cpu.run(
+        #[inline(always)]
+        move || Outline::deserialize(file, length),
+    )
+}
 
 /// Marks the branch that calls it as rare.
 #[cold]

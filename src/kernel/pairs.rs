@@ -4,6 +4,8 @@
 //! lower-case letters of all rows would compete for an eighth of the L1 cache's sets. Each row
 //! therefore permutes its eight parts of 32 entries by bits 2 to 4 of its own number.
 
+use std::mem::MaybeUninit;
+
 pub(super) const PAIRS: usize = 1 << 16;
 
 /// Entries that stay side by side.
@@ -21,10 +23,12 @@ pub(super) fn part_start(first: usize, second: usize) -> usize {
     usize::from(scatter((first | second << 8) as u16))
 }
 
-/// Sets `indices` to those of each two bytes of `chunk`.
+/// The indices of each two bytes of `chunk`, as many as fit `room`.
 #[inline(always)]
-pub(super) fn index_neighbours(chunk: &[u8], indices: &mut [u16]) {
-    for (index, pair) in indices.iter_mut().zip(chunk.chunks_exact(2)) {
-        *index = scatter(u16::from_le_bytes(pair.try_into().expect("two bytes")));
+pub(super) fn index_neighbours<'a>(chunk: &[u8], room: &'a mut [MaybeUninit<u16>]) -> &'a [u16] {
+    for (index, pair) in room.iter_mut().zip(chunk.chunks_exact(2)) {
+        index.write(scatter(u16::from_le_bytes(pair.try_into().expect("two bytes"))));
     }
+    // SAFETY: the loop has written this many.
+    unsafe { std::slice::from_raw_parts(room.as_ptr().cast(), room.len().min(chunk.len() / 2)) }
 }

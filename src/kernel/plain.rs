@@ -8,8 +8,8 @@ use crate::huffman::{Codebook, Tree};
 /// The codes of `data`, padded with zeros, and how many bits they take.
 pub(crate) fn encode(codebook: &Codebook, data: &[u8]) -> Result<(Vec<u8>, u64), UncodedByte> {
     let codes = data.iter().map(|&byte| &codebook[usize::from(byte)]);
-    if codes.clone().any(|code| code.is_empty()) {
-        return Err(UncodedByte);
+    if let Some(&byte) = data.iter().find(|&&byte| codebook[usize::from(byte)].is_empty()) {
+        return Err(UncodedByte(byte));
     }
     let bit_count = codes.clone().map(|code| code.len() as u64).sum();
     Ok((to_bytes(codes.flat_map(|code| code.bits())), bit_count))

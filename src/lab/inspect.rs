@@ -5,7 +5,7 @@ use std::io::{self, Write};
 use crate::format::classic::Header;
 use crate::format::huf::{Frequencies, MAX_HEADER_BYTES};
 use crate::format::{self, SNIFF_BYTES, blocks, payload};
-use crate::huffman::{Code, Counts, Symbol, Tree, coded_bits, occurring};
+use crate::huffman::{Code, Counts, Outline, Symbol, Tree, coded_bits, occurring};
 use crate::kernel::Counter;
 use crate::stream::{Input, Sink};
 use crate::value::{Error, Format, Result, Settings};
@@ -49,7 +49,7 @@ impl Inspection {
         let tree = Tree::from_counts(&counts, settings.ties);
         let bits = tree.as_ref().map_or(0, |tree| coded_bits(&counts, &tree.codebook()));
         let mut header = format::classic::STAMP.to_vec();
-        Header { tree: tree.clone(), bits: 0 }.write(&mut header);
+        Header { outline: tree.as_ref().map(Outline::of), bits: 0 }.write(&mut header);
         Ok(Self::with_tree(None, header.len() as u64, bits, counts, tree.as_ref().map(of_symbols)))
     }
 
@@ -87,7 +87,7 @@ impl Inspection {
             (Some(frequencies.tree(settings.ties)), length as u64)
         } else {
             let (header, payload) = Header::parse(head, format)?;
-            (header.tree.as_ref().map(of_symbols), payload.offset)
+            (header.tree().as_ref().map(of_symbols), payload.offset)
         };
         Ok(Self::with_tree(Some(format), header_bytes, bits, counter.0.take(), tree))
     }
@@ -95,12 +95,12 @@ impl Inspection {
     fn of_blocks(input: &mut Input, settings: &Settings) -> Result<Self> {
         let mut counter = Counter::new(settings.cpu);
         let (mut blocks, mut bits, mut payload_bytes, mut own_tree) = (0, 0, 0, None);
-        blocks::for_each_block(input, settings, |block| {
-            block.pieces().iter().for_each(|piece| counter.add(piece));
+        blocks::for_each_block(input, settings, |decoded| {
+            counter.add(&decoded.data);
             blocks += 1;
-            bits += block.bits();
-            payload_bytes += block.bits().div_ceil(8);
-            own_tree = block.tree().filter(|_| blocks == 1).cloned();
+            bits += decoded.bits;
+            payload_bytes += decoded.bits.div_ceil(8);
+            own_tree = if blocks == 1 { decoded.block.tree() } else { None };
             Ok(())
         })?;
         let header_bytes = input.known_len().ok_or(Error::InputChanged)? - payload_bytes;

@@ -2,6 +2,7 @@
 //! code above needs no `cfg`. The Unix folder documents them.
 
 #![allow(unsafe_code)]
+#![cfg_attr(not(unix), allow(dead_code, reason = "only Unix has disks, descriptors and mappings"))]
 
 #[cfg(not(any(unix, windows)))]
 mod bare;

@@ -167,6 +167,15 @@ impl<'a> Input<'a> {
         }
     }
 
+    /// The whole input, if it is all in memory.
+    pub(crate) fn in_memory(&self) -> Option<&[u8]> {
+        match &self.stored {
+            Stored::Slice(bytes) => Some(bytes),
+            Stored::Buffer(bytes) if self.rest.is_none() => Some(bytes),
+            _ => None,
+        }
+    }
+
     /// The length, once the end has been seen.
     pub(crate) fn known_len(&self) -> Option<u64> {
         self.rest.is_none().then(|| self.stored_len().max(self.cursor))

@@ -23,12 +23,9 @@ const SPARE_JOBS: usize = 2;
 /// sets aside for it.
 const THREAD_ADDRESS_BYTES: usize = 96 << 20;
 
-/// The state of each thread that `jobs` jobs deserve. `None` is an unknown number.
-pub(crate) fn workers<T>(
-    settings: &Settings,
-    jobs: Option<u64>,
-    state: impl FnMut() -> T,
-) -> Vec<T> {
+/// How many threads `jobs` jobs deserve. `None` is an unknown number.
+#[inline(always)]
+pub(crate) fn threads(settings: &Settings, jobs: Option<u64>) -> usize {
     let useful = jobs.unwrap_or(u64::MAX).clamp(1, MAX_THREADS as u64) as usize;
     let allowed = match settings.threads {
         // Asking reads several files, which a tiny input should not pay for.
@@ -36,8 +33,12 @@ pub(crate) fn workers<T>(
         threads => threads,
     };
     let affordable = |&count: &usize| os::can_reserve(count * THREAD_ADDRESS_BYTES);
-    let count = (2..=useful.min(allowed)).rev().find(affordable).unwrap_or(1);
-    std::iter::repeat_with(state).take(count).collect()
+    (2..=useful.min(allowed)).rev().find(affordable).unwrap_or(1)
+}
+
+/// The state of each of `threads` threads.
+pub(crate) fn workers<T>(threads: usize, state: impl FnMut() -> T) -> Vec<T> {
+    std::iter::repeat_with(state).take(threads).collect()
 }
 
 /// The three steps of a job. `Job` holds its buffers and is reused.

@@ -8,6 +8,9 @@ use crate::value::{Error, Result};
 /// A vector longer than this has left the cache, so further bytes bypass it.
 const CACHED_BYTES: usize = 1 << 20;
 
+/// Bits are packed fastest into a vector that already holds a word.
+const BUFFER_LEAD_BYTES: usize = 8;
+
 pub(crate) struct Sink<'a> {
     target: Target<'a>,
     written: u64,
@@ -16,8 +19,8 @@ pub(crate) struct Sink<'a> {
 
 enum Target<'a> {
     Memory(&'a mut Vec<u8>),
-    Stream(&'a mut (dyn Write + Send)),
-    Nowhere,
+    /// Nothing is kept if there is no writer. The vector is for `build`.
+    Stream(Option<&'a mut (dyn Write + Send)>, Vec<u8>),
 }
 
 impl<'a> Sink<'a> {
@@ -30,11 +33,11 @@ impl<'a> Sink<'a> {
     }
 
     pub(crate) fn stream(writer: &'a mut (dyn Write + Send)) -> Self {
-        Self::new(Target::Stream(writer))
+        Self::new(Target::Stream(Some(writer), Vec::new()))
     }
 
     pub(crate) fn discarding() -> Self {
-        Self::new(Target::Nowhere)
+        Self::new(Target::Stream(None, Vec::new()))
     }
 
     pub(crate) fn set_limit(&mut self, bytes: u64) {
@@ -48,13 +51,10 @@ impl<'a> Sink<'a> {
     /// Writes the pieces one after another, or none if they would pass the limit.
     pub(crate) fn write(&mut self, pieces: &[&[u8]]) -> Result<()> {
         let length: usize = pieces.iter().map(|piece| piece.len()).sum();
-        if length as u64 > self.limit - self.written {
-            return Err(Error::OutputLimit { limit: self.limit });
-        }
+        count(&mut self.written, length, self.limit)?;
         match &mut self.target {
             Target::Memory(vector) => {
-                let no_memory = |_| Error::Write(io::ErrorKind::OutOfMemory.into());
-                vector.try_reserve(length).map_err(no_memory)?;
+                reserve(vector, length)?;
                 let append = if vector.len() > CACHED_BYTES {
                     append_uncached
                 } else {
@@ -62,12 +62,56 @@ impl<'a> Sink<'a> {
                 };
                 pieces.iter().for_each(|piece| append(vector, piece));
             }
-            Target::Stream(writer) => write_gathered(*writer, pieces).map_err(Error::Write)?,
-            Target::Nowhere => {}
+            Target::Stream(Some(writer), _) => {
+                write_gathered(*writer, pieces).map_err(Error::Write)?
+            }
+            Target::Stream(None, _) => {}
         }
-        self.written += length as u64;
         Ok(())
     }
+
+    /// Writes what `append` adds to a vector, which is about `room` bytes at most. For a sink in
+    /// memory that is the caller's own vector, so nothing is copied. If `append` fails or the
+    /// limit would be passed, nothing is written.
+    #[inline(always)]
+    pub(crate) fn build<T>(
+        &mut self,
+        room: usize,
+        append: impl FnOnce(&mut Vec<u8>) -> Result<T>,
+    ) -> Result<T> {
+        let (vector, writer) = match &mut self.target {
+            Target::Memory(vector) => (&mut **vector, None),
+            Target::Stream(writer, buffer) => {
+                buffer.resize(BUFFER_LEAD_BYTES, 0);
+                (buffer, writer.as_mut())
+            }
+        };
+        let start = vector.len();
+        reserve(vector, room)?;
+        let value = append(vector)
+            .and_then(|value| {
+                count(&mut self.written, vector.len() - start, self.limit).map(|()| value)
+            })
+            .inspect_err(|_| vector.truncate(start))?;
+        if let Some(writer) = writer {
+            writer.write_all(&vector[start..]).map_err(Error::Write)?;
+        }
+        Ok(value)
+    }
+}
+
+#[inline(always)]
+fn count(written: &mut u64, more: usize, limit: u64) -> Result<()> {
+    if more as u64 > limit - *written {
+        return Err(Error::OutputLimit { limit });
+    }
+    *written += more as u64;
+    Ok(())
+}
+
+#[inline(always)]
+fn reserve(vector: &mut Vec<u8>, more: usize) -> Result<()> {
+    vector.try_reserve(more).map_err(|_| Error::Write(io::ErrorKind::OutOfMemory.into()))
 }
 
 fn write_gathered(writer: &mut dyn Write, pieces: &[&[u8]]) -> io::Result<()> {

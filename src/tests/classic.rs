@@ -1,6 +1,6 @@
 //! The CS 15 format, through the library.
 
-use crate::huffman::Tree;
+use crate::huffman::{Outline, Tree};
 use crate::kernel::{DecodeTable, plain};
 use crate::value::Cpu;
 use crate::{Error, Format, Options, Ties};
@@ -97,7 +97,7 @@ fn sizes_around_job_edges() {
 #[test]
 fn codes_across_a_stretch_edge() {
     let tree = shaped_tree(256, |_| 1);
-    let edge = DecodeTable::new(Cpu::detect(), &tree, u64::MAX).stretch_bits();
+    let edge = DecodeTable::new(Cpu::detect(), Outline::of(&tree), u64::MAX).stretch_bits();
     // One-bit codes up to near the edge, then a 255-bit code, which may be the last.
     for before in [0, 1, 7, 8, 100, 254, 255, 256] {
         for after in [0, 3000] {

@@ -21,6 +21,7 @@ const PAGE: usize = 64 << 10;
 thread_local! {
     /// Other tests share this allocator, and would be too slow with guards.
     static IS_GUARDING: Cell<bool> = const { Cell::new(false) };
+static GUARDED_SO_FAR: Cell<usize> = const { Cell::new(0) };
 }
 
 /// The addresses of the guarded allocations that are live.
@@ -46,6 +47,7 @@ unsafe impl GlobalAlloc for Guarding {
             // SAFETY: this passes on the caller's promise.
             return unsafe { System.alloc(layout) };
         }
+        GUARDED_SO_FAR.set(GUARDED_SO_FAR.get() + 1);
         let (size, span) = sizes(layout);
         let flags = libc::MAP_PRIVATE | libc::MAP_ANONYMOUS;
         // SAFETY: the mapping is new, and `span` bytes of it are made accessible.
@@ -114,4 +116,23 @@ fn the_byte_after_an_allocation_cannot_be_read() {
             |at| unsafe { libc::write(descriptor, bytes.as_ptr().wrapping_add(at).cast(), 1) };
         assert_eq!([send(99), send(100)], [1, -1]);
     });
+}
+
+#[test]
+fn a_reusable_coder_allocates_nothing_once_its_vectors_have_room() {
+    let text = data::prose(100_000);
+    let coder = crate::Coder::train([&text]);
+    let (mut packed, mut decoded) = (Vec::new(), Vec::new());
+    let mut round_trips = || {
+        for length in [0, 100, 1000, 100_000] {
+            packed.clear();
+            decoded.clear();
+            let bits = coder.encode(&text[..length], &mut packed).unwrap();
+            coder.decode(&packed, bits, &mut decoded).unwrap();
+        }
+    };
+    round_trips();
+    guarded(round_trips);
+    assert_eq!(GUARDED_SO_FAR.get(), 0);
+    assert!(decoded == text);
 }

@@ -1,8 +1,8 @@
 //! The fast kernels against the plain coder, one hazard at a time.
 
 use crate::Ties;
-use crate::huffman::Tree;
-use crate::kernel::{self, Counter, DecodeTable, Stretch, plain};
+use crate::huffman::{Outline, Tree};
+use crate::kernel::{self, Counter, DecodeTable, Stretch, Unpacker, plain};
 use crate::value::Cpu;
 use fastrand::Rng;
 
@@ -122,10 +122,11 @@ fn a_stream_that_never_falls_into_step() {
     check_both_ways(&mut Rng::with_seed(9), &tree, &data);
 
     let (payload, bits) = plain::encode(&tree.codebook(), &data).unwrap();
-    let table = DecodeTable::new(Cpu::detect(), &tree, bits);
+    let table = DecodeTable::new(Cpu::detect(), Outline::of(&tree), bits);
     let (mut stretch, bits) = (Stretch::default(), bits as usize);
-    stretch.guess(&table, &payload, 0..bits);
-    assert_eq!(stretch.finish(&table, &payload, 0..bits, bits), Ok(bits));
+    let unpacker = &mut Unpacker::default();
+    stretch.guess(unpacker, &table, &payload, 2..bits);
+    assert_eq!(stretch.finish(unpacker, &table, &payload, 0..bits, bits), Ok(bits));
     assert!(stretch.guessing_failed());
 }
 
@@ -155,5 +156,17 @@ fn uncached_appends_at_every_alignment() {
 #[should_panic(expected = "too large a tree")]
 fn a_decode_table_refuses_a_tree_beyond_its_margins() {
     let tree = Tree::with_ties((0..258).map(|_| (0, 1)), Ties::Stable).unwrap();
-    DecodeTable::new(Cpu::detect(), &tree, 0);
+    DecodeTable::new(Cpu::detect(), Outline::of(&tree), 0);
+}
+
+#[test]
+fn a_recycled_table_of_pairs_keeps_nothing_of_its_last_code() {
+    let (text, binary) = (prose(300_000), data::noise(300_000));
+    check_pack(&own_tree(&binary).codebook(), &binary, 0);
+    // Every byte here had a code a moment ago, and most have none now.
+    check_pack(&own_tree(&text).codebook(), &binary, 0);
+    let mut abandoned = Counter::new(Cpu::detect());
+    abandoned.add(&binary);
+    drop(abandoned);
+    check_count(&text);
 }

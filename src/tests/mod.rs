@@ -3,6 +3,7 @@
 mod blocks;
 mod check;
 mod classic;
+mod coder;
 mod courses;
 mod faults;
 #[cfg(unix)]
@@ -10,6 +11,7 @@ mod guard_pages;
 mod huf;
 mod kernels;
 mod mutations;
+mod outline;
 mod trees;
 
 use crate::{Format, Options};

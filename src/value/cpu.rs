@@ -2,43 +2,69 @@
 
 use std::sync::OnceLock;
 
-/// A level of instructions that this processor is known to have.
+/// A level of instructions that this processor is known to have. Only `detect` can raise it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) struct Cpu {
-    /// AVX2, BMI1, BMI2, MOVBE and POPCNT. Only `detect` sets this.
-    x86_64_v3: bool,
+pub(crate) struct Cpu(Level);
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+enum Level {
+    Portable,
+    /// AVX2, BMI1, BMI2, MOVBE and POPCNT on x86-64, or NEON on aarch64.
+    Vectors,
+    /// Those, and AVX-512 VL, BW and VBMI2.
+    ByteCompress,
 }
 
 impl Cpu {
-    /// What every processor of the build target has.
-    pub(crate) const PORTABLE: Self = Self { x86_64_v3: false };
+    /// What every processor has.
+    pub(crate) const PORTABLE: Self = Self(Level::Portable);
 
-    /// The best level available, unless `ZAP_CPU=portable` is set.
+    /// The best level available, unless `ZAP_CPU` is `portable` or `avx2`.
     pub(crate) fn detect() -> Self {
         static BEST: OnceLock<Cpu> = OnceLock::new();
         *BEST.get_or_init(|| {
-            let portable = std::env::var_os("ZAP_CPU").is_some_and(|level| level == "portable");
-            Self { x86_64_v3: !portable && has_x86_64_v3() }
+            let most = match std::env::var_os("ZAP_CPU") {
+                Some(name) if name == "portable" => Level::Portable,
+                Some(name) if name == "avx2" => Level::Vectors,
+                _ => Level::ByteCompress,
+            };
+            Self(best_level().min(most))
         })
     }
 
-    /// Whether AVX2, BMI1, BMI2, MOVBE and POPCNT may be used.
+    /// Every level up to the best.
+    #[cfg(any(test, feature = "fuzzing"))]
+    pub(crate) fn levels() -> impl Iterator<Item = Self> {
+        let all = [Level::Portable, Level::Vectors, Level::ByteCompress];
+        all.into_iter().filter(|&level| level <= Self::detect().0).map(Self)
+    }
+
+    #[inline(always)]
+    pub(crate) fn has_vectors(self) -> bool {
+        self.0 >= Level::Vectors
+    }
+
     #[cfg(target_arch = "x86_64")]
-    pub(crate) fn is_x86_64_v3(self) -> bool {
-        self.x86_64_v3
+    #[inline(always)]
+    pub(crate) fn has_byte_compress(self) -> bool {
+        self.0 >= Level::ByteCompress
     }
 }
 
 #[cfg(target_arch = "x86_64")]
-fn has_x86_64_v3() -> bool {
-    is_x86_feature_detected!("avx2")
-        && is_x86_feature_detected!("bmi1")
-        && is_x86_feature_detected!("bmi2")
-        && is_x86_feature_detected!("movbe")
-        && is_x86_feature_detected!("popcnt")
+fn best_level() -> Level {
+    macro_rules! has {
+        ($($feature:tt)*) => { $(is_x86_feature_detected!($feature))&&* };
+    }
+    match (has!("avx2" "bmi1" "bmi2" "movbe" "popcnt"), has!("avx512vl" "avx512bw" "avx512vbmi2")) {
+        (true, true) => Level::ByteCompress,
+        (true, false) => Level::Vectors,
+        (false, _) => Level::Portable,
+    }
 }
 
 #[cfg(not(target_arch = "x86_64"))]
-fn has_x86_64_v3() -> bool {
-    false
+fn best_level() -> Level {
+    let has_neon = cfg!(all(target_arch = "aarch64", target_endian = "little"));
+    if has_neon { Level::Vectors } else { Level::Portable }
 }

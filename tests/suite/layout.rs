@@ -5,9 +5,9 @@ use std::path::{Path, PathBuf};
 use zap_testkit::files::{entries, root};
 
 /// Each may import only those after it.
-const LEVELS: [&str; 11] = [
-    "cli", "lab", "blocks", "steps", "options", "format", "stream", "os", "kernel", "value",
-    "huffman",
+const LEVELS: [&str; 12] = [
+    "cli", "lab", "blocks", "coder", "steps", "options", "format", "stream", "os", "kernel",
+    "value", "huffman",
 ];
 
 fn sources(path: &Path) -> Vec<(PathBuf, String)> {

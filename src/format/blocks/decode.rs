@@ -5,12 +5,12 @@ use crc32fast::Hasher;
 use super::record::{CHECKSUM_BYTES, HEAD_BYTES, Head, Kind, MAGIC, VERSION, opening_checksum};
 use crate::format::classic::Header;
 use crate::huffman::Tree;
-use crate::kernel::{DecodeTable, Stretch};
+use crate::kernel::{DecodeTable, Unpacker};
 use crate::stream::Window;
 use crate::value::Cpu;
 use crate::value::{Error, Format, Result};
 
-/// One record, and the buffers to decode it with.
+/// One record.
 #[derive(Default)]
 pub(crate) struct Block<'a> {
     head: Head,
@@ -21,10 +21,6 @@ pub(crate) struct Block<'a> {
     stored_checksum: u32,
     /// How much data the stream held before this record.
     data_before: u64,
-    code_bits: u64,
-    tree: Option<Tree<u8>>,
-    run: Vec<u8>,
-    stretch: Stretch,
 }
 
 /// Follows the records of any number of concatenated streams.
@@ -111,84 +107,69 @@ impl Block<'_> {
         self.head.kind == Kind::End
     }
 
-    /// The size of the decoded record's codes.
-    pub(crate) fn bits(&self) -> u64 {
-        self.code_bits
+    pub(super) fn data_bytes(&self) -> usize {
+        self.head.data_bytes
     }
 
-    /// The decoded record's tree, if it has one.
-    pub(crate) fn tree(&self) -> Option<&Tree<u8>> {
-        self.tree.as_ref()
+    /// The record's tree, if it has just one.
+    pub(crate) fn tree(&self) -> Option<Tree<u8>> {
+        let header =
+            (self.head.kind == Kind::Huffman).then(|| Header::parse(self.body(), Format::Zap2022));
+        header?.ok()?.0.tree()
     }
 
     fn body(&self) -> &[u8] {
         &self.window[..self.head.body_bytes]
     }
 
-    /// Checks the record and decodes it. Only after this succeeds may `pieces` be used.
-    pub(crate) fn decode(&mut self, cpu: Cpu) -> Result<()> {
+    /// Checks the record, appends its data to `output`, and returns the size of its codes. After
+    /// an error, whatever was appended must be dropped.
+    pub(crate) fn decode(&mut self, cpu: Cpu, output: &mut Vec<u8>) -> Result<u64> {
         // What is checked must be what is decoded and given out.
         self.window.freeze();
-        (self.code_bits, self.tree) = (8 * self.head.body_bytes as u64, None);
         // Decoding is safe on any bytes and hides the wait for memory, so it goes first.
-        let decoded = if self.head.kind == Kind::Huffman { self.decode_codes(cpu) } else { Ok(()) };
+        let (body, start) = (self.body(), output.len());
+        let decoded = match self.head.kind {
+            Kind::End => Ok(0),
+            Kind::Stored => {
+                output.extend_from_slice(body);
+                Ok(8 * body.len() as u64)
+            }
+            Kind::Run => {
+                output.resize(start + self.head.data_bytes, body[0]);
+                Ok(8)
+            }
+            Kind::Huffman => decode_codes(cpu, body, output),
+        };
         let mut checksum = Hasher::new_with_initial(self.previous_checksum);
         checksum.update(&self.head.to_bytes());
-        checksum.update(self.body());
-        if checksum.finalize() != self.stored_checksum {
-            let problem = "a block fails its checksum: it is corrupt, or out of place";
-            return Err(Error::damaged(self.offset, problem));
-        }
-        match self.head.kind {
-            Kind::End if self.body() != self.data_before.to_le_bytes() => {
-                return Err(Error::damaged(
-                    self.offset,
-                    "the end record gives the wrong total length",
-                ));
+        checksum.update(body);
+        let damaged = |problem: &str| Err(Error::damaged(self.offset, problem));
+        match decoded {
+            _ if checksum.finalize() != self.stored_checksum => {
+                damaged("a block fails its checksum: it is corrupt, or out of place")
             }
-            Kind::End | Kind::Stored => {}
-            Kind::Run => {
-                self.run.clear();
-                self.run.resize(self.head.data_bytes, self.window[0]);
+            _ if self.is_end() && body != self.data_before.to_le_bytes() => {
+                damaged("the end record gives the wrong total length")
             }
-            Kind::Huffman => decoded.map_err(|problem| {
-                Error::damaged(self.offset, format!("a block passes its checksum, but {problem}"))
-            })?,
+            Ok(_) if output.len() - start != self.head.data_bytes => {
+                damaged("a block passes its checksum, but it decodes to the wrong length")
+            }
+            Err(problem) => damaged(&format!("a block passes its checksum, but {problem}")),
+            Ok(bits) => Ok(bits),
         }
-        Ok(())
     }
+}
 
-    fn decode_codes(&mut self, cpu: Cpu) -> Result<(), &'static str> {
-        let body = &self.window[..self.head.body_bytes];
-        let (header, payload) =
-            Header::parse(body, Format::Zap2022).map_err(|_| "its tree is malformed")?;
-        let tree = header.tree.ok_or("it has no tree")?;
-        if payload.end() != body.len() as u64 {
-            return Err("its bit count does not fit its length");
-        }
-        let (codes, bits) = (&body[payload.offset as usize..], header.bits as usize);
-        let table = DecodeTable::new(cpu, &tree, payload.bits);
-        self.stretch.guess(&table, codes, 0..bits);
-        self.stretch
-            .finish(&table, codes, 0..bits, bits)
-            .map_err(|_| "its bits end inside a code")?;
-        if self.stretch.pieces().iter().map(|piece| piece.len()).sum::<usize>()
-            != self.head.data_bytes
-        {
-            self.stretch = Stretch::default();
-            return Err("it decodes to the wrong length");
-        }
-        (self.code_bits, self.tree) = (payload.bits, Some(tree));
-        Ok(())
+fn decode_codes(cpu: Cpu, body: &[u8], output: &mut Vec<u8>) -> Result<u64, &'static str> {
+    let (header, payload) =
+        Header::parse(body, Format::Zap2022).map_err(|_| "its tree is malformed")?;
+    let outline = header.outline.ok_or("it has no tree")?;
+    if payload.end() != body.len() as u64 {
+        return Err("its bit count does not fit its length");
     }
-
-    /// The decoded data, in order.
-    pub(crate) fn pieces(&self) -> Vec<&[u8]> {
-        match self.head.kind {
-            Kind::End => Vec::new(),
-            Kind::Stored => vec![self.body()],
-            Kind::Run => vec![&self.run],
-            Kind::Huffman => self.stretch.pieces().into(),
-        }
-    }
+    let (codes, bits) = (&body[payload.offset as usize..], header.bits as usize);
+    let table = DecodeTable::new(cpu, outline, payload.bits);
+    let end = Unpacker::for_stream(payload.bits).unpack(&table, codes, 0..bits, bits, output);
+    end.map(|_| payload.bits).map_err(|_| "its bits end inside a code")
 }

@@ -2,96 +2,42 @@
 
 use crc32fast::Hasher;
 
-use super::record::{HEAD_BYTES, Head, Kind, opening, opening_checksum};
+use super::record::{HEAD_BYTES, Head, Kind, opening};
 use crate::format::classic::Header;
-use crate::huffman::{Tree, coded_bits};
-use crate::kernel::{BitBuffer, Carry, Counter, Packer};
+use crate::kernel::{self, BitBuffer, Carry, Packer};
 use crate::value::{Error, Result, Settings};
 
-/// A record that lacks only its checksum, which depends on the records before it.
-#[derive(Default)]
-pub(crate) struct UnsealedRecord {
-    head: Head,
-    /// The body, up to any codes.
-    body: Vec<u8>,
-    codes: BitBuffer,
-    code_bits: u64,
-    checksum: Hasher,
+/// Appends the head and body of the smallest record for `data`, which is at most a block and not
+/// empty. Returns the number of code bits.
+fn append_block(data: &[u8], settings: &Settings, output: &mut Vec<u8>) -> Result<u64> {
+    let start = output.len();
+    output.extend([0; HEAD_BYTES]);
+    let (kind, bits) = append_body(data, settings, output)?;
+    let head = Head { kind, data_bytes: data.len(), body_bytes: output.len() - start - HEAD_BYTES };
+    output[start..][..HEAD_BYTES].copy_from_slice(&head.to_bytes());
+    Ok(bits)
 }
 
-impl UnsealedRecord {
-    pub(crate) fn bits(&self) -> u64 {
-        self.code_bits
+fn append_body(data: &[u8], settings: &Settings, output: &mut Vec<u8>) -> Result<(Kind, u64)> {
+    let (cpu, total) = (settings.cpu, data.len() as u64);
+    let counts = kernel::count(cpu, data);
+    let (outline, bits) =
+        kernel::outline(cpu, &counts, total, settings.ties).expect("a block is not empty");
+    if let [lone] = outline.leaves() {
+        output.push(lone.byte());
+        return Ok((Kind::Run, 8));
     }
-
-    fn clear(&mut self) {
-        self.body.clear();
-        self.codes.reset(Carry::default());
+    if Header::bytes_with(&outline) + bits.div_ceil(8) as usize >= data.len() {
+        output.extend_from_slice(data);
+        return Ok((Kind::Stored, 8 * total));
     }
-
-    /// Sets the head and the checksum from the body.
-    fn complete(&mut self, kind: Kind, data_bytes: usize) {
-        self.code_bits = match kind {
-            Kind::Huffman => self.codes.bit_len() as u64,
-            _ => 8 * self.body.len() as u64,
-        };
-        let codes = self.codes.padded();
-        self.head = Head { kind, data_bytes, body_bytes: self.body.len() + codes.len() };
-        self.checksum = Hasher::new();
-        for part in [&self.head.to_bytes()[..], &self.body, codes] {
-            self.checksum.update(part);
-        }
-    }
-}
-
-/// One thread's tables, kept from block to block.
-pub(crate) struct BlockEncoder {
-    settings: Settings,
-    counter: Counter,
-    packer: Option<Packer>,
-}
-
-impl BlockEncoder {
-    pub(crate) fn new(settings: &Settings) -> Self {
-        Self { settings: *settings, counter: Counter::new(settings.cpu), packer: None }
-    }
-
-    /// Makes the smallest record for `data`, which is at most a block.
-    pub(crate) fn encode(&mut self, data: &[u8], record: &mut UnsealedRecord) -> Result<()> {
-        record.clear();
-        let kind = self.write_body(data, record)?;
-        record.complete(kind, data.len());
-        Ok(())
-    }
-
-    fn write_body(&mut self, data: &[u8], record: &mut UnsealedRecord) -> Result<Kind> {
-        self.counter.add(data);
-        let counts = self.counter.take();
-        let tree = Tree::from_counts(&counts, self.settings.ties).expect("a block is not empty");
-        if let Some(&byte) = tree.lone_leaf() {
-            record.body.push(byte);
-            return Ok(Kind::Run);
-        }
-        let codebook = tree.codebook();
-        let bits = coded_bits(&counts, &codebook);
-        // Huffman codes never average over 8 bits, so a block's count fits.
-        Header { tree: Some(tree), bits: bits as u32 }.write(&mut record.body);
-        if record.body.len() + bits.div_ceil(8) as usize >= data.len() {
-            data.clone_into(&mut record.body);
-            return Ok(Kind::Stored);
-        }
-        let packer = match &mut self.packer {
-            Some(packer) => {
-                packer.set_codebook(codebook);
-                packer
-            }
-            none => none.insert(Packer::new(self.settings.cpu, codebook, data.len() as u64)),
-        };
-        match packer.pack(data, &mut record.codes) {
-            Ok(()) if record.codes.bit_len() as u64 == bits => Ok(Kind::Huffman),
-            _ => Err(Error::InputChanged),
-        }
-    }
+    let packer = Packer::new(cpu, &outline, total, bits);
+    // Huffman codes never average over 8 bits, so a block's count fits.
+    Header { outline: Some(outline), bits: bits as u32 }.write(output);
+    let mut codes = BitBuffer::after(std::mem::take(output), Carry::default());
+    let is_as_counted = packer.pack(data, &mut codes).is_ok() && codes.bit_len() as u64 == bits;
+    *output = codes.into_vec();
+    if is_as_counted { Ok((Kind::Huffman, bits)) } else { Err(Error::InputChanged) }
 }
 
 /// Chains records into one stream.
@@ -100,28 +46,88 @@ pub(crate) struct RecordWriter {
     /// The last checksum written. Absent until the stream is opened.
     checksum: Option<u32>,
     data_bytes: u64,
+    bits: u64,
 }
 
 impl RecordWriter {
-    pub(crate) fn write(
-        &mut self,
-        record: &UnsealedRecord,
-        emit: impl FnOnce(&[&[u8]]) -> Result<()>,
-    ) -> Result<()> {
-        let opening = if self.checksum.is_none() { opening() } else { Vec::new() };
-        let mut chained = Hasher::new_with_initial(self.checksum.unwrap_or_else(opening_checksum));
-        chained.combine(&record.checksum);
-        let checksum = *self.checksum.insert(chained.finalize());
-        self.data_bytes += record.head.data_bytes as u64;
-        let head: [u8; HEAD_BYTES] = record.head.to_bytes();
-        emit(&[&opening, &head, &record.body, record.codes.padded(), &checksum.to_le_bytes()])
+    /// The number of code bits so far.
+    pub(crate) fn bits(&self) -> u64 {
+        self.bits
     }
 
-    /// Writes the end record.
-    pub(crate) fn finish(mut self, emit: impl FnOnce(&[&[u8]]) -> Result<()>) -> Result<()> {
-        let mut end =
-            UnsealedRecord { body: self.data_bytes.to_le_bytes().into(), ..Default::default() };
-        end.complete(Kind::End, 0);
-        self.write(&end, emit)
+    /// Appends the whole record for `data`, which is at most a block and not empty.
+    pub(crate) fn append(
+        &mut self,
+        data: &[u8],
+        settings: &Settings,
+        output: &mut Vec<u8>,
+    ) -> Result<()> {
+        let start = self.open(output);
+        self.bits += append_block(data, settings, output)?;
+        self.data_bytes += data.len() as u64;
+        self.seal(output, start);
+        Ok(())
+    }
+
+    /// Gives `emit` the whole record for a block that was encoded apart.
+    pub(super) fn adopt(
+        &mut self,
+        block: &LooseBlock,
+        emit: impl FnOnce(&[&[u8]]) -> Result<()>,
+    ) -> Result<()> {
+        let mut opening = Vec::new();
+        self.open(&mut opening);
+        let mut chained = Hasher::new_with_initial(self.checksum.unwrap_or_default());
+        chained.update(&opening);
+        chained.combine(&block.checksum);
+        let checksum = *self.checksum.insert(chained.finalize());
+        self.data_bytes += block.data_bytes as u64;
+        self.bits += block.bits;
+        emit(&[&opening, &block.record, &checksum.to_le_bytes()])
+    }
+
+    /// Appends the end record.
+    pub(crate) fn finish(mut self, output: &mut Vec<u8>) {
+        let start = self.open(output);
+        let total = self.data_bytes.to_le_bytes();
+        output.extend(Head { kind: Kind::End, data_bytes: 0, body_bytes: total.len() }.to_bytes());
+        output.extend(total);
+        self.seal(output, start);
+    }
+
+    /// Appends the opening if it is due, and returns where the bytes that the next checksum covers
+    /// start.
+    fn open(&self, output: &mut Vec<u8>) -> usize {
+        let start = output.len();
+        if self.checksum.is_none() {
+            output.extend(opening());
+        }
+        start
+    }
+
+    fn seal(&mut self, output: &mut Vec<u8>, start: usize) {
+        let mut chained = Hasher::new_with_initial(self.checksum.unwrap_or_default());
+        chained.update(&output[start..]);
+        output.extend(self.checksum.insert(chained.finalize()).to_le_bytes());
+    }
+}
+
+/// A record that lacks only its checksum, which depends on the records before it.
+#[derive(Default)]
+pub(crate) struct LooseBlock {
+    record: Vec<u8>,
+    checksum: Hasher,
+    data_bytes: usize,
+    bits: u64,
+}
+
+impl LooseBlock {
+    pub(crate) fn encode(&mut self, data: &[u8], settings: &Settings) -> Result<()> {
+        self.record.clear();
+        (self.bits, self.data_bytes) =
+            (append_block(data, settings, &mut self.record)?, data.len());
+        self.checksum.reset();
+        self.checksum.update(&self.record);
+        Ok(())
     }
 }

@@ -5,7 +5,8 @@ mod encode;
 mod record;
 
 pub(crate) use decode::{Block, RecordReader};
-pub(crate) use encode::{BlockEncoder, RecordWriter, UnsealedRecord};
+use encode::LooseBlock;
+pub(crate) use encode::RecordWriter;
 pub(crate) use record::{BLOCK_BYTES, MAGIC};
 
 use crate::stream::pipeline::{self, Steps};
@@ -15,82 +16,115 @@ use crate::value::{Error, Format, Result, Settings, Summary};
 #[derive(Default)]
 struct EncodeJob<'a> {
     window: Window<'a>,
-    record: UnsealedRecord,
+    block: LooseBlock,
 }
 
 pub(crate) fn compress(input: &mut Input, sink: &mut Sink, settings: &Settings) -> Result<Summary> {
-    let (records, bits) = write_blocks(input, sink, settings)?;
+    let records = write_blocks(input, sink, settings)?;
     let change = input.change()?;
     let is_sound = match change {
         Change::None => true,
         // Only a second reading can tell a file that was appended to from one that was rewritten.
-        Change::Grew => write_blocks(input, &mut Sink::discarding(), settings)?.0 == records,
+        Change::Grew => write_blocks(input, &mut Sink::discarding(), settings)? == records,
         Change::Other => false,
     };
     input.ignore_changes();
     if !is_sound {
         return Err(Error::InputChanged);
     }
-    records.finish(|pieces| sink.write(pieces))?;
+    let bits = records.bits();
+    sink.build(0, |output| {
+        records.finish(output);
+        Ok(())
+    })?;
     let input_grew = change == Change::Grew;
     Ok(Summary { input_grew, ..Summary::new(Format::Blocks, bits, sink.written()) })
 }
 
-/// Writes all but the end record. Returns the stream so far, and the number of code bits.
+/// Writes all but the end record.
 fn write_blocks<'a>(
     input: &mut Input<'a>,
     sink: &mut Sink,
     settings: &Settings,
-) -> Result<(RecordWriter, u64)> {
+) -> Result<RecordWriter> {
     input.begin_pass("encoding");
-    let blocks = input.known_len().map(|length| length / BLOCK_BYTES as u64);
-    let mut encoders = pipeline::workers(settings, blocks, || BlockEncoder::new(settings));
+    let threads =
+        pipeline::threads(settings, input.known_len().map(|length| length / BLOCK_BYTES as u64));
     let mut records = RecordWriter::default();
-    let mut bits = 0;
+    let fetch = |input: &mut Input<'a>, window: &mut Window<'a>| {
+        input.next(BLOCK_BYTES, window).map(|()| !window.is_empty())
+    };
+    if threads == 1 {
+        let mut window = Window::default();
+        while fetch(input, &mut window)? {
+            sink.build(window.len() + 64, |output| records.append(&window, settings, output))?;
+        }
+        return Ok(records);
+    }
     let steps = Steps {
-        fetch: |input: &mut Input<'a>, job: &mut EncodeJob<'a>| {
-            input.next(BLOCK_BYTES, &mut job.window).map(|()| !job.window.is_empty())
-        },
-        work: |encoder: &mut BlockEncoder, job: &mut EncodeJob<'a>| {
-            encoder.encode(&job.window, &mut job.record)?;
+        fetch: |input: &mut Input<'a>, job: &mut EncodeJob<'a>| fetch(input, &mut job.window),
+        work: |(): &mut (), job: &mut EncodeJob<'a>| {
+            job.block.encode(&job.window, settings)?;
             job.window.release();
             Ok(())
         },
-        commit: |job: &mut EncodeJob<'a>| {
-            bits += job.record.bits();
-            records.write(&job.record, |pieces| sink.write(pieces))
-        },
+        commit: |job: &mut EncodeJob<'a>| records.adopt(&job.block, |pieces| sink.write(pieces)),
     };
-    pipeline::run(input, &mut encoders, steps)?;
-    Ok((records, bits))
+    pipeline::run(input, &mut vec![(); threads], steps)?;
+    Ok(records)
 }
 
 /// Returns the number of code bits.
 pub(crate) fn decompress(input: &mut Input, sink: &mut Sink, settings: &Settings) -> Result<u64> {
     let mut bits = 0;
-    for_each_block(input, settings, |block| {
-        bits += block.bits();
-        sink.write(&block.pieces())
-    })?;
+    if decoding_threads(input, settings) > 1 {
+        for_each_block(input, settings, |decoded| {
+            bits += decoded.bits;
+            sink.write(&[&decoded.data])
+        })?;
+        return Ok(bits);
+    }
+    let (mut records, mut block) = (RecordReader::default(), Block::default());
+    while records.read(&mut block, |length, window| input.next(length, window))? {
+        bits += sink.build(block.data_bytes(), |output| block.decode(settings.cpu, output))?;
+    }
     Ok(bits)
 }
 
-/// Calls `visit` on each block of data, in order, once it is checked and decoded.
+fn decoding_threads(input: &Input, settings: &Settings) -> usize {
+    // The number of blocks can only be guessed.
+    pipeline::threads(settings, input.known_len().map(|length| length / (BLOCK_BYTES as u64 / 4)))
+}
+
+/// A block that has been checked.
+#[derive(Default)]
+pub(crate) struct Decoded<'a> {
+    pub block: Block<'a>,
+    pub data: Vec<u8>,
+    /// The size of its codes.
+    pub bits: u64,
+}
+
+/// Calls `visit` on each block of data, in order.
 pub(crate) fn for_each_block<'a>(
     input: &mut Input<'a>,
     settings: &Settings,
-    mut visit: impl FnMut(&Block) -> Result<()> + Send,
+    mut visit: impl FnMut(&Decoded) -> Result<()> + Send,
 ) -> Result<()> {
-    // A guess at the number of blocks, which only decides how many threads to start.
-    let blocks = input.known_len().map(|length| length / (BLOCK_BYTES as u64 / 4));
-    let mut workers = pipeline::workers(settings, blocks, || ());
+    let mut workers = vec![(); decoding_threads(input, settings)];
     let mut records = RecordReader::default();
     let steps = Steps {
-        fetch: |input: &mut Input<'a>, block: &mut Block<'a>| {
-            records.read(block, |length, window| input.next(length, window))
+        fetch: |input: &mut Input<'a>, job: &mut Decoded<'a>| {
+            records.read(&mut job.block, |length, window| input.next(length, window))
         },
-        work: |(): &mut (), block: &mut Block<'a>| block.decode(settings.cpu),
-        commit: |block: &mut Block<'a>| if block.is_end() { Ok(()) } else { visit(block) },
+        work: |(): &mut (), job: &mut Decoded<'a>| {
+            job.data.clear();
+            let decoded = job.block.decode(settings.cpu, &mut job.data);
+            // A false block can decode to eight times what it claims.
+            job.bits = decoded.inspect_err(|_| job.data = Vec::new())?;
+            Ok(())
+        },
+        commit: |job: &mut Decoded<'a>| if job.block.is_end() { Ok(()) } else { visit(job) },
     };
     pipeline::run(input, &mut workers, steps)
 }

@@ -70,6 +70,6 @@ pub(super) fn opening_checksum() -> u32 {
     crc32fast::hash(&opening())
 }
 
-pub(super) fn opening() -> Vec<u8> {
-    [MAGIC, &[VERSION]].concat()
+pub(super) fn opening() -> [u8; 5] {
+    [MAGIC[0], MAGIC[1], MAGIC[2], MAGIC[3], VERSION]
 }

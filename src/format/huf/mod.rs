@@ -8,8 +8,8 @@ mod header;
 pub(crate) use header::{Frequencies, MAX_HEADER_BYTES, parse_entries};
 
 use super::payload::{self, BitOrder, Packing, Payload};
-use crate::huffman::{Code, Codebook, Counts, Symbol, Ties, Tree, coded_bits};
-use crate::kernel::{Counter, plain};
+use crate::huffman::{Code, Codebook, Counts, Outline, Symbol, Ties, Tree, coded_bits};
+use crate::kernel::{Counter, Packer, plain};
 use crate::stream::{Input, Sink, Window};
 use crate::value::{Error, Format, Result, Settings};
 
@@ -77,11 +77,12 @@ pub(crate) fn compress(input: &mut Input, sink: &mut Sink, settings: &Settings) 
     }
     let frequencies = Frequencies::from_counts(&payload::count(input, settings)?);
     let Coding { codebook, end_marker, bits, .. } = Coding::new(&frequencies, settings.ties);
+    let packer = &Packer::with_codebook(settings.cpu, codebook, input.stored_len(), bits);
     sink.write(&[frequencies.to_string().as_bytes()])?;
     payload::pack(
         input,
         sink,
-        Packing { codebook, end_marker, bits, order: BitOrder::LowFirst },
+        &Packing { packer, end_marker, bits, order: BitOrder::LowFirst },
         settings,
     )?;
     Ok(bits)
@@ -124,14 +125,21 @@ fn decode(
     check_ending(input, text, payload, &coding.end_marker)?;
 
     let mut counter = Counter::new(settings.cpu);
-    payload::unpack(input, text, &coding.byte_tree(), settings, |pieces, is_last| {
-        pieces.iter().for_each(|piece| counter.add(piece));
-        // Checking first keeps any of a short wrong text from reaching a pipe.
-        if is_last {
-            check_counts(&counter.take(), &coding.counts, text)?;
-        }
-        sink.write(pieces)
-    })
+    payload::unpack(
+        input,
+        sink,
+        text,
+        Outline::of(&coding.byte_tree()),
+        settings,
+        |pieces, is_last| {
+            pieces.iter().for_each(|piece| counter.add(piece));
+            // Checking first keeps any of a short wrong text from reaching a pipe.
+            if is_last {
+                check_counts(&counter.take(), &coding.counts, text)?;
+            }
+            Ok(())
+        },
+    )
     .map_err(|error| match error {
         Error::Mismatch { bit, .. } => {
             Error::damaged(text.offset + bit / 8, "the last code runs into the end marker")

@@ -3,19 +3,25 @@
 //! Increments of a few counters would queue up behind each other. Vector comparisons count the
 //! common values, and only the other bytes are visited.
 
-use super::{MIN_BYTES_FOR_TABLES, count_in_tables};
+use super::count_in_tables;
 use crate::huffman::Counts;
 use crate::value::Cpu;
 
 /// The four bases of DNA, and one more.
 const COMMON: usize = 5;
 
+/// A shorter span would not repay the sampling.
+pub(super) const MIN_BYTES: usize = 8 << 10;
+
 /// Distinct byte values that make up four fifths of a sample of `span`, if so few do.
 pub(crate) fn sample(span: &[u8]) -> Option<[u8; COMMON]> {
     const SAMPLES: usize = 48;
     // Only the start is sampled, as the rest is not yet in the cache. An odd step avoids
     // seeing one column of a table of records.
-    const STEP: usize = MIN_BYTES_FOR_TABLES / SAMPLES;
+    const STEP: usize = 21;
+    if span.len() < MIN_BYTES {
+        return None;
+    }
     let mut seen = [0u8; 256];
     let mut distinct = [0; SAMPLES];
     let mut distinct_count = 0;
@@ -39,12 +45,12 @@ pub(crate) fn sample(span: &[u8]) -> Option<[u8; COMMON]> {
 /// Adds the bytes of `span` to `counts`. The `common` values must be distinct.
 pub(crate) fn count(cpu: Cpu, span: &[u8], common: [u8; COMMON], counts: &mut Counts) {
     #[cfg(target_arch = "x86_64")]
-    if cpu.is_x86_64_v3() {
+    if cpu.has_vectors() {
         // SAFETY: this level has all the features that the function enables.
         return unsafe { count_avx2(span, common, counts) };
     }
-    let _ = (cpu, common);
-    count_in_tables(span, counts);
+    let _ = common;
+    count_in_tables(cpu, span, counts);
 }
 
 /// # Safety

@@ -5,53 +5,66 @@
 
 mod common;
 
+use std::mem::MaybeUninit;
+
 use super::cpu::prefetch_beyond;
 use super::pairs::{PAIRS, PART, index_neighbours, part_start, scatter};
+use super::recycle::{Recycled, Shelf};
 use super::zeroed_box;
 use crate::huffman::Counts;
 use crate::value::Cpu;
 
 /// The method is chosen anew for each span.
 const SPAN_BYTES: usize = 32 << 10;
-/// Below this, clearing and summing eight tables costs more than it saves.
-const MIN_BYTES_FOR_TABLES: usize = 1024;
+/// Below this, clearing and summing several tables costs more than it saves.
+const MIN_BYTES_FOR_TABLES: usize = 512;
 /// Below this, the same holds for the 256 KiB table of pairs.
-const MIN_BYTES_FOR_PAIRS: usize = 256 << 10;
+const MIN_BYTES_FOR_PAIRS: usize = 24 << 10;
 const PAIR_CHUNK_BYTES: usize = 512;
 
+thread_local!(static SHELF: Shelf<[u32; PAIRS]> = const { Shelf::new() });
+
 /// Counts the bytes of one slice.
+#[inline(always)]
 pub(crate) fn count(cpu: Cpu, data: &[u8]) -> Counts {
-    let mut counter = Counter::new(cpu);
-    counter.add(data);
-    counter.take()
+    let mut counts = [0; 256];
+    match data.len() {
+        ..MIN_BYTES_FOR_TABLES => count_singly(data, &mut counts),
+        MIN_BYTES_FOR_TABLES..common::MIN_BYTES => count_in_tables(cpu, data, &mut counts),
+        _ => {
+            let mut counter = Counter::new(cpu);
+            counter.add(data);
+            counts = counter.take();
+        }
+    }
+    counts
 }
 
 /// Running counts, with tables that are kept for reuse.
 pub(crate) struct Counter {
     cpu: Cpu,
     counts: Counts,
-    bytes_seen: usize,
-    pairs: Option<Box<[u32; PAIRS]>>,
+    /// All zeros whenever `pairs_held` is.
+    pairs: Option<Recycled<[u32; PAIRS]>>,
     /// The sum of `pairs`, kept below 2^32 so that no entry or sum of entries overflows.
     pairs_held: u32,
 }
 
 impl Counter {
     pub(crate) fn new(cpu: Cpu) -> Self {
-        Self { cpu, counts: [0; 256], bytes_seen: 0, pairs: None, pairs_held: 0 }
+        Self { cpu, counts: [0; 256], pairs: None, pairs_held: 0 }
     }
 
     pub(crate) fn add(&mut self, data: &[u8]) {
-        self.bytes_seen = self.bytes_seen.saturating_add(data.len());
         for span in data.chunks(SPAN_BYTES) {
             if span.len() < MIN_BYTES_FOR_TABLES {
                 count_singly(span, &mut self.counts);
             } else if let Some(common) = common::sample(span) {
                 common::count(self.cpu, span, common, &mut self.counts);
-            } else if self.bytes_seen >= MIN_BYTES_FOR_PAIRS {
+            } else if self.has_pairs_for(data.len()) {
                 self.add_pairs(span);
             } else {
-                count_in_tables(span, &mut self.counts);
+                count_in_tables(self.cpu, span, &mut self.counts);
             }
         }
     }
@@ -60,6 +73,14 @@ impl Counter {
     pub(crate) fn take(&mut self) -> Counts {
         self.fold_pairs();
         std::mem::replace(&mut self.counts, [0; 256])
+    }
+
+    fn has_pairs_for(&mut self, bytes: usize) -> bool {
+        if self.pairs.is_none() && bytes >= MIN_BYTES_FOR_PAIRS {
+            // SAFETY: the table is an array of integers.
+            self.pairs = Recycled::take(&SHELF, bytes as u64, || unsafe { zeroed_box() });
+        }
+        self.pairs.is_some()
     }
 
     /// One increment counts two bytes. In text they are half a chunk apart, because neighbours
@@ -74,25 +95,25 @@ impl Counter {
         let chunks = span.chunks_exact(PAIR_CHUNK_BYTES);
         count_singly(chunks.remainder(), &mut self.counts);
         self.pairs_held += (chunks.len() * HALF) as u32;
-        // SAFETY: the table is an array of integers.
-        let pairs = &mut **self.pairs.get_or_insert_with(|| unsafe { zeroed_box() });
+        let pairs = self.pairs.as_deref_mut().expect("the caller has seen to it");
         self.cpu.run(
             #[inline(always)]
             move || {
-                let mut indices = [0; HALF];
+                let (mut apart, mut room) = ([0; HALF], [MaybeUninit::uninit(); HALF]);
                 for chunk in chunks {
                     let chunk = &chunk[..PAIR_CHUNK_BYTES];
                     prefetch_beyond(chunk);
-                    if is_text {
+                    let indices = if is_text {
                         let (front, back) = chunk.split_at(HALF);
-                        for ((index, &first), &second) in indices.iter_mut().zip(front).zip(back) {
+                        for ((index, &first), &second) in apart.iter_mut().zip(front).zip(back) {
                             *index = scatter(u16::from_le_bytes([first, second]));
                         }
+                        &apart
                     } else {
-                        index_neighbours(chunk, &mut indices);
-                    }
+                        index_neighbours(chunk, &mut room)
+                    };
                     // Loading an index is cheaper than extracting it from a vector register.
-                    for unrolled in std::hint::black_box(&indices).chunks_exact(16) {
+                    for unrolled in std::hint::black_box(indices)[..HALF].chunks_exact(16) {
                         for &index in unrolled {
                             pairs[usize::from(index)] += 1;
                         }
@@ -134,24 +155,38 @@ impl Counter {
     }
 }
 
+impl Drop for Counter {
+    /// The table must go back clean.
+    fn drop(&mut self) {
+        self.fold_pairs();
+    }
+}
+
+#[inline(always)]
 fn count_singly(data: &[u8], counts: &mut Counts) {
     for &byte in data {
         counts[usize::from(byte)] += 1;
     }
 }
 
-/// Deals the bytes of a span to eight tables in turn.
-fn count_in_tables(span: &[u8], counts: &mut Counts) {
-    // The padding keeps one byte's counters from being a multiple of 4 KiB apart.
-    let mut tables = [[0u32; 256 + 8]; 8];
-    let mut chunks = span.chunks_exact(16);
-    for chunk in &mut chunks {
-        for (at, &byte) in chunk.iter().enumerate() {
-            tables[at % 8][usize::from(byte)] += 1;
-        }
-    }
-    count_singly(chunks.remainder(), counts);
-    for (byte, count) in counts.iter_mut().enumerate() {
-        *count += u64::from(tables.iter().map(|table| table[byte]).sum::<u32>());
-    }
+/// Deals the bytes of a span to several tables in turn.
+fn count_in_tables(cpu: Cpu, span: &[u8], counts: &mut Counts) {
+    const TABLES: usize = 4;
+    cpu.run(
+        #[inline(always)]
+        move || {
+            // The padding keeps one byte's counters from being a multiple of 4 KiB apart.
+            let mut tables = [[0u32; 256 + 8]; TABLES];
+            let mut chunks = span.chunks_exact(16);
+            for chunk in &mut chunks {
+                for (at, &byte) in chunk.iter().enumerate() {
+                    tables[at % TABLES][usize::from(byte)] += 1;
+                }
+            }
+            count_singly(chunks.remainder(), counts);
+            for (byte, count) in counts.iter_mut().enumerate() {
+                *count += u64::from(tables.iter().map(|table| table[byte]).sum::<u32>());
+            }
+        },
+    );
 }

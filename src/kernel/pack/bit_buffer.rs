@@ -28,37 +28,63 @@ impl Carry {
 }
 
 pub(crate) struct BitBuffer {
-    /// `LEAD_BYTES` of no meaning, then the bits, padded with zeros.
+    /// At least `LEAD_BYTES` of other things, then the bits, padded with zeros.
     bytes: Vec<u8>,
+    /// Where the bits start.
+    start: usize,
+    /// How many of the bytes just before them were added to make up the lead.
+    filler: usize,
     bits: usize,
 }
 
 impl Default for BitBuffer {
     fn default() -> Self {
-        Self { bytes: vec![0; LEAD_BYTES], bits: 0 }
+        Self::after(Vec::new(), Carry::default())
     }
 }
 
 impl BitBuffer {
+    /// Goes on at the end of `bytes`, with the bits of `carry`.
+    #[inline(always)]
+    pub(crate) fn after(mut bytes: Vec<u8>, carry: Carry) -> Self {
+        let (length, start) = (bytes.len(), bytes.len().max(LEAD_BYTES));
+        if length < LEAD_BYTES {
+            bytes.extend_from_slice(&[0; LEAD_BYTES]);
+            bytes.truncate(LEAD_BYTES);
+        }
+        bytes.extend(carry.padded());
+        Self { bytes, start, filler: start - length, bits: carry.bits }
+    }
+
+    /// What was there at first, and then the bits, padded with zeros.
+    #[inline(always)]
+    pub(crate) fn into_vec(mut self) -> Vec<u8> {
+        if self.filler > 0 {
+            self.bytes.drain(self.start - self.filler..self.start);
+        }
+        self.bytes
+    }
+
     /// Starts again with only the bits of `carry`.
     pub(crate) fn reset(&mut self, carry: Carry) {
-        self.bytes.truncate(LEAD_BYTES);
+        self.bytes.truncate(self.start);
         self.bytes.extend(carry.padded());
         self.bits = carry.bits;
     }
 
+    #[inline(always)]
     pub(crate) fn bit_len(&self) -> usize {
         self.bits
     }
 
     /// All the bits, padded with zeros.
     pub(crate) fn padded(&self) -> &[u8] {
-        &self.bytes[LEAD_BYTES..]
+        &self.bytes[self.start..]
     }
 
     /// The whole bytes, and the bits after them.
     pub(crate) fn split(&mut self) -> (&mut [u8], Carry) {
-        let (whole, rest) = self.bytes[LEAD_BYTES..].split_at_mut(self.bits / 8);
+        let (whole, rest) = self.bytes[self.start..].split_at_mut(self.bits / 8);
         (whole, Carry { byte: rest.first().copied().unwrap_or(0), bits: self.bits % 8 })
     }
 
@@ -88,7 +114,7 @@ impl BitBuffer {
             },
         );
         self.bytes.extend(source.last().map(|last| last << up));
-        self.bytes.truncate(LEAD_BYTES + self.bits.div_ceil(8));
+        self.bytes.truncate(self.start + self.bits.div_ceil(8));
     }
 
     /// Lets `writer` append bits without bounds checks.
@@ -101,7 +127,7 @@ impl BitBuffer {
         let last = *self.bytes.last_chunk().expect("the lead is always there");
         let word = u64::from_be_bytes(last) >> (self.bits.wrapping_neg() % 8);
         let end = writer(Cursor {
-            lead: self.bytes.as_mut_ptr(),
+            lead: self.bytes.as_mut_ptr().wrapping_add(self.start - LEAD_BYTES),
             word,
             biased_end: self.bits + 7,
             constants: std::hint::black_box((7, 3)),
@@ -109,7 +135,7 @@ impl BitBuffer {
         debug_assert!(end.biased_end - 7 - self.bits <= max_bits);
         self.bits = end.biased_end - 7;
         // SAFETY: the flushes stored every byte up to the last bit's, within the room reserved.
-        unsafe { self.bytes.set_len(LEAD_BYTES + self.bits.div_ceil(8)) };
+        unsafe { self.bytes.set_len(self.start + self.bits.div_ceil(8)) };
     }
 }
 
@@ -126,15 +152,9 @@ pub(super) struct Cursor {
 }
 
 impl Cursor {
-    /// The last 64 bits written.
-    #[inline(always)]
-    pub(crate) fn word(self) -> u64 {
-        self.word
-    }
-
     /// Stores `word`, which is the old one with `length` bits shifted in: `FLUSH_BITS` at most.
     #[inline(always)]
-    pub(crate) fn flush(self, word: u64, length: usize) -> Self {
+    fn flush(self, word: u64, length: usize) -> Self {
         debug_assert!(length <= FLUSH_BITS);
         let biased_end = self.biased_end + length;
         let (seven, three) = self.constants;

@@ -11,15 +11,19 @@ mod table;
 
 pub(crate) use bit_buffer::{BitBuffer, Carry};
 use bit_buffer::{Cursor, FLUSH_BITS};
+use std::mem::MaybeUninit;
 
 use super::cpu::{prefetch_beyond, settle};
 use super::pairs::{PAIRS, index_neighbours};
 use super::rarely;
-use crate::huffman::{Code, Codebook};
+use super::recycle::{Recycled, Shelf};
+use crate::huffman::{Code, Codebook, Outline};
 use crate::value::Cpu;
 #[cfg(target_arch = "x86_64")]
 use short::{BLOCK_BYTES, ShortCodes};
-use table::{AWKWARD, LENGTH_BITS, LENGTH_MASK, MAX_GROUP, Unit, Units};
+use table::{
+    AWKWARD, ByteTable, LENGTH_BITS, LENGTH_MASK, MAX_CODE_BITS, MAX_GROUP, PairTable, Unit,
+};
 
 const GROUP_SIZES: [usize; 5] = [2, 3, 4, 6, MAX_GROUP];
 /// Groups per loop iteration.
@@ -30,20 +34,25 @@ const CHUNK_UNITS: usize = 384;
 const SPAN_BYTES: usize = CHUNK_UNITS * 2 * 8;
 /// After a method is given up, this many spans pass before it is tried again.
 const SPANS_BEFORE_RETRY: u32 = 32;
-/// Below this, filling the table of pairs costs more than it saves.
-const MIN_BYTES_FOR_PAIRS: u64 = 192 << 10;
+/// Below this, the table of pairs is not even considered.
+const MIN_BYTES_FOR_PAIRS: u64 = 8 << 10;
 
-/// The data holds a byte that has no code.
+thread_local!(static SHELF: Shelf<PairTable> = const { Shelf::new() });
+
+/// The data holds this byte, which has no code.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) struct UncodedByte;
+pub(crate) struct UncodedByte(pub u8);
 
-/// Tables for packing with one codebook at a time.
+/// Tables for packing with one code.
 pub(crate) struct Packer {
     cpu: Cpu,
-    codebook: Box<Codebook>,
+    bytes: ByteTable,
+    /// Needed only for codes that are too long for an entry.
+    codebook: Option<Box<Codebook>>,
     longest: usize,
-    bytes: Box<Units<256>>,
-    pairs: Option<Box<Units<PAIRS>>>,
+    /// The mean code length in 256ths of a bit.
+    typical_length: usize,
+    pairs: Option<Recycled<PairTable>>,
     #[cfg(target_arch = "x86_64")]
     short: Option<ShortCodes>,
 }
@@ -53,49 +62,90 @@ pub(crate) struct Packer {
 struct Tally {
     /// Groups, or blocks of short codes, that had to be redone.
     redone: usize,
-    uncoded: bool,
+    uncoded: Option<UncodedByte>,
 }
 
 impl Packer {
-    /// Prepares to pack about `total_bytes` in all.
-    pub(crate) fn new(cpu: Cpu, codebook: Box<Codebook>, total_bytes: u64) -> Self {
+    /// Prepares to pack `total_bytes` into `total_bits`, under a tree with no byte on two leaves.
+    #[inline(always)]
+    pub(crate) fn new(cpu: Cpu, outline: &Outline, total_bytes: u64, total_bits: u64) -> Self {
+        let (mut bytes, mut longest) = ([AWKWARD; 256], 0);
+        for leaf in outline.leaves() {
+            bytes[usize::from(leaf.byte())] = table::entry(leaf.start(), leaf.length());
+            longest = longest.max(leaf.length());
+        }
+        let codebook = (longest > MAX_CODE_BITS).then(|| outline.codebook());
+        Self::with_tables(cpu, bytes, codebook, longest as usize, total_bytes, total_bits)
+    }
+
+    /// As `new`, for any codes.
+    pub(crate) fn with_codebook(
+        cpu: Cpu,
+        codebook: Box<Codebook>,
+        total_bytes: u64,
+        total_bits: u64,
+    ) -> Self {
+        let bytes = std::array::from_fn(|at| {
+            table::entry(codebook[at].words()[0], codebook[at].len() as u32)
+        });
+        let longest = codebook.iter().map(Code::len).max().unwrap_or(0);
+        Self::with_tables(cpu, bytes, Some(codebook), longest, total_bytes, total_bits)
+    }
+
+    /// For any amount of data, whose mean code length is about so many 256ths of a bit.
+    pub(crate) fn for_reuse(cpu: Cpu, codebook: Box<Codebook>, typical_length: usize) -> Self {
+        Self::with_codebook(cpu, codebook, 256 << 20, (typical_length as u64) << 20)
+    }
+
+    #[inline(always)]
+    fn with_tables(
+        cpu: Cpu,
+        bytes: ByteTable,
+        codebook: Option<Box<Codebook>>,
+        longest: usize,
+        total_bytes: u64,
+        total_bits: u64,
+    ) -> Self {
         let mut packer = Self {
             cpu,
+            bytes,
             codebook,
-            longest: 0,
-            bytes: Units::boxed(),
-            pairs: (total_bytes >= MIN_BYTES_FOR_PAIRS).then(Units::boxed),
+            longest,
+            typical_length: (total_bits.saturating_mul(256) / total_bytes.max(1)) as usize,
+            pairs: None,
             #[cfg(target_arch = "x86_64")]
             short: None,
         };
-        packer.fill_tables();
+        if total_bytes >= MIN_BYTES_FOR_PAIRS {
+            packer.add_large_tables(total_bytes);
+        }
         packer
     }
 
-    /// Changes the codebook, keeping the memory.
-    pub(crate) fn set_codebook(&mut self, codebook: Box<Codebook>) {
-        self.codebook = codebook;
-        self.fill_tables();
-    }
-
-    fn fill_tables(&mut self) {
-        self.longest = self.codebook.iter().map(Code::len).max().unwrap_or(0);
-        self.bytes.fill(&self.codebook);
-        if let Some(pairs) = self.pairs.as_deref_mut() {
-            self.cpu.run(
-                #[inline(always)]
-                || pairs.fill(&self.bytes),
-            );
-        }
-        #[cfg(target_arch = "x86_64")]
-        {
-            self.short = ShortCodes::new(self.cpu, &self.codebook);
-        }
+    fn add_large_tables(&mut self, total_bytes: u64) {
+        self.cpu.run(
+            #[inline(always)]
+            move || {
+                #[cfg(target_arch = "x86_64")]
+                {
+                    self.short = ShortCodes::new(self.cpu, &self.bytes);
+                }
+                // An entry costs about what it saves on one byte.
+                if total_bytes >= PairTable::cost(&self.bytes) as u64 {
+                    self.pairs = Recycled::take(&SHELF, total_bytes, PairTable::boxed);
+                }
+                if let Some(pairs) = &mut self.pairs {
+                    pairs.fill(&self.bytes);
+                }
+            },
+        );
     }
 
     /// Appends the codes of `data` to `output`.
+    #[inline]
     pub(crate) fn pack(&self, data: &[u8], output: &mut BitBuffer) -> Result<(), UncodedByte> {
-        let mut pace = Pace { level: 2, wait: 0 };
+        let unit_bytes = 1 + usize::from(self.pairs.is_some());
+        let mut pace = Pace::new(self.typical_length * unit_bytes);
         #[cfg(target_arch = "x86_64")]
         let mut short_wait = 0;
         for span in data.chunks(SPAN_BYTES) {
@@ -117,8 +167,7 @@ impl Packer {
                 6 => self.pack_groups::<6>(span, output),
                 _ => self.pack_groups::<MAX_GROUP>(span, output),
             }?;
-            let units = if self.pairs.is_some() { span.len() / 2 } else { span.len() };
-            pace.review(units, output.bit_len() - bits_before, overflows);
+            pace.review(span.len() >> (unit_bytes - 1), output.bit_len() - bits_before, overflows);
         }
         Ok(())
     }
@@ -146,7 +195,7 @@ impl Packer {
                         |cursor| writer(cursor, &mut tally),
                     );
                 }
-                if tally.uncoded { Err(UncodedByte) } else { Ok(tally.redone) }
+                tally.uncoded.map_or(Ok(tally.redone), Err)
             },
         )
     }
@@ -205,27 +254,48 @@ impl Packer {
         mut cursor: Cursor,
         tally: &mut Tally,
     ) -> Cursor {
+        let Some(pairs) = self.pairs.as_deref() else {
+            return self.write_units::<_, 256, SIZE>(&self.bytes, span, cursor, tally);
+        };
         let mut rest = span;
-        if let Some(pairs) = self.pairs.as_deref() {
-            let mut indices = [0u16; CHUNK_UNITS];
-            while let Some((chunk, after)) = rest.split_first_chunk::<{ CHUNK_UNITS * 2 }>() {
-                rest = after;
-                prefetch_beyond(chunk);
-                index_neighbours(chunk, &mut indices);
-                // Loading an index is cheaper than extracting it from a vector register.
-                let indices = std::hint::black_box(&indices);
-                cursor = self.write_groups::<_, PAIRS, SIZE>(pairs, indices, cursor, tally);
-            }
+        let mut indices = [MaybeUninit::uninit(); CHUNK_UNITS];
+        while let Some((chunk, after)) = rest.split_first_chunk::<{ CHUNK_UNITS * 2 }>() {
+            rest = after;
+            prefetch_beyond(chunk);
+            let indices = index_neighbours(chunk, &mut indices);
+            // Loading an index is cheaper than extracting it from a vector register.
+            let indices = std::hint::black_box(indices)
+                .first_chunk::<CHUNK_UNITS>()
+                .expect("the chunk is whole");
+            cursor = self.write_groups::<_, PAIRS, SIZE>(&pairs.entries, indices, cursor, tally);
         }
-        let (grouped, last) = rest.split_at(rest.len() - rest.len() % (SIZE * UNROLL));
-        cursor = self.write_groups::<_, 256, SIZE>(&self.bytes, grouped, cursor, tally);
-        self.write_singly(&self.bytes, last, cursor, tally)
+        let indices = index_neighbours(rest, &mut indices);
+        cursor = self.write_units::<_, PAIRS, SIZE>(&pairs.entries, indices, cursor, tally);
+        self.write_singly(&self.bytes, &rest[rest.len() / 2 * 2..], cursor, tally)
+    }
+
+    #[inline(always)]
+    fn write_units<U: Unit, const N: usize, const SIZE: usize>(
+        &self,
+        table: &[u32; N],
+        units: &[U],
+        mut cursor: Cursor,
+        tally: &mut Tally,
+    ) -> Cursor {
+        let (unrolled, rest) = units.split_at(units.len() - units.len() % (SIZE * UNROLL));
+        cursor = self.write_groups::<_, N, SIZE>(table, unrolled, cursor, tally);
+        let groups = rest.chunks_exact(SIZE);
+        let last = groups.remainder();
+        for group in groups {
+            cursor = self.write_group(table, group, cursor, tally);
+        }
+        self.write_singly(table, last, cursor, tally)
     }
 
     #[inline(always)]
     fn write_groups<U: Unit, const N: usize, const SIZE: usize>(
         &self,
-        table: &Units<N>,
+        table: &[u32; N],
         units: &[U],
         mut cursor: Cursor,
         tally: &mut Tally,
@@ -243,14 +313,16 @@ impl Packer {
     #[inline(always)]
     fn write_group<U: Unit, const N: usize>(
         &self,
-        table: &Units<N>,
+        table: &[u32; N],
         group: &[U],
         start: Cursor,
         tally: &mut Tally,
     ) -> Cursor {
-        let (mut word, mut sum) = (start.word(), 0u64);
-        for &unit in group {
-            let entry = table.entry(unit);
+        // The group is joined up apart from the bits before it, so that it need not wait for them.
+        let first = u64::from(table[group[0].into()]);
+        let (mut word, mut sum) = (first >> LENGTH_BITS, first);
+        for &unit in &group[1..] {
+            let entry = table[unit.into()];
             sum += u64::from(entry);
             word = word.wrapping_shl(entry);
             settle!(word, sum);
@@ -258,7 +330,7 @@ impl Packer {
         }
         let length = (sum as u32 & LENGTH_MASK) as usize;
         if length <= FLUSH_BITS {
-            return start.flush(word, length);
+            return start.put(word, length);
         }
         rarely();
         tally.redone += 1;
@@ -268,26 +340,34 @@ impl Packer {
     #[inline(always)]
     fn write_singly<U: Unit, const N: usize>(
         &self,
-        table: &Units<N>,
+        table: &[u32; N],
         units: &[U],
         mut cursor: Cursor,
         tally: &mut Tally,
     ) -> Cursor {
         for &unit in units {
-            let entry = table.entry(unit);
+            let entry = table[unit.into()];
             if entry != AWKWARD {
-                cursor = cursor.put((entry >> LENGTH_BITS).into(), (entry & LENGTH_MASK) as usize);
+                cursor = put(cursor, entry);
                 continue;
             }
             rarely();
             for byte in unit.bytes() {
-                let code = &self.codebook[usize::from(byte)];
-                tally.uncoded |= code.is_empty();
-                cursor = cursor.put_code(code);
+                let entry = self.bytes[usize::from(byte)];
+                match self.codebook.as_ref().map(|codebook| &codebook[usize::from(byte)]) {
+                    _ if entry != AWKWARD => cursor = put(cursor, entry),
+                    Some(code) if !code.is_empty() => cursor = cursor.put_code(code),
+                    _ => tally.uncoded = tally.uncoded.or(Some(UncodedByte(byte))),
+                }
             }
         }
         cursor
     }
+}
+
+#[inline(always)]
+fn put(cursor: Cursor, entry: u32) -> Cursor {
+    cursor.put((entry >> LENGTH_BITS).into(), (entry & LENGTH_MASK) as usize)
 }
 
 /// The choice of group size.
@@ -299,6 +379,12 @@ struct Pace {
 }
 
 impl Pace {
+    /// For units of this mean length, in 256ths of a bit.
+    fn new(unit_length: usize) -> Self {
+        let fits = |size: &&usize| *size * unit_length <= 44 * 256;
+        Self { level: GROUP_SIZES[1..].iter().filter(fits).count(), wait: 0 }
+    }
+
     fn review(&mut self, units: usize, bits: usize, overflows: usize) {
         let fits_on_average = |size: &usize| bits * size < units * (FLUSH_BITS - 6);
         self.wait = self.wait.saturating_sub(1);

@@ -7,16 +7,17 @@ use std::arch::x86_64::*;
 use std::mem::transmute;
 
 use super::bit_buffer::Cursor;
-use crate::huffman::Codebook;
+use super::table::{ByteTable, LENGTH_BITS, LENGTH_MASK};
 use crate::kernel::cpu::prefetch_beyond;
 use crate::value::Cpu;
 
 /// Eight such codes fit one flush, and one fits a byte below a marker bit.
-const MAX_BITS: usize = 7;
+const MAX_BITS: u32 = 7;
 /// A shuffle yields zero for an index with its top bit set, so only ASCII can be looked up.
 const MAX_ROWS: usize = 8;
-/// Longer codes are left to the general packer, which is worthwhile while they are this rare.
-const MIN_COVERAGE: f32 = 0.98;
+/// Longer codes are left to the general packer, which is worthwhile while they are this rare:
+/// the share of the code space, in 128ths, that the short ones take.
+const MIN_COVERAGE: u32 = 126;
 /// Bytes packed, or declined, at once.
 pub(crate) const BLOCK_BYTES: usize = 256;
 
@@ -32,16 +33,17 @@ pub(crate) struct ShortCodes {
 }
 
 impl ShortCodes {
-    pub(crate) fn new(cpu: Cpu, codebook: &Codebook) -> Option<Self> {
+    pub(crate) fn new(cpu: Cpu, bytes: &ByteTable) -> Option<Self> {
         let mut rows = [[0u8; 16]; MAX_ROWS];
-        let mut coverage = 0.0;
-        for (entry, code) in rows.as_flattened_mut().iter_mut().zip(codebook) {
-            if let Some((value, length)) = code.pieces().next().filter(|_| code.len() <= MAX_BITS) {
-                *entry = (1 << length | value) as u8;
-                coverage += 1.0 / (1 << length) as f32;
+        let mut coverage = 0;
+        for (entry, &code) in rows.as_flattened_mut().iter_mut().zip(bytes) {
+            let length = code & LENGTH_MASK;
+            if length <= MAX_BITS {
+                *entry = (1 << length | code >> LENGTH_BITS) as u8;
+                coverage += 128 >> length;
             }
         }
-        if !cpu.is_x86_64_v3() || coverage < MIN_COVERAGE {
+        if !cpu.has_vectors() || coverage < MIN_COVERAGE {
             return None;
         }
         let first = rows.iter().position(|row| row != &[0; 16])?;

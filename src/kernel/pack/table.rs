@@ -1,20 +1,19 @@
 //! The packer's tables: the code of each unit, which is a byte or a pair of bytes.
 
 use super::bit_buffer::FLUSH_BITS;
-use crate::huffman::Codebook;
 use crate::kernel::pairs::{PAIRS, PART, part_start, scatter};
 
 /// An entry is a code above its length. One load then gives both, and the length is where a
 /// shift instruction looks for it.
 pub(super) const LENGTH_BITS: u32 = 9;
 pub(super) const LENGTH_MASK: u32 = (1 << LENGTH_BITS) - 1;
-const MAX_CODE_BITS: u32 = u32::BITS - LENGTH_BITS;
+pub(super) const MAX_CODE_BITS: u32 = u32::BITS - LENGTH_BITS;
 /// The entry of a unit whose code is missing or too long. It overflows any group.
 pub(super) const AWKWARD: u32 = FLUSH_BITS as u32 + 1;
 /// This many entries can be added before their lengths spill into their codes.
 pub(super) const MAX_GROUP: usize = (LENGTH_MASK / AWKWARD) as usize;
 
-/// An index into [`Units`].
+/// An index into a table.
 pub(crate) trait Unit: Copy + Into<usize> {
     fn bytes(self) -> impl IntoIterator<Item = u8>;
 }
@@ -33,50 +32,71 @@ impl Unit for u16 {
     }
 }
 
-pub(crate) struct Units<const N: usize>([u32; N]);
+pub(crate) type ByteTable = [u32; 256];
 
-impl<const N: usize> Units<N> {
-    /// A table that is yet to be filled.
+/// The entry for a code at the top of a word.
+#[inline(always)]
+pub(crate) fn entry(start: u64, length: u32) -> u32 {
+    let code = start.rotate_left(length) as u32;
+    if (1..=MAX_CODE_BITS).contains(&length) { code << LENGTH_BITS | length } else { AWKWARD }
+}
+
+/// Most data uses a small part of this table, so only that part is written.
+#[repr(C, align(64))]
+pub(crate) struct PairTable {
+    pub entries: [u32; PAIRS],
+    /// For each row, a bit for each part that may hold anything but `AWKWARD`.
+    used_parts: [u8; 256],
+}
+
+impl PairTable {
     pub(super) fn boxed() -> Box<Self> {
-        // SAFETY: the type holds only integers.
-        unsafe { crate::kernel::zeroed_box() }
-    }
-
-    #[inline(always)]
-    pub(crate) fn entry(&self, unit: impl Unit) -> u32 {
-        self.0[unit.into()]
-    }
-}
-
-impl Units<256> {
-    pub(crate) fn fill(&mut self, codebook: &Codebook) {
-        for (entry, code) in self.0.iter_mut().zip(codebook) {
-            *entry = match code.pieces().next() {
-                Some((value, length)) if length <= MAX_CODE_BITS => value << LENGTH_BITS | length,
-                _ => AWKWARD,
-            };
+        let mut table = Box::<Self>::new_uninit();
+        // SAFETY: the type holds only integers, and all of them are written.
+        unsafe {
+            let entries = (&raw mut (*table.as_mut_ptr()).entries).cast::<u32>();
+            (0..PAIRS).for_each(|index| entries.add(index).write(AWKWARD));
+            (&raw mut (*table.as_mut_ptr()).used_parts).write([0; 256]);
+            table.assume_init()
         }
     }
-}
 
-impl Units<PAIRS> {
+    /// How many entries `fill` would compute.
     #[inline(always)]
-    pub(crate) fn fill(&mut self, bytes: &Units<256>) {
-        for (row, &second) in bytes.0.iter().enumerate() {
-            if second == AWKWARD {
-                self.0[row << 8..][..256].fill(AWKWARD);
-                continue;
-            }
+    pub(super) fn cost(bytes: &ByteTable) -> usize {
+        let rows = bytes.iter().filter(|&&entry| entry != AWKWARD).count();
+        rows * parts_with_codes(bytes).count_ones() as usize * PART
+    }
+
+    #[inline(always)]
+    pub(crate) fn fill(&mut self, bytes: &ByteTable) {
+        let wanted_parts = parts_with_codes(bytes);
+        let lengths = bytes.map(|entry| entry & LENGTH_MASK);
+        let codes = bytes.map(|entry| entry & !LENGTH_MASK);
+        for (row, (&second, used_parts)) in bytes.iter().zip(&mut self.used_parts).enumerate() {
+            let wanted = if second == AWKWARD { 0 } else { wanted_parts };
+            // The sums below are also what clears a part, since `AWKWARD` is too long a length.
+            let mut parts = std::mem::replace(used_parts, wanted) | wanted;
             let shift = second & LENGTH_MASK;
-            for (part, firsts) in bytes.0.chunks_exact(PART).enumerate() {
-                for (both, &first) in
-                    self.0[part_start(part * PART, row)..][..PART].iter_mut().zip(firsts)
-                {
-                    let length = first & LENGTH_MASK;
-                    let joined = ((first - length) << shift) + second + length;
-                    *both = if length + shift <= MAX_CODE_BITS { joined } else { AWKWARD };
+            let room = MAX_CODE_BITS as i32 - shift as i32;
+            while parts != 0 {
+                let first = parts.trailing_zeros() as usize * PART;
+                let entries = &mut self.entries[part_start(first, row)..][..PART];
+                for at in 0..PART {
+                    let (code, length) = (codes[first + at], lengths[first + at]);
+                    let joined = code.wrapping_shl(shift).wrapping_add(second).wrapping_add(length);
+                    entries[at] = if length as i32 <= room { joined } else { AWKWARD };
                 }
+                parts &= parts - 1;
             }
         }
     }
+}
+
+#[inline(always)]
+fn parts_with_codes(bytes: &ByteTable) -> u8 {
+    let has_code = |part: &[u32]| part.iter().fold(0, |any, entry| any | entry ^ AWKWARD) != 0;
+    (0..)
+        .zip(bytes.chunks_exact(PART))
+        .fold(0, |mask, (at, part)| mask | u8::from(has_code(part)) << at)
 }

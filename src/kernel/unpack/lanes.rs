@@ -1,229 +1,204 @@
-//! The fast decoding loop: several places in one stream at once.
+//! The first stage of fast decoding: looking codes up at four or eight places in one stream at once.
 //!
 //! Each look-up must wait for the one before it in its lane, so one lane leaves the processor
-//! mostly idle. All lanes load a word and make a few look-ups in it; a round is that twice over.
+//! mostly idle. In a round, every lane loads a word and makes four look-ups in it. The entries are
+//! stored as they are, in fixed slots, so a lane needs only one register.
 
-use std::ptr;
+use std::array::from_fn;
+use std::mem::MaybeUninit;
 
-use super::run_table::{Entry, LOAD_BITS, RunTable, Runs};
+use super::entry::{Entry, LOAD_BITS, LOOKUPS, Lookup, load};
 use super::table::DecodeTable;
-use crate::kernel::cpu::{prefetch, settle};
+use crate::kernel::cpu::{prefetch_far, settle};
 
-/// Two registers each, which with the table, a shift and two temporaries is all x86-64 has.
-pub(super) const LANES: usize = 5;
-/// A load at the last position a lane may reach takes this many bytes.
-const LOAD_BYTES: usize = 8;
-/// A look-up stores a whole entry, however short its run.
-pub(super) const STORE_BYTES: usize = 8;
+/// Rounds between checks.
+pub(super) const ROUNDS: usize = 4;
+/// A batch's last round starts at most three loads' worth of bits after its first, and loads
+/// eight bytes.
+pub(super) const OVERRUN_BYTES: usize = (ROUNDS - 1) * LOAD_BITS / 8 + 8 + 1;
 
-/// One segment of a stream and what was decoded from it.
-#[derive(Default)]
-pub(crate) struct Lane {
-    pub start: usize,
-    /// Where the last code decoded ends. It comes close to `limit` and never passes it.
-    pub position: usize,
-    pub limit: usize,
-    pub output: Vec<u8>,
+pub(crate) type Slots<E> = [[E; LOOKUPS]; ROUNDS];
+
+/// What the lanes found in a few rounds.
+#[repr(C, align(32))]
+pub(crate) struct Batch<E, const LANES: usize> {
+    pub(super) slots: [Slots<E>; LANES],
+    /// Where each round left each lane.
+    pub ends: [Positions<LANES>; ROUNDS],
 }
 
-/// Decodes each lane from its start to near its limit, as if a code began at its start.
-pub(crate) fn decode(table: &DecodeTable, payload: &[u8], lanes: &mut [Lane; LANES]) {
-    let last_load = payload.len().saturating_sub(LOAD_BYTES) * 8;
-    for lane in lanes.iter_mut() {
-        lane.limit = lane.limit.min(last_load);
-        lane.position = lane.start;
-        let room = lane.limit.saturating_sub(lane.start) / table.shortest + STORE_BYTES;
-        lane.output.clear();
-        if lane.output.capacity() < room {
-            // Growing would copy the old contents. The spare room costs nothing until touched.
-            lane.output = Vec::with_capacity(room + room / 4);
-        }
-    }
-    // After its second load, a round either looks codes up or walks the tree for one.
-    let round_bits = LOAD_BITS + LOAD_BITS.max(table.longest);
-    let rounds_left = |lane: &Lane| lane.limit.saturating_sub(lane.position) / round_bits;
-    while let Some((rounds, busy)) = (0..LANES)
-        .map(|index| (rounds_left(&lanes[index]), index))
-        .filter(|&(rounds, _)| rounds > 0)
-        .min()
-    {
-        // A finished lane shadows a busy one, storing the same bytes in the same places, so
-        // that one loop serves any number of lanes.
-        let source: [usize; LANES] =
-            std::array::from_fn(|index| if rounds_left(&lanes[index]) > 0 { index } else { busy });
-        let starts = lanes.each_mut().map(|lane| lane.output.as_mut_ptr());
-        let mut burst = Burst {
-            table,
-            payload,
-            rounds,
-            positions: source.map(|index| lanes[index].position),
-            outputs: source.map(|index| starts[index].wrapping_add(lanes[index].output.len())),
-        };
-        // SAFETY: in `rounds` rounds no lane passes its limit, which is 8 bytes short of the
-        // payload's end. Each byte decoded uses at least `shortest` bits before that limit,
-        // and the outputs have room for that many and `STORE_BYTES` more.
-        unsafe {
-            match &table.runs {
-                Some(Runs::Narrow(runs)) => burst.run(runs),
-                Some(Runs::Wide(runs)) => burst.run(runs),
-                None => return,
-            }
-        }
-        for (index, lane) in lanes.iter_mut().enumerate().filter(|&(at, _)| source[at] == at) {
-            let decoded = burst.outputs[index] as usize - starts[index] as usize;
-            lane.position = burst.positions[index];
-            debug_assert!(lane.position <= lane.limit);
-            debug_assert!(decoded + STORE_BYTES <= lane.output.capacity());
-            // SAFETY: the lane stored every byte that it passed, within its capacity.
-            unsafe { lane.output.set_len(decoded) };
-        }
-    }
+/// A bit of the payload for each lane. They are signed because vectors compare those.
+pub(super) type Positions<const LANES: usize> = [i32; LANES];
+
+/// Where the lanes start, and how far each should get.
+pub(super) struct Course<const LANES: usize> {
+    pub starts: Positions<LANES>,
+    pub(super) goals: Positions<LANES>,
+    /// A lane is finished once it has reached this.
+    pub limit: i32,
+    /// About how far a batch takes a lane.
+    pub(super) batch_bits: usize,
 }
 
-/// Rounds that need no bounds checks.
-struct Burst<'a> {
-    table: &'a DecodeTable,
-    payload: &'a [u8],
-    rounds: usize,
-    positions: [usize; LANES],
-    outputs: [*mut u8; LANES],
+/// What all the lanes found.
+pub(super) struct Finds<'a, E, const LANES: usize> {
+    pub(super) batches: &'a mut [Batch<E, LANES>],
+    /// How many of the batches each lane ran before it finished. The rest of its slots are junk.
+    pub lengths: [usize; LANES],
 }
 
-/// Repeats `$body` for each lane, so that the arrays it indexes can live in registers.
-macro_rules! each_lane {
-    ($lane:ident => $body:expr) => {
-        each_lane!($lane => $body; 0 1 2 3 4)
-    };
-    ($lane:ident => $body:expr; $($index:literal)*) => {
-        $({ let $lane = $index; $body; })*
-    };
+/// Repeats `$body` for each index, so that the arrays it indexes can live in registers.
+macro_rules! unrolled {
+    (lanes $name:ident => $body:expr) => { unrolled!($name in 0 1 2 3 4 5 6 7 => if $name < LANES { $body }) };
+    (four $name:ident => $body:expr) => { unrolled!($name in 0 1 2 3 => $body) };
+    ($name:ident in $($index:literal)* => $body:expr) => { $({ let $name: usize = $index; $body; })* };
 }
 
-impl Burst<'_> {
-    /// # Safety
-    /// After `rounds` rounds every lane must still have 8 bytes of payload to load and
-    /// `STORE_BYTES` of room to store.
-    unsafe fn run<E: Entry, const SLOTS: usize>(&mut self, runs: &RunTable<E, SLOTS>) {
-        self.table.cpu.run(
-            #[inline(always)]
-            move || {
-                while self.rounds > 0 {
-                    // SAFETY: this passes on the caller's promise.
-                    let words = unsafe { self.run_until_stalled(runs) };
-                    for (lane, word) in words.into_iter().enumerate() {
-                        self.positions[lane] += word.trailing_zeros() as usize;
-                        if is_stalled(word) {
-                            let (byte, end) =
-                                self.table.decode_one(self.payload, self.positions[lane]);
-                            // SAFETY: the lane's last load went unused, so its round has room.
-                            unsafe { self.outputs[lane].write(byte) };
-                            self.outputs[lane] = self.outputs[lane].wrapping_add(1);
-                            self.positions[lane] = end;
-                        }
-                    }
-                }
-            },
-        );
-    }
-
-    /// Runs rounds until none is left or a lane meets a long code, and returns the last round's
-    /// words, whose bits are not yet added to the positions. The loop holds no call, which would
-    /// cost it registers.
-    ///
-    /// # Safety
-    /// As for `run`, and `rounds` must be positive.
-    #[inline(always)]
-    unsafe fn run_until_stalled<E: Entry, const SLOTS: usize>(
-        &mut self,
-        runs: &RunTable<E, SLOTS>,
-    ) -> [u64; LANES] {
-        let shift = runs.index_shift();
-        let mut outputs = self.outputs;
-        let (mut positions, mut rounds, payload) =
-            (self.positions, self.rounds, self.payload.as_ptr());
-        // SAFETY: the caller's promise covers every load and store of data. The volatile
-        // accesses are to a live local, which they keep out of a register.
-        unsafe {
-            let mut words = [0; LANES];
-            each_lane!(lane => words[lane] = load(payload, positions[lane]));
+/// Runs the lanes until all have reached their goals or `room` is full, as if a code began at
+/// each start. `output` is where the bytes will go, and is only prefetched.
+pub(super) fn run<'a, E: Entry, const LANES: usize>(
+    table: &DecodeTable,
+    lookup: Lookup<E>,
+    payload: &[u8],
+    mut course: Course<LANES>,
+    room: &'a mut [MaybeUninit<Batch<E, LANES>>],
+    output: *const u8,
+) -> Finds<'a, E, LANES> {
+    assert!(course.limit as usize / 8 + OVERRUN_BYTES <= payload.len());
+    assert!(course.starts.iter().all(|start| (0..course.limit).contains(start)));
+    table.cpu.run(
+        #[inline(always)]
+        move || {
+            let (mut used, mut lengths) = (0, [usize::MAX; LANES]);
+            let mut ahead = [payload.as_ptr().wrapping_add(course.limit as usize / 8), output];
+            let per_batch = (1 << 16) / (course.batch_bits + course.batch_bits / 8);
             loop {
-                look_up(runs, shift, &mut words, &mut outputs);
-                reload(&payload, &mut positions, &mut words, &mut outputs, false);
-                look_up(runs, shift, &mut words, &mut outputs);
-                let left = ptr::read_volatile(&rounds) - 1;
-                ptr::write_volatile(&mut rounds, left);
-                if left == 0 || is_stalled(words.iter().fold(0, |any, word| any | word)) {
-                    (self.positions, self.rounds, self.outputs) = (positions, left, outputs);
-                    return words;
+                let most =
+                    |each: &dyn Fn(usize) -> i32| (0..LANES).map(each).fold(0, i32::max) as usize;
+                let to_go = most(&|lane| course.goals[lane] - course.starts[lane]);
+                if to_go == 0 || used == room.len() {
+                    break;
                 }
-                reload(&payload, &mut positions, &mut words, &mut outputs, true);
+                let safe = (course.limit as usize - most(&|lane| course.starts[lane]))
+                    / (ROUNDS * LOAD_BITS);
+                let end = room
+                    .len()
+                    .min(used + 1 + safe.min(((to_go as u64 * per_batch as u64) >> 16) as usize));
+                // SAFETY: every start is below the limit, and `safe` batches cannot take one past it.
+                // After the limit there are `OVERRUN_BYTES`.
+                let batch = unsafe {
+                    used += run_batches(
+                        lookup,
+                        payload,
+                        &course.starts,
+                        &mut room[used..end],
+                        &mut ahead,
+                    );
+                    room[used - 1].assume_init_mut()
+                };
+                let [.., before, after] = &mut batch.ends;
+                for lane in lanes_where::<LANES>(from_fn(|lane| before[lane] == after[lane])) {
+                    let (byte, end) = table.decode_long(payload, after[lane] as usize);
+                    batch.slots[lane][ROUNDS - 1][0] = E::code(byte, 0, 0);
+                    after[lane] = end as i32;
+                }
+                course.starts = *after;
+                // A finished lane goes round again, so that one loop serves any number of lanes.
+                for lane in lanes_where(after.map(|end| end >= course.limit)) {
+                    lengths[lane] = lengths[lane].min(used);
+                    (course.starts[lane], course.goals[lane]) = (0, 0);
+                }
+            }
+            // SAFETY: `run_batches` has filled each of these.
+            let batches = unsafe { std::slice::from_raw_parts_mut(room.as_mut_ptr().cast(), used) };
+            Finds { batches, lengths: lengths.map(|length| length.min(used)) }
+        },
+    )
+}
+
+/// The lanes that pass `test`, in a way that takes no branch for the others.
+#[inline(always)]
+fn lanes_where<const LANES: usize>(test: [bool; LANES]) -> impl Iterator<Item = usize> {
+    let mut lanes = (0..LANES).fold(0u32, |mask, lane| mask | u32::from(test[lane]) << lane);
+    std::iter::from_fn(move || {
+        let lane = std::num::NonZero::new(lanes)?.trailing_zeros() as usize % LANES;
+        lanes &= lanes - 1;
+        Some(lane)
+    })
+}
+
+/// Fills batches until `room` is full or a lane has stalled, and returns how many. The loop holds
+/// no call, which would cost it registers. It prefetches `ahead`: the next leg's input, and this
+/// one's output.
+///
+/// # Safety
+/// `room` must not be empty, no start may be negative, and `payload` must have `OVERRUN_BYTES` from
+/// wherever a lane could be when the last batch begins.
+#[inline(always)]
+#[allow(unconditional_panic, reason = "a lane that does not exist is skipped")]
+unsafe fn run_batches<E: Entry, const LANES: usize>(
+    lookup: Lookup<E>,
+    payload: &[u8],
+    starts: &Positions<LANES>,
+    room: &mut [MaybeUninit<Batch<E, LANES>>],
+    ahead: &mut [*const u8; 2],
+) -> usize {
+    let (first, end) = (
+        room.as_mut_ptr().cast::<Batch<E, LANES>>(),
+        room.as_mut_ptr_range().end.cast::<Batch<E, LANES>>(),
+    );
+    let mut batch = first;
+    // Between rounds a lane's register holds its position. Within one it holds the word, above a
+    // marker bit; as the word is shifted, the zeros below the marker count the bits used.
+    let mut words = starts.map(|start| start as u64);
+    let mut starts = *starts;
+    // SAFETY: a round uses at most `LOAD_BITS`, so the
+    // caller's promise covers every load. Every field of a batch is written, and an end is read
+    // only after that. The volatile accesses keep those values out of the registers.
+    unsafe {
+        loop {
+            let mut all_words = 0u64;
+            unrolled!(four round => {
+                unrolled!(lanes lane => {
+                    words[lane] = load(payload, words[lane] as usize) | 1;
+                    settle!(words[lane]);
+                });
+                unrolled!(four slot => unrolled!(lanes lane => {
+                    let entry = lookup.get(words[lane]);
+                    words[lane] = words[lane].wrapping_shl(entry.into() as u32);
+                    (&raw mut (*batch).slots[lane][round][slot]).write_volatile(entry);
+                    if slot == LOOKUPS - 1 {
+                        let start = match round.checked_sub(1) {
+                            Some(earlier) => &raw const (*batch).ends[earlier][lane],
+                            None => &raw const starts[lane],
+                        };
+                        if round == ROUNDS - 1 {
+                            all_words |= words[lane];
+                            settle!(all_words);
+                        }
+                        let used = std::num::NonZero::new_unchecked(words[lane]).trailing_zeros();
+                        let end = used + start.read_volatile() as u32;
+                        (&raw mut (*batch).ends[round][lane]).write_volatile(end as i32);
+                        if round == ROUNDS - 1 {
+                            (&raw mut starts[lane]).write_volatile(end as i32);
+                        }
+                        words[lane] = end.into();
+                    }
+                    settle!(words[lane]);
+                }));
+            });
+            if E::MAX_RUN > 1 {
+                for (pointer, lines) in ahead.iter_mut().zip([3, E::MAX_RUN + 2]) {
+                    let start = (&raw const *pointer).read_volatile();
+                    (0..lines).for_each(|line| prefetch_far(start.wrapping_add(64 * line)));
+                    (&raw mut *pointer).write_volatile(start.wrapping_add(60 * lines));
+                }
+            }
+            batch = batch.add(1);
+            // A lane whose marker has not moved has stalled.
+            if all_words & 1 == 1 || batch == (&raw const end).read_volatile() {
+                return batch.offset_from(first) as usize;
             }
         }
     }
-}
-
-/// As many look-ups in each lane as one load allows.
-///
-/// # Safety
-/// As for [`RunTable::step`], at each look-up.
-#[inline(always)]
-unsafe fn look_up<E: Entry, const SLOTS: usize>(
-    runs: &RunTable<E, SLOTS>,
-    shift: u32,
-    words: &mut [u64; LANES],
-    outputs: &mut [*mut u8; LANES],
-) {
-    for _ in 0..E::LOOKUPS {
-        each_lane!(lane => {
-            // SAFETY: this passes on the caller's promise.
-            unsafe { runs.step::<false>(shift, &mut words[lane], &mut outputs[lane]) };
-            settle!(words[lane], outputs[lane]);
-        });
-    }
-}
-
-/// Adds the bits used to each position, and loads a fresh word from there.
-///
-/// # Safety
-/// As for [`load`], at each new position.
-#[inline(always)]
-unsafe fn reload(
-    payload: &*const u8,
-    positions: &mut [usize; LANES],
-    words: &mut [u64; LANES],
-    outputs: &mut [*mut u8; LANES],
-    look_ahead: bool,
-) {
-    // SAFETY: the caller vouches for the loads. The volatile accesses are through references;
-    // they keep these values out of the registers that the look-ups need.
-    unsafe {
-        let payload = ptr::read_volatile(payload);
-        each_lane!(lane => {
-            let position = ptr::read_volatile(&positions[lane]) + words[lane].trailing_zeros() as usize;
-            ptr::write_volatile(&mut positions[lane], position);
-            words[lane] = load(payload, position);
-            if look_ahead {
-                prefetch(payload.wrapping_add(position / 8 + 256));
-            }
-            settle!(words[lane], outputs[lane]);
-        });
-    }
-}
-
-/// Whether the look-ups since the last load left the marker where it was.
-#[inline(always)]
-fn is_stalled(word: u64) -> bool {
-    word & 1 == 1
-}
-
-/// At least 56 bits from `position`, above a marker bit. As the word is shifted, the zeros
-/// below the marker count the bits used.
-///
-/// # Safety
-/// Eight bytes must be readable from the one that holds bit `position`.
-#[inline(always)]
-unsafe fn load(payload: *const u8, position: usize) -> u64 {
-    // SAFETY: the caller promises the eight bytes.
-    let word = unsafe { payload.add(position / 8).cast::<u64>().read_unaligned() };
-    u64::from_be(word) << (position % 8) | 1
 }

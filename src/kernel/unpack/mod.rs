@@ -1,10 +1,16 @@
 //! Turning codes back into bytes.
 
+mod entry;
+mod gather;
 mod lanes;
+mod leg;
 mod run_table;
 mod single_lane;
 mod stretch;
 mod table;
+mod unpacker;
 
-pub(crate) use stretch::{GUESS_PERIOD, LOOKAHEAD_BYTES, Stretch, UnfinishedCode};
+pub(crate) use leg::GUESS_PERIOD;
+pub(crate) use stretch::Stretch;
 pub(crate) use table::DecodeTable;
+pub(crate) use unpacker::{LOOKAHEAD_BYTES, UnfinishedCode, Unpacker};

@@ -1,207 +1,159 @@
-//! The fast decoder's table: a few bits in, the run of whole codes that they hold out.
+//! The tables that yield several codes at a time.
+//!
+//! The slots that start with a code of L bits are that code joined to a table that is L bits
+//! narrower and yields one code fewer. So small tables are made first, and larger ones from them
+//! by vector additions.
 
-use std::ops::BitXorAssign;
-
-use crate::huffman::Code;
+use super::entry::{Entry, MAX_INDEX_BITS};
+use crate::huffman::{LeafCode, Outline};
 use crate::kernel::cpu::settle;
-use crate::kernel::zeroed_box;
 
-/// A word loaded at any bit has 57 good bits, and the lanes use one as a marker.
-pub(super) const LOAD_BITS: usize = 56;
-
-/// A code of up to 32 bits.
-#[derive(Clone, Copy)]
-pub(crate) struct ShortCode {
-    byte: u8,
-    value: u32,
-    length: u32,
-}
-
-impl ShortCode {
-    pub(crate) fn new(byte: u8, code: &Code) -> Option<Self> {
-        let (value, length) = code.pieces().next()?;
-        (length < 32).then_some(Self { byte, value, length })
-    }
-}
-
-/// A run's bytes from the top of the integer down, and its length in bits in the lowest byte.
-/// So one load serves as both the shift count and, byte-swapped, the output.
-pub(crate) trait Entry: Copy + Into<u64> + BitXorAssign {
-    /// The most index bits. Each table then about fills the L1 cache.
-    const MAX_INDEX_BITS: u32;
-    /// Look-ups between loads of input.
-    const LOOKUPS: usize = LOAD_BITS / Self::MAX_INDEX_BITS as usize;
-    const MAX_RUN: usize = size_of::<Self>() - 1;
-
-    /// Builds an entry from a run laid out as a `u64` entry is.
-    fn from_wide(wide: u64) -> Self;
-    fn swapped(self) -> Self;
-}
-
-impl Entry for u32 {
-    const MAX_INDEX_BITS: u32 = 13;
-
-    fn from_wide(wide: u64) -> Self {
-        (wide >> 32) as u32 | wide as u32
-    }
-
-    #[inline(always)]
-    fn swapped(self) -> Self {
-        self.to_be()
-    }
-}
-
-impl Entry for u64 {
-    const MAX_INDEX_BITS: u32 = 11;
-
-    fn from_wide(wide: u64) -> Self {
-        wide
-    }
-
-    #[inline(always)]
-    fn swapped(self) -> Self {
-        self.to_be()
-    }
-}
-
-/// The first `1 << index_bits` slots are in use. Where the first code is longer than the index,
-/// the run is empty and uses no bits, which stalls a lane until it notices.
-#[repr(C)]
-pub(crate) struct RunTable<E, const SLOTS: usize> {
-    /// Each entry's lowest byte again, for a lone lane: this loads a cycle sooner.
-    run_bits: [u8; SLOTS],
-    entries: [E; SLOTS],
-    run_bytes: [u8; SLOTS],
-    index_bits: u32,
-}
+/// Less output than this does not repay a table, and each slot needs this much.
+const MIN_BYTES: u64 = 7000;
+const BYTES_PER_SLOT: u64 = 3;
+/// The mean code length, in 256ths of a bit, below which runs of three would waste the index.
+const MAX_WIDE_LENGTH: usize = 700;
+/// Entries that are filled at once, whether or not a code has so many.
+const FILL: usize = 16;
 
 pub(crate) enum Runs {
+    /// The input is too short to pay for a table.
+    None,
     /// Up to three bytes per look-up.
-    Narrow(Box<RunTable<u32, { 1 << u32::MAX_INDEX_BITS }>>),
-    /// Up to seven, for short codes.
-    Wide(Box<RunTable<u64, { 1 << u64::MAX_INDEX_BITS }>>),
+    Narrow(Vec<u32>),
+    /// Up to six, for short codes.
+    Wide(Vec<u64>),
 }
 
 impl Runs {
-    pub(crate) fn new(mut codes: Vec<ShortCode>, total_bits: u64) -> Self {
-        codes.sort_unstable_by_key(|code| code.length);
-        // Filling a slot costs about as much as decoding 32 bits does.
-        let affordable = (total_bits / 32).max(256).ilog2();
-        let wide_bits = affordable.min(u64::MAX_INDEX_BITS);
-        let mut narrow_bits = affordable.min(u32::MAX_INDEX_BITS);
-        let narrow_yield = |bits| bytes_per_load::<u32>(&codes, bits);
-        // The last bit doubles the table past the L1 cache, so it must earn its place.
-        if narrow_yield(narrow_bits) < 1.05 * narrow_yield(narrow_bits - 1) {
-            narrow_bits -= 1;
+    #[inline(always)]
+    pub(crate) fn new(
+        outline: &Outline,
+        total_bits: u64,
+        shortest: usize,
+        typical_length: usize,
+    ) -> Self {
+        let bytes = total_bits.saturating_mul(256) / typical_length as u64;
+        if bytes < MIN_BYTES {
+            return Self::None;
         }
-        // A load with five wide look-ups takes about 1.2 times as long as with four narrow ones.
-        if bytes_per_load::<u64>(&codes, wide_bits) > 1.2 * narrow_yield(narrow_bits) {
-            Self::Wide(RunTable::new(&codes, wide_bits))
+        let affordable = (bytes / BYTES_PER_SLOT).ilog2().max(10);
+        if typical_length < MAX_WIDE_LENGTH {
+            Self::Wide(runs(outline, shortest as u32, (affordable - 1).min(12)))
         } else {
-            Self::Narrow(RunTable::new(&codes, narrow_bits))
+            // Where all codes are about as long, more bits would not make the runs longer.
+            let run = (MAX_INDEX_BITS as usize / shortest).clamp(1, u32::MAX_RUN);
+            let useful =
+                (run * (2 * typical_length).saturating_sub(256 * shortest)).div_ceil(256) as u32;
+            Self::Narrow(runs(
+                outline,
+                shortest as u32,
+                affordable.min(useful.max(10)).min(MAX_INDEX_BITS),
+            ))
         }
     }
 }
 
-/// The bytes that a lane would decode from one load, if each code occurs as often as its length
-/// suggests.
-fn bytes_per_load<E: Entry>(codes_by_length: &[ShortCode], index_bits: u32) -> f32 {
-    // The expected length of a run within each number of bits, allowing one more byte each pass.
-    let mut expected = [0.0; 32];
-    for _ in 0..E::MAX_RUN {
-        let shorter = std::mem::take(&mut expected);
-        for codes in codes_by_length.chunk_by(|a, b| a.length == b.length) {
-            let length = codes[0].length as usize;
-            let chance = codes.len() as f32 / (1u32 << length) as f32;
-            for bits in length..=index_bits as usize {
-                expected[bits] += chance * (1.0 + shorter[bits - length]);
-            }
-        }
+#[inline(always)]
+fn runs<E: Entry>(outline: &Outline, shortest: u32, index_bits: u32) -> Vec<E> {
+    if let [lone] = outline.leaves() {
+        let run = (0..E::MAX_RUN).map(|place| E::code(lone.byte(), 1, place).into()).sum();
+        return vec![E::truncate(run); 2];
     }
-    expected[index_bits as usize] * E::LOOKUPS as f32
+    let mut fitting = outline.leaves().to_vec();
+    keep_up_to(index_bits, &mut fitting);
+    // The tables for one of the later places of a run, from the widest to that of one slot, and
+    // then `FILL` spare entries.
+    let mut later: Vec<E> = Vec::new();
+    let mut leaves = Vec::with_capacity(fitting.len());
+    for place in (1..E::MAX_RUN).rev() {
+        let Some(widest) =
+            index_bits.checked_sub(place as u32 * shortest).filter(|&bits| bits >= shortest)
+        else {
+            continue;
+        };
+        let mut tables = Vec::with_capacity((2 << widest) + 2 * FILL);
+        leaves.clone_from(&fitting);
+        for bits in (shortest..=widest).rev() {
+            keep_up_to(bits, &mut leaves);
+            append(&mut tables, &leaves, bits, place, &later);
+        }
+        tables.resize((2 << widest) + FILL, E::default());
+        later = tables;
+    }
+    let mut table = Vec::new();
+    append(&mut table, &fitting, index_bits, 0, &later);
+    table
 }
 
-impl<E: Entry, const SLOTS: usize> RunTable<E, SLOTS> {
-    fn new(codes_by_length: &[ShortCode], index_bits: u32) -> Box<Self> {
-        const { assert!(SLOTS == 1 << E::MAX_INDEX_BITS) };
-        // SAFETY: `Entry` is implemented only for integers, and so are the other fields.
-        let mut table: Box<Self> = unsafe { zeroed_box() };
-        table.index_bits = index_bits.min(E::MAX_INDEX_BITS);
-        table.extend_run(codes_by_length, 0, table.index_bits, 0, 0);
-        let Self { run_bits, entries, index_bits, .. } = &mut *table;
-        for (bits, &entry) in run_bits.iter_mut().zip(&entries[..1 << *index_bits]) {
-            *bits = entry.into() as u8;
-        }
-        table
+/// Drops the leaves whose codes have over `bits`, without a branch on each.
+#[inline(always)]
+fn keep_up_to(bits: u32, leaves: &mut Vec<LeafCode>) {
+    let mut kept = 0;
+    for index in 0..leaves.len() {
+        let leaf = leaves[index];
+        leaves[kept] = leaf;
+        kept += usize::from(leaf.length() <= bits);
     }
+    leaves.truncate(kept);
+}
 
-    /// Fills in the runs that go on from `run` within the `1 << spare_bits` slots at `start`.
-    fn extend_run(
-        &mut self,
-        codes: &[ShortCode],
-        start: usize,
-        spare_bits: u32,
-        run: u64,
-        bytes: u8,
-    ) {
-        // The first code of the current length, and its slots.
-        let mut model: Option<(&ShortCode, usize)> = None;
-        for code in codes.iter().take_while(|code| code.length <= spare_bits) {
-            let spare_bits = spare_bits - code.length;
-            let (start, slots) = (start + ((code.value as usize) << spare_bits), 1 << spare_bits);
-            let placed = |byte: u8| u64::from(byte) << (56 - 8 * bytes);
-            match model {
-                // Codes of one length are followed by the same runs.
-                Some((model, from)) if model.length == code.length && slots > 2 => {
-                    self.entries.copy_within(from..from + slots, start);
-                    self.run_bytes.copy_within(from..from + slots, start);
-                    let change = E::from_wide(placed(model.byte ^ code.byte));
-                    self.entries[start..][..slots].iter_mut().for_each(|entry| *entry ^= change);
-                }
-                _ => {
-                    model = Some((code, start));
-                    let run = (run | placed(code.byte)) + u64::from(code.length);
-                    self.entries[start..][..slots].fill(E::from_wide(run));
-                    self.run_bytes[start..][..slots].fill(bytes + 1);
-                    if usize::from(bytes + 1) < E::MAX_RUN && spare_bits >= codes[0].length {
-                        self.extend_run(codes, start, spare_bits, run, bytes + 1);
-                    }
-                }
+/// Appends the table of `bits` whose runs start at `place` with one of `leaves`, and go on as in
+/// `later`, if that has any tables.
+#[inline(always)]
+fn append<E: Entry>(
+    output: &mut Vec<E>,
+    leaves: &[LeafCode],
+    bits: u32,
+    place: usize,
+    later: &[E],
+) {
+    let slots = 1 << bits;
+    output.reserve(slots + FILL);
+    let room = output.spare_capacity_mut()[..slots + FILL].as_mut_ptr().cast::<E>();
+    let empty = [E::default(); FILL];
+    // Each step overwrites whatever the one before it wrote beyond its own slots.
+    let mut filled = 0;
+    // SAFETY: the leaves' codes rise and have at most `bits`, so each range starts at or after
+    // `filled` and ends by `slots`, after which there are `FILL` entries of room. The later table
+    // of `width` is followed by `FILL` entries or more. The leaves' slots and the gaps around
+    // them are all written.
+    unsafe {
+        for leaf in leaves {
+            let (start, width) =
+                ((leaf.start() >> (64 - bits)) as usize, 1 << (bits - leaf.length()));
+            debug_assert!(filled <= start && start + width <= slots);
+            fill(room.add(filled), start - filled, |_| empty);
+            let code: u64 = E::code(leaf.byte(), leaf.length(), place).into();
+            let joined = |rest: E| E::truncate(code + rest.into());
+            match later.len().checked_sub(2 * width + FILL) {
+                Some(rest) => fill(room.add(start), width, |at| {
+                    later.as_ptr().add(rest + at).cast::<[E; FILL]>().read().map(joined)
+                }),
+                None => fill(room.add(start), width, |_| empty.map(joined)),
             }
+            filled = start + width;
         }
+        fill(room.add(filled), slots - filled, |_| empty);
+        output.set_len(output.len() + slots);
     }
+}
 
-    /// How far to shift a word to leave an index.
-    #[inline(always)]
-    pub(super) fn index_shift(&self) -> u32 {
-        64 - self.index_bits
-    }
-
-    /// Decodes the run at the top of `word` to `output`, moves both past it, and returns the
-    /// number of bits used. A lane that is `ALONE` spends a load to shorten its wait.
-    ///
-    /// # Safety
-    /// `shift` must be `self.index_shift()`, and `output` must have room for an `E`.
-    #[inline(always)]
-    pub(crate) unsafe fn step<const ALONE: bool>(
-        &self,
-        shift: u32,
-        word: &mut u64,
-        output: &mut *mut u8,
-    ) -> u8 {
-        let index = word.wrapping_shr(shift) as usize;
-        debug_assert!(index < SLOTS);
-        // SAFETY: the shift leaves at most `MAX_INDEX_BITS` bits, so the index is below `SLOTS`.
-        // A run is shorter than the `E` that the caller has room for.
-        unsafe {
-            let entry = *self.entries.get_unchecked(index);
-            let bits = if ALONE { *self.run_bits.get_unchecked(index) } else { entry.into() as u8 };
-            *word = word.wrapping_shl(bits.into());
-            // Shifting first frees a register before the store needs one.
-            settle!(*word, *output);
-            output.cast::<E>().write_unaligned(entry.swapped());
-            *output = output.add(usize::from(*self.run_bytes.get_unchecked(index)));
-            bits
+/// Writes `count` entries and up to `FILL` more.
+///
+/// # Safety
+/// There must be room for them.
+#[inline(always)]
+unsafe fn fill<E: Copy>(room: *mut E, count: usize, entries: impl Fn(usize) -> [E; FILL]) {
+    let mut at = 0;
+    loop {
+        // SAFETY: `at` is 0 or below `count`.
+        unsafe { room.add(at).cast::<[E; FILL]>().write(entries(at)) };
+        at += FILL;
+        // Left free, the compiler would unroll a loop that mostly runs once.
+        settle!(at);
+        if at >= count {
+            break;
         }
     }
 }

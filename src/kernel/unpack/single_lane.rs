@@ -1,84 +1,118 @@
-//! Decoding from a known position alone: for small inputs, and streams where guessing fails.
-//!
-//! Only the delay from one look-up to the next matters here, so new input is loaded from an
-//! address known a round earlier and merged below the bits still in hand.
+//! Decoding from a known position alone: for short inputs, joins, and streams where guessing fails.
 
-use super::lanes::STORE_BYTES;
-use super::run_table::{Entry, LOAD_BITS, RunTable, Runs};
+use std::ops::Range;
+
+use super::entry::{Entry, LOAD_BITS, LOOKUPS, Lookup, load};
 use super::table::DecodeTable;
 use crate::kernel::cpu::settle;
 
-/// Appends the bytes of the codes from `position` until one ends at or after `limit`, and
-/// returns where that one ends.
-pub(crate) fn decode(
+/// The payload that must follow the byte of the last bit. The next word is loaded while up to 63
+/// bits are still in hand.
+pub(super) const OVERRUN_BYTES: usize = 8 + 8;
+
+/// Appends the byte of each code that starts in `bits`, and returns where the last one ends.
+#[inline(always)]
+pub(crate) fn decode<E: Entry>(
     table: &DecodeTable,
+    lookup: Lookup<E>,
     payload: &[u8],
-    mut position: usize,
-    limit: usize,
+    bits: Range<usize>,
     output: &mut Vec<u8>,
 ) -> usize {
-    output.reserve(limit.saturating_sub(position) / table.shortest + STORE_BYTES);
-    while position < limit {
-        position = match &table.runs {
-            Some(Runs::Narrow(runs)) => decode_runs(table, runs, payload, position, limit, output),
-            Some(Runs::Wide(runs)) => decode_runs(table, runs, payload, position, limit, output),
-            None => position,
-        };
-        if position < limit {
-            let (byte, end) = table.decode_one(payload, position);
+    let mut position = bits.start;
+    while position + LOAD_BITS <= bits.end {
+        position = decode_runs(lookup, payload, position..bits.end, table.shortest, output);
+        if position + LOAD_BITS <= bits.end {
+            let byte;
+            (byte, position) = table.decode_one(payload, position);
             output.push(byte);
-            position = end;
         }
+    }
+    step(table, payload, position..bits.end, output)
+}
+
+/// As [`decode`], one code at a time, which is quicker for a few.
+#[inline(always)]
+pub(crate) fn step(
+    table: &DecodeTable,
+    payload: &[u8],
+    bits: Range<usize>,
+    output: &mut Vec<u8>,
+) -> usize {
+    assert!(bits.end / 8 + 8 <= payload.len());
+    output.reserve(bits.len());
+    let (first, start) = (table.first(), output.as_mut_ptr());
+    let (mut position, mut length) = (bits.start, output.len());
+    // SAFETY: each load is from before the end, after which there are 8 bytes. Each byte stored
+    // has a code that starts at another of `bits`, and there is room for as many.
+    unsafe {
+        while position < bits.end {
+            let mut word = load(payload, position);
+            for _ in 0..LOOKUPS {
+                let entry = first.get(word);
+                let mut wide = u64::from(entry);
+                settle!(wide);
+                if entry.bits() == 0 {
+                    crate::kernel::rarely();
+                    (*start.add(length), position) = table.decode_one(payload, position);
+                    length += 1;
+                    break;
+                }
+                word = word.wrapping_shl(wide as u32);
+                start.add(length).write(entry.to_le_bytes()[1]);
+                (position, length) = (position + entry.bits(), length + 1);
+                if position >= bits.end {
+                    break;
+                }
+            }
+        }
+        output.set_len(length);
     }
     position
 }
 
-/// Decodes until a long code, or until near `limit`, and returns the position reached.
-fn decode_runs<E: Entry, const SLOTS: usize>(
-    table: &DecodeTable,
-    runs: &RunTable<E, SLOTS>,
+/// Decodes until a long code, or until less than a load's worth is left.
+///
+/// Only the delay from one look-up to the next matters here, so new input is loaded from an
+/// address known a round earlier and merged below the bits still in hand.
+#[inline(always)]
+fn decode_runs<E: Entry>(
+    lookup: Lookup<E>,
     payload: &[u8],
-    start: usize,
-    limit: usize,
+    bits: Range<usize>,
+    shortest: usize,
     output: &mut Vec<u8>,
 ) -> usize {
-    // Nothing is decoded beyond the bytes loaded, so cutting the payload enforces the limit.
-    let payload = &payload[..payload.len().min(limit / 8)];
-    let Some(&first_byte) = payload.get(start / 8) else {
-        return start;
-    };
-    output.reserve((payload.len() * 8 - start) / table.shortest + STORE_BYTES);
-    table.cpu.run(
-        #[inline(always)]
-        move || {
-            let shift = runs.index_shift();
-            let begin = output.as_mut_ptr();
-            let mut next_output = begin.wrapping_add(output.len());
-            let mut word = u64::from(first_byte) << (56 + start % 8);
-            let mut held = 8 - start % 8;
-            let mut next_byte = start / 8 + 1;
-            while let Some(bytes) = payload.get(next_byte..).and_then(<[u8]>::first_chunk) {
-                word |= u64::from_be_bytes(*bytes) >> held;
-                next_byte += (63 - held) / 8;
-                held |= LOAD_BITS;
-                let mut used = 0;
-                for _ in 0..E::LOOKUPS {
-                    // SAFETY: the shift is the table's. Each byte so far used at least
-                    // `shortest` bits of the payload, and the output has room for as many as
-                    // the payload can hold and `STORE_BYTES` more.
-                    used = unsafe { runs.step::<true>(shift, &mut word, &mut next_output) };
-                    held -= usize::from(used);
-                    settle!(word, held);
-                }
-                if used == 0 {
-                    break;
-                }
+    assert!(bits.end / 8 + OVERRUN_BYTES <= payload.len());
+    output.reserve((bits.len() >> shortest.ilog2()) + size_of::<E>());
+    let start = output.as_mut_ptr();
+    let mut next_output = start.wrapping_add(output.len());
+    let mut word = u64::from(payload[bits.start / 8]) << (56 + bits.start % 8);
+    let (mut held, mut next_byte) = (8 - bits.start % 8, bits.start / 8 + 1);
+    // SAFETY: a round starts at least `LOAD_BITS` before the end, so it stays within `bits`, and
+    // loads from at most 8 bytes further on. Each byte stored used at least `shortest` of those
+    // bits, and the output has room for as many and one entry more.
+    unsafe {
+        while next_byte * 8 - held + LOAD_BITS <= bits.end {
+            word |= load(payload, next_byte * 8) >> held;
+            next_byte += (63 - held) / 8;
+            held |= LOAD_BITS;
+            let mut used = 0;
+            for _ in 0..LOOKUPS {
+                let mut wide: u64 = lookup.get(word).into();
+                word = word.wrapping_shl(wide as u32);
+                // Otherwise the shift would wait for the mask that `bits` needs.
+                settle!(word, wide);
+                let entry = E::truncate(wide);
+                next_output = entry.store(next_output);
+                used = entry.bits();
+                held -= used;
             }
-            let decoded = next_output as usize - begin as usize;
-            debug_assert!(decoded + STORE_BYTES <= output.capacity());
-            // SAFETY: every byte passed was stored, within the capacity.
-            unsafe { output.set_len(decoded) };
-            next_byte * 8 - held
-        },
-    )
+            if used == 0 {
+                break;
+            }
+        }
+        output.set_len(next_output.offset_from(start) as usize);
+    }
+    next_byte * 8 - held
 }

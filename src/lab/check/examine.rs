@@ -6,11 +6,9 @@ use crate::format::classic::Header;
 use crate::format::huf::Frequencies;
 use crate::format::{blocks, detect, huf::locate_payload};
 use crate::huffman::Ties;
-use crate::kernel::Counter;
 use crate::lab::count;
 use crate::options::Options;
 use crate::stream::Input;
-use crate::value::Cpu;
 use crate::value::{Error, Format, Result, Settings};
 
 /// A report without diagnoses, and the text if the file decodes.
@@ -32,7 +30,7 @@ pub(super) fn examine(file: &[u8], original: Option<&[u8]>) -> Result<(Report, O
     let waste = match format {
         Some(edition @ (Format::Zap | Format::Zap2022)) => Header::parse(file, edition)?
             .0
-            .tree
+            .tree()
             .and_then(|tree| waste::measure(&tree, &count(&text), bits)),
         Some(Format::Blocks) => waste_in_blocks(file)?,
         // A huf file's tree is built from counts that the decoder has verified.
@@ -124,11 +122,9 @@ fn describe(error: Error, file: &[u8], format: Option<Format>, original: Option<
 /// The total waste, with the culprits of the first block that has any.
 fn waste_in_blocks(file: &[u8]) -> Result<Option<Waste>> {
     let mut total: Option<Waste> = None;
-    let mut counter = Counter::new(Cpu::detect());
-    blocks::for_each_block(&mut Input::from_slice(file), &Settings::default(), |block| {
-        let Some(tree) = block.tree() else { return Ok(()) };
-        block.pieces().iter().for_each(|piece| counter.add(piece));
-        match (&mut total, waste::measure(tree, &counter.take(), block.bits())) {
+    blocks::for_each_block(&mut Input::from_slice(file), &Settings::default(), |decoded| {
+        let Some(tree) = decoded.block.tree() else { return Ok(()) };
+        match (&mut total, waste::measure(&tree, &count(&decoded.data), decoded.bits)) {
             (Some(total), Some(more)) => total.extra_bits += more.extra_bits,
             (None, first) => total = first,
             (Some(_), None) => {}

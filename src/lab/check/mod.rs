@@ -80,7 +80,7 @@ impl Case<'_> {
         let Ok((header, payload)) = Header::parse(self.file, edition) else {
             return self.mangling();
         };
-        if header.bits == 0 && self.report.well_formed && header.tree?.lone_leaf().is_some() {
+        if header.bits == 0 && self.report.well_formed && header.tree()?.lone_leaf().is_some() {
             return Some(payload::one_symbol_no_bits());
         }
         if payload::is_digits(&self.file[payload.offset as usize..]) {
@@ -144,7 +144,7 @@ impl Case<'_> {
             return Some(written.into_iter().flatten().collect());
         }
         let (header, payload) = Header::parse(self.file, format).ok()?;
-        let codebook = header.tree?.codebook();
+        let codebook = header.tree()?.codebook();
         // Unless the count agrees, this is another text, whose codes might be far longer.
         if crate::huffman::coded_bits(&crate::lab::count(original), &codebook) != payload.bits {
             return None;

@@ -8,7 +8,7 @@ use super::code_table::CodeTable;
 use super::text;
 use crate::format::payload::{self, BitOrder, Packing};
 use crate::huffman::{Code, Tree, coded_bits};
-use crate::kernel::plain;
+use crate::kernel::{Packer, plain};
 use crate::stream::{Input, Sink};
 use crate::value::{Error, Result, Settings};
 
@@ -40,8 +40,9 @@ impl Encoding {
             return Err(too_large());
         }
         let (table, mut codes) = (table::write(&codebook), Vec::new());
+        let packer = &Packer::with_codebook(settings.cpu, codebook, input_bytes, bits);
         let packing =
-            Packing { codebook, end_marker: Code::default(), bits, order: BitOrder::HighFirst };
+            &Packing { packer, end_marker: Code::default(), bits, order: BitOrder::HighFirst };
         payload::pack(input, &mut Sink::memory(&mut codes), packing, settings)?;
         input.check_unchanged()?;
         Ok(Self { input_bytes, bits: bits as u32, table, codes })

@@ -1,0 +1,112 @@
+//! One code for many messages.
+
+use std::fmt;
+
+use crate::huffman::{Outline, Ties};
+use crate::kernel::{self, BitBuffer, Carry, DecodeTable, Packer, Unpacker};
+use crate::steps::Tree;
+use crate::value::{Cpu, Error, Result};
+
+/// One Huffman code with its tables ready, for many short messages.
+///
+/// A message becomes just its codes, starting at each byte's highest bit and padded with zeros.
+/// There is no header and no checksum, so keep the number of bits beside it. A coder can be shared
+/// between threads, and allocates nothing but room in the vector that it is given.
+///
+/// ```
+/// use zap::Coder;
+///
+/// let coder = Coder::train(["GET /index.html", "GET /about.html"]);
+/// let mut packed = Vec::new();
+/// let bits = coder.encode(b"GET /news.html?", &mut packed)?;
+///
+/// let restored = Coder::from_bytes(&coder.to_bytes())?;
+/// let mut message = Vec::new();
+/// restored.decode(&packed, bits, &mut message)?;
+/// assert_eq!(message, b"GET /news.html?");
+/// assert!(restored.decode(&packed, bits - 1, &mut message).is_err());
+/// # Ok::<(), zap::Error>(())
+/// ```
+pub struct Coder {
+    packer: Packer,
+    table: DecodeTable,
+}
+
+impl Coder {
+    /// The coder for `tree`, which can code only the bytes in it.
+    pub fn new(tree: &Tree) -> Self {
+        let (cpu, outline) = (Cpu::detect(), Outline::of(&tree.0));
+        let packer = Packer::for_reuse(cpu, tree.0.codebook(), outline.typical_length());
+        // Tables for this much stay in the L1 cache, which matters most to a short message.
+        let bits = outline.typical_length() as u64 * 80;
+        Self { packer, table: DecodeTable::new(cpu, outline, bits) }
+    }
+
+    /// A coder that suits messages like `samples`, and can code any byte.
+    pub fn train(samples: impl IntoIterator<Item = impl AsRef<[u8]>>) -> Self {
+        /// No code is then much over 20 bits, and unseen bytes take under 0.1% of the code space.
+        const MAX_RARITY: u64 = 1 << 18;
+        /// An unseen byte weighs at most this fraction of one that was seen once.
+        const SCALE: u64 = 16;
+        let mut counter = kernel::Counter::new(Cpu::detect());
+        samples.into_iter().for_each(|sample| counter.add(sample.as_ref()));
+        let weights = counter.take().map(|count| count.saturating_mul(SCALE));
+        let floor =
+            weights.iter().fold(0u64, |sum, &weight| sum.saturating_add(weight)) / MAX_RARITY;
+        let tree = Tree::build(&weights.map(|weight| weight.max(floor + 1)), Ties::Stable);
+        Self::new(&tree.expect("every byte has a weight"))
+    }
+
+    /// The code, as [`Tree::serialize`] gives it: 767 bytes at most. Every release reads this.
+    pub fn to_bytes(&self) -> Vec<u8> {
+        let mut serial = Vec::new();
+        self.table.outline().serialize(&mut serial);
+        serial
+    }
+
+    /// The inverse of [`Coder::to_bytes`].
+    ///
+    /// # Errors
+    /// As [`Tree::deserialize`].
+    pub fn from_bytes(bytes: &[u8]) -> Result<Self> {
+        Tree::deserialize(bytes).map(|tree| Self::new(&tree))
+    }
+
+    /// Appends the codes of `message` to `output`, and returns how many bits they take.
+    ///
+    /// # Errors
+    /// [`Error::Uncoded`] for a byte that is not in the tree. `output` is then as it was.
+    pub fn encode(&self, message: &[u8], output: &mut Vec<u8>) -> Result<u64> {
+        let length = output.len();
+        let mut codes = BitBuffer::after(std::mem::take(output), Carry::default());
+        let packed = self.packer.pack(message, &mut codes);
+        let bits = codes.bit_len() as u64;
+        *output = codes.into_vec();
+        packed.map(|()| bits).map_err(|uncoded| {
+            output.truncate(length);
+            Error::Uncoded { byte: uncoded.0 }
+        })
+    }
+
+    /// Appends the message that the first `bits` bits of `packed` stand for to `output`. It is at
+    /// most `bits` bytes long.
+    ///
+    /// # Errors
+    /// [`Error::Mismatch`] if the bits end inside a code, and [`Error::Truncated`] if `packed` has
+    /// too few. `output` is then as it was. Other damage cannot be seen.
+    pub fn decode(&self, packed: &[u8], bits: u64, output: &mut Vec<u8>) -> Result<()> {
+        let cut_short = || Error::Truncated { length: packed.len() as u64, part: "the coded bits" };
+        let bits = usize::try_from(bits).ok().filter(|bits| bits.div_ceil(8) <= packed.len());
+        let bits = bits.ok_or_else(cut_short)?;
+        match Unpacker::default().unpack(&self.table, packed, 0..bits, bits, output) {
+            Ok(_) => Ok(()),
+            Err(code) => Err(Error::Mismatch { bit: code.start as u64, path: None }),
+        }
+    }
+}
+
+impl fmt::Debug for Coder {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Coder").finish_non_exhaustive()
+    }
+}

@@ -1,0 +1,55 @@
+//! One long stream of codes under one tree: counting, packing and unpacking it.
+//!
+//! One thread works straight into the sink. Several work into their jobs' buffers.
+
+mod pack;
+mod unpack;
+
+pub(crate) use pack::{Packing, count, pack};
+pub(crate) use unpack::unpack;
+
+use crate::kernel;
+use crate::stream::Input;
+use crate::value::{Cpu, Error, Result};
+
+/// Which bit of a byte comes first.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum BitOrder {
+    HighFirst,
+    LowFirst,
+}
+
+impl BitOrder {
+    /// Converts between this order and the kernels', which is highest first.
+    fn convert(self, cpu: Cpu, bytes: &mut [u8]) {
+        if self == Self::LowFirst {
+            kernel::reverse_bits(cpu, bytes);
+        }
+    }
+}
+
+/// Where a stream lies in the input.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Payload {
+    pub offset: u64,
+    pub bits: u64,
+    pub order: BitOrder,
+}
+
+impl Payload {
+    /// The offset after its last byte.
+    pub(crate) fn end(&self) -> u64 {
+        self.offset + self.bits.div_ceil(8)
+    }
+
+    /// Stores the input, and checks that it ends exactly where the stream does.
+    pub(super) fn check_extent(&self, input: &mut Input) -> Result<()> {
+        match input.store(self.end() + 1)? {
+            length if length < self.end() => {
+                Err(Error::Truncated { length, part: "the coded bits" })
+            }
+            length if length > self.end() => Err(Error::TrailingBytes { offset: self.end() }),
+            _ => Ok(()),
+        }
+    }
+}

@@ -1,0 +1,167 @@
+//! Decoding.
+
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+
+use super::{BitOrder, Payload};
+use crate::huffman::Outline;
+use crate::kernel::{
+    DecodeTable, GUESS_PERIOD, LOOKAHEAD_BYTES, Stretch, UnfinishedCode, Unpacker,
+};
+use crate::stream::pipeline::{self, Steps};
+use crate::stream::{Input, Sink, Window};
+use crate::value::{Cpu, Error, Result, Settings};
+
+/// Guessing pauses for up to this many stretches when it keeps failing.
+const MAX_PAUSE: usize = 64;
+
+/// Part of a stream, loaded.
+#[derive(Default)]
+struct Part<'a> {
+    /// The payload from bit `base`.
+    window: Window<'a>,
+    base: u64,
+    /// The part stands for the codes that start in this many bits.
+    bits: usize,
+    /// Where the stream ends, counting from `base`.
+    stream_end: usize,
+}
+
+impl<'a> Part<'a> {
+    #[inline(always)]
+    fn load(
+        &mut self,
+        input: &mut Input<'a>,
+        payload: Payload,
+        base: u64,
+        most_bits: usize,
+    ) -> Result<()> {
+        self.stream_end = usize::try_from(payload.bits - base).unwrap_or(usize::MAX);
+        (self.base, self.bits) = (base, self.stream_end.min(most_bits));
+        let start = payload.offset + base / 8;
+        input
+            .load(start..start + (self.bits.div_ceil(8) + LOOKAHEAD_BYTES) as u64, &mut self.window)
+    }
+
+    fn convert(&mut self, order: BitOrder, cpu: Cpu) {
+        if order != BitOrder::HighFirst {
+            order.convert(cpu, self.window.make_mut());
+        }
+    }
+
+    fn is_last(&self) -> bool {
+        self.bits == self.stream_end
+    }
+
+    fn mismatch(&self, code: UnfinishedCode) -> Error {
+        Error::Mismatch { bit: self.base + code.start as u64, path: None }
+    }
+}
+
+/// Decodes a stored stream. `inspect` sees the bytes in order before they are written, and is told
+/// whether they are the last.
+pub(crate) fn unpack(
+    input: &mut Input,
+    sink: &mut Sink,
+    payload: Payload,
+    outline: Outline,
+    settings: &Settings,
+    mut inspect: impl FnMut(&[&[u8]], bool) -> Result<()> + Send,
+) -> Result<()> {
+    let table = DecodeTable::new(settings.cpu, outline, payload.bits);
+    let stretch_bits = table.stretch_bits();
+    let threads = pipeline::threads(settings, Some(payload.bits / stretch_bits as u64 / 2));
+    if threads > 1 {
+        return unpack_in_jobs(input, sink, payload, &table, threads, settings.cpu, inspect);
+    }
+    let (mut unpacker, mut part, mut decoded) =
+        (Unpacker::for_stream(payload.bits), Part::default(), 0);
+    loop {
+        part.load(input, payload, decoded / 8 * 8, stretch_bits)?;
+        part.convert(payload.order, settings.cpu);
+        let bits = (decoded % 8) as usize..part.bits;
+        let end = sink.build(table.most_bytes(part.bits), |output| {
+            let start = output.len();
+            let end = unpacker.unpack(&table, &part.window, bits, part.stream_end, output);
+            let end = end.map_err(|code| part.mismatch(code))?;
+            inspect(&[&output[start..]], part.is_last()).map(|()| end)
+        })?;
+        decoded = part.base + end as u64;
+        if part.is_last() {
+            return Ok(());
+        }
+    }
+}
+
+#[derive(Default)]
+struct UnpackJob<'a> {
+    part: Part<'a>,
+    stretch: Stretch,
+}
+
+fn unpack_in_jobs<'a>(
+    input: &mut Input<'a>,
+    sink: &mut Sink,
+    payload: Payload,
+    table: &DecodeTable,
+    threads: usize,
+    cpu: Cpu,
+    mut inspect: impl FnMut(&[&[u8]], bool) -> Result<()> + Send,
+) -> Result<()> {
+    let (advice, new_unpacker) = (Advice::default(), || Unpacker::for_stream(payload.bits));
+    let (mut fetched, mut decoded, mut redoer) = (0, 0, new_unpacker());
+    let steps = Steps {
+        fetch: |input: &mut Input<'a>, job: &mut UnpackJob<'a>| {
+            job.part.load(input, payload, fetched, table.stretch_bits())?;
+            fetched += job.part.bits as u64;
+            Ok(job.part.bits > 0)
+        },
+        work: |unpacker: &mut Unpacker, UnpackJob { part, stretch }: &mut UnpackJob<'a>| {
+            part.convert(payload.order, cpu);
+            if let Some(start) = advice.next_guess().filter(|&start| start < part.bits) {
+                stretch.guess(unpacker, table, &part.window, start..part.bits);
+            }
+            Ok(())
+        },
+        commit: |UnpackJob { part, stretch }: &mut UnpackJob<'a>| {
+            let bits = (decoded - part.base) as usize..part.bits;
+            let end = stretch.finish(&mut redoer, table, &part.window, bits, part.stream_end);
+            decoded = part.base + end.map_err(|code| part.mismatch(code))? as u64;
+            advice.learn(decoded, stretch.guessing_failed());
+            inspect(&stretch.pieces(), part.is_last())?;
+            sink.write(&stretch.pieces())
+        },
+    };
+    pipeline::run(input, &mut pipeline::workers(threads, new_unpacker), steps)
+}
+
+/// What finished stretches suggest about later ones. It affects only the speed.
+#[derive(Default)]
+struct Advice {
+    /// A true code boundary, modulo `GUESS_PERIOD`. In a long run of one code, or of codes of
+    /// one length, guesses in this phase are exact.
+    phase: AtomicUsize,
+    /// Stretches to leave unguessed.
+    pause: AtomicUsize,
+    /// Twice the next pause. Each failure multiplies it, and each other stretch shortens it.
+    backoff: AtomicUsize,
+}
+
+impl Advice {
+    /// Where in a stretch to guess that a code starts, if guessing seems worthwhile.
+    fn next_guess(&self) -> Option<usize> {
+        let paused =
+            self.pause.fetch_update(Relaxed, Relaxed, |pause| pause.checked_sub(1)).is_ok();
+        (!paused).then(|| self.phase.load(Relaxed))
+    }
+
+    fn learn(&self, boundary: u64, guessing_failed: bool) {
+        self.phase.store((boundary % GUESS_PERIOD as u64) as usize, Relaxed);
+        let backoff = self.backoff.load(Relaxed);
+        if guessing_failed {
+            self.pause.store(backoff / 2, Relaxed);
+            self.backoff.store((backoff * 4 + 2).min(2 * MAX_PAUSE), Relaxed);
+        } else {
+            self.backoff.store(backoff.saturating_sub(1), Relaxed);
+        }
+    }
+}
