@@ -39,7 +39,7 @@ impl Sample {
     }
 }
 
-/// English comes first, and then JSON.
+/// English comes first, then JSON, and the weights last.
 pub fn real() -> Vec<Sample> {
     let names = [
         "English",
@@ -56,6 +56,19 @@ pub fn real() -> Vec<Sample> {
         ..Sample::read(&Path::new("target/bench-data").join(name))
     };
     names.map(read).into()
+}
+
+/// The same weights with 8 bits of exponent and 7 of fraction, rounded to the nearest even.
+pub fn rounded_to_bf16(weights: &Sample) -> Sample {
+    let round = |bytes: &[u8]| {
+        let half = u32::from(u16::from_le_bytes([bytes[0], bytes[1]]));
+        // Scaling by 2^112 turns the exponent's bias of 15 into 127, even for the smallest values.
+        let size = f32::from_bits((half & 0x7FFF) << 13) * f32::from_bits(239 << 23);
+        let single = size.to_bits() | (half & 0x8000) << 16;
+        (((single + 0x7FFF + (single >> 16 & 1)) >> 16) as u16).to_le_bytes()
+    };
+    let data = weights.data.chunks_exact(2).flat_map(round).collect();
+    Sample { name: "bf16 weights".into(), data, target: None }
 }
 
 /// Codes that are slow to fall into step, and one byte that is nearly all of the data.

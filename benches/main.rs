@@ -9,7 +9,7 @@ mod memory;
 mod process;
 
 use inputs::Sample;
-use process::{BLOCKS, Bench, IGZIP, PIGZ, ZAP, ZSTD};
+use process::{BLOCKS, Bench, FAST, PIGZ, ZAP, ZSTD};
 use zap::Format;
 
 fn main() {
@@ -35,6 +35,8 @@ fn main() {
         ("blocks", true, &|| memory::whole_file_rows(Format::Blocks, &samples)),
         ("blocks-pieces", is_standard, &|| in_pieces(Format::Blocks)),
         ("coder", is_standard, &|| samples[..2].iter().for_each(memory::coder_rows)),
+        ("fast", true, &|| memory::fast_rows(&samples, is_standard)),
+        ("fast-portable", true, &|| memory::portable_fast_rows(&samples)),
         ("generated", is_standard, &|| memory::whole_file_rows(Format::Zap, &inputs::generated())),
         ("worst", is_standard, &|| memory::worst_stream_row(english)),
         ("portable", true, &|| memory::portable_rows(&samples)),
@@ -43,6 +45,7 @@ fn main() {
         ("process", true, &|| {
             featured.iter().for_each(|sample| process::peer_rows(sample, is_standard))
         }),
+        ("fast-process", true, &|| samples.iter().for_each(process::fast_row)),
         ("tiny", is_standard, &|| process::tiny_row(english)),
         ("scaling", is_standard, &|| process::scaling_rows(english)),
         ("words", is_standard, &|| process::words_row(english)),
@@ -51,13 +54,16 @@ fn main() {
         rows();
     }
     if wanted("compression") {
-        print_compression(&samples);
+        let rounded = samples.last().filter(|_| is_standard).map(inputs::rounded_to_bf16);
+        print_compression(samples.iter().chain(&rounded));
     }
 }
 
-fn print_compression(samples: &[Sample]) {
-    let tools = [ZAP, BLOCKS, PIGZ, IGZIP, ZSTD];
-    println!("\nCompressed size, as a share of the input.\n");
+fn print_compression<'a>(samples: impl Iterator<Item = &'a Sample>) {
+    let tools = [ZAP, BLOCKS, FAST, PIGZ, ZSTD];
+    println!(
+        "\nCompressed size, as a share of the input. Fast aims for 1.015 times Huff0, and for\n86.5% of the f16 weights and 68.5% of the bf16 ones.\n"
+    );
     println!("| input | Huff0 | {} |", tools.map(|tool| tool.name).join(" | "));
     println!("{}|", "|---".repeat(tools.len() + 2));
     for Sample { name, data, .. } in samples {

@@ -48,6 +48,29 @@ pub fn piece_rows(format: Format, sample: &Sample) {
     }
 }
 
+pub fn fast_rows(samples: &[Sample], is_standard: bool) {
+    let fast = one_thread(Format::Fast);
+    for Sample { name, data, .. } in samples {
+        versus_huff0("fast", fast, name, &[data], Some([1.5, 2.0]));
+    }
+    if is_standard {
+        versus_huff0("fast", fast, &samples[0].name, &samples[0].pieces(32_000), Some([1.2, 1.8]));
+    }
+}
+
+pub fn portable_fast_rows(samples: &[Sample]) {
+    let fast = one_thread(Format::Fast);
+    for Sample { name, data, .. } in samples {
+        assert!(
+            portable(fast).compress(data).unwrap() == fast.compress(data).unwrap(),
+            "the paths disagree"
+        );
+        let races = compete(&[data], portable(fast), [portable(one_thread(Format::Blocks))]);
+        Row::of_pieces("fast, portable", name, &[data], "blocks, portable", Some([0.3; 2]))
+            .print(races.map(Some));
+    }
+}
+
 pub fn coder_rows(sample: &Sample) {
     let training = sample.pieces(128)[..1000].concat();
     for bytes in [100, 1000] {

@@ -23,10 +23,12 @@ pub struct Tool {
 pub const ZAP: Tool = Tool { name: "zap", commands: ["./zap zap IN OUT", "./zap unzip IN OUT"] };
 pub const BLOCKS: Tool =
     Tool { name: "blocks", commands: ["./zap zap --format blocks IN OUT", "./zap unzip IN OUT"] };
+pub const FAST: Tool =
+    Tool { name: "fast", commands: ["./zap zap --format fast IN OUT", "./zap unzip IN OUT"] };
 pub const PIGZ: Tool = Tool { name: "pigz -H", commands: ["pigz -H -c IN", "pigz -d -c IN"] };
 pub const ZSTD: Tool =
     Tool { name: "zstd -1 -T2", commands: ["zstd -q -1 -T2 -c IN", "zstd -q -d -c IN"] };
-pub const IGZIP: Tool = Tool { name: "igzip -0", commands: ["igzip -0 -c IN", "igzip -d -c IN"] };
+const IGZIP: Tool = Tool { name: "igzip -0", commands: ["igzip -0 -c IN", "igzip -d -c IN"] };
 const HUF: Tool =
     Tool { name: "huf", commands: ["./zap zap --format huf IN OUT", "./zap unzip IN OUT"] };
 const CAT: Tool = Tool { name: "cat", commands: ["cat IN", "cat IN"] };
@@ -124,8 +126,13 @@ pub fn peer_rows(sample: &Sample, is_english: bool) {
     row(ZAP, "best of zstd, igzip, pigz", &[ZSTD, IGZIP, PIGZ], [4.0, 2.0]);
     row(ZAP, PIGZ.name, &[PIGZ], [3.0, 3.0]);
     row(ZAP, CAT.name, &[CAT], [0.67; 2]);
+    row(FAST, CAT.name, &[CAT], [1.0; 2]);
     row(BLOCKS, "zap format", &[ZAP], [0.9; 2]);
     row(HUF, "zap format", &[ZAP], [0.5; 2]);
+}
+
+pub fn fast_row(sample: &Sample) {
+    Bench::new(&sample.data).row(&sample.name, FAST, ZSTD.name, &[ZSTD], None);
 }
 
 pub fn tiny_row(english: &Sample) {

@@ -1,4 +1,5 @@
-//! Streaming in [`Format::Blocks`](crate::Format::Blocks): one pass, any size, checksummed.
+//! Streaming in [`Format::Blocks`](crate::Format::Blocks) and [`Format::Fast`](crate::Format::Fast):
+//! one pass, any size, checksummed.
 //!
 //! ```
 //! use std::io::{Read, Write};
@@ -78,13 +79,14 @@ impl<W: Write> Writer<W> {
         Self::with_options(inner, &Options::new())
     }
 
-    /// Starts a stream on `inner`, with the tie rule and the output cap of `options`.
+    /// Starts a stream on `inner`, with the tie rule and the output cap of `options`. It is in
+    /// [`Format::Fast`](crate::Format::Fast) if that is their format, and otherwise in version 1.
     pub fn with_options(inner: W, options: &Options) -> Self {
         Self {
             inner,
             pending: Vec::new(),
             packed: Vec::new(),
-            records: Some(RecordWriter::default()),
+            records: Some(RecordWriter::new(&options.0)),
             written: 0,
             settings: options.0,
         }
@@ -144,7 +146,7 @@ impl<W> fmt::Debug for Writer<W> {
     }
 }
 
-/// Decompresses one or more concatenated streams, on the calling thread.
+/// Decompresses one or more concatenated streams of either version, on the calling thread.
 ///
 /// It yields no byte of a block until the whole block has been checked, and reports the end
 /// only after an end record. After any error, every later call fails, so the inner reader should

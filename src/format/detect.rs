@@ -27,7 +27,8 @@ pub(crate) fn detect(head: &[u8]) -> Result<Format> {
     } else if agrees(classic::STAMP) {
         Ok(Format::Zap)
     } else if agrees(blocks::MAGIC) {
-        Ok(Format::Blocks)
+        let version = head.get(blocks::MAGIC.len()).copied().and_then(blocks::Version::from_byte);
+        Ok(version.unwrap_or_default().format())
     } else if is_unstamped_zap(head) {
         Ok(Format::Zap2022)
     } else if is_huf(head) {

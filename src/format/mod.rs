@@ -38,7 +38,7 @@ fn compress(input: &mut Input, sink: &mut Sink, settings: &Settings) -> Result<S
     let format = settings.format.unwrap_or(Format::Zap);
     let bits = match format {
         Format::Zap | Format::Zap2022 => classic::compress(input, sink, format, settings),
-        Format::Blocks => return blocks::compress(input, sink, settings),
+        Format::Blocks | Format::Fast => return blocks::compress(input, sink, settings),
         Format::Huf => huf::compress(input, sink, settings),
     };
     match bits {
@@ -55,7 +55,7 @@ fn decompress(input: &mut Input, sink: &mut Sink, settings: &Settings) -> Result
     input.begin_pass("decoding");
     let bits = match format {
         Format::Zap | Format::Zap2022 => return classic::decompress(input, sink, format, settings),
-        Format::Blocks => blocks::decompress(input, sink, settings)?,
+        Format::Blocks | Format::Fast => blocks::decompress(input, sink, settings)?,
         Format::Huf => huf::decompress(input, sink, settings)?,
     };
     Ok(Summary::new(format, bits, sink.written()))

@@ -11,6 +11,7 @@ pub fn run(name: &str, input: &[u8]) {
         "blocks" => targets::blocks(input),
         "classic" => targets::classic(input),
         "explain" => targets::explain(input),
+        "grouped" => targets::grouped(input),
         "huf" => targets::huf(input),
         "huffencode" => targets::huffencode(input),
         "kernels" => targets::kernels(input),

@@ -57,6 +57,7 @@ pub(crate) fn classic(input: &[u8]) {
 
 pub(crate) fn blocks(input: &[u8]) {
     round_trip(Format::Blocks, input);
+    round_trip(Format::Fast, input);
     // With the checksums mended, the bodies are reached.
     let (mut mended, mut summed, mut offset) = (input.to_vec(), crc32fast::Hasher::new(), 5);
     summed.update(input.get(..5).unwrap_or_default());
@@ -180,4 +181,18 @@ pub(crate) fn explain(input: &[u8]) {
         let all = [picture.text(), picture.svg(), picture.dot(), picture.serial()].concat();
         assert!(all.bytes().all(|byte| matches!(byte, b'\n' | b' '..=b'~')));
     }
+}
+
+/// The first bytes give a length. The rest is a grouped body, with no checksum in the way, and is
+/// also repeated as data.
+pub(super) fn grouped(input: &[u8]) {
+    let [low, middle, high, ref body @ ..] = *input else { return };
+    let length = 1 + u32::from_le_bytes([low, middle, high % 4, 0]) as usize;
+    if let Some(data) = oracle::check_grouped_body(body, length) {
+        assert_eq!(data.len(), length);
+    }
+    // A body that is too short is refused at once, so the kernels also get a longer one.
+    let longer: Vec<u8> = body.iter().copied().cycle().take(body.len() + length).collect();
+    oracle::check_grouped_body(&longer, length);
+    oracle::check_grouped_round_trip(&longer);
 }

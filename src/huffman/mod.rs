@@ -2,6 +2,8 @@
 
 mod build;
 mod code;
+mod fit;
+mod groups;
 mod outline;
 mod queue;
 mod serial;
@@ -11,6 +13,8 @@ mod tree;
 pub use build::Ties;
 pub(crate) use build::{Leaf, Rule, Side};
 pub use code::Code;
+pub(crate) use fit::fit;
+pub(crate) use groups::{GroupTree, MAX_GROUPS, Step};
 pub(crate) use outline::{LeafCode, Outline};
 pub(crate) use queue::Heap;
 pub(crate) use serial::{MAX_SERIAL_BYTES, SerialFault};

@@ -14,6 +14,13 @@ impl Cpu {
         }
         run_portable(kernel)
     }
+
+    /// As `run`, for a level that is known to have vectors, so that only one copy is compiled.
+    #[inline(always)]
+    pub(super) fn run_with_vectors<R>(self, kernel: impl FnOnce() -> R) -> R {
+        assert!(self.has_vectors());
+        self.run(kernel)
+    }
 }
 
 #[inline(never)]

@@ -8,6 +8,7 @@
 mod bulk;
 mod count;
 mod cpu;
+mod grouped;
 mod pack;
 mod pairs;
 pub(crate) mod plain;
@@ -16,6 +17,9 @@ mod unpack;
 
 pub(crate) use bulk::{append_uncached, reverse_bits};
 pub(crate) use count::{Counter, count};
+pub(crate) use grouped::{
+    CutShort, Fitted, MAX_PLANES, Merger, Sample, Splitter, interleave, separate,
+};
 pub(crate) use pack::{BitBuffer, Carry, Packer, UncodedByte};
 pub(crate) use unpack::{
     DecodeTable, GUESS_PERIOD, LOOKAHEAD_BYTES, Stretch, UnfinishedCode, Unpacker,

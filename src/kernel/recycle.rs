@@ -40,6 +40,12 @@ impl<T> Recycled<T> {
         };
         Some(Self { table: Some(shelf.try_with(take).ok()??), shelf })
     }
+
+    /// A table, earned or not.
+    pub(super) fn take_or_make(shelf: &'static LocalKey<Shelf<T>>, make: fn() -> Box<T>) -> Self {
+        let table = shelf.try_with(|own| own.table.take()).ok().flatten();
+        Self { table: Some(table.unwrap_or_else(make)), shelf }
+    }
 }
 
 impl<T> Deref for Recycled<T> {

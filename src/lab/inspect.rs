@@ -39,7 +39,9 @@ impl Inspection {
         let head = input.head(MAX_HEADER_BYTES)?;
         match compressed_format(&head) {
             None => Self::of_plain(input, settings),
-            Some(Format::Blocks) => Self::of_blocks(input, settings),
+            Some(format @ (Format::Blocks | Format::Fast)) => {
+                Self::of_blocks(input, format, settings)
+            }
             Some(format) => Self::of_one_stream(input, &head, format, settings),
         }
     }
@@ -92,7 +94,7 @@ impl Inspection {
         Ok(Self::with_tree(Some(format), header_bytes, bits, counter.0.take(), tree))
     }
 
-    fn of_blocks(input: &mut Input, settings: &Settings) -> Result<Self> {
+    fn of_blocks(input: &mut Input, format: Format, settings: &Settings) -> Result<Self> {
         let mut counter = Counter::new(settings.cpu);
         let (mut blocks, mut bits, mut payload_bytes, mut own_tree) = (0, 0, 0, None);
         blocks::for_each_block(input, settings, |decoded| {
@@ -108,7 +110,7 @@ impl Inspection {
         let tree =
             own_tree.or_else(|| Tree::from_counts(&counts, settings.ties)).as_ref().map(of_symbols);
         Ok(Self {
-            format: Some(Format::Blocks),
+            format: Some(format),
             header_bytes,
             payload_bytes,
             bits,

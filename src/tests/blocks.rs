@@ -21,7 +21,12 @@ fn blocks(data: &[u8]) -> Vec<u8> {
 
 /// A stream of these kinds, data lengths and bodies, built from the specification alone.
 pub(super) fn by_specification(records: &[(u8, u32, &[u8])]) -> Vec<u8> {
-    let (mut stream, mut summed) = (OPENING.to_vec(), OPENING.to_vec());
+    stream_of(1, records)
+}
+
+pub(super) fn stream_of(version: u8, records: &[(u8, u32, &[u8])]) -> Vec<u8> {
+    let mut stream = [&OPENING[..4], &[version]].concat();
+    let mut summed = stream.clone();
     for &(kind, length, body) in records {
         let record =
             [&[kind][..], &length.to_le_bytes(), &(body.len() as u32).to_le_bytes(), body].concat();
@@ -138,7 +143,7 @@ fn dropped_repeated_swapped_and_foreign_blocks_are_reported() {
 #[test]
 fn lies_with_good_checksums_are_refused() {
     let codes = packed(Format::Zap2022, b"BaNana");
-    let cases: [(u8, u32, &[u8], &str); 8] = [
+    let cases: [(u8, u32, &[u8], &str); 9] = [
         (3, 7, &codes, "decodes to the wrong length"),
         (3, 6, &codes[..codes.len() - 1], "does not fit its length"),
         (3, 6, b"\x01\0\0\0X\0\0\0\0", "tree is malformed"),
@@ -147,13 +152,14 @@ fn lies_with_good_checksums_are_refused() {
         (1, 2, b"abc", "lengths are impossible"),
         (0, 0, &[1; 8], "wrong total length"),
         (9, 1, b"x", "unknown block kind 9"),
+        (4, 1, b"x", "unknown block kind 4"),
     ];
     for (kind, length, body, cause) in cases {
         let message =
             crate::decompress(&by_specification(&[(kind, length, body)])).unwrap_err().to_string();
         assert!(message.contains(cause), "{message}");
     }
-    assert!(matches!(crate::decompress(b"\x89ZPB\x02"), Err(Error::Unsupported { value: 2, .. })));
+    assert!(matches!(crate::decompress(b"\x89ZPB\x03"), Err(Error::Unsupported { value: 3, .. })));
 }
 
 #[test]
@@ -211,7 +217,7 @@ fn chunk_sizes_never_change_a_result() {
         Choppy(Reader::new(Choppy(&stream[..], rng())), rng()).read_to_end(&mut decoded).unwrap();
         assert!(decoded == data);
 
-        let format = super::FORMATS[seed as usize % 4];
+        let format = super::FORMATS[seed as usize % 5];
         let through = |direction: Direction, input: &[u8]| {
             let (mut input, mut output) =
                 (Input::from_reader(Choppy(input, rng())), Choppy(Vec::new(), rng()));

@@ -75,7 +75,8 @@ fn any_valid_tie_break_passes() {
             )
             .unwrap();
             assert!(report.faults.is_empty() && report.diagnoses.is_empty(), "{report:?}");
-            assert_eq!([report.decodes, report.equals_original, report.optimal], [Some(true); 3]);
+            assert_eq!([report.decodes, report.equals_original], [Some(true); 2]);
+            assert_eq!(report.optimal, (format != Format::Fast).then_some(true));
         }
     }
     let mirrored = classic::plain_file(&Tree::deserialize(b"IIILNLBLnLa").unwrap(), b"BaNana");

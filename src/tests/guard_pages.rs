@@ -136,3 +136,23 @@ fn a_reusable_coder_allocates_nothing_once_its_vectors_have_room() {
     assert_eq!(GUARDED_SO_FAR.get(), 0);
     assert!(decoded == text);
 }
+
+#[test]
+fn no_grouped_kernel_overruns() {
+    // On a new thread, the scratch space is guarded too.
+    let test = || {
+        let mut rng = Rng::with_seed(2);
+        for round in 0..300 {
+            let length =
+                if round % 30 == 0 { rng.usize(65_000..=131_072) } else { rng.usize(1..3000) };
+            let body = super::fast::crafted_body(&mut rng, length);
+            let data = [data::varied(&mut rng, length), data::numbers(length, 2 << (round % 3))];
+            guarded(|| {
+                assert!(oracle::check_grouped_body(&body, length).is_some());
+                assert!(oracle::check_grouped_body(&body[..body.len() - 1], length).is_none());
+                oracle::check_grouped_round_trip(&data[round % 2]);
+            });
+        }
+    };
+    std::thread::spawn(test).join().unwrap();
+}

@@ -5,6 +5,7 @@ mod check;
 mod classic;
 mod coder;
 mod courses;
+mod fast;
 mod faults;
 #[cfg(unix)]
 mod guard_pages;
@@ -16,7 +17,8 @@ mod trees;
 
 use crate::{Format, Options};
 
-const FORMATS: [Format; 4] = [Format::Zap, Format::Zap2022, Format::Blocks, Format::Huf];
+const FORMATS: [Format; 5] =
+    [Format::Zap, Format::Zap2022, Format::Blocks, Format::Huf, Format::Fast];
 
 /// Both CPU levels, with one thread and with several.
 fn every_path() -> impl Iterator<Item = Options> {

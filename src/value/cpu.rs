@@ -11,7 +11,7 @@ enum Level {
     Portable,
     /// AVX2, BMI1, BMI2, MOVBE and POPCNT on x86-64, or NEON on aarch64.
     Vectors,
-    /// Those, and AVX-512 VL, BW and VBMI2.
+    /// Those, and AVX-512 VL, BW, VBMI and VBMI2.
     ByteCompress,
 }
 
@@ -56,7 +56,10 @@ fn best_level() -> Level {
     macro_rules! has {
         ($($feature:tt)*) => { $(is_x86_feature_detected!($feature))&&* };
     }
-    match (has!("avx2" "bmi1" "bmi2" "movbe" "popcnt"), has!("avx512vl" "avx512bw" "avx512vbmi2")) {
+    match (
+        has!("avx2" "bmi1" "bmi2" "movbe" "popcnt"),
+        has!("avx512vl" "avx512bw" "avx512vbmi" "avx512vbmi2"),
+    ) {
         (true, true) => Level::ByteCompress,
         (true, false) => Level::Vectors,
         (false, _) => Level::Portable,

@@ -14,13 +14,16 @@ pub enum Format {
     Blocks,
     /// Stanford's Shrink-It format.
     Huf,
+    /// Version 2 of [`Format::Blocks`]: much faster, slightly off optimal, and smaller on arrays
+    /// of numbers.
+    Fast,
 }
 
 impl Format {
     pub(crate) fn limit(self) -> &'static str {
         match self {
             Self::Zap | Self::Zap2022 => "2^32 - 1 bits",
-            Self::Blocks => "2^64 - 1 bytes",
+            Self::Blocks | Self::Fast => "2^64 - 1 bytes",
             Self::Huf => "2^31 - 2 bytes",
         }
     }
@@ -34,6 +37,7 @@ impl fmt::Display for Format {
             Self::Zap2022 => "zap-2022",
             Self::Blocks => "blocks",
             Self::Huf => "huf",
+            Self::Fast => "fast",
         })
     }
 }

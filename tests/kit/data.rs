@@ -34,3 +34,14 @@ pub fn varied(rng: &mut Rng, length: usize) -> Vec<u8> {
     data.truncate(length);
     data
 }
+
+/// An array of little-endian numbers of `width` bytes, in which each byte's place has a range of
+/// values of its own.
+pub fn numbers(length: usize, width: usize) -> Vec<u8> {
+    let mut rng = Rng::with_seed(length as u64);
+    let byte = |at: usize| match at % width {
+        0 => rng.u8(..),
+        place => 30 * place as u8 + rng.u8(..8) + rng.u8(..8),
+    };
+    (0..length).map(byte).collect()
+}

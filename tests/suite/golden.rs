@@ -9,6 +9,10 @@ fn cases() -> Vec<(&'static str, Options, Vec<u8>)> {
     let sample = || testdata("golden/sample.bin");
     let format = |format| Options::new().format(format);
     let runs = [vec![0; 2 << 20], b"too short to code".to_vec()].concat();
+    // Several blocks, segments and chunks, and every number of planes, in a small file.
+    let patterns: [&[u8]; 5] = [b"\0", b"ab", b"abcd", b"abcdefgh", b"\0"];
+    let mut segments = patterns.map(|pattern| pattern.repeat((256 << 10) / pattern.len())).concat();
+    segments.splice(60_000..60_000, testdata("lighthouse.txt"));
     vec![
         ("sample.zap", format(Format::Zap), sample()),
         ("sample.zap-2022", format(Format::Zap2022), sample()),
@@ -21,6 +25,10 @@ fn cases() -> Vec<(&'static str, Options, Vec<u8>)> {
         ("sample.newest.zap", Options::new().ties(Ties::Newest), sample()),
         ("sample.reference.huf", format(Format::Huf).ties(Ties::Reference), sample()),
         ("sample.newest.blocks-v1", format(Format::Blocks).ties(Ties::Newest), sample()),
+        ("sample.blocks-v2", format(Format::Fast), sample()),
+        ("planes.blocks-v2", format(Format::Fast), testdata("golden/planes.bin")),
+        ("segments.blocks-v2", format(Format::Fast), segments),
+        ("empty.blocks-v2", format(Format::Fast), Vec::new()),
         ("one-byte.zap", format(Format::Zap), vec![b'a'; 9]),
         ("empty.huf", format(Format::Huf), Vec::new()),
         ("empty.zap-2022", format(Format::Zap2022), Vec::new()),

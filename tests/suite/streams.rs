@@ -35,7 +35,7 @@ fn piped_input_beyond_what_memory_keeps_needs_no_tmpdir_to_be_set() {
 #[test]
 fn the_filter_prints_only_data() {
     let (folder, text) = (Folder::new(), prose(3 << 20));
-    let stream = packed(Format::Blocks, &text);
+    let stream = packed(Format::Fast, &text);
     let mut filter = folder.run("zap --filter");
     filter
         .env("ZAP_FORMAT", "huf")
@@ -163,9 +163,11 @@ fn a_growing_log_is_taken_as_it_was_by_one_pass_and_refused_by_two() {
             meddled_with(&Folder::with("in", &text), &format!("zap -q --format {format}"), append);
         (output.status.code(), String::from_utf8(output.stderr).unwrap(), output.stdout)
     };
-    let (code, message, stream) = grown(Format::Blocks);
-    assert!(code == Some(0) && message.starts_with("zap: in: warning: it grew"), "{message}");
-    assert!(zap::decompress(&stream).unwrap() == text);
+    for format in [Format::Blocks, Format::Fast] {
+        let (code, message, stream) = grown(format);
+        assert!(code == Some(0) && message.starts_with("zap: in: warning: it grew"), "{message}");
+        assert!(zap::decompress(&stream).unwrap() == text);
+    }
     for format in [Format::Zap, Format::Huf] {
         let (code, message, _) = grown(format);
         assert!(message.starts_with("zap: in: the file changed while it was being read"));

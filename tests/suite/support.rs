@@ -8,7 +8,8 @@ use assert_fs::TempDir;
 use zap::{Format, Options};
 use zap_testkit::files::read;
 
-pub const FORMATS: [Format; 4] = [Format::Zap, Format::Zap2022, Format::Blocks, Format::Huf];
+pub const FORMATS: [Format; 5] =
+    [Format::Zap, Format::Zap2022, Format::Blocks, Format::Huf, Format::Fast];
 
 /// Both CPU levels, with one thread and with several.
 pub fn every_path() -> impl Iterator<Item = Options> {

@@ -80,6 +80,8 @@ pub(crate) enum Format {
     Blocks,
     /// Stanford's Shrink-It format
     Huf,
+    /// As blocks, but much faster, slightly off optimal, and smaller on arrays of numbers
+    Fast,
 }
 
 #[derive(Clone, Copy, ValueEnum)]
@@ -101,6 +103,7 @@ impl From<Format> for value::Format {
             Format::Zap2022 => Self::Zap2022,
             Format::Blocks => Self::Blocks,
             Format::Huf => Self::Huf,
+            Format::Fast => Self::Fast,
         }
     }
 }

@@ -42,7 +42,7 @@ impl Request {
         let misuse = |problem| Refusal::Misuse(format!("zap: {problem}"));
         let format = match direction {
             Direction::Decompress => None,
-            _ if args.filter => Some(Format::Blocks),
+            _ if args.filter => Some(Format::Fast),
             _ => or_variable::<args::Format>(args.format, "ZAP_FORMAT")
                 .map_err(misuse)?
                 .map(Into::into),

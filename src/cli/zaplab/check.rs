@@ -29,7 +29,7 @@ pub(crate) struct Args {
     /// Print a JSON array with an object for each file
     #[arg(long)]
     json: bool,
-    /// Files in the zap, zap-2022, blocks or huf format
+    /// Files in the zap, zap-2022, blocks, fast or huf format
     #[arg(value_name = "FILE", required = true)]
     files: Vec<PathBuf>,
 }

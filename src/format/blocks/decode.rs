@@ -2,7 +2,8 @@
 
 use crc32fast::Hasher;
 
-use super::record::{CHECKSUM_BYTES, HEAD_BYTES, Head, Kind, MAGIC, VERSION, opening_checksum};
+use super::fast;
+use super::record::{CHECKSUM_BYTES, HEAD_BYTES, Head, Kind, MAGIC, Version};
 use crate::format::classic::Header;
 use crate::huffman::Tree;
 use crate::kernel::{DecodeTable, Unpacker};
@@ -30,6 +31,7 @@ pub(crate) struct RecordReader {
     /// The last record's checksum. Absent between streams.
     checksum: Option<u32>,
     data_bytes: u64,
+    version: Version,
 }
 
 impl RecordReader {
@@ -49,7 +51,7 @@ impl RecordReader {
                     return Ok(false);
                 }
                 self.open_stream(window)?;
-                opening_checksum()
+                crc32fast::hash(&self.version.opening())
             }
         };
         (block.offset, block.data_before) = (self.offset, self.data_bytes);
@@ -61,7 +63,7 @@ impl RecordReader {
             "a block's header"
         };
         self.advance(window, HEAD_BYTES, part)?;
-        let head = Head::from_bytes(std::array::from_fn(|at| window[at]));
+        let head = Head::from_bytes(std::array::from_fn(|at| window[at]), self.version);
         block.head = head.ok_or(Error::Unsupported { field: "block kind", value: window[0] })?;
         if !block.head.is_possible() {
             return Err(Error::damaged(block.offset, "a block's lengths are impossible"));
@@ -86,10 +88,10 @@ impl RecordReader {
         }
         self.advance(opening, MAGIC.len() + 1, "the header")?;
         self.data_bytes = 0;
-        match opening[MAGIC.len()] {
-            VERSION => Ok(()),
-            value => Err(Error::Unsupported { field: "blocks version", value }),
-        }
+        let value = opening[MAGIC.len()];
+        self.version = Version::from_byte(value)
+            .ok_or(Error::Unsupported { field: "blocks version", value })?;
+        Ok(())
     }
 
     fn advance(&mut self, read: &[u8], wanted: usize, part: &'static str) -> Result<()> {
@@ -140,6 +142,7 @@ impl Block<'_> {
                 Ok(8)
             }
             Kind::Huffman => decode_codes(cpu, body, output),
+            Kind::Grouped => fast::decode(cpu, body, self.head.data_bytes, output),
         };
         let mut checksum = Hasher::new_with_initial(self.previous_checksum);
         checksum.update(&self.head.to_bytes());

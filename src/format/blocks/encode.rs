@@ -2,7 +2,8 @@
 
 use crc32fast::Hasher;
 
-use super::record::{HEAD_BYTES, Head, Kind, opening};
+use super::fast;
+use super::record::{HEAD_BYTES, Head, Kind, Version};
 use crate::format::classic::Header;
 use crate::kernel::{self, BitBuffer, Carry, Packer};
 use crate::value::{Error, Result, Settings};
@@ -12,13 +13,39 @@ use crate::value::{Error, Result, Settings};
 fn append_block(data: &[u8], settings: &Settings, output: &mut Vec<u8>) -> Result<u64> {
     let start = output.len();
     output.extend([0; HEAD_BYTES]);
-    let (kind, bits) = append_body(data, settings, output)?;
+    let (kind, bits) = match Version::of(settings.format) {
+        Version::Blocks => append_huffman_body(data, settings, output),
+        Version::Fast => append_grouped_body(data, settings, output),
+    }?;
     let head = Head { kind, data_bytes: data.len(), body_bytes: output.len() - start - HEAD_BYTES };
     output[start..][..HEAD_BYTES].copy_from_slice(&head.to_bytes());
     Ok(bits)
 }
 
-fn append_body(data: &[u8], settings: &Settings, output: &mut Vec<u8>) -> Result<(Kind, u64)> {
+fn append_grouped_body(
+    data: &[u8],
+    settings: &Settings,
+    output: &mut Vec<u8>,
+) -> Result<(Kind, u64)> {
+    let (start, first) = (output.len(), data[0]);
+    if data.chunks(64).all(|piece| piece.iter().fold(0, |other, byte| other | byte ^ first) == 0) {
+        output.push(first);
+        return Ok((Kind::Run, 8));
+    }
+    let bits = fast::encode(settings.cpu, data, output)?;
+    if output.len() - start < data.len() {
+        return Ok((Kind::Grouped, bits));
+    }
+    output.truncate(start);
+    output.extend_from_slice(data);
+    Ok((Kind::Stored, 8 * data.len() as u64))
+}
+
+fn append_huffman_body(
+    data: &[u8],
+    settings: &Settings,
+    output: &mut Vec<u8>,
+) -> Result<(Kind, u64)> {
     let (cpu, total) = (settings.cpu, data.len() as u64);
     let counts = kernel::count(cpu, data);
     let (outline, bits) =
@@ -41,8 +68,9 @@ fn append_body(data: &[u8], settings: &Settings, output: &mut Vec<u8>) -> Result
 }
 
 /// Chains records into one stream.
-#[derive(Default, PartialEq)]
+#[derive(PartialEq)]
 pub(crate) struct RecordWriter {
+    version: Version,
     /// The last checksum written. Absent until the stream is opened.
     checksum: Option<u32>,
     data_bytes: u64,
@@ -50,6 +78,10 @@ pub(crate) struct RecordWriter {
 }
 
 impl RecordWriter {
+    pub(crate) fn new(settings: &Settings) -> Self {
+        Self { version: Version::of(settings.format), checksum: None, data_bytes: 0, bits: 0 }
+    }
+
     /// The number of code bits so far.
     pub(crate) fn bits(&self) -> u64 {
         self.bits
@@ -100,7 +132,7 @@ impl RecordWriter {
     fn open(&self, output: &mut Vec<u8>) -> usize {
         let start = output.len();
         if self.checksum.is_none() {
-            output.extend(opening());
+            output.extend(self.version.opening());
         }
         start
     }

@@ -1,17 +1,19 @@
-//! Our own container of checksummed blocks. docs/formats/blocks.md is the specification.
+//! Our own container of checksummed blocks. docs/formats/blocks.md is the specification, and
+//! fast.md beside it has what version 2 changes.
 
 mod decode;
 mod encode;
+pub(crate) mod fast;
 mod record;
 
 pub(crate) use decode::{Block, RecordReader};
 use encode::LooseBlock;
 pub(crate) use encode::RecordWriter;
-pub(crate) use record::{BLOCK_BYTES, MAGIC};
+pub(crate) use record::{BLOCK_BYTES, MAGIC, Version};
 
 use crate::stream::pipeline::{self, Steps};
 use crate::stream::{Change, Input, Sink, Window};
-use crate::value::{Error, Format, Result, Settings, Summary};
+use crate::value::{Error, Result, Settings, Summary};
 
 #[derive(Default)]
 struct EncodeJob<'a> {
@@ -38,7 +40,10 @@ pub(crate) fn compress(input: &mut Input, sink: &mut Sink, settings: &Settings) 
         Ok(())
     })?;
     let input_grew = change == Change::Grew;
-    Ok(Summary { input_grew, ..Summary::new(Format::Blocks, bits, sink.written()) })
+    Ok(Summary {
+        input_grew,
+        ..Summary::new(Version::of(settings.format).format(), bits, sink.written())
+    })
 }
 
 /// Writes all but the end record.
@@ -50,7 +55,7 @@ fn write_blocks<'a>(
     input.begin_pass("encoding");
     let threads =
         pipeline::threads(settings, input.known_len().map(|length| length / BLOCK_BYTES as u64));
-    let mut records = RecordWriter::default();
+    let mut records = RecordWriter::new(settings);
     let fetch = |input: &mut Input<'a>, window: &mut Window<'a>| {
         input.next(BLOCK_BYTES, window).map(|()| !window.is_empty())
     };

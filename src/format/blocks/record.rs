@@ -1,11 +1,41 @@
 //! The fixed parts of the layout, shared by reading and writing.
 
+use crate::value::Format;
+
 pub(crate) const MAGIC: &[u8] = b"\x89ZPB";
-pub(crate) const VERSION: u8 = 1;
 /// The most data in one block, and the longest body.
 pub(crate) const BLOCK_BYTES: usize = 1 << 20;
 pub(super) const HEAD_BYTES: usize = 9;
 pub(super) const CHECKSUM_BYTES: usize = 4;
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(crate) enum Version {
+    /// Its coded blocks are `Kind::Huffman`.
+    #[default]
+    Blocks = 1,
+    /// Its coded blocks are `Kind::Grouped`.
+    Fast = 2,
+}
+
+impl Version {
+    /// The version to write when `format` is asked for.
+    pub(crate) fn of(format: Option<Format>) -> Self {
+        if format == Some(Format::Fast) { Self::Fast } else { Self::Blocks }
+    }
+
+    pub(crate) fn from_byte(byte: u8) -> Option<Self> {
+        [Self::Blocks, Self::Fast].into_iter().find(|&version| version as u8 == byte)
+    }
+
+    pub(crate) fn format(self) -> Format {
+        if self == Self::Fast { Format::Fast } else { Format::Blocks }
+    }
+
+    /// The first bytes of a stream.
+    pub(super) fn opening(self) -> [u8; 5] {
+        [MAGIC[0], MAGIC[1], MAGIC[2], MAGIC[3], self as u8]
+    }
+}
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(crate) enum Kind {
@@ -18,13 +48,14 @@ pub(crate) enum Kind {
     Run = 2,
     /// The body is a zap file without its stamp.
     Huffman = 3,
+    /// The body is segments whose bits are grouped by tree node.
+    Grouped = 4,
 }
 
 impl Kind {
-    fn from_byte(byte: u8) -> Option<Self> {
-        [Self::End, Self::Stored, Self::Run, Self::Huffman]
-            .into_iter()
-            .find(|&kind| kind as u8 == byte)
+    fn from_byte(byte: u8, version: Version) -> Option<Self> {
+        let coded = if version == Version::Fast { Self::Grouped } else { Self::Huffman };
+        [Self::End, Self::Stored, Self::Run, coded].into_iter().find(|&kind| kind as u8 == byte)
     }
 }
 
@@ -45,9 +76,12 @@ impl Head {
     }
 
     /// Gives `None` for an unknown kind.
-    pub(crate) fn from_bytes([kind, a, b, c, d, e, f, g, h]: [u8; HEAD_BYTES]) -> Option<Self> {
+    pub(crate) fn from_bytes(
+        [kind, a, b, c, d, e, f, g, h]: [u8; HEAD_BYTES],
+        version: Version,
+    ) -> Option<Self> {
         Some(Self {
-            kind: Kind::from_byte(kind)?,
+            kind: Kind::from_byte(kind, version)?,
             data_bytes: u32::from_le_bytes([a, b, c, d]) as usize,
             body_bytes: u32::from_le_bytes([e, f, g, h]) as usize,
         })
@@ -60,16 +94,7 @@ impl Head {
             Kind::End => self.data_bytes == 0 && self.body_bytes == size_of::<u64>(),
             Kind::Stored => is_block && self.body_bytes == self.data_bytes,
             Kind::Run => is_block && self.body_bytes == 1,
-            Kind::Huffman => is_block && self.body_bytes <= BLOCK_BYTES,
+            Kind::Huffman | Kind::Grouped => is_block && self.body_bytes <= BLOCK_BYTES,
         }
     }
-}
-
-/// The checksum of a stream's magic number and version, from which the first record's goes on.
-pub(super) fn opening_checksum() -> u32 {
-    crc32fast::hash(&opening())
-}
-
-pub(super) fn opening() -> [u8; 5] {
-    [MAGIC[0], MAGIC[1], MAGIC[2], MAGIC[3], VERSION]
 }

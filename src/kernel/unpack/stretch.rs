@@ -62,10 +62,9 @@ impl Stretch {
         bits: Range<usize>,
         stream_end: usize,
     ) -> Result<usize, UnfinishedCode> {
-        let guessed = self.guessed.take().filter(|guessed| guessed.end <= stream_end);
         self.guessing_failed = false;
-        if let Some(guessed) = guessed {
-            if self.join(table, payload, bits.clone(), guessed.start) {
+        if let Some(guessed) = self.guessed.take() {
+            if guessed.end <= stream_end && self.join(table, payload, bits.clone(), guessed.start) {
                 return Ok(guessed.end);
             }
             self.guessing_failed = true;

@@ -66,7 +66,9 @@ impl Unpacker {
         let length_before = output.len();
         let covered = payload.len().saturating_sub(LOOKAHEAD_BYTES) * 8;
         let mut position = bits.start;
-        if bits.end <= covered || payload.len().saturating_sub(position / 8) > MAX_END_BYTES {
+        let is_short =
+            bits.end > covered && payload.len().saturating_sub(position / 8) <= MAX_END_BYTES;
+        if position < bits.end && !is_short {
             position = self.unpack_covered(table, payload, position..bits.end.min(covered), output);
         }
         if position < bits.end {

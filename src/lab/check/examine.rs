@@ -32,13 +32,15 @@ pub(super) fn examine(file: &[u8], original: Option<&[u8]>) -> Result<(Report, O
             .0
             .tree()
             .and_then(|tree| waste::measure(&tree, &count(&text), bits)),
-        Some(Format::Blocks) => waste_in_blocks(file)?,
+        Some(Format::Blocks | Format::Fast) => waste_in_blocks(file)?,
         // A huf file's tree is built from counts that the decoder has verified.
         _ => None,
     };
     (report.well_formed, report.decodes, report.bits) = (true, Some(true), Some(bits));
     report.equals_original = difference.as_ref().map(Option::is_none);
-    report.optimal = Some(waste.is_none());
+    // The fast format is off optimal by design, so the question is left open.
+    report.optimal =
+        Some(waste.is_none()).filter(|&optimal| !optimal || format != Some(Format::Fast));
     report.faults.extend(
         difference.flatten().map(Fault::Differs).into_iter().chain(waste.map(Fault::NotOptimal)),
     );

@@ -1,0 +1,147 @@
+//! Vectors as plain arrays, which the compiler does its best with.
+
+use std::array::from_fn;
+
+use super::{MERGES, ONES, SPLITS, STEP_BYTES, Vector, WIDTH, by_eights, padded};
+
+#[derive(Clone, Copy)]
+pub(crate) struct Portable([u8; WIDTH]);
+
+impl Portable {
+    #[inline(always)]
+    fn zip(mut self, other: Self, combine: impl Fn(u8, u8) -> u8) -> Self {
+        (0..WIDTH).for_each(|at| self.0[at] = combine(self.0[at], other.0[at]));
+        self
+    }
+}
+
+impl Vector for Portable {
+    type Table = [u8; 256];
+
+    #[inline(always)]
+    unsafe fn load(source: *const u8) -> Self {
+        // SAFETY: the caller vouches for the bytes.
+        Self(unsafe { source.cast::<[u8; WIDTH]>().read() })
+    }
+
+    #[inline(always)]
+    unsafe fn store(self, target: *mut u8) {
+        // SAFETY: the caller vouches for the room.
+        unsafe { target.cast::<[u8; WIDTH]>().write(self.0) }
+    }
+
+    #[inline(always)]
+    unsafe fn splat(byte: u8) -> Self {
+        Self([byte; WIDTH])
+    }
+
+    #[inline(always)]
+    unsafe fn or(self, other: Self) -> Self {
+        self.zip(other, |a, b| a | b)
+    }
+
+    #[inline(always)]
+    unsafe fn sub(self, other: Self) -> Self {
+        self.zip(other, u8::wrapping_sub)
+    }
+
+    #[inline(always)]
+    unsafe fn max(self, other: Self) -> Self {
+        self.zip(other, Ord::max)
+    }
+
+    #[inline(always)]
+    unsafe fn field(self, up: i32, mask: u8) -> Self {
+        self.zip(self, |byte, _| mask & if up < 0 { byte >> -up } else { byte << up })
+    }
+
+    #[inline(always)]
+    unsafe fn at_least(self, other: Self) -> u32 {
+        // Hiding the flags keeps the comparison in vector registers.
+        let flags = std::hint::black_box(self.zip(other, |a, b| (a >= b).into()).0);
+        // The product moves the lowest bit of each of eight bytes into the top byte.
+        let gather = |at: usize| {
+            let word =
+                u64::from_le_bytes(*flags[8 * at..].first_chunk().expect("there are four words"));
+            (word.wrapping_mul(0x0102_0408_1020_4080) >> 56) as u8
+        };
+        u32::from_le_bytes(from_fn(gather))
+    }
+
+    fn table(bytes: &[u8]) -> Self::Table {
+        padded(bytes)
+    }
+
+    #[inline(always)]
+    unsafe fn store_entries<const BITS: usize>(self, table: &Self::Table, target: *mut u8) {
+        // Choosing among very few takes a vector several at a time.
+        let [a, b, c, d] = from_fn(|index| table[index]);
+        let choose =
+            |bit: u8, clear: u8, set: u8| clear ^ ((clear ^ set) & 0u8.wrapping_sub(bit & 1));
+        // SAFETY: the caller vouches for the room. Here and below, volatile stores keep the
+        // compiler from assembling vectors a byte at a time.
+        unsafe {
+            if BITS <= 2 {
+                return self
+                    .zip(self, |index, _| {
+                        choose(index >> 1, choose(index, a, b), choose(index, c, d))
+                    })
+                    .store(target);
+            }
+            for (at, &index) in std::hint::black_box(&self.0).iter().enumerate() {
+                target.add(at).write_volatile(table[usize::from(index)]);
+            }
+        }
+    }
+
+    #[inline(always)]
+    unsafe fn merge_step(
+        bits: *const u8,
+        left: *const u8,
+        right: *const u8,
+        target: *mut u8,
+    ) -> usize {
+        // SAFETY: each side is read from the next byte that the bits take from it, and every place
+        // in a row is below 16.
+        unsafe {
+            by_eights(bits, |bits, done, rights| {
+                let both = [left.add(done - rights), right.add(rights)]
+                    .map(|side| side.cast::<[u8; 8]>().read());
+                for (at, &place) in MERGES[bits].iter().enumerate() {
+                    target
+                        .add(done + at)
+                        .write_volatile(*both.as_flattened().get_unchecked(usize::from(place)));
+                }
+            })
+        }
+    }
+
+    #[inline(always)]
+    unsafe fn split_step(
+        bits: *const u8,
+        source: *const u8,
+        left: *mut u8,
+        right: *mut u8,
+    ) -> usize {
+        // All are sorted before any is copied, since a wide load would wait for narrow stores.
+        let mut sorted = [0u8; STEP_BYTES + 8];
+        let sorted = sorted.as_mut_ptr();
+        // SAFETY: every place in a row is below 8. Each side is written from the place of its next
+        // byte, and 8 spare bytes follow the sorted ones.
+        unsafe {
+            by_eights(bits, |bits, done, _| {
+                for (at, &place) in SPLITS[bits].iter().enumerate() {
+                    sorted
+                        .add(done + at)
+                        .write_volatile(source.add(done + usize::from(place)).read());
+                }
+            });
+            by_eights(bits, |bits, done, rights| {
+                left.add(done - rights).copy_from_nonoverlapping(sorted.add(done), 8);
+                right
+                    .add(rights)
+                    .copy_from_nonoverlapping(sorted.add(done + 8 - usize::from(ONES[bits])), 8);
+            })
+        }
+    }
+}
