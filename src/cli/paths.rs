@@ -7,7 +7,7 @@ use crate::os::{self, Standard};
 use crate::stream::{Access, Input, Output};
 use crate::value::Result;
 
-fn is_standard(path: &Path) -> bool {
+pub(super) fn is_standard(path: &Path) -> bool {
     path == Path::new("-")
 }
 

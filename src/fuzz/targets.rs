@@ -6,11 +6,12 @@ use crate::format::classic::Header;
 use crate::format::huf::Frequencies;
 use crate::huffman::{Node, Side, Ties};
 use crate::kernel::plain;
-use crate::lab::check::check;
+use crate::lab::check::{self, Demands, Kind, Report};
 use crate::lab::draw::Picture;
 use crate::lab::inspect::Inspection;
+use crate::lab::stored::Stored;
 use crate::lab::symbols::{Edition, NamedTree, Spec};
-use crate::lab::{bare_huf, huffencode, words};
+use crate::lab::{bare_huf, huffencode, serial, words};
 use crate::stream::Input;
 use crate::{Error, Format, Options};
 
@@ -82,7 +83,8 @@ pub(crate) fn huf(input: &[u8]) {
     let Ok((frequencies, length)) = Frequencies::parse(input) else { return };
     for ties in [Ties::Stable, Ties::Reference, Ties::Llvm, Ties::Newest] {
         let stored = &input[length..];
-        let reading = bare_huf::read(&frequencies.tree(ties), stored);
+        let reading =
+            bare_huf::read(&frequencies.tree(ties), plain::low_first_bits(stored), usize::MAX);
         let is_valid = reading.found_end
             && crate::steps::count(&reading.text) == frequencies.byte_counts()
             && reading.bits.div_ceil(8) == stored.len()
@@ -159,24 +161,45 @@ pub(crate) fn huffencode(input: &[u8]) {
     assert_eq!(table.decode(&packed).unwrap(), input);
 }
 
-pub(crate) fn explain(input: &[u8]) {
+fn check_report(report: &Report) {
+    let answers =
+        [Some(report.well_formed), report.decodes, report.equals_original, report.optimal];
+    assert!(!report.faults.is_empty() || !answers.contains(&Some(false)));
+    assert!(!report.faults.is_empty() || report.diagnoses.is_empty());
+    let words: String = report.faults.iter().map(ToString::to_string).collect();
+    assert!(!words.chars().any(|character| character.is_control() && character != '\n'));
+}
+
+pub(super) fn explain(input: &[u8]) {
     let (file, original) = two_files(input);
     if matches!(options().decompress(file), Err(Error::OutputLimit { .. })) {
         return;
     }
-    for original in [None, Some(original)] {
-        let report = check(file, original).unwrap();
-        let answers =
-            [Some(report.well_formed), report.decodes, report.equals_original, report.optimal];
-        assert_eq!(report.faults.is_empty(), !answers.contains(&Some(false)));
-        let words: String = report.faults.iter().map(ToString::to_string).collect();
-        assert!(!words.chars().any(|character| character.is_control() && character != '\n'));
+    let (stored, other) = (Stored::of(file), Stored::of(original));
+    for original in [None, Some(&other)] {
+        let demands = Demands { original, ties: original.map(|_| Ties::Newest) };
+        let copy = Stored::of(file);
+        let reports = [
+            check::check_compressed(&stored, &demands),
+            check::check_decoded(&stored, &other),
+            check::check_bit_string(
+                &other,
+                &stored,
+                None,
+                &Demands { original: original.and(Some(&copy)), ..demands },
+            ),
+            check::check_symbols(&stored, Kind::Legend, None, None, &demands),
+            check::check_symbols(&stored, Kind::Spec, original, None, &Demands::default()),
+        ];
+        reports.iter().flatten().for_each(check_report);
     }
-    let inspected = Inspection::new(&mut Input::from_slice(file), &options().0);
-    for picture in
-        [Picture::from_serial(file), inspected.map(|inspection| Picture::of(&inspection))]
-            .into_iter()
-            .flatten()
+    let inspected = Inspection::new(&mut Input::from_slice(file), None);
+    for picture in [
+        serial::parse_tree(file).map(|tree| Picture::of_tree(&tree, None)),
+        inspected.map(|inspection| Picture::of(&inspection)),
+    ]
+    .into_iter()
+    .flatten()
     {
         let all = [picture.text(), picture.svg(), picture.dot(), picture.serial()].concat();
         assert!(all.bytes().all(|byte| matches!(byte, b'\n' | b' '..=b'~')));

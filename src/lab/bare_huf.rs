@@ -4,7 +4,7 @@
 use std::collections::BTreeMap;
 
 use crate::huffman::{Code, Symbol, Tree};
-use crate::kernel::plain::{self, low_first_bits};
+use crate::kernel::plain;
 use crate::lab::text;
 use crate::value::{Error, Result};
 
@@ -21,12 +21,12 @@ pub(crate) fn encode(codes: &BTreeMap<Symbol, Code>, data: &[u8]) -> Result<Vec<
     Ok(low_first_bytes(symbols.filter_map(|symbol| codes.get(&symbol)).flat_map(Code::bits)))
 }
 
-/// Packs typed digits, which may be spaced out.
-pub(crate) fn from_typed(typed: &[u8]) -> Result<Vec<u8>> {
+/// The bits of typed digits, which may be spaced out.
+pub(crate) fn from_typed(typed: &[u8]) -> Result<Vec<bool>> {
     let digits: Vec<u8> =
         typed.iter().copied().filter(|byte| !byte.is_ascii_whitespace()).collect();
     text::check_bits(&digits).map_err(Error::invalid)?;
-    Ok(low_first_bytes(text::bits(&digits)))
+    Ok(text::bits(&digits).collect())
 }
 
 /// What a decoder with no checks makes of a payload.
@@ -37,11 +37,15 @@ pub(crate) struct Reading {
     pub bits: usize,
 }
 
-/// Reads until the end marker or the last whole code. `tree` must have the end marker.
-pub(crate) fn read(tree: &Tree<Symbol>, payload: &[u8]) -> Reading {
+/// Reads until the end marker, the last whole code or `most_bytes` of text. `tree` must have the
+/// end marker.
+pub(crate) fn read(
+    tree: &Tree<Symbol>,
+    mut bits: impl Iterator<Item = bool>,
+    most_bytes: usize,
+) -> Reading {
     let mut reading = Reading { text: Vec::new(), found_end: false, bits: 0 };
-    let mut bits = low_first_bits(payload);
-    while !reading.found_end {
+    while !reading.found_end && reading.text.len() < most_bytes {
         let mut length = 0;
         match tree.follow(&mut bits.by_ref().inspect(|_| length += 1)) {
             Some(&Symbol::Byte(byte)) => reading.text.push(byte),
@@ -51,13 +55,4 @@ pub(crate) fn read(tree: &Tree<Symbol>, payload: &[u8]) -> Reading {
         reading.bits += length;
     }
     reading
-}
-
-pub(crate) fn decode(tree: &Tree<Symbol>, payload: &[u8]) -> Result<Vec<u8>> {
-    let reading = read(tree, payload);
-    if reading.found_end {
-        Ok(reading.text)
-    } else {
-        Err(Error::invalid("the bits end before the end marker"))
-    }
 }

@@ -1,14 +1,16 @@
 //! The sizes, counts and tree of a compressed or plain file, of any size.
 
-use std::io::{self, Write};
-
+use super::bits::for_each_stored;
+use super::check::{decode, is_damage};
+use super::stored::Stored;
 use crate::format::classic::Header;
-use crate::format::huf::{Frequencies, MAX_HEADER_BYTES};
-use crate::format::{self, SNIFF_BYTES, blocks, payload};
-use crate::huffman::{Code, Counts, Outline, Symbol, Tree, coded_bits, occurring};
+use crate::format::huf::{Frequencies, MAX_HEADER_BYTES, locate_payload, parse_entries};
+use crate::format::payload::{self, BitOrder, Payload};
+use crate::format::{self, SNIFF_BYTES, blocks};
+use crate::huffman::{Code, Counts, Node, Outline, Symbol, Ties, Tree, coded_bits, occurring};
 use crate::kernel::Counter;
-use crate::stream::{Input, Sink};
-use crate::value::{Error, Format, Result, Settings};
+use crate::stream::Input;
+use crate::value::{Cpu, Error, Format, Result, Settings};
 
 /// For a plain file, the sizes and the tree are those that the zap format would give it.
 pub(crate) struct Inspection {
@@ -24,6 +26,12 @@ pub(crate) struct Inspection {
     /// False for a blocks file that is not one coded block: the tree is then for its whole text.
     pub is_own_tree: bool,
     pub blocks: Option<u64>,
+    /// Where the codes lie, in a file that is one stream of them.
+    pub payload: Option<Payload>,
+    /// The rule that a huf file's tree was built by.
+    pub ties: Option<Ties>,
+    /// What is wrong with the file. The rest is then what was intact.
+    pub damage: Option<Error>,
 }
 
 /// A line of the table.
@@ -34,15 +42,19 @@ pub(crate) struct Row {
 }
 
 impl Inspection {
-    /// Detects whether `input` is compressed. One that is but does not decode is an error.
-    pub(crate) fn new(input: &mut Input, settings: &Settings) -> Result<Self> {
-        let head = input.head(MAX_HEADER_BYTES)?;
-        match compressed_format(&head) {
+    /// Detects whether `input` is compressed. With no `ties`, a huf file's rule is found. A wrong
+    /// file is an error only if nothing in it is intact.
+    pub(crate) fn new(input: &mut Input, ties: Option<Ties>) -> Result<Self> {
+        let settings = &Settings { ties: ties.unwrap_or_default(), ..Settings::default() };
+        match compressed_format(&input.head(MAX_HEADER_BYTES)?) {
             None => Self::of_plain(input, settings),
             Some(format @ (Format::Blocks | Format::Fast)) => {
                 Self::of_blocks(input, format, settings)
             }
-            Some(format) => Self::of_one_stream(input, &head, format, settings),
+            Some(format) => Stored::borrow(input, |file| match format {
+                Format::Huf => Self::of_huf(file, ties),
+                edition => Self::of_zap(file, edition),
+            }),
         }
     }
 
@@ -71,41 +83,86 @@ impl Inspection {
             tree,
             is_own_tree: true,
             blocks: None,
+            payload: None,
+            ties: None,
+            damage: None,
         }
     }
 
-    fn of_one_stream(
-        input: &mut Input,
-        head: &[u8],
-        format: Format,
-        settings: &Settings,
-    ) -> Result<Self> {
-        let mut counter = CountingWriter(Counter::new(settings.cpu));
-        let bits = format::Direction::Decompress
-            .code(input, &mut Sink::stream(&mut counter), settings)?
-            .bits;
-        let (tree, header_bytes) = if format == Format::Huf {
-            let (frequencies, length) = Frequencies::parse(head)?;
-            (Some(frequencies.tree(settings.ties)), length as u64)
-        } else {
-            let (header, payload) = Header::parse(head, format)?;
-            (header.tree().as_ref().map(of_symbols), payload.offset)
+    fn of_zap(file: &Stored, edition: Format) -> Result<Self> {
+        let (counts, damage) = count_decoded(file, Ties::Stable)?;
+        // With these zeros, a file that ends in its bit count still shows its tree.
+        let head = [&file.head(MAX_HEADER_BYTES)?[..], &[0; 4]].concat();
+        let (header, payload) = match Header::parse(&head, edition) {
+            Ok((header, payload))
+                if damage.is_none()
+                    || (header.outline.is_some() && payload.offset <= file.length + 4) =>
+            {
+                (header, payload)
+            }
+            parsed => return Err(damage.or(parsed.err()).unwrap_or(Error::InputChanged)),
         };
-        Ok(Self::with_tree(Some(format), header_bytes, bits, counter.0.take(), tree))
+        let tree = header.tree();
+        let counts = match &tree {
+            Some(tree) if damage.is_some() => count_whole_codes(file, payload, tree)?,
+            _ => counts,
+        };
+        let intact = Self::with_tree(
+            Some(edition),
+            payload.offset,
+            payload.bits,
+            counts,
+            tree.as_ref().map(of_symbols),
+        );
+        Ok(Self { payload: Some(payload), damage, ..intact })
+    }
+
+    /// The counts are the header's, which are the text's unless there is damage.
+    fn of_huf(file: &Stored, asked: Option<Ties>) -> Result<Self> {
+        let (mut ties, (_, mut damage)) =
+            (asked.unwrap_or_default(), count_decoded(file, asked.unwrap_or_default())?);
+        if let (None, Some(Error::WrongTies { fitting, .. })) = (asked, &damage) {
+            (ties, damage) = (fitting[0], None);
+        }
+        let head = file.head(MAX_HEADER_BYTES)?;
+        let (entries, length) = parse_entries(&head)?;
+        let counts = std::array::from_fn(|byte| {
+            entries
+                .iter()
+                .find(|(symbol, _)| *symbol == Symbol::Byte(byte as u8))
+                .map_or(0, |&(_, count)| count)
+        });
+        let (offset, stored_bits) = (length as u64, 8 * (file.length - length as u64));
+        let payload = match Frequencies::parse(&head) {
+            Ok((frequencies, _)) => locate_payload(&frequencies, length),
+            Err(_) => Payload { offset, bits: stored_bits, order: BitOrder::LowFirst },
+        };
+        let intact = Self::with_tree(
+            Some(Format::Huf),
+            offset,
+            payload.bits,
+            counts,
+            Tree::with_ties(entries, ties),
+        );
+        Ok(Self { payload: Some(payload), ties: Some(ties), damage, ..intact })
     }
 
     fn of_blocks(input: &mut Input, format: Format, settings: &Settings) -> Result<Self> {
         let mut counter = Counter::new(settings.cpu);
         let (mut blocks, mut bits, mut payload_bytes, mut own_tree) = (0, 0, 0, None);
-        blocks::for_each_block(input, settings, |decoded| {
+        let ending = blocks::for_each_block(input, settings, |decoded| {
             counter.add(&decoded.data);
             blocks += 1;
             bits += decoded.bits;
             payload_bytes += decoded.bits.div_ceil(8);
             own_tree = if blocks == 1 { decoded.block.tree() } else { None };
             Ok(())
-        })?;
-        let header_bytes = input.known_len().ok_or(Error::InputChanged)? - payload_bytes;
+        });
+        let damage = match ending {
+            Err(error) if blocks == 0 || !is_damage(&error) => return Err(error),
+            ending => ending.err(),
+        };
+        let header_bytes = input.known_len().map_or(0, |length| length - payload_bytes);
         let (counts, is_own_tree) = (counter.take(), own_tree.is_some());
         let tree =
             own_tree.or_else(|| Tree::from_counts(&counts, settings.ties)).as_ref().map(of_symbols);
@@ -118,6 +175,9 @@ impl Inspection {
             tree,
             is_own_tree,
             blocks: Some(blocks),
+            payload: None,
+            ties: None,
+            damage,
         })
     }
 
@@ -186,22 +246,38 @@ pub(super) fn of_symbols(tree: &Tree<u8>) -> Tree<Symbol> {
 fn compressed_format(head: &[u8]) -> Option<Format> {
     format::detect(head).ok().filter(|format| match format {
         Format::Zap => head.iter().take(SNIFF_BYTES).any(|&byte| byte == 0),
-        Format::Huf => {
-            format::huf::parse_entries(head).is_ok_and(|(entries, _)| !entries.is_empty())
-        }
+        Format::Huf => parse_entries(head).is_ok_and(|(entries, _)| !entries.is_empty()),
         _ => head.len() >= blocks::MAGIC.len(),
     })
 }
 
-struct CountingWriter(Counter);
-
-impl Write for CountingWriter {
-    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        self.0.add(bytes);
-        Ok(bytes.len())
-    }
-
-    fn flush(&mut self) -> io::Result<()> {
+/// The counts of what the decoder gave, and what it found wrong.
+fn count_decoded(file: &Stored, ties: Ties) -> Result<(Counts, Option<Error>)> {
+    let mut counter = Counter::new(Cpu::detect());
+    let ending = decode(file, ties, &mut |text| {
+        counter.add(text);
         Ok(())
+    });
+    match ending {
+        Err(error) if !is_damage(&error) => Err(error),
+        ending => Ok((counter.take(), ending.err())),
     }
+}
+
+/// For a file that the decoder refuses.
+fn count_whole_codes(file: &Stored, payload: Payload, tree: &Tree<u8>) -> Result<Counts> {
+    let (mut counts, mut at) = ([0; 256], tree.root());
+    for_each_stored(file, payload, |bits| {
+        for &bit in bits {
+            if let Node::Inner(children) = tree.nodes()[at] {
+                at = children[usize::from(bit)];
+            }
+            if let Node::Leaf(byte) = tree.nodes()[at] {
+                counts[usize::from(byte)] += 1;
+                at = tree.root();
+            }
+        }
+        Ok(())
+    })?;
+    Ok(counts)
 }

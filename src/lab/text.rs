@@ -6,7 +6,7 @@ use std::io::{self, Write};
 use crate::value::escape::quoted;
 use crate::value::{Error, Result};
 
-const UTF8_MARK: &[u8] = b"\xEF\xBB\xBF";
+pub(super) const UTF8_MARK: &[u8] = b"\xEF\xBB\xBF";
 /// How much of a file without a byte-order mark is examined.
 const SAMPLE_BYTES: usize = 4096;
 

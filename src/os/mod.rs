@@ -27,7 +27,9 @@ pub(crate) use system::{
     read_exact_at, temp_dir, wait, write,
 };
 #[cfg(feature = "cli")]
-pub(crate) use system::{guard, is_same_stream, path_from_bytes, shows_colour, standard};
+pub(crate) use system::{
+    Family, Interrupts, guard, is_same_stream, path_from_bytes, shows_colour, standard,
+};
 #[cfg(unix)]
 use unix as system;
 #[cfg(windows)]
@@ -72,6 +74,34 @@ pub(crate) enum Readiness {
 /// ask for it, since a library must leave signals alone.
 #[derive(Clone, Copy)]
 pub(crate) struct Guarded(());
+
+/// What the system itself holds a program under test to, as far as it can.
+#[cfg(feature = "cli")]
+#[derive(Clone, Copy)]
+pub(crate) struct Limits {
+    #[cfg_attr(windows, allow(dead_code, reason = "a job cannot limit a file's size"))]
+    pub file_bytes: u64,
+    pub memory_bytes: u64,
+    pub processes: usize,
+}
+
+/// How a program ended.
+#[cfg(feature = "cli")]
+#[cfg_attr(
+    windows,
+    allow(dead_code, reason = "a job refuses a request, and does not end the program")
+)]
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) enum Ending {
+    Exit(i32),
+    /// By `abort`, as after an uncaught exception.
+    Abort,
+    /// By this signal or exception.
+    Crash(String),
+    FileTooLarge,
+    TooMuchMemory,
+    TooManyProcesses,
+}
 
 /// The lines to print if a mapping faults.
 pub(crate) struct FaultMessages {

@@ -92,6 +92,15 @@ impl<'a> Input<'a> {
         Self::new(Stored::Buffer(Vec::new()), Some(Box::new(reader)))
     }
 
+    /// An empty input to `append` to. It moves to a temporary file when it grows large.
+    pub(crate) fn growing() -> Self {
+        Self::new(Stored::Buffer(Vec::new()), None)
+    }
+
+    pub(crate) fn append(&mut self, more: &[u8]) -> Result<()> {
+        self.stored.append(more).map_err(Error::Spool)
+    }
+
     pub(crate) fn open(path: &Path, access: Access) -> Result<Self> {
         let file = os::locate(path).and_then(|place| match place {
             Place::Descriptor(file) => Ok(file),

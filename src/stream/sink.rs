@@ -19,8 +19,24 @@ pub(crate) struct Sink<'a> {
 
 enum Target<'a> {
     Memory(&'a mut Vec<u8>),
-    /// Nothing is kept if there is no writer. The vector is for `build`.
-    Stream(Option<&'a mut (dyn Write + Send)>, Vec<u8>),
+    /// The vector is for `build`.
+    Stream(Receiver<'a>, Vec<u8>),
+}
+
+enum Receiver<'a> {
+    Writer(&'a mut (dyn Write + Send)),
+    Visitor(&'a mut (dyn FnMut(&[u8]) -> Result<()> + Send)),
+    Nobody,
+}
+
+impl Receiver<'_> {
+    fn take(&mut self, pieces: &[&[u8]]) -> Result<()> {
+        match self {
+            Self::Writer(writer) => write_gathered(*writer, pieces).map_err(Error::Write),
+            Self::Visitor(visit) => pieces.iter().try_for_each(|piece| visit(piece)),
+            Self::Nobody => Ok(()),
+        }
+    }
 }
 
 impl<'a> Sink<'a> {
@@ -33,11 +49,15 @@ impl<'a> Sink<'a> {
     }
 
     pub(crate) fn stream(writer: &'a mut (dyn Write + Send)) -> Self {
-        Self::new(Target::Stream(Some(writer), Vec::new()))
+        Self::new(Target::Stream(Receiver::Writer(writer), Vec::new()))
+    }
+
+    pub(crate) fn visiting(visit: &'a mut (dyn FnMut(&[u8]) -> Result<()> + Send)) -> Self {
+        Self::new(Target::Stream(Receiver::Visitor(visit), Vec::new()))
     }
 
     pub(crate) fn discarding() -> Self {
-        Self::new(Target::Stream(None, Vec::new()))
+        Self::new(Target::Stream(Receiver::Nobody, Vec::new()))
     }
 
     pub(crate) fn set_limit(&mut self, bytes: u64) {
@@ -62,10 +82,7 @@ impl<'a> Sink<'a> {
                 };
                 pieces.iter().for_each(|piece| append(vector, piece));
             }
-            Target::Stream(Some(writer), _) => {
-                write_gathered(*writer, pieces).map_err(Error::Write)?
-            }
-            Target::Stream(None, _) => {}
+            Target::Stream(receiver, _) => receiver.take(pieces)?,
         }
         Ok(())
     }
@@ -79,11 +96,11 @@ impl<'a> Sink<'a> {
         room: usize,
         append: impl FnOnce(&mut Vec<u8>) -> Result<T>,
     ) -> Result<T> {
-        let (vector, writer) = match &mut self.target {
+        let (vector, receiver) = match &mut self.target {
             Target::Memory(vector) => (&mut **vector, None),
-            Target::Stream(writer, buffer) => {
+            Target::Stream(receiver, buffer) => {
                 buffer.resize(BUFFER_LEAD_BYTES, 0);
-                (buffer, writer.as_mut())
+                (buffer, Some(receiver))
             }
         };
         let start = vector.len();
@@ -93,8 +110,8 @@ impl<'a> Sink<'a> {
                 count(&mut self.written, vector.len() - start, self.limit).map(|()| value)
             })
             .inspect_err(|_| vector.truncate(start))?;
-        if let Some(writer) = writer {
-            writer.write_all(&vector[start..]).map_err(Error::Write)?;
+        if let Some(receiver) = receiver {
+            receiver.take(&[&vector[start..]])?;
         }
         Ok(value)
     }

@@ -3,7 +3,8 @@
 use crate::format::huf::Frequencies;
 use crate::huffman::{Symbol, Tree};
 use crate::kernel::plain;
-use crate::lab::check::{Fault, Mistake, check};
+use crate::lab::check::{Demands, Fault, Mistake, Report, check_compressed};
+use crate::lab::stored::Stored;
 use crate::lab::text::{digit, without_crlf};
 use crate::{Format, Options, Ties};
 use fastrand::Rng;
@@ -14,6 +15,11 @@ use zap_testkit::data::{noise, prose, varied};
 use zap_testkit::files::zap_file;
 use zap_testkit::files::{corpus, read, testdata};
 use zap_testkit::saved::with_crlf;
+
+fn check(file: &[u8], original: Option<&[u8]>) -> crate::Result<Report> {
+    let original = original.map(Stored::of);
+    check_compressed(&Stored::of(file), &Demands { original: original.as_ref(), ties: None })
+}
 
 fn story() -> Vec<u8> {
     [&testdata("lighthouse.txt")[..], "Café — fin.".as_bytes()].concat()

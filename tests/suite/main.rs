@@ -1,9 +1,12 @@
 //! The tests of the commands and the public API, built as one program. Random cases use fixed
 //! seeds. Tests of the library's insides are in src/tests.
 
+mod bits;
 mod check;
 mod command;
 mod golden;
+mod grading;
+mod handed_in;
 mod handout;
 mod huffencode;
 mod inspect;

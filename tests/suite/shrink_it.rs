@@ -102,7 +102,6 @@ fn it_exits_at_the_end_of_input_inside_any_question() {
 fn a_failed_entry_is_reported_and_the_menu_goes_on() {
     for (answers, cause) in [
         ("1/s/a/2/3/4/n/s/b", "the typed string: the byte 'b' has no code"),
-        ("1/s/a/2/5/s/0000", "before the end marker"),
         ("1/s/a/2/5/s/0l", "expected 0 or 1 but found 'l'"),
         ("d/a.txt/out", "a.txt: not a zap file"),
         ("c/a.txt/main.cpp", "main.cpp: cannot write: that is the name of a source file"),
@@ -147,4 +146,11 @@ fn the_course_s_logs_are_reproduced() {
             after_banner(&read(typed.with_extension("log")))
         );
     }
+}
+
+#[test]
+fn typed_bits_need_no_end_marker() {
+    let typed = "1/s/aab/2/5/s/0101/s/q/".replace('/', "\n");
+    let run = Folder::new().run("zaplab shrink-it").write_stdin(typed).assert().success();
+    run.stdout(predicates::str::contains("\nab\n")).stderr("");
 }

@@ -74,7 +74,9 @@ impl Folder {
         let path =
             std::env::join_paths([commands()].into_iter().chain(std::env::split_paths(&inherited)));
         command.args(words).current_dir(self.0.path()).env("PATH", path.unwrap());
-        for name in ["ZAP_FORMAT", "ZAP_TIES", "NO_COLOR", "CLICOLOR", "CLICOLOR_FORCE"] {
+        for name in
+            ["ZAP_FORMAT", "ZAP_TIES", "ZAP_REFERENCE", "NO_COLOR", "CLICOLOR", "CLICOLOR_FORCE"]
+        {
             command.env_remove(name);
         }
         command

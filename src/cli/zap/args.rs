@@ -12,8 +12,8 @@ const EXAMPLES: &str = "\
 Examples:
   zap zap book.txt book.zap                  compress
   zap unzip book.zap copy.txt                decompress, whatever the format
-  zap zap --ties reference book.txt b.zap    match the course's the_zap
-    tar -I 'zap --filter' -cf dir.tar.zap dir  stream any size, with checksums";
+  zap zap --reference book.txt book.zap      match the course's the_zap
+  tar -I 'zap --filter' -cf dir.tar.zap dir  stream any size, with checksums";
 
 const FORMS: &str = "\
 zap [OPTIONS] <zap|unzip> <inputFile> <outputFile>
@@ -50,6 +50,10 @@ pub(crate) struct Args {
     /// How equal weights are ordered when building a tree [env: ZAP_TIES] [default: stable]
     #[arg(long)]
     pub ties: Option<Ties>,
+
+    /// Act as the course's program: its ties, its usage line, and its refusal of empty input [env: ZAP_REFERENCE=1]
+    #[arg(long, conflicts_with = "filter")]
+    pub reference: bool,
 
     /// The most threads to use, up to 8 [default: one per processor]
     #[arg(long, value_name = "N")]

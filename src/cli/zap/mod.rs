@@ -42,6 +42,14 @@ fn run(request: &Request) -> Result<()> {
             return Err(Error::invalid(problem));
         }
     }
+    if request.refuses_empty && input.head(1).in_file(input.name())?.is_empty() {
+        let refusal = format!("{} is empty and cannot be compressed.", ShownPath(input.name()));
+        // Standard output may be where the data was to go.
+        return match paths::is_standard(&request.output) {
+            true => Err(Error::invalid(refusal)),
+            false => announce(refusal),
+        };
+    }
     let output = paths::create_output(&request.output, &[&input])?;
     let to_terminal = output.existing().is_some_and(IsTerminal::is_terminal);
     if is_compressing && to_terminal {

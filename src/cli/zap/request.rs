@@ -7,10 +7,12 @@ use clap::{Parser, ValueEnum};
 
 use super::args::{self, Args, Verb};
 use crate::format::Direction;
+use crate::huffman::Ties;
 use crate::value::escape::{Shown, quoted};
 use crate::value::{Format, Settings};
 
 const USAGE: &str = "Usage: ./zap [zap | unzip] inputFile outputFile";
+const REFERENCE_USAGE: &str = "Usage: ./zap [zap | unzap] inputFile outputFile";
 
 pub(crate) struct Request {
     pub direction: Direction,
@@ -18,6 +20,7 @@ pub(crate) struct Request {
     pub output: PathBuf,
     pub settings: Settings,
     pub(super) is_quiet: bool,
+    pub(super) refuses_empty: bool,
     /// What is wrong with `ZAP_TIES` when unzipping, where it matters only to a huf file.
     pub(super) unusable_ties: Option<String>,
 }
@@ -47,9 +50,14 @@ impl Request {
                 .map_err(misuse)?
                 .map(Into::into),
         };
-        let (ties, unusable_ties) = match or_variable::<args::Ties>(args.ties, "ZAP_TIES") {
-            Ok(ties) => (ties.map(Into::into).unwrap_or_default(), None),
-            Err(problem) if direction == Direction::Compress && !args.filter => {
+        let writes_by_verb = direction == Direction::Compress && !args.filter;
+        let is_reference =
+            args.reference || (writes_by_verb && is_reference_by_variable().map_err(misuse)?);
+        let usual_ties = if is_reference { Ties::Reference } else { Ties::Stable };
+        let asked_ties = args.ties.or(args.reference.then_some(args::Ties::Reference));
+        let (ties, unusable_ties) = match or_variable(asked_ties, "ZAP_TIES") {
+            Ok(ties) => (ties.map_or(usual_ties, Into::into), None),
+            Err(problem) if writes_by_verb => {
                 return Err(misuse(problem));
             }
             Err(problem) => {
@@ -63,9 +71,22 @@ impl Request {
             output,
             settings: Settings { format, ties, threads, ..Settings::default() },
             is_quiet: args.quiet || args.filter,
+            refuses_empty: is_reference && writes_by_verb,
             unusable_ties,
         })
     }
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
+enum Switch {
+    #[value(name = "0", aliases = ["false", "no"])]
+    Off,
+    #[value(name = "1", aliases = ["true", "yes"])]
+    On,
+}
+
+fn is_reference_by_variable() -> Result<bool, String> {
+    Ok(or_variable(None, "ZAP_REFERENCE")? == Some(Switch::On))
 }
 
 /// An option's value, or else its variable's. A variable that is empty counts as unset.
@@ -92,14 +113,16 @@ fn refuse(error: clap::Error) -> Refusal {
         let name = word.split(' ').next().unwrap_or_default();
         word.starts_with("--") && options.any(|given| given.to_string_lossy().starts_with(name))
     };
+    let is_reference = is_option(&"--reference".into()) || is_reference_by_variable() == Ok(true);
+    let usage = if is_reference { REFERENCE_USAGE } else { USAGE };
     Refusal::Misuse(match (error.kind(), culprit.filter(is_option)) {
         (ErrorKind::DisplayHelp | ErrorKind::DisplayVersion, _) => return Refusal::Help(error),
         (ErrorKind::InvalidValue | ErrorKind::ValueValidation, Some(_)) => {
             error.render().to_string().trim_end().into()
         }
         (ErrorKind::UnknownArgument, Some(option)) => {
-            format!("{USAGE}\nzap: unknown option '{}'; see zap --help", Shown(option.as_bytes()))
+            format!("{usage}\nzap: unknown option '{}'; see zap --help", Shown(option.as_bytes()))
         }
-        _ => USAGE.into(),
+        _ => usage.into(),
     })
 }

@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 
 use crate::stream::{Access, Input, Output};
 use crate::value::InFile;
-use crate::value::escape::for_terminal;
+use crate::value::escape::{ShownPath, for_terminal};
 use crate::value::{Error, Result};
 
 use crate::cli::messages;
@@ -72,4 +72,22 @@ pub(crate) fn print(bytes: impl AsRef<[u8]>) -> Result<()> {
     } else {
         messages::print(bytes)
     }
+}
+
+/// The `.hdr` file that goes with a bit string.
+pub(super) fn table_beside(bits: &Path) -> Result<PathBuf> {
+    let (appended, replaced) = (suffixed(bits, ".hdr"), bits.with_extension("hdr"));
+    [appended, replaced.clone()].into_iter().find(|path| path.exists()).ok_or_else(|| {
+        let cause = io::Error::new(
+            io::ErrorKind::NotFound,
+            "the code table is not there; name it with --table",
+        );
+        Error::Read(cause).in_file(&replaced)
+    })
+}
+
+/// Warns that `bits` is empty though its table is not.
+pub(super) fn warn_of_no_bits(bits: &Loaded) {
+    let doubt = "warning: it has no bits though the table has codes, so the output is empty";
+    messages::warn(format_args!("zaplab: {}: {doubt}", ShownPath(bits.input.name())));
 }

@@ -8,7 +8,8 @@ use crate::value::InFile;
 use crate::value::{Error, Result, Settings};
 
 use crate::cli::messages::announce;
-use crate::cli::zaplab::files::{self, Loaded, suffixed};
+use crate::cli::zap::args::Ties;
+use crate::cli::zaplab::files::{self, Loaded, suffixed, table_beside};
 
 #[derive(clap::Args)]
 pub(crate) struct EncodeArgs {
@@ -18,6 +19,9 @@ pub(crate) struct EncodeArgs {
     /// Where the bit string goes; the table goes to OUT.hdr and the packed bits to OUT.bin
     #[arg(value_name = "OUT")]
     output: PathBuf,
+    /// How equal weights are ordered when building a tree
+    #[arg(long, default_value = "stable")]
+    ties: Ties,
 }
 
 #[derive(clap::Args)]
@@ -32,13 +36,15 @@ pub(crate) struct DecodeArgs {
     table: Option<PathBuf>,
 }
 
-pub(crate) fn encode(EncodeArgs { input, output }: EncodeArgs) -> Result<()> {
+pub(crate) fn encode(EncodeArgs { input, output, ties }: EncodeArgs) -> Result<()> {
     if output == Path::new("-") {
         let cause = io::Error::other("there are three outputs, so OUT must be a file name");
         return Err(Error::Write(cause).in_file(&output));
     }
     let mut input = files::open(&input)?;
-    let encoding = Encoding::new(&mut input, &Settings::default()).in_file(input.name())?;
+    let encoding =
+        Encoding::new(&mut input, &Settings { ties: ties.into(), ..Settings::default() })
+            .in_file(input.name())?;
     files::write_together(
         &[&input],
         &[
@@ -64,21 +70,16 @@ pub(crate) fn decode(DecodeArgs { bits, output, table }: DecodeArgs) -> Result<(
     let table = table_file.parse(Table::parse)?;
     let data = bits_file.parse(|bits| table.decode(bits))?;
     if output == Path::new("-") {
+        files::expect_printing();
+    }
+    if data.is_empty() && !table.is_empty() {
+        files::warn_of_no_bits(&bits_file);
+    }
+    if output == Path::new("-") {
         return files::print(data);
     }
     files::write_together(
         &[&bits_file.input, &table_file.input],
         &[(output, &|output| output.write_all(&data))],
     )
-}
-
-fn table_beside(bits: &Path) -> Result<PathBuf> {
-    let (appended, replaced) = (suffixed(bits, ".hdr"), bits.with_extension("hdr"));
-    [appended, replaced.clone()].into_iter().find(|path| path.exists()).ok_or_else(|| {
-        let cause = io::Error::new(
-            io::ErrorKind::NotFound,
-            "the code table is not there; name it with --table",
-        );
-        Error::Read(cause).in_file(&replaced)
-    })
 }

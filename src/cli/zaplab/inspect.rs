@@ -2,7 +2,9 @@
 
 use std::path::{Path, PathBuf};
 
-use crate::huffman::{Symbol, occurring};
+use crate::stream::Input;
+
+use crate::huffman::{self, Symbol, occurring};
 use crate::lab::inspect::Inspection;
 use crate::lab::label;
 use crate::value::InFile;
@@ -37,33 +39,54 @@ pub(crate) struct Reading {
     /// Take the file as plain data even if it looks compressed
     #[arg(long)]
     plain: bool,
-    /// The tie rule for a plain or huf file's tree
-    #[arg(long, default_value = "stable")]
-    ties: Ties,
+    /// How equal weights are ordered when building a tree [default: stable, or the rule that fits a huf file]
+    #[arg(long)]
+    ties: Option<Ties>,
 }
 
 impl Reading {
-    pub(crate) fn settings(&self) -> Settings {
-        Settings { ties: self.ties.into(), ..Settings::default() }
+    fn settings(&self) -> Settings {
+        Settings { ties: self.ties.map(Into::into).unwrap_or_default(), ..Settings::default() }
     }
 
-    pub(crate) fn inspect(&self, path: &Path) -> Result<Inspection> {
-        let mut input = files::open(path)?;
-        let inspect = if self.plain { Inspection::of_plain } else { Inspection::new };
-        inspect(&mut input, &self.settings()).in_file(input.name())
+    pub(super) fn inspect_text(&self, text: &[u8]) -> Result<Inspection> {
+        Inspection::of_plain(&mut Input::from_slice(text), &self.settings())
+    }
+
+    pub(crate) fn inspect(&self, input: &mut Input) -> Result<Inspection> {
+        let inspection = match self.plain {
+            true => Inspection::of_plain(input, &self.settings()),
+            false => Inspection::new(input, self.ties.map(Into::into)),
+        };
+        let mut inspection = inspection.in_file(input.name())?;
+        inspection.damage = inspection.damage.map(|error| error.in_file(input.name()));
+        Ok(inspection)
+    }
+}
+
+/// Fails with what was wrong with the file, once its intact part has been shown.
+pub(super) fn conclude(inspection: Inspection) -> Result<()> {
+    inspection.damage.map_or(Ok(()), Err)
+}
+
+pub(super) fn warn_if_not_own_tree(inspection: &Inspection, name: &Path) {
+    if !inspection.is_own_tree {
+        let note = "note: it is not one coded block, so this is one tree for its whole text";
+        messages::warn(format_args!("zaplab: {}: {note}", ShownPath(name)));
     }
 }
 
 pub(crate) fn run(args: Args) -> Result<()> {
-    let inspection = args.reading.inspect(&args.file)?;
+    let inspection = args.reading.inspect(&mut files::open(&args.file)?)?;
     if args.counts {
         let line = |(byte, count)| [vec![byte], format!(": {count}\n").into()].concat();
-        files::print(Vec::from_iter(occurring(&inspection.counts).flat_map(line)))
+        files::print(Vec::from_iter(occurring(&inspection.counts).flat_map(line)))?;
     } else if args.json {
-        messages::print(format!("{:#}\n", as_json(&args.file, &inspection)))
+        messages::print(format!("{:#}\n", as_json(&args.file, &inspection)))?;
     } else {
-        messages::print(summary(&inspection) + &table(&inspection))
+        messages::print(summary(&inspection) + &table(&inspection))?;
     }
+    conclude(inspection)
 }
 
 fn format_name(inspection: &Inspection) -> String {
@@ -74,7 +97,9 @@ fn summary(inspection: &Inspection) -> String {
     let figure = |value: Option<f64>, unit| {
         value.map_or("none".into(), |value| format!("{value:.4} {unit}"))
     };
+    let other_ties = inspection.ties.filter(|&ties| ties != huffman::Ties::Stable);
     let aside = match inspection.blocks {
+        _ if inspection.damage.is_some() => " (wrong; this is what is intact)".into(),
         Some(blocks) if inspection.is_own_tree => format!(" ({blocks} block)"),
         Some(blocks) => {
             format!(" ({blocks} in all; the codes below are those of one tree for the whole text)")
@@ -82,7 +107,7 @@ fn summary(inspection: &Inspection) -> String {
         None if inspection.format.is_none() => {
             " (the sizes and codes below are those it would have as zap)".into()
         }
-        None => String::new(),
+        None => other_ties.map(|ties| format!(" (needs --ties {ties})")).unwrap_or_default(),
     };
     let lines = [
         ("format", format_name(inspection) + &aside),
@@ -141,5 +166,7 @@ fn as_json(path: &Path, inspection: &Inspection) -> Value {
         "entropy": inspection.entropy(),
         "bits_per_symbol": inspection.bits_per_symbol(),
         "symbols": Value::from_iter(symbols),
+        "ties": inspection.ties.map(|ties| ties.to_string()),
+        "damage": inspection.damage.as_ref().map(|error| error.without_path().to_string()),
     })
 }

@@ -20,7 +20,7 @@ pub(crate) fn write(share: &Path, commands: [Command; 2]) -> Result<()> {
 
 fn write_one(share: &Path, mut command: Command) -> io::Result<()> {
     let folder = |name: &str| fs::create_dir_all(share.join(name)).map(|()| share.join(name));
-    clap_mangen::generate_to(command.clone(), folder("man/man1")?)?;
+    clap_mangen::generate_to(command.clone().disable_help_subcommand(true), folder("man/man1")?)?;
 
     let name = command.get_name().to_owned();
     for (shell, place, file_name) in [

@@ -1,5 +1,6 @@
 //! The `zaplab` command: the other courses' formats, and tools that explain a file.
 
+mod bits;
 mod check;
 mod files;
 mod huffencode;
@@ -8,6 +9,7 @@ mod manuals;
 mod shrink_it;
 mod style;
 mod symbols;
+mod test;
 mod tree;
 mod words;
 
@@ -22,13 +24,14 @@ use clap::{CommandFactory, Parser, Subcommand};
 
 const EXAMPLES: &str = "\
 Examples:
+  zaplab test ./zap                          grade a program
   zaplab check --original book.txt *.zap     grade files against their text
   zaplab inspect book.zap                    show sizes, counts and codes
   zaplab tree --as svg book.zap > tree.svg   draw the tree";
 
-/// Check, inspect and draw Huffman files, and speak four courses' formats
+/// Grade zap programs; check, inspect and draw Huffman files; and speak four courses' formats
 #[derive(Parser)]
-#[command(name = "zaplab", version, after_help = EXAMPLES, disable_help_subcommand = true)]
+#[command(name = "zaplab", version, after_help = EXAMPLES, args_override_self = true)]
 struct Args {
     #[command(subcommand)]
     command: Command,
@@ -36,15 +39,19 @@ struct Args {
 
 #[derive(Subcommand)]
 enum Command {
-    /// Say whether compressed files are right, and if not, where and why
+    /// Grade CS 15 zap programs by running them
+    Test(test::Args),
+    /// Say whether the files that a program made are right, and if not, where and why
     Check(check::Args),
     /// Show a file's sizes, entropy, counts and codes
     Inspect(inspect::Args),
     /// Draw a Huffman tree
     Tree(tree::Args),
+    /// Print a bit string, decode one, or make a zap file of one
+    Bits(bits::Args),
     /// Run Stanford's Shrink-It menu
     ShrinkIt {
-        /// How equal weights are ordered
+        /// How equal weights are ordered when building a tree
         #[arg(long, default_value = "stable")]
         ties: Ties,
     },
@@ -68,15 +75,18 @@ enum Command {
 pub fn main() -> ExitCode {
     let command = Args::parse_from(wild::args_os()).command;
     os::guard();
-    let failure = if matches!(command, Command::Check(_)) { check::TROUBLE } else { 1 };
+    let failure =
+        if matches!(command, Command::Check(_) | Command::Test(_)) { check::TROUBLE } else { 1 };
     run(command).unwrap_or_else(|error| messages::report("zaplab", &error, failure))
 }
 
 fn run(command: Command) -> Result<ExitCode> {
     match command {
+        Command::Test(args) => return test::run(args),
         Command::Check(args) => return check::run(args),
         Command::Inspect(args) => inspect::run(args),
         Command::Tree(args) => tree::run(args),
+        Command::Bits(args) => bits::run(args),
         Command::Manuals { share } => {
             manuals::write(&share, [zap_args::Args::command(), Args::command()])
         }

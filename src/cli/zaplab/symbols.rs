@@ -58,13 +58,22 @@ struct Coding {
 }
 
 #[derive(Clone, Copy, ValueEnum)]
-enum Edition {
+pub(crate) enum Edition {
     /// The handout's: lines with TABs, and ties broken by name
     #[value(name = "5a")]
     Handout,
     /// The older one: names and counts joined by spaces, and ties left to the heap
     #[value(name = "4a")]
     Old,
+}
+
+impl From<Edition> for symbols::Edition {
+    fn from(edition: Edition) -> Self {
+        match edition {
+            Edition::Handout => Self::Handout5a,
+            Edition::Old => Self::Old4a,
+        }
+    }
 }
 
 #[derive(Clone, Copy, ValueEnum)]
@@ -77,20 +86,21 @@ enum First {
 
 pub(crate) fn run(args: Args) -> Result<()> {
     files::expect_printing();
-    let (edition, usual_first) = match args.edition {
-        Edition::Handout => (symbols::Edition::Handout5a, First::Left),
-        Edition::Old => (symbols::Edition::Old4a, First::Right),
+    let edition = args.edition.into();
+    let usual_first = match args.edition {
+        Edition::Handout => First::Left,
+        Edition::Old => First::Right,
     };
     let first = match args.first.unwrap_or(usual_first) {
         First::Left => Side::Left,
         First::Right => Side::Right,
     };
     let tree = |list: &[u8]| NamedTree::build(list, edition, first);
-    let code = |coding: Coding, apply: fn(&Spec, &[u8]) -> Result<Vec<u8>>| {
+    let load = |coding: Coding| -> Result<_> {
         let spec_file = Loaded::read(&coding.spec)?;
         let spec = spec_file.parse(|file| Spec::parse(file, edition))?;
         warn_of(&spec_file, spec.doubt);
-        Loaded::read(&coding.source.file)?.parse(|input| apply(&spec, input))
+        Ok((spec, Loaded::read(&coding.source.file)?))
     };
     files::print(match args.command {
         Command::Count(source) => {
@@ -105,8 +115,18 @@ pub(crate) fn run(args: Args) -> Result<()> {
             tree.legend()
         }
         Command::Spec(source) => Loaded::read(&source.file)?.parse(|list| tree(list)?.spec())?,
-        Command::Encode(coding) => code(coding, Spec::encode)?,
-        Command::Decode(coding) => code(coding, Spec::decode)?,
+        Command::Encode(coding) => {
+            let (spec, text) = load(coding)?;
+            text.parse(|text| spec.encode(text))?
+        }
+        Command::Decode(coding) => {
+            let (spec, bits) = load(coding)?;
+            let text = bits.parse(|bits| spec.decode(bits))?;
+            if text.is_empty() && !spec.has_end_marker() {
+                files::warn_of_no_bits(&bits);
+            }
+            text
+        }
     })
 }
 

@@ -3,40 +3,66 @@
 use std::ffi::OsString;
 use std::path::{Path, PathBuf};
 
-use crate::lab::draw::Picture;
-use crate::lab::inspect::Inspection;
-use crate::stream::Input;
-use crate::value::InFile;
-use crate::value::Result;
-use crate::value::escape::ShownPath;
 use clap::ValueEnum;
 
-use super::inspect::Reading;
+use super::files;
+use super::inspect::{Reading, conclude, warn_if_not_own_tree};
 use crate::cli::messages::warn;
-use crate::cli::zaplab::files;
+use crate::huffman::Tree;
+use crate::lab::check::judge_tree;
+use crate::lab::draw::Picture;
+use crate::lab::inspect::Inspection;
+use crate::lab::serial::parse_tree;
+use crate::value::{Error, InFile, Result};
 
 #[derive(clap::Args)]
+#[command(group = clap::ArgGroup::new("source").args(["file", "text", "serial"]).required(true).multiple(true))]
 pub(crate) struct Args {
     /// The kind of picture
     #[arg(long = "as", value_name = "KIND", default_value = "text")]
     kind: Kind,
+    /// With --as serial, print the bytes as a zap file holds them, with no escapes or line end
+    #[arg(long)]
+    raw: bool,
     #[command(flatten)]
     source: Source,
-    #[command(flatten)]
-    reading: Reading,
 }
 
+/// A text, a tree, or both.
 #[derive(clap::Args)]
-#[group(required = true, multiple = false)]
-struct Source {
+pub(crate) struct Source {
     /// A compressed or plain file, or - for standard input
-    file: Option<PathBuf>,
-    /// Draw a serialized tree, such as IIILaLbILeLfILcLd
-    #[arg(long, value_name = "STRING")]
+    pub file: Option<PathBuf>,
+    /// Use this serialized tree, such as IIILaLbILeLfILcLd
+    #[arg(long, value_name = "TREE")]
     serial: Option<OsString>,
-    /// Draw the tree for this text
-    #[arg(long, value_name = "STRING", allow_hyphen_values = true)]
-    text: Option<OsString>,
+    /// Use this text in place of a file
+    #[arg(long, value_name = "STRING", allow_hyphen_values = true, conflicts_with = "file")]
+    pub text: Option<OsString>,
+    #[command(flatten)]
+    pub reading: Reading,
+}
+
+impl Source {
+    pub(super) fn given_tree(&self) -> Result<Option<Tree<u8>>> {
+        let typed = self.serial.as_ref().map(|serial| parse_tree(serial.as_encoded_bytes()));
+        typed.transpose().in_file(Path::new("--serial"))
+    }
+
+    fn inspect(&self) -> Result<Option<Inspection>> {
+        let Some(path) = &self.file else {
+            return self
+                .text
+                .as_ref()
+                .map(|text| self.reading.inspect_text(text.as_encoded_bytes()))
+                .transpose();
+        };
+        let inspection = self.reading.inspect(&mut files::open(path)?)?;
+        if self.serial.is_none() {
+            warn_if_not_own_tree(&inspection, path);
+        }
+        Ok(Some(inspection))
+    }
 }
 
 #[derive(Clone, Copy, ValueEnum)]
@@ -51,28 +77,34 @@ enum Kind {
     Serial,
 }
 
-pub(crate) fn run(Args { kind, source, reading }: Args) -> Result<()> {
+pub(crate) fn run(Args { kind, raw, source }: Args) -> Result<()> {
+    if raw && !matches!(kind, Kind::Serial) {
+        return Err(Error::invalid("--raw goes with --as serial"));
+    }
     files::expect_printing();
-    let picture = if let Some(serial) = source.serial {
-        Picture::from_serial(serial.as_encoded_bytes()).in_file(Path::new("--serial"))?
-    } else if let Some(path) = source.file {
-        let inspection = reading.inspect(&path)?;
-        if !inspection.is_own_tree {
-            let note = "note: it is not one coded block, so this is one tree for its whole text";
-            warn(format_args!("zaplab: {}: {note}", ShownPath(&path)));
-        }
-        Picture::of(&inspection)
-    } else {
-        let text = source.text.unwrap_or_default();
-        Picture::of(&Inspection::of_plain(
-            &mut Input::from_slice(text.as_encoded_bytes()),
-            &reading.settings(),
-        )?)
+    let (given, inspection) = (source.given_tree()?, source.inspect()?);
+    let counts = inspection.as_ref().map(|inspection| &inspection.counts);
+    let picture = match (&given, &inspection) {
+        (Some(tree), _) => Picture::of_tree(tree, counts),
+        (None, Some(inspection)) => Picture::of(inspection),
+        (None, None) => unreachable!("clap demands a source"),
     };
     files::print(match kind {
-        Kind::Text => picture.text(),
-        Kind::Svg => picture.svg(),
-        Kind::Dot => picture.dot(),
-        Kind::Serial => picture.serial(),
-    })
+        Kind::Text => picture.text().into(),
+        Kind::Svg => picture.svg().into(),
+        Kind::Dot => picture.dot().into(),
+        Kind::Serial if raw => picture.raw_serial()?,
+        Kind::Serial => picture.serial().into(),
+    })?;
+    if let (Some(tree), Some(counts)) = (&given, counts) {
+        let verdict = match judge_tree(tree, counts) {
+            Ok(bits) => format!("optimal for this text: {bits} bits"),
+            Err(fault) => format!("not optimal for this text: {fault}"),
+        };
+        match kind {
+            Kind::Text => files::print(verdict + "\n")?,
+            _ => warn(format_args!("zaplab: {verdict}")),
+        }
+    }
+    inspection.map_or(Ok(()), conclude)
 }

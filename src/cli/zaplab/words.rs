@@ -89,6 +89,9 @@ fn decode(header_path: &Path, code_path: &Path) -> Result<()> {
     let (header_file, code_file) = (Loaded::read(header_path)?, Loaded::read(code_path)?);
     let header = header_file.parse(Header::parse)?;
     let tokens = code_file.parse(|code| header.decode(code))?;
+    if tokens.is_empty() && !header.is_empty() {
+        files::warn_of_no_bits(&code_file);
+    }
     files::write_together(
         &[&header_file.input, &code_file.input],
         &[(suffixed(&base(code_path, "code"), ".tokens_decoded"), &|output| {

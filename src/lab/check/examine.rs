@@ -1,111 +1,179 @@
-//! The four questions: is it well formed, does it decode, is it the original, is it optimal?
+//! The four questions, for the formats that `zap` reads: is it well formed, does it decode, is it
+//! the original, is it optimal?
 
-use super::report::{Fault, Report, Waste};
-use super::{MAX_BYTES, huf, text, waste};
-use crate::format::classic::Header;
-use crate::format::huf::Frequencies;
-use crate::format::{blocks, detect, huf::locate_payload};
-use crate::huffman::Ties;
+use super::compare::{Visitor, compare};
+use super::report::{Fault, Kind, Report};
+use super::{Demands, waste};
+use crate::format::classic::{self, Header};
+use crate::format::huf::MAX_HEADER_BYTES;
+use crate::format::{Direction, blocks, detect};
+use crate::huffman::{Counts, Ties, Tree};
+use crate::kernel::Counter;
 use crate::lab::count;
-use crate::options::Options;
-use crate::stream::Input;
-use crate::value::{Error, Format, Result, Settings};
+use crate::lab::stored::Stored;
+use crate::stream::Sink;
+use crate::value::{Cpu, Error, Format, Result, Settings, Summary};
 
-/// A report without diagnoses, and the text if the file decodes.
-pub(super) fn examine(file: &[u8], original: Option<&[u8]>) -> Result<(Report, Option<Vec<u8>>)> {
-    let format = detect(file).ok();
-    let mut report = Report { format, ..Report::default() };
-    let (text, bits) = match decode(file, original, &mut report) {
-        Ok(decoded) => decoded,
-        Err(error @ (Error::OutputLimit { .. } | Error::Write(_))) => return Err(error),
-        Err(error) => {
-            let fault = describe(error, file, format, original);
-            report.well_formed = matches!(fault, Fault::DecodingStops { .. });
-            report.decodes = report.well_formed.then_some(false);
-            report.faults.push(fault);
-            return Ok((report, None));
-        }
-    };
-    let difference = original.map(|original| text::first_difference(original, &text));
-    let waste = match format {
-        Some(edition @ (Format::Zap | Format::Zap2022)) => Header::parse(file, edition)?
-            .0
-            .tree()
-            .and_then(|tree| waste::measure(&tree, &count(&text), bits)),
-        Some(Format::Blocks | Format::Fast) => waste_in_blocks(file)?,
-        // A huf file's tree is built from counts that the decoder has verified.
-        _ => None,
-    };
-    (report.well_formed, report.decodes, report.bits) = (true, Some(true), Some(bits));
-    report.equals_original = difference.as_ref().map(Option::is_none);
-    // The fast format is off optimal by design, so the question is left open.
-    report.optimal =
-        Some(waste.is_none()).filter(|&optimal| !optimal || format != Some(Format::Fast));
-    report.faults.extend(
-        difference.flatten().map(Fault::Differs).into_iter().chain(waste.map(Fault::NotOptimal)),
-    );
-    Ok((report, Some(text)))
+/// More threads would need more memory than they save time.
+fn settings(ties: Ties) -> Settings {
+    Settings { ties, threads: 1, ..Settings::default() }
 }
 
-/// The text and the number of bits. For a huf file every tie rule is tried, preferring one that
-/// gives the original.
-fn decode(file: &[u8], original: Option<&[u8]>, report: &mut Report) -> Result<(Vec<u8>, u64)> {
-    let attempt = |ties| {
-        let mut text = Vec::new();
-        let summary =
-            Options::new().ties(ties).max_output(MAX_BYTES).decompress_into(file, &mut text)?;
-        if summary.tree_without_bits {
-            Err(Error::Mismatch { bit: 0, path: None })
-        } else {
-            Ok((text, summary.bits))
-        }
-    };
-    if report.format != Some(Format::Huf) {
-        return attempt(Ties::Stable);
-    }
+/// Decodes `file` for `visit`, whose own errors pass through.
+pub(crate) fn decode(file: &Stored, ties: Ties, visit: Visitor) -> Result<Summary> {
+    Direction::Decompress.code(
+        &mut file.input.borrow_mut(),
+        &mut Sink::visiting(visit),
+        &settings(ties),
+    )
+}
+
+/// Whether an error is the file's own fault, and not the system's or the original's.
+pub(crate) fn is_damage(error: &Error) -> bool {
+    !matches!(
+        error,
+        Error::Read(_)
+            | Error::Write(_)
+            | Error::Spool(_)
+            | Error::InFile { .. }
+            | Error::InputChanged
+    )
+}
+
+/// A report without diagnoses.
+pub(super) fn examine(file: &Stored, demands: &Demands) -> Result<Report> {
+    let head = file.head(MAX_HEADER_BYTES)?;
+    let format = detect(&head).ok();
+    // For a huf file every tie rule is tried, preferring one that gives the original.
+    let rules = demands
+        .ties
+        .into_iter()
+        .chain(Ties::ALL.into_iter().filter(|&ties| Some(ties) != demands.ties));
     let mut best = None;
-    for ties in Ties::ALL {
-        match attempt(ties) {
-            Ok(decoded) if original.is_none_or(|original| original == decoded.0) => {
-                best = Some((ties, decoded));
-                break;
-            }
-            Ok(decoded) => best = best.or(Some((ties, decoded))),
+    for ties in rules.take(if format == Some(Format::Huf) { Ties::ALL.len() } else { 1 }) {
+        match examine_with(file, &head, format, ties, demands) {
+            Ok(report) if report.equals_original != Some(false) => return Ok(report),
+            Ok(report) => best = best.or(Some(report)),
             Err(Error::WrongTies { .. }) => {}
+            Err(error) if is_damage(&error) => {
+                let fault = describe(error, &head, format);
+                let well_formed = matches!(fault, Fault::DecodingStops { .. });
+                let (kind, decodes) = (format.map(Kind::Compressed), well_formed.then_some(false));
+                return Ok(Report {
+                    kind,
+                    well_formed,
+                    decodes,
+                    faults: vec![fault],
+                    ..Report::default()
+                });
+            }
             Err(error) => return Err(error),
         }
     }
-    let (ties, decoded) = best.expect("a rule is called wrong only when another fits");
-    report.ties = Some(ties);
-    Ok(decoded)
+    Ok(best.expect("a rule is called wrong only when another fits"))
 }
 
-fn describe(error: Error, file: &[u8], format: Option<Format>, original: Option<&[u8]>) -> Fault {
-    let stops = |bit, problem: &str| Fault::DecodingStops { bit, problem: problem.into() };
+fn examine_with(
+    file: &Stored,
+    head: &[u8],
+    format: Option<Format>,
+    ties: Ties,
+    demands: &Demands,
+) -> Result<Report> {
+    let is_classic = matches!(format, Some(Format::Zap | Format::Zap2022));
+    let (mut counter, mut bits) = (Counter::new(Cpu::detect()), 0);
+    let mut text = |visit: Visitor| {
+        let summary = decode(file, ties, &mut |piece| {
+            if is_classic {
+                counter.add(piece);
+            }
+            visit(piece)
+        })?;
+        bits = summary.bits;
+        if summary.tree_without_bits { Err(Error::Mismatch { bit: 0, path: None }) } else { Ok(()) }
+    };
+    let difference = match demands.original {
+        Some(original) => Some(compare(original, &mut text, Default::default())?),
+        None => text(&mut |_| Ok(())).map(|()| None)?,
+    };
+    let mut report = Report::decoded(format.map(Kind::Compressed), bits, difference);
+    report.optimal = Some(true);
+    match format {
+        Some(edition) if is_classic => {
+            let (header, payload) = Header::parse(head, edition)?;
+            if let Some(tree) = header.tree() {
+                judge_tree(&tree, &counter.take(), bits, demands.ties, &mut report);
+            }
+            if header.outline.is_some_and(|outline| outline.leaves().len() == 1)
+                && head[payload.offset as usize - 7] == b'I'
+            {
+                report.notes.push(MISREAD_TREE.into());
+            }
+        }
+        // Its tree is built from counts that the decoder has verified.
+        Some(Format::Huf) => {
+            report.ties = Some(ties);
+            if let Some(wanted) = demands.ties.filter(|&wanted| wanted != ties) {
+                let problem = format!("it decodes under '{ties}'");
+                report.faults.push(Fault::OtherTree { ties: wanted, problem });
+            }
+        }
+        _ => judge_blocks(file, demands.ties, &mut report)?,
+    }
+    Ok(report)
+}
+
+const MISREAD_TREE: &str = "the tree is I and one leaf, with no right child; the course's readers misread that, so write the leaf alone";
+
+/// Of several trees, the first that is poor gets the blame, and the others only add to its waste.
+fn judge_tree(
+    tree: &Tree<u8>,
+    counts: &Counts,
+    bits: u64,
+    ties: Option<Ties>,
+    report: &mut Report,
+) {
+    if let Some(waste) = waste::of_tree(tree, counts, bits) {
+        report.add_waste(waste);
+    }
+    if let Some(ties) =
+        ties.filter(|_| !report.faults.iter().any(|fault| matches!(fault, Fault::OtherTree { .. })))
+    {
+        let codebook = tree.codebook();
+        report.faults.extend(waste::against_rule(counts, ties, |byte| {
+            codebook[usize::from(byte)].to_string()
+        }));
+    }
+}
+
+fn judge_blocks(file: &Stored, ties: Option<Ties>, report: &mut Report) -> Result<()> {
+    // The fast format is off optimal by design, so the question is left open.
+    if report.kind == Some(Kind::Compressed(Format::Fast)) {
+        report.optimal = None;
+        report.notes.extend(ties.map(|_| "--ties does not apply to the fast format".into()));
+    }
+    let mut input = file.input.borrow_mut();
+    input.begin_pass("checking");
+    blocks::for_each_block(&mut input, &settings(Ties::Stable), |decoded| {
+        if let Some(tree) = decoded.block.tree() {
+            judge_tree(&tree, &count(&decoded.data), decoded.bits, ties, report);
+        }
+        Ok(())
+    })
+}
+
+fn describe(error: Error, head: &[u8], format: Option<Format>) -> Fault {
     let offset = match (&error, format) {
         (&Error::Mismatch { bit, .. }, Some(edition)) => {
-            return match Header::parse(file, edition).map_or(0, |(header, _)| header.bits) {
-                0 => stops(bit, "the file has a tree but no bits, so its text is lost"),
-                bits => stops(
-                    bit,
-                    &format!(
-                        "the last {} of its {bits} bits are only the start of a code",
-                        u64::from(bits) - bit
-                    ),
+            let problem = match Header::parse(head, edition).map_or(0, |(header, _)| header.bits) {
+                0 => "the file has a tree but no bits, so its text is lost".into(),
+                bits => format!(
+                    "the last {} of its {bits} bits are only the start of a code",
+                    u64::from(bits) - bit
                 ),
             };
+            return Fault::DecodingStops { bit, problem };
         }
-        (Error::Damaged { offset, problem }, Some(Format::Huf)) => match Frequencies::parse(file) {
-            Ok((frequencies, length)) => {
-                let reading = huf::closest_reading(&frequencies, &file[length..], original);
-                let expected = locate_payload(&frequencies, length).bits;
-                return stops(
-                    reading.bits as u64,
-                    &format!("{problem} (the header calls for {expected} bits)"),
-                );
-            }
-            Err(_) => *offset,
-        },
         (Error::Truncated { length, .. }, _) => *length,
         (
             Error::MalformedTree { offset, .. }
@@ -113,25 +181,14 @@ fn describe(error: Error, file: &[u8], format: Option<Format>, original: Option<
             | Error::Damaged { offset, .. },
             _,
         ) => *offset,
-        (Error::OversizedTree { .. }, Some(Format::Zap)) => {
-            crate::format::classic::STAMP.len() as u64
-        }
+        (Error::OversizedTree { .. }, Some(Format::Zap)) => classic::STAMP.len() as u64,
         _ => 0,
     };
-    Fault::Malformed { offset, problem: error.to_string() }
-}
-
-/// The total waste, with the culprits of the first block that has any.
-fn waste_in_blocks(file: &[u8]) -> Result<Option<Waste>> {
-    let mut total: Option<Waste> = None;
-    blocks::for_each_block(&mut Input::from_slice(file), &Settings::default(), |decoded| {
-        let Some(tree) = decoded.block.tree() else { return Ok(()) };
-        match (&mut total, waste::measure(&tree, &count(&decoded.data), decoded.bits)) {
-            (Some(total), Some(more)) => total.extra_bits += more.extra_bits,
-            (None, first) => total = first,
-            (Some(_), None) => {}
-        }
-        Ok(())
-    })?;
-    Ok(total)
+    match (error, format.and_then(|_| super::huf::layout(head))) {
+        (Error::Damaged { problem, .. }, Some((_, payload))) => Fault::DecodingStops {
+            bit: 8 * offset.saturating_sub(payload.offset),
+            problem: format!("{problem} (the header calls for {} bits)", payload.bits),
+        },
+        (error, _) => Fault::Malformed { offset, problem: error.to_string() },
+    }
 }

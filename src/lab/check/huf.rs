@@ -1,16 +1,26 @@
 //! Reading a huf file that the decoder refused, to see what its writer did.
 
-use super::report::{Diagnosis, Mistake, list};
-use super::text;
-use crate::format::huf::{Frequencies, parse_entries};
-use crate::huffman::Ties;
-use crate::huffman::{Counts, Symbol, coded_bits};
-use crate::kernel::plain;
+use super::compare::{Visitor, compare};
+use super::report::{CountGap, Diagnosis, Fault, Mistake, Report, list};
+use super::text::{self, Stage};
+use crate::format::huf::{Frequencies, byte_codes, locate_payload, parse_entries};
+use crate::format::payload::Payload;
+use crate::huffman::{Counts, Symbol, Ties, coded_bits};
+use crate::kernel::plain::low_first_bits;
 use crate::lab::bare_huf::{self, Reading};
 use crate::lab::count;
+use crate::lab::stored::Stored;
+use crate::value::Result;
 
-fn end_marker_missing(place: &str) -> Diagnosis {
+pub(crate) fn end_marker_missing(place: &str) -> Diagnosis {
     Mistake::EndMarkerMissing.because(format!("the end marker (key 256) is missing from {place}"))
+}
+
+/// The header at the start of `file`, and where it puts the codes.
+pub(crate) fn layout(file: &[u8]) -> Option<(Frequencies, Payload)> {
+    let (frequencies, length) = Frequencies::parse(file).ok()?;
+    let payload = locate_payload(&frequencies, length);
+    Some((frequencies, payload))
 }
 
 /// Diagnoses a header that would not parse.
@@ -27,55 +37,96 @@ pub(super) fn has_one_byte(frequencies: &Frequencies) -> bool {
     frequencies.entries().len() == 2
 }
 
-/// What a decoder with no checks reads under the tie rule that comes closest to the header.
-pub(super) fn closest_reading(
-    frequencies: &Frequencies,
-    stored: &[u8],
-    original: Option<&[u8]>,
-) -> Reading {
-    let promised = frequencies.byte_counts();
-    let readings =
-        Ties::ALL.into_iter().map(|ties| bare_huf::read(&frequencies.tree(ties), stored));
-    let remoteness = |reading: &Reading| {
-        let found = count(&reading.text);
-        let distance: u64 =
-            found.iter().zip(promised).map(|(found, promised)| found.abs_diff(promised)).sum();
-        let is_original = original.is_some_and(|original| reading.text.starts_with(original));
-        (!is_original, !ends_cleanly(reading, stored), distance)
-    };
-    readings.min_by_key(remoteness).expect("there are tie rules")
+/// What a decoder with no checks reads. Its text is cut off at a bound.
+fn read(frequencies: &Frequencies, ties: Ties, stored: &[u8]) -> Reading {
+    bare_huf::read(&frequencies.tree(ties), low_first_bits(stored), 2 * super::MAX_HELD_BYTES)
 }
 
 fn ends_cleanly(reading: &Reading, stored: &[u8]) -> bool {
     reading.found_end && reading.bits.div_ceil(8) == stored.len()
 }
 
-pub(super) fn diagnose_payload(
+/// The tie rule under which that decoder comes closest to the original and the header.
+fn closest_rule(
     frequencies: &Frequencies,
     stored: &[u8],
-    original: Option<&[u8]>,
-) -> Vec<Diagnosis> {
-    let promised = frequencies.byte_counts();
-    if stops_after_the_text(frequencies, stored, &promised) {
-        return vec![end_marker_missing("the bits; write its code after the last byte's")];
+    original: Option<&Stored>,
+) -> Result<Ties> {
+    let (promised, mut remoteness) = (frequencies.byte_counts(), Vec::new());
+    for ties in Ties::ALL {
+        let reading = read(frequencies, ties, stored);
+        let found = count(&reading.text);
+        let distance: u64 =
+            found.iter().zip(promised).map(|(found, promised)| found.abs_diff(promised)).sum();
+        let difference = original.map(|original| {
+            compare(original, &mut |visit| visit(&reading.text), Default::default())
+        });
+        let leaves_original =
+            difference.transpose()?.flatten().is_some_and(|at| at.original.byte.is_some());
+        remoteness.push(((leaves_original, !ends_cleanly(&reading, stored), distance), ties));
     }
-    let reading = closest_reading(frequencies, stored, original);
-    let decoded = &reading.text;
-    let found = count(decoded);
-    let wrong: Vec<u8> = (0..=u8::MAX)
-        .filter(|&byte| found[usize::from(byte)] != promised[usize::from(byte)])
-        .collect();
-    if !ends_cleanly(&reading, stored) || wrong.is_empty() {
-        return Vec::new();
+    Ok(remoteness
+        .into_iter()
+        .min_by_key(|&(remoteness, _)| remoteness)
+        .expect("there are tie rules")
+        .1)
+}
+
+/// Says in `report` where that decoder stops. If it ends cleanly and only the header's counts are
+/// off, the file is judged by what it read.
+pub(super) fn reexamine(
+    frequencies: &Frequencies,
+    stored: &[u8],
+    original: Option<&Stored>,
+    report: &mut Report,
+) -> Result<()> {
+    let (promised, ties) =
+        (frequencies.byte_counts(), closest_rule(frequencies, stored, original)?);
+    let is_unmarked = stops_after_the_text(frequencies, stored, &promised);
+    let reading = read(frequencies, ties, stored);
+    if let [Fault::DecodingStops { bit, .. }] = &mut report.faults[..] {
+        *bit = reading.bits as u64;
     }
-    let is_last_byte_extra = matches!(decoded[..], [.., a, b] if a == b && wrong == [b] && found[usize::from(b)] == promised[usize::from(b)] + 1);
-    match original {
-        Some(original) if original != decoded => text::diagnose(original, decoded),
-        None if is_last_byte_extra => vec![text::last_byte_doubled()],
-        _ => vec![Mistake::CountsDisagree.because(format!(
+    if is_unmarked {
+        report.diagnoses.push(end_marker_missing("the bits; write its code after the last byte's"));
+    }
+    let gap = |(byte, (header, text))| (header != text).then_some(CountGap { byte, header, text });
+    let gaps: Vec<_> =
+        (0..=u8::MAX).zip(promised.into_iter().zip(count(&reading.text))).filter_map(gap).collect();
+    if is_unmarked || !ends_cleanly(&reading, stored) || gaps.is_empty() {
+        return Ok(());
+    }
+    let text = &mut |visit: Visitor| visit(&reading.text);
+    let difference =
+        original.map(|original| compare(original, text, Default::default())).transpose()?;
+    let diagnoses = match (original, &difference) {
+        _ if reading.text.is_empty() => vec![text::no_text_coded()],
+        (Some(original), Some(Some(difference))) => {
+            text::diagnose(original, text, difference, Stage::Encoder)?
+        }
+        _ => vec![diagnose_gaps(&gaps, &reading.text, original.is_some())],
+    };
+    *report = Report {
+        ties: Some(ties),
+        diagnoses,
+        ..Report::decoded(report.kind, reading.bits as u64, difference)
+    };
+    report.faults.push(Fault::CountsDiffer(gaps));
+    Ok(())
+}
+
+fn diagnose_gaps(gaps: &[CountGap], text: &[u8], is_original: bool) -> Diagnosis {
+    match (gaps, text) {
+        ([gap], [.., last]) if gap.byte == *last && gap.header == gap.text + 1 => Mistake::LastByteDoubled.because(
+            "the text's last byte was counted twice, as when a loop tests eof() before reading and so reuses the last character",
+        ),
+        ([gap], [.., a, b]) if !is_original && [*a, *b] == [gap.byte; 2] && gap.text == gap.header + 1 => {
+            text::last_byte_doubled(Stage::Encoder)
+        }
+        _ => Mistake::CountsDisagree.because(format!(
             "the bits decode, but the header's counts of {} are not the text's; count exactly the bytes that are coded",
-            list(&wrong)
-        ))],
+            list(&Vec::from_iter(gaps.iter().map(|gap| gap.byte)))
+        )),
     }
 }
 
@@ -83,14 +134,13 @@ pub(super) fn diagnose_payload(
 fn stops_after_the_text(frequencies: &Frequencies, stored: &[u8], promised: &Counts) -> bool {
     let length = promised.iter().sum::<u64>() as usize;
     Ties::ALL.into_iter().any(|ties| {
-        let tree = frequencies.tree(ties);
-        let text_bits = coded_bits(promised, &crate::format::huf::byte_codes(&tree).0);
+        let text_bits = coded_bits(promised, &byte_codes(&frequencies.tree(ties)).0);
         if text_bits.div_ceil(8) != stored.len() as u64 {
             return false;
         }
-        let reading = bare_huf::read(&tree, stored);
+        let reading = read(frequencies, ties, stored);
         let is_marked = reading.found_end && reading.text.len() == length;
-        let is_padded = !plain::low_first_bits(stored).skip(text_bits as usize).any(|bit| bit);
+        let is_padded = !low_first_bits(stored).skip(text_bits as usize).any(|bit| bit);
         !is_marked
             && is_padded
             && reading.text.get(..length).is_some_and(|text| count(text) == *promised)

@@ -16,7 +16,7 @@ fn looks_compressed(file: &[u8]) -> bool {
 pub(super) fn diagnose(
     file: &[u8],
     is_well_formed: impl Fn(&[u8]) -> bool,
-    intact: impl FnOnce() -> Vec<Vec<u8>>,
+    mut intact: impl Iterator<Item = Vec<u8>>,
 ) -> Option<Diagnosis> {
     const ADVICE: &str = "open and copy compressed files as binary";
     let line_feeds = file.iter().filter(|&&byte| byte == b'\n').count();
@@ -31,14 +31,14 @@ pub(super) fn diagnose(
                 .because(format!("every byte 0x0A was turned into CR LF; {ADVICE}")),
         );
     }
+    drop(repaired);
     if let Some(change) = unicode_change(file, is_well_formed) {
         return Some(
             Mistake::Utf8Mangled
                 .because(format!("the file was saved as Unicode text, and {change}; {ADVICE}")),
         );
     }
-    let lost_crs =
-        line_feeds > 0 && intact().iter().any(|intact| text::without_crlf(intact) == file);
+    let lost_crs = line_feeds > 0 && intact.any(|intact| text::without_crlf(&intact) == file);
     lost_crs
         .then(|| Mistake::CrlfMangled.because(format!("every CR LF was turned into LF; {ADVICE}")))
 }

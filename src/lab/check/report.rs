@@ -6,11 +6,12 @@ use crate::huffman::Symbol;
 use crate::huffman::Ties;
 use crate::lab::label;
 use crate::value::Format;
+use crate::value::escape::quoted;
 
 /// Each answer is `None` where an earlier failure, or the lack of an original, leaves it open.
 #[derive(Debug, Default)]
 pub(crate) struct Report {
-    pub format: Option<Format>,
+    pub kind: Option<Kind>,
     pub well_formed: bool,
     pub decodes: Option<bool>,
     pub equals_original: Option<bool>,
@@ -22,6 +23,106 @@ pub(crate) struct Report {
     pub faults: Vec<Fault>,
     /// Why, if the cause is a known mistake.
     pub diagnoses: Vec<Diagnosis>,
+    /// Worth knowing, but no fault.
+    pub notes: Vec<String>,
+}
+
+impl Report {
+    /// For a file that decodes. The outer `None` means that there was no original to compare with.
+    pub(super) fn decoded(
+        kind: Option<Kind>,
+        bits: u64,
+        difference: Option<Option<Difference>>,
+    ) -> Self {
+        Self {
+            kind,
+            well_formed: true,
+            decodes: Some(true),
+            equals_original: difference.as_ref().map(Option::is_none),
+            bits: Some(bits),
+            faults: Vec::from_iter(difference.flatten().map(Fault::Differs)),
+            ..Self::default()
+        }
+    }
+
+    pub(super) fn malformed(kind: Kind, problem: String) -> Self {
+        Self {
+            kind: Some(kind),
+            faults: vec![Fault::Malformed { offset: 0, problem }],
+            ..Self::default()
+        }
+    }
+
+    /// Waste that is found after other waste only adds to its bits.
+    pub(super) fn add_waste(&mut self, more: Waste) {
+        self.optimal = Some(false);
+        match self.faults.iter_mut().find(|fault| matches!(fault, Fault::NotOptimal(_))) {
+            Some(Fault::NotOptimal(waste)) => waste.extra_bits += more.extra_bits,
+            _ => self.faults.push(Fault::NotOptimal(more)),
+        }
+    }
+
+    pub(super) fn difference(&self) -> Option<&Difference> {
+        self.faults.iter().find_map(|fault| match fault {
+            Fault::Differs(difference) => Some(difference),
+            _ => None,
+        })
+    }
+}
+
+/// What a file was taken to be.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Kind {
+    Compressed(Format),
+    Words,
+    Huffencode,
+    Spec,
+    Legend,
+    /// A decoder's output.
+    Decoded,
+}
+
+impl fmt::Display for Kind {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(match self {
+            Self::Compressed(format) => return format.fmt(f),
+            Self::Words => "words",
+            Self::Huffencode => "huffencode",
+            Self::Spec => "spec",
+            Self::Legend => "legend",
+            Self::Decoded => "decoded",
+        })
+    }
+}
+
+/// What a code stands for.
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum Name {
+    Symbol(Symbol),
+    Word(Box<[u8]>),
+}
+
+impl Name {
+    pub(crate) fn byte(&self) -> Option<u8> {
+        if let Self::Symbol(Symbol::Byte(byte)) = self { Some(*byte) } else { None }
+    }
+
+    /// Appends it as a decoder would, a word with a line of its own.
+    pub(super) fn spell(&self, text: &mut Vec<u8>) {
+        match self {
+            Self::Word(word) => text.extend(word.iter().chain(b"\n")),
+            symbol => text.extend(symbol.byte()),
+        }
+    }
+}
+
+impl fmt::Display for Name {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(&match self {
+            Self::Symbol(symbol) => label(*symbol),
+            Self::Word(word) => quoted(word),
+        })
+    }
 }
 
 #[derive(Debug)]
@@ -37,15 +138,32 @@ pub(crate) enum Fault {
     },
     Differs(Difference),
     NotOptimal(Waste),
+    /// A huf file's bits decode, but not to what its header counts.
+    CountsDiffer(Vec<CountGap>),
+    /// The tree is not that of the rule that was demanded.
+    OtherTree {
+        ties: Ties,
+        problem: String,
+    },
+    /// These symbols are needed but have no code.
+    Uncoded(Vec<Name>),
+}
+
+#[derive(Debug)]
+pub(crate) struct CountGap {
+    pub byte: u8,
+    pub header: u64,
+    pub text: u64,
 }
 
 /// The first byte at which the decoded text leaves the original.
 #[derive(Debug)]
 pub(crate) struct Difference {
-    pub offset: usize,
-    pub line: usize,
+    pub offset: u64,
+    pub line: u64,
     /// In bytes, from 1.
-    pub column: usize,
+    pub column: u64,
+    pub(super) byte_before: Option<u8>,
     pub original: Excerpt,
     pub decoded: Excerpt,
 }
@@ -57,7 +175,7 @@ pub(crate) struct Excerpt {
     pub byte: Option<u8>,
     /// In printable ASCII.
     pub context: String,
-    pub total_bytes: usize,
+    pub total_bytes: u64,
 }
 
 #[derive(Debug)]
@@ -66,13 +184,13 @@ pub(crate) struct Waste {
     /// The costliest first.
     pub culprits: Vec<Culprit>,
     /// Leaves that the text never needs.
-    pub spare_leaves: Vec<u8>,
+    pub spare_leaves: Vec<Name>,
 }
 
-/// A byte whose code is longer than in an optimal tree.
+/// A symbol whose code is longer than in an optimal tree.
 #[derive(Debug)]
 pub(crate) struct Culprit {
-    pub byte: u8,
+    pub name: Name,
     pub count: u64,
     pub length: usize,
     pub optimal_length: usize,
@@ -99,6 +217,25 @@ pub(crate) enum Mistake {
     CountsDisagree,
     Utf8Mangled,
     CrlfMangled,
+    NoTextCoded,
+    LineEnds,
+    ByteOrderMark,
+    PaddingDecoded,
+    // The rest are found by running a program.
+    OneLeafTree,
+    TreeMirrored,
+    MarkerAsLeaf,
+    LongCodes,
+    PoorTree,
+    SuccessLine,
+    NoOutput,
+    Crash,
+    Hang,
+    Runaway,
+    Usage,
+    ErrorText,
+    MismatchAccepted,
+    Unexplained,
 }
 
 impl Mistake {
@@ -117,19 +254,42 @@ impl Mistake {
             Self::CountsDisagree => "counts-disagree",
             Self::Utf8Mangled => "utf8-mangled",
             Self::CrlfMangled => "crlf-mangled",
+            Self::NoTextCoded => "no-text-coded",
+            Self::LineEnds => "line-ends",
+            Self::ByteOrderMark => "byte-order-mark",
+            Self::PaddingDecoded => "padding-decoded",
+            Self::OneLeafTree => "one-leaf-tree",
+            Self::TreeMirrored => "tree-mirrored",
+            Self::MarkerAsLeaf => "marker-as-leaf",
+            Self::LongCodes => "long-codes",
+            Self::PoorTree => "poor-tree",
+            Self::SuccessLine => "success-line",
+            Self::NoOutput => "no-output",
+            Self::Crash => "crash",
+            Self::Hang => "hang",
+            Self::Runaway => "runaway",
+            Self::Usage => "usage",
+            Self::ErrorText => "error-text",
+            Self::MismatchAccepted => "mismatch-accepted",
+            Self::Unexplained => "unexplained",
         }
     }
 
-    pub(super) fn because(self, explanation: impl Into<String>) -> Diagnosis {
+    pub(crate) fn because(self, explanation: impl Into<String>) -> Diagnosis {
         Diagnosis { mistake: self, explanation: explanation.into() }
     }
 }
 
 /// Names the first few of `bytes`.
 pub(super) fn list(bytes: &[u8]) -> String {
+    list_of(bytes.iter().map(|&byte| label(Symbol::Byte(byte))))
+}
+
+fn list_of(items: impl ExactSizeIterator<Item = impl fmt::Display>) -> String {
     const SHOWN: usize = 8;
-    let names: Vec<_> = bytes.iter().take(SHOWN).map(|&byte| label(Symbol::Byte(byte))).collect();
-    match bytes.len().saturating_sub(SHOWN) {
+    let hidden = items.len().saturating_sub(SHOWN);
+    let names: Vec<_> = items.take(SHOWN).map(|item| item.to_string()).collect();
+    match hidden {
         0 => names.join(", "),
         more => format!("{} and {more} more", names.join(", ")),
     }
@@ -145,13 +305,23 @@ impl fmt::Display for Fault {
             }
             Self::Differs(difference) => difference.fmt(f),
             Self::NotOptimal(waste) => waste.fmt(f),
+            Self::CountsDiffer(gaps) => {
+                let gap = |CountGap { byte, header, text }: &CountGap| {
+                    format!("{header} for {} and the text {text}", label(Symbol::Byte(*byte)))
+                };
+                write!(f, "the header has {}", list_of(gaps.iter().map(gap)))
+            }
+            Self::OtherTree { ties, problem } => {
+                write!(f, "it is not the tree of --ties {ties}: {problem}")
+            }
+            Self::Uncoded(names) => write!(f, "there is no code for {}", list_of(names.iter())),
         }
     }
 }
 
 impl fmt::Display for Difference {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let Self { offset, line, column, original, decoded } = self;
+        let Self { offset, line, column, original, decoded, .. } = self;
         let [expected, found] = [original, decoded]
             .map(|excerpt| excerpt.byte.map_or("the end".into(), |byte| label(Symbol::Byte(byte))));
         write!(
@@ -169,24 +339,30 @@ impl fmt::Display for Waste {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         const SHOWN: usize = 6;
         write!(f, "valid but {} bits longer than optimal", self.extra_bits)?;
-        for Culprit { byte, count, length, optimal_length } in self.culprits.iter().take(SHOWN) {
-            let name = label(Symbol::Byte(*byte));
+        for Culprit { name, count, length, optimal_length } in self.culprits.iter().take(SHOWN) {
             write!(
                 f,
                 "\n  {name} (count {count}) has a {length}-bit code where {optimal_length} would do"
             )?;
         }
-        let others: Vec<_> = self.culprits.iter().skip(SHOWN).map(|culprit| culprit.byte).collect();
+        let others: Vec<_> =
+            self.culprits.iter().skip(SHOWN).map(|culprit| &culprit.name).collect();
         if !others.is_empty() {
-            write!(f, "\n  also too long: {}", list(&others))?;
+            write!(f, "\n  also too long: {}", list_of(others.iter()))?;
         }
         if !self.spare_leaves.is_empty() {
             write!(
                 f,
                 "\n  the tree has leaves that the text does not need: {}",
-                list(&self.spare_leaves)
+                list_of(self.spare_leaves.iter())
             )?;
         }
         Ok(())
+    }
+}
+
+impl fmt::Display for Diagnosis {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{}: {}", self.mistake.name(), self.explanation)
     }
 }

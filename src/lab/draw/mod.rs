@@ -4,7 +4,7 @@ mod svg;
 
 use super::inspect::{Inspection, leaf_codes, of_symbols};
 use super::label;
-use crate::huffman::{Code, Node, Symbol, Tree};
+use crate::huffman::{Code, Counts, Node, Symbol, Tree};
 use crate::value::{Error, Result};
 
 /// A tree, flattened for drawing.
@@ -48,23 +48,12 @@ impl Picture {
         Self::new(tree, Some(tree.weights(|&symbol| inspection.count_of(symbol))))
     }
 
-    /// Reads what `serial` writes, or raw bytes.
-    pub(crate) fn from_serial(typed: &[u8]) -> Result<Self> {
-        let (mut serial, mut rest) = (Vec::new(), typed);
-        while let [first, after @ ..] = rest {
-            serial.push(*first);
-            rest = after;
-            // Only I or L can follow a leaf, so a backslash before an x must start an escape.
-            if let (b'L', [byte, after @ ..]) = (first, rest) {
-                let escaped = rest.strip_prefix(b"\\x").and_then(|digits| {
-                    u8::from_str_radix(std::str::from_utf8(digits.get(..2)?).ok()?, 16).ok()
-                });
-                serial.push(escaped.unwrap_or(*byte));
-                rest = if escaped.is_some() { &rest[4..] } else { after };
-            }
-        }
-        let tree = Tree::deserialize(&serial).map_err(|fault| Error::malformed_tree(0, fault))?;
-        Ok(Self::new(&of_symbols(&tree), None))
+    /// A tree that was given, with a text's counts if there is one.
+    pub(crate) fn of_tree(tree: &Tree<u8>, counts: Option<&Counts>) -> Self {
+        Self::new(
+            &of_symbols(tree),
+            counts.map(|counts| tree.weights(|&byte| counts[usize::from(byte)])),
+        )
     }
 
     fn new(tree: &Tree<Symbol>, weights: Option<Vec<u64>>) -> Self {
@@ -143,5 +132,17 @@ impl Picture {
             Some((Symbol::Byte(byte), _)) => format!("L\\x{byte:02x}"),
         };
         self.spots.iter().map(token).collect::<String>() + "\n"
+    }
+
+    /// The string as a zap file holds it.
+    pub(crate) fn raw_serial(&self) -> Result<Vec<u8>> {
+        let token = |spot: &Spot| match spot.leaf {
+            None => Ok(vec![b'I']),
+            Some((Symbol::Byte(byte), _)) => Ok(vec![b'L', byte]),
+            Some((Symbol::End, _)) => {
+                Err(Error::invalid("the end marker has no raw byte; leave out --raw"))
+            }
+        };
+        Ok(self.spots.iter().map(token).collect::<Result<Vec<_>>>()?.concat())
     }
 }

@@ -2,6 +2,8 @@
 
 mod table;
 
+pub(crate) use table::starts_with_count;
+
 use std::io::{self, Write};
 
 use super::code_table::CodeTable;
@@ -14,6 +16,9 @@ use crate::value::{Error, Result, Settings};
 
 /// The packed file counts its bits in a signed int.
 const MAX_BITS: u64 = i32::MAX as u64;
+
+pub(super) const NEITHER_FORM: &str =
+    "it is neither a string of 0 and 1, nor a bit count followed by exactly that many packed bits";
 
 /// Everything needed to write the three files.
 pub(crate) struct Encoding {
@@ -63,11 +68,15 @@ impl Encoding {
 }
 
 /// A `.hdr` file.
-pub(crate) struct Table(CodeTable<u8>);
+pub(crate) struct Table(pub(super) CodeTable<u8>);
 
 impl Table {
     pub(crate) fn parse(file: &[u8]) -> Result<Self> {
         table::parse(file).map(Self)
+    }
+
+    pub(crate) fn is_empty(&self) -> bool {
+        self.0.entries().is_empty()
     }
 
     /// Decodes a bit string or a packed file.
@@ -85,9 +94,7 @@ impl Table {
                 self.0.decode_bits(plain::to_bits(codes).take(bits), emit)?;
             }
             None if as_text.as_ref().is_ok_and(|text| is_binary(text)) => {
-                return Err(Error::invalid(
-                    "it is neither a string of 0 and 1, nor a bit count followed by exactly that many packed bits",
-                ));
+                return Err(Error::invalid(NEITHER_FORM));
             }
             None => self.0.decode_text(&as_text?, emit)?,
         }
@@ -102,15 +109,19 @@ fn is_binary(file: &[u8]) -> bool {
 
 /// The codes and bit count of a packed file, if its size fits a count in either form.
 pub(crate) fn unpacked(file: &[u8]) -> Option<(&[u8], usize)> {
-    let binary = file
-        .split_first_chunk()
-        .and_then(|(count, codes)| Some((codes, i32::from_le_bytes(*count).try_into().ok()?)));
-    let digits = file.iter().take_while(|byte| byte.is_ascii_digit()).count();
-    let decimal = file[digits..]
-        .strip_prefix(b"\n")
-        .zip(text::parse_count(&file[..digits]).ok().map(|bits| bits as usize));
-    [binary, decimal]
+    packed_layout(file, file.len() as u64).map(|(start, bits)| (&file[start..], bits))
+}
+
+/// The same for a file of `length` bytes that starts with `head`, with where the codes start.
+pub(super) fn packed_layout(head: &[u8], length: u64) -> Option<(usize, usize)> {
+    let binary =
+        head.first_chunk().and_then(|count| Some((4, i32::from_le_bytes(*count).try_into().ok()?)));
+    let digits = head.iter().take_while(|byte| byte.is_ascii_digit()).count();
+    let decimal =
+        text::parse_count(&head[..digits]).ok().filter(|_| head.get(digits) == Some(&b'\n'));
+    let forms = [binary, decimal.map(|bits| (digits + 1, bits as usize))];
+    forms
         .into_iter()
         .flatten()
-        .find(|&(codes, bits): &(&[u8], usize)| codes.len() == bits.div_ceil(8))
+        .find(|&(start, bits): &(usize, usize)| (start + bits.div_ceil(8)) as u64 == length)
 }

@@ -57,6 +57,11 @@ pub(crate) fn parse(file: &[u8]) -> Result<CodeTable<u8>> {
     Ok(table)
 }
 
+/// Whether `file` starts as one of these tables does.
+pub(crate) fn starts_with_count(file: &[u8]) -> bool {
+    text::decode(file).is_ok_and(|file| parse_count_line(&text::without_crlf(&file)).is_ok())
+}
+
 fn first_line(text: &[u8]) -> &[u8] {
     text.split(|&byte| byte == b'\n').next().unwrap_or_default()
 }

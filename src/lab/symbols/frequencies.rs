@@ -30,12 +30,19 @@ pub(crate) fn write(counts: &Counts, edition: Edition) -> Vec<u8> {
 
 pub(crate) fn parse(file: &[u8], edition: Edition) -> Result<Vec<Entry>> {
     let file = text::decode(file)?;
-    let entries = match edition {
-        Edition::Handout5a => {
-            text::lines(&file).map(|(number, line)| parse_line(number, line)).collect()
+    let by_lines = || text::lines(&file).map(|(number, line)| parse_line(number, line)).collect();
+    let entries: Vec<Entry> = match (edition, by_lines(), parse_spaced(&file)) {
+        (Edition::Old4a, _, Ok(entries)) | (Edition::Handout5a, Ok(entries), _) => entries,
+        // A hint is given only where following it would work.
+        (Edition::Handout5a, Err(error), Ok(_)) => {
+            return Err(hinted(error, "a list all on one line needs --edition 4a"));
         }
-        Edition::Old4a => parse_spaced(&file),
-    }?;
+        (Edition::Old4a, Ok(_), Err(error)) if file.contains(&b'\t') => {
+            return Err(hinted(error, "a list with TABs needs --edition 5a"));
+        }
+        (Edition::Old4a, Ok(entries), _) => entries,
+        (Edition::Handout5a, Err(error), _) | (Edition::Old4a, _, Err(error)) => return Err(error),
+    };
     let mut seen = HashSet::default();
     if let Some(entry) = entries.iter().find(|entry| !seen.insert(&entry.name)) {
         return Err(Error::on_line(
@@ -56,15 +63,39 @@ fn entry(line: usize, name: &[u8], count: &[u8]) -> Result<Entry> {
     Err(Error::on_line(line, problem))
 }
 
+fn hinted(mut error: Error, hint: &str) -> Error {
+    if let Error::Invalid { problem, .. } = &mut error {
+        *problem += &format!("; {hint}");
+    }
+    error
+}
+
+/// A name and a count, with a TAB or else spaces between them.
 fn parse_line(number: usize, line: &[u8]) -> Result<Entry> {
-    let tab = line.iter().position(|&byte| byte == b'\t').ok_or_else(|| {
-        let problem = format!(
-            "no TAB after the symbol in {}; a list with spaces needs --edition 4a",
-            quoted(line)
-        );
-        Error::on_line(number, problem)
-    })?;
-    entry(number, &line[..tab], &line[tab + 1..])
+    if let Some(tab) = line.iter().position(|&byte| byte == b'\t') {
+        return entry(number, &line[..tab], &line[tab + 1..]);
+    }
+    let line = line.trim_ascii_end();
+    let (before, count) = line
+        .split_at(line.len() - line.iter().rev().take_while(|byte| byte.is_ascii_digit()).count());
+    let fields: Vec<_> =
+        line.split(|&byte| byte == b' ').filter(|field| !field.is_empty()).collect();
+    let problem = match (&fields[..], before.trim_ascii_end()) {
+        (_, [_, .., separator @ (b',' | b';' | b':' | b'=' | b'|')])
+            if !count.is_empty() && (fields.len() < 3 || before[1..].trim_ascii().len() == 1) =>
+        {
+            format!(
+                "'{}' separates the symbol from its count in {}; use a TAB or spaces",
+                char::from(*separator),
+                quoted(line)
+            )
+        }
+        ([name, count], _) => return entry(number, name, count),
+        // The name is itself a space.
+        ([count], []) if before.len() > 1 => return entry(number, b" ", count),
+        _ => format!("expected a symbol, a TAB and a count, but found {}", quoted(line)),
+    };
+    Err(Error::on_line(number, problem))
 }
 
 /// The older layout: names and counts joined by spaces, with line breaks as raw names.
@@ -83,8 +114,7 @@ fn parse_spaced(file: &[u8]) -> Result<Vec<Entry>> {
         };
         let name_line = line + text::line_at(field, start) - 1;
         let count = fields.next().ok_or_else(|| {
-            let problem =
-                format!("{} has no count; a list with TABs needs --edition 5a", quoted(name));
+            let problem = format!("{} has no count", quoted(name));
             Error::on_line(name_line, problem)
         })?;
         entries.push(entry(name_line, name, count)?);

@@ -1,10 +1,12 @@
 //! NYU's frequency lists, legends and tree specs. docs/courses/symbols.md has the formats.
 
 mod frequencies;
+mod legend;
 mod names;
 mod spec;
 
-pub(crate) use frequencies::write as write_frequencies;
+pub(crate) use frequencies::{parse as read_frequencies, write as write_frequencies};
+pub(crate) use legend::read as read_legend;
 pub(crate) use spec::Spec;
 
 use std::collections::BTreeSet;
@@ -19,6 +21,12 @@ use crate::value::{Error, Result};
 pub(crate) enum Edition {
     Handout5a,
     Old4a,
+}
+
+/// The symbol that `name` stands for, if it is one byte or one escape.
+pub(super) fn symbol_named(name: &[u8], edition: Edition) -> Option<Symbol> {
+    let token = names::token(name, edition);
+    names::read_token(token).filter(|&(_, length)| length == token.len()).map(|(symbol, _)| symbol)
 }
 
 /// The tree for a frequency list.
@@ -49,12 +57,8 @@ impl NamedTree {
         self.tree.iter().flat_map(Tree::paths).map(|(entry, _)| entry)
     }
 
-    /// The symbol that an entry names, if its name is one byte or one escape.
     fn symbol(&self, entry: &Entry) -> Option<Symbol> {
-        let token = names::token(&entry.name, self.edition);
-        names::read_token(token)
-            .filter(|&(_, length)| length == token.len())
-            .map(|(symbol, _)| symbol)
+        symbol_named(&entry.name, self.edition)
     }
 
     /// The first name that is no single symbol, such as a spreadsheet's total. A legend can list

@@ -9,8 +9,8 @@ use crate::value::escape::quoted;
 use crate::value::{Error, Result};
 
 pub(crate) struct Spec {
-    tree: Tree<Symbol>,
-    /// Set where a line break could be either a symbol or an editor's doing.
+    pub tree: Tree<Symbol>,
+    /// Set where white space could be either a symbol or an editor's doing.
     pub doubt: Option<&'static str>,
 }
 
@@ -43,10 +43,16 @@ impl Spec {
         };
         let has_inner_crlf = trimmed.windows(2).any(|pair| pair == b"\r\n");
         let crlf = "a CR LF in the spec was read as two symbols; the codes are wrong if an editor made it from an LF";
-        Ok(Self { tree, doubt: has_inner_crlf.then_some(crlf).or(doubt) })
+        let has_outer_blank =
+            [trimmed.first(), trimmed.last()].iter().any(|end| matches!(end, Some(b' ' | b'\t')));
+        let blank = "a space or TAB at an end of the spec was read as a symbol; remove it if an editor added it";
+        Ok(Self {
+            tree,
+            doubt: has_inner_crlf.then_some(crlf).or(doubt).or(has_outer_blank.then_some(blank)),
+        })
     }
 
-    fn has_end_marker(&self) -> bool {
+    pub(crate) fn has_end_marker(&self) -> bool {
         self.tree.nodes().contains(&Node::Leaf(Symbol::End))
     }
 

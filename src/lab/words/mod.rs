@@ -166,13 +166,21 @@ impl<'a> Encoding<'a> {
     }
 }
 
+/// The `.tokens` file for some prose.
+pub(crate) fn tokens(prose: &[u8]) -> Vec<u8> {
+    scan::words(&prose.to_ascii_lowercase())
+        .flat_map(|word| word.iter().chain(b"\n"))
+        .copied()
+        .collect()
+}
+
 fn write_line(output: &mut impl Write, line: &[u8]) -> io::Result<()> {
     output.write_all(line)?;
     output.write_all(b"\n")
 }
 
 /// A `.hdr` file.
-pub(crate) struct Header(CodeTable<Box<[u8]>>);
+pub(crate) struct Header(pub(super) CodeTable<Box<[u8]>>);
 
 impl Header {
     pub(crate) fn parse(file: &[u8]) -> Result<Self> {
@@ -202,6 +210,10 @@ impl Header {
             }
         }
         Ok(Self(table))
+    }
+
+    pub(crate) fn is_empty(&self) -> bool {
+        self.0.entries().is_empty()
     }
 
     /// The `.tokens` file for a `.code` file.

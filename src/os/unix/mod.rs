@@ -2,6 +2,8 @@
 
 mod descriptor;
 mod draft;
+#[cfg(feature = "cli")]
+mod family;
 #[cfg(not(target_os = "linux"))]
 mod generic;
 #[cfg(target_os = "linux")]
@@ -22,6 +24,8 @@ use std::path::PathBuf;
 
 pub(crate) use descriptor::{locate, standard};
 pub(crate) use draft::Draft;
+#[cfg(feature = "cli")]
+pub(crate) use family::{Family, Interrupts};
 pub use flavour::spawn_elsewhere;
 pub(crate) use flavour::wait;
 #[cfg(not(any(target_os = "linux", target_os = "macos")))]

@@ -2,6 +2,8 @@
 
 mod console;
 mod draft;
+#[cfg(feature = "cli")]
+mod family;
 mod security;
 
 use std::fs::File;
@@ -13,6 +15,8 @@ use std::{io, ptr, thread};
 
 pub(crate) use console::{die, guard, is_same_stream, shows_colour, standard, write};
 pub(crate) use draft::Draft;
+#[cfg(feature = "cli")]
+pub(crate) use family::{Family, Interrupts};
 use memmap2::Mmap;
 pub(crate) use security::narrow_readers;
 use windows_sys::Win32::Foundation::CloseHandle;

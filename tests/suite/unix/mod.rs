@@ -3,6 +3,8 @@
 mod docs;
 mod faults;
 mod files;
+#[cfg(target_os = "linux")]
+mod grading;
 mod huge;
 #[cfg(target_os = "linux")]
 mod privileged;

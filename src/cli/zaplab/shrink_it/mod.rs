@@ -11,6 +11,7 @@ use std::process::ExitCode;
 use crate::format::huf::Frequencies;
 use crate::huffman::Ties;
 use crate::huffman::{Code, Symbol, Tree};
+use crate::kernel::plain::low_first_bits;
 use crate::lab::bare_huf;
 use crate::options::Options;
 use crate::value::InFile;
@@ -187,13 +188,17 @@ impl Menu {
         let Some(tree) = &self.tree else { return say("Can't decode; encoding tree is null.") };
         let source = Source::ask(&mut self.console)?;
         say("Decoding data ...")?;
-        let payload = match &source {
-            Source::Typed(digits) => bare_huf::from_typed(digits),
-            Source::File(_) => source.read(),
-        };
         let tree = tree.map(|&(symbol, _)| symbol);
-        let text =
-            payload.and_then(|payload| bare_huf::decode(&tree, &payload)).in_file(source.name())?;
+        // As in the course's program, bits that end before the end marker are no error.
+        let text = match &source {
+            Source::Typed(digits) => {
+                let bits = bare_huf::from_typed(digits).in_file(source.name())?;
+                bare_huf::read(&tree, bits.into_iter(), usize::MAX).text
+            }
+            Source::File(_) => {
+                bare_huf::read(&tree, low_first_bits(&source.read()?), usize::MAX).text
+            }
+        };
         say(format!("Here is the decoded data ({} bytes):", text.len()))?;
         say(text)
     }

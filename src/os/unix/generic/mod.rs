@@ -81,3 +81,23 @@ pub(crate) mod acl {
         Ok(())
     }
 }
+
+/// Only the process group is followed.
+#[cfg(feature = "cli")]
+pub(crate) mod offspring {
+    pub(crate) struct Offspring;
+
+    impl Offspring {
+        pub(crate) fn adopt() -> Self {
+            Self
+        }
+
+        pub(crate) fn die_with_parent() {}
+
+        pub(crate) fn census(&self) -> (usize, u64) {
+            (0, 0)
+        }
+
+        pub(crate) fn kill(&self) {}
+    }
+}

@@ -3,6 +3,8 @@
 pub(crate) mod acl;
 mod affinity;
 pub(crate) mod nameless;
+#[cfg(feature = "cli")]
+pub(crate) mod offspring;
 
 use std::ffi::c_int;
 use std::fs::File;

@@ -1,0 +1,114 @@
+//! `zaplab bits`.
+
+use std::ffi::OsString;
+use std::io::{self, IsTerminal, Write};
+use std::path::{Path, PathBuf};
+
+use clap::{ArgGroup, ValueEnum};
+
+use super::files::{self, Loaded};
+use super::inspect::{conclude, warn_if_not_own_tree};
+use super::tree::Source;
+use crate::cli::messages::{self, warn};
+use crate::cli::paths::is_standard;
+use crate::huffman::Tree;
+use crate::lab::bits::spell;
+use crate::lab::serial::Bits;
+use crate::lab::stored::Stored;
+use crate::value::{Error, Format, InFile, Result};
+
+const EXAMPLES: &str = "\
+Examples:
+  zaplab bits banana.zap
+  zaplab bits --serial IIILaLbILeLfILcLd --text cafe
+  zaplab bits --serial IIILaLbILeLfILcLd --digits 10000011010
+  zaplab bits --serial IIILaLbILeLfILcLd --digits 00101 --output bad.zap";
+
+#[derive(clap::Args)]
+#[command(after_help = EXAMPLES, group = ArgGroup::new("subject").args(["file", "text", "digits"]).required(true))]
+pub(crate) struct Args {
+    #[command(flatten)]
+    source: Source,
+    /// Decode these 0s and 1s under --serial, or those on standard input for -
+    #[arg(long, value_name = "DIGITS", requires = "serial", alias = "decode")]
+    digits: Option<OsString>,
+    /// Write a zap file with --serial's tree and these bits, even if they do not fit it
+    #[arg(short, long, value_name = "FILE", requires = "serial", conflicts_with = "file")]
+    output: Option<PathBuf>,
+    /// The format of --output
+    #[arg(long, default_value = "zap", requires = "output")]
+    format: Edition,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+enum Edition {
+    /// The CS 15 format
+    Zap,
+    /// Its 2022 edition, without the ZAP stamp
+    #[value(name = "zap-2022")]
+    Zap2022,
+}
+
+pub(crate) fn run(Args { source, digits, output, format }: Args) -> Result<()> {
+    let given = source.given_tree()?;
+    let text = source.text.as_deref().unwrap_or_default().as_encoded_bytes();
+    let typed = digits.map(read_digits).transpose()?;
+    match (&given, typed, output) {
+        (Some(tree), typed, Some(output)) => {
+            let bits = typed.map_or_else(|| Bits::encode(tree, text), Ok)?;
+            write_zap_file(tree, &bits, format, output)
+        }
+        (Some(tree), Some(bits), None) => {
+            let (text, ending) = bits.decode(tree);
+            files::print(
+                [&text[..], if io::stdout().is_terminal() { b"\n" } else { b"" }].concat(),
+            )?;
+            ending
+        }
+        _ => print_bits(&source, given.as_ref(), text),
+    }
+}
+
+fn read_digits(typed: OsString) -> Result<Bits> {
+    match Path::new(&typed) {
+        path if is_standard(path) => Loaded::read(path)?.parse(Bits::parse),
+        _ => Bits::parse(typed.as_encoded_bytes()).in_file(Path::new("--digits")),
+    }
+}
+
+fn write_zap_file(tree: &Tree<u8>, bits: &Bits, edition: Edition, path: PathBuf) -> Result<()> {
+    if is_standard(&path) && io::stdout().is_terminal() {
+        return Err(Error::invalid(
+            "compressed bytes would garble the terminal; redirect them or name a file",
+        ));
+    }
+    let edition = match edition {
+        Edition::Zap => Format::Zap,
+        Edition::Zap2022 => Format::Zap2022,
+    };
+    let file = bits.zap_file(Some(tree), edition)?;
+    files::write_together(&[], &[(path, &|output| output.write_all(&file))])?;
+    if bits.decode(tree).1.is_err() {
+        warn("zaplab: warning: the bits end inside a code, so the file will not unzip");
+    }
+    Ok(())
+}
+
+fn print_bits(source: &Source, tree: Option<&Tree<u8>>, text: &[u8]) -> Result<()> {
+    files::expect_printing();
+    let (file, inspection) = match &source.file {
+        Some(path) => {
+            let mut file = Stored::new(files::open(path)?)?;
+            let inspection = source.reading.inspect(file.input.get_mut())?;
+            if tree.is_none() {
+                warn_if_not_own_tree(&inspection, path);
+            }
+            (file, inspection)
+        }
+        None => (Stored::of(text), source.reading.inspect_text(text)?),
+    };
+    let name = source.file.as_ref().map_or("--text".into(), |_| file.name());
+    spell(&file, &inspection, tree, |digits| messages::print(digits)).in_file(&name)?;
+    messages::print("\n")?;
+    conclude(inspection)
+}

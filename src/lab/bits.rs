@@ -1,0 +1,65 @@
+//! A file's bit string, a piece at a time.
+
+use super::check::decode;
+use super::inspect::Inspection;
+use super::stored::Stored;
+use super::text::digit;
+use crate::format::payload::{BitOrder, Payload};
+use crate::huffman::{Codebook, Ties, Tree};
+use crate::value::{Error, Result};
+
+/// Gives `visit` the bits of `payload`, as far as `file` has them.
+pub(super) fn for_each_stored(
+    file: &Stored,
+    payload: Payload,
+    mut visit: impl FnMut(&[bool]) -> Result<()>,
+) -> Result<()> {
+    let (mut left, mut bits) = (payload.bits, Vec::new());
+    file.replay(payload.offset, |piece| {
+        let high_first = piece.iter().map(|&byte| match payload.order {
+            BitOrder::HighFirst => byte,
+            BitOrder::LowFirst => byte.reverse_bits(),
+        });
+        let all = high_first.flat_map(|byte| (0..8).map(move |at| byte << at & 0x80 != 0));
+        bits.clear();
+        bits.extend(all.take(left.try_into().unwrap_or(usize::MAX)));
+        left -= bits.len() as u64;
+        visit(&bits)
+    })
+}
+
+/// Prints the digits that `file` stores. For a file that is not one stream of codes, or under
+/// another `tree`, they are its text's codes.
+pub(crate) fn spell(
+    file: &Stored,
+    inspection: &Inspection,
+    tree: Option<&Tree<u8>>,
+    print: fn(&[u8]) -> Result<()>,
+) -> Result<()> {
+    let own = inspection.tree.as_ref().map(|tree| tree.map(|symbol| symbol.key() as u8));
+    let codebook = match (inspection.payload, tree.or(own.as_ref())) {
+        (Some(payload), _) if tree.is_none() => {
+            return for_each_stored(file, payload, |bits| {
+                print(&Vec::from_iter(bits.iter().copied().map(digit)))
+            });
+        }
+        (_, Some(tree)) => tree.codebook(),
+        (_, None) => return Ok(()),
+    };
+    if let Some((byte, _)) = crate::huffman::occurring(&inspection.counts)
+        .find(|&(byte, _)| codebook[usize::from(byte)].is_empty())
+    {
+        return Err(Error::Uncoded { byte });
+    }
+    let print_codes = &mut |text: &[u8]| {
+        text.chunks(16 << 10).try_for_each(|text| print(&digits_of(&codebook, text)))
+    };
+    match inspection.format {
+        None => file.replay(0, print_codes),
+        Some(_) => decode(file, inspection.ties.unwrap_or(Ties::Stable), print_codes).map(drop),
+    }
+}
+
+fn digits_of(codebook: &Codebook, text: &[u8]) -> Vec<u8> {
+    text.iter().flat_map(|&byte| codebook[usize::from(byte)].bits()).map(digit).collect()
+}

@@ -1,0 +1,319 @@
+//! Checking bits that come with a table of codes: Sonoma State's `.code`, and UCT's bit string or
+//! packed file.
+
+use super::compare::{Profile, Visitor, compare};
+use super::examine::is_damage;
+use super::report::{Diagnosis, Difference, Fault, Kind, Mistake, Name, Report};
+use super::text::{self, Stage};
+use super::waste::{self, Usage};
+use super::{Demands, MAX_HELD_BYTES, hold_table, payload};
+use crate::huffman::Symbol;
+use crate::kernel::plain;
+use crate::lab::code_table::{CodeTable, Walk};
+use crate::lab::stored::Stored;
+use crate::lab::{huffencode, text as lab_text, words};
+use crate::stream::Input;
+use crate::value::{Error, InFile, Result};
+
+/// How much of a file shows whether it is digits.
+const HEAD_BYTES: usize = 4096;
+
+/// `kind` says whose `table` it is, unless that is to be told from its first line.
+pub(crate) fn check(
+    file: &Stored,
+    table: &Stored,
+    kind: Option<Kind>,
+    demands: &Demands,
+) -> Result<Report> {
+    let table = hold_table(table)?;
+    let kind = kind.unwrap_or(if huffencode::starts_with_count(&table) {
+        Kind::Huffencode
+    } else {
+        Kind::Words
+    });
+    let parsed = match kind {
+        Kind::Words => words::Header::parse(&table).map(|header| header.0.map(Name::Word)),
+        _ => huffencode::Table::parse(&table)
+            .map(|table| table.0.map(|byte| Name::Symbol(Symbol::Byte(byte)))),
+    };
+    let table = match parsed {
+        Ok(table) => table,
+        Err(error) => {
+            let mut report = Report::malformed(kind, format!("in its table, {error}"));
+            report.diagnoses.extend(
+                has_one_symbol_without_a_code(&table, kind).then(payload::one_symbol_no_bits),
+            );
+            return Ok(report);
+        }
+    };
+    let tokens = demands.original.filter(|_| kind == Kind::Words).map(tokens_of).transpose()?;
+    let string = BitString { file, table: &table, kind, packing: Packing::of(file, kind)? };
+    match &tokens {
+        Some(tokens) => string.judge(&Demands { original: Some(tokens), ties: demands.ties }),
+        None => string.judge(demands),
+    }
+}
+
+fn has_one_symbol_without_a_code(table: &[u8], kind: Kind) -> bool {
+    let Ok(table) = lab_text::decode(table) else { return false };
+    match (kind, &Vec::from_iter(lab_text::lines(&table).map(|(_, line)| line))[..]) {
+        (Kind::Words, [word]) => word.trim_ascii().iter().all(u8::is_ascii_alphabetic),
+        (Kind::Huffencode, [count, entry]) => {
+            count.ends_with(b"1") && !entry[1..].iter().copied().any(lab_text::is_bit)
+        }
+        _ => false,
+    }
+}
+
+/// The original as a `.tokens` file, which is what its words decode to.
+fn tokens_of(original: &Stored) -> Result<Stored<'static>> {
+    let mut tokens = Input::growing();
+    let name = original.name();
+    if lab_text::is_wide(&original.head(HEAD_BYTES)?) {
+        let too_large = || Error::invalid("it is over 12 MiB and not UTF-8; save it as UTF-8");
+        let whole = original.whole(MAX_HELD_BYTES)?.ok_or_else(too_large).in_file(&name)?;
+        tokens.append(&words::tokens(&lab_text::decode(&whole).in_file(&name)?))?;
+        return Stored::new(tokens);
+    }
+    let mut pending = Vec::new();
+    original.replay(0, |piece| {
+        // A word may go on in the next piece.
+        let unfinished = piece
+            .iter()
+            .rev()
+            .take_while(|&&byte| byte.is_ascii_alphabetic() || byte == b'\'')
+            .count();
+        let (finished, unfinished) = piece.split_at(piece.len() - unfinished);
+        if !finished.is_empty() {
+            pending.extend_from_slice(finished);
+            tokens.append(&words::tokens(&std::mem::take(&mut pending)))?;
+        }
+        pending.extend_from_slice(unfinished);
+        match pending.len() {
+            ..MAX_HELD_BYTES => Ok(()),
+            _ => Err(Error::invalid("it has a word of over 12 MiB").in_file(&name)),
+        }
+    })?;
+    tokens.append(&words::tokens(&pending))?;
+    Stored::new(tokens)
+}
+
+/// How the bits are stored.
+#[derive(Clone, Copy)]
+enum Packing {
+    /// As text, after a mark of so many bytes. UTF-16 and UTF-32 put zero bytes between.
+    Digits {
+        start: u64,
+        is_wide: bool,
+    },
+    Packed {
+        start: u64,
+        bits: u64,
+    },
+}
+
+impl Packing {
+    fn of(file: &Stored, kind: Kind) -> Result<Self> {
+        let head = file.head(HEAD_BYTES)?;
+        let is_text = lab_text::decode(&head)
+            .is_ok_and(|text| text.trim_ascii().iter().copied().all(lab_text::is_bit));
+        let is_wide = lab_text::is_wide(&head);
+        let is_mark = |byte: &&u8| {
+            lab_text::UTF8_MARK.contains(byte) || (is_wide && matches!(byte, 0 | 0xFE | 0xFF))
+        };
+        Ok(
+            match huffencode::packed_layout(&head, file.length)
+                .filter(|_| kind == Kind::Huffencode && !is_text)
+            {
+                Some((start, bits)) => Self::Packed { start: start as u64, bits: bits as u64 },
+                None => {
+                    Self::Digits { start: head.iter().take_while(is_mark).count() as u64, is_wide }
+                }
+            },
+        )
+    }
+}
+
+struct BitString<'a, 'input> {
+    file: &'a Stored<'input>,
+    table: &'a CodeTable<Name>,
+    kind: Kind,
+    packing: Packing,
+}
+
+impl BitString<'_, '_> {
+    fn judge(&self, demands: &Demands) -> Result<Report> {
+        let mut report = self.examine(demands, false)?;
+        let is_misread = report.decodes == Some(false) || report.equals_original == Some(false);
+        if let (Some(original), Some(difference)) = (demands.original, report.difference()) {
+            let text =
+                &mut |visit: Visitor| self.decode(false, &mut Walk::new(self.table), |_| (), visit);
+            report.diagnoses = match self.kind {
+                Kind::Words => Vec::from_iter(diagnose_words(difference, &Profile::of(text)?)),
+                _ => text::diagnose(original, text, difference, Stage::Encoder)?,
+            };
+        }
+        if is_misread && report.diagnoses.is_empty() && demands.original.is_some() {
+            let is_swapped = self.examine(demands, true)?.equals_original == Some(true);
+            report.diagnoses.extend(is_swapped.then(payload::bits_swapped));
+        }
+        Ok(report)
+    }
+
+    fn examine(&self, demands: &Demands, is_swapped: bool) -> Result<Report> {
+        let (mut walk, mut counts) =
+            (Walk::new(self.table), vec![0u64; self.table.entries().len()]);
+        let text = &mut |visit: Visitor| {
+            self.decode(is_swapped, &mut walk, |index| counts[index] += 1, visit)
+        };
+        let outcome = match demands.original {
+            Some(original) => compare(original, text, Default::default()).map(Some),
+            None => text(&mut |_| Ok(())).map(|()| None),
+        };
+        let stops = |problem: String| Report {
+            kind: Some(self.kind),
+            well_formed: true,
+            decodes: Some(false),
+            faults: vec![Fault::DecodingStops { bit: walk.bits(), problem }],
+            ..Report::default()
+        };
+        let difference = match outcome {
+            Ok(_) if walk.bits() == 0 && !counts.is_empty() => {
+                let diagnosis = if counts.len() == 1 {
+                    payload::one_symbol_no_bits()
+                } else {
+                    text::no_text_coded()
+                };
+                return Ok(Report {
+                    diagnoses: vec![diagnosis],
+                    ..stops("there is a table but no bits, so the text is lost".into())
+                });
+            }
+            Ok(difference) => difference,
+            Err(Error::Damaged { offset, problem }) => {
+                return Ok(Report {
+                    kind: Some(self.kind),
+                    faults: vec![Fault::Malformed { offset, problem }],
+                    ..Report::default()
+                });
+            }
+            Err(error) if is_damage(&error) => return Ok(stops(error.to_string())),
+            Err(error) => return Err(error),
+        };
+        let mut report = Report {
+            optimal: Some(true),
+            ..Report::decoded(Some(self.kind), walk.bits(), difference)
+        };
+        let entries = self.table.entries().iter().zip(counts.iter().copied());
+        let usages = entries.clone().map(|(entry, count)| Usage {
+            name: entry.symbol.clone(),
+            count,
+            length: entry.digits.len(),
+        });
+        if let Some(waste) = waste::measure(usages.collect(), walk.bits()) {
+            report.add_waste(waste);
+        }
+        match demands.ties {
+            Some(ties) if self.kind == Kind::Huffencode => {
+                let entry_of = |byte| {
+                    entries
+                        .clone()
+                        .find(|(entry, _)| entry.symbol == Name::Symbol(Symbol::Byte(byte)))
+                };
+                let counts =
+                    std::array::from_fn(|byte| entry_of(byte as u8).map_or(0, |(_, count)| count));
+                let code_of =
+                    |byte| entry_of(byte).map(|(entry, _)| entry.digits.escape_ascii().to_string());
+                report.faults.extend(waste::against_rule(&counts, ties, |byte| {
+                    code_of(byte).unwrap_or_default()
+                }));
+            }
+            Some(_) => report.notes.push("--ties does not apply to words".into()),
+            None => {}
+        }
+        Ok(report)
+    }
+
+    /// Gives `visit` the text, and `tally` each symbol's place in the table. A file that holds
+    /// anything but bits is `Error::Damaged`.
+    fn decode(
+        &self,
+        is_swapped: bool,
+        walk: &mut Walk<Name>,
+        mut tally: impl FnMut(usize),
+        visit: Visitor,
+    ) -> Result<()> {
+        let (Packing::Digits { start, .. } | Packing::Packed { start, .. }) = self.packing;
+        let (mut text, mut offset, mut line) = (Vec::new(), start, 1);
+        let mut take = |walk: &mut Walk<Name>, bit: bool| {
+            if let Some(index) = walk.step(bit != is_swapped)? {
+                tally(index);
+                self.table.entries()[index].symbol.spell(&mut text);
+            }
+            if text.len() >= 64 << 10 { visit(&std::mem::take(&mut text)) } else { Ok(()) }
+        };
+        self.file.replay(start, |piece| {
+            for byte in piece {
+                match self.packing {
+                    Packing::Packed { bits, .. } => {
+                        for bit in plain::to_bits(&[*byte]) {
+                            match walk.bits() < bits {
+                                true => take(walk, bit)?,
+                                false if bit => {
+                                    return Err(Error::damaged(
+                                        offset,
+                                        "the padding after the last bit is not zero",
+                                    ));
+                                }
+                                false => {}
+                            }
+                        }
+                    }
+                    _ if lab_text::is_bit(*byte) => take(walk, *byte == b'1')?,
+                    Packing::Digits { is_wide, .. }
+                        if byte.is_ascii_whitespace() || (is_wide && *byte == 0) =>
+                    {
+                        line += u64::from(*byte == b'\n');
+                    }
+                    _ => return Err(Error::damaged(offset, self.describe_stray(*byte, line))),
+                }
+                offset += 1;
+            }
+            Ok(())
+        })?;
+        walk.finish()?;
+        visit(&text)
+    }
+
+    fn describe_stray(&self, byte: u8, line: u64) -> String {
+        if self.kind == Kind::Huffencode && !byte.is_ascii_graphic() {
+            return huffencode::NEITHER_FORM.into();
+        }
+        format!("line {line}: expected 0 or 1 but found '{}'", byte.escape_ascii())
+    }
+}
+
+/// The text has a word on each line.
+fn diagnose_words(difference: &Difference, text: &Profile) -> Option<Diagnosis> {
+    let Difference { offset, original, decoded, .. } = difference;
+    let mut last_words = text.tail.split_inclusive(|&byte| byte == b'\n').rev();
+    let (last, before) = (last_words.next()?, last_words.next());
+    if original.byte.is_none()
+        && decoded.total_bytes - offset == last.len() as u64
+        && before == Some(last)
+    {
+        let cause = "the last word was coded twice, as when a loop tests eof() before reading";
+        return Some(Mistake::LastByteDoubled.because(cause));
+    }
+    let is_one_word = original.context.ends_with("\\n")
+        && original
+            .context
+            .strip_prefix(&decoded.context)
+            .is_some_and(|rest| rest.matches("\\n").count() == 1)
+        && original.total_bytes - offset
+            == (original.context.len() - decoded.context.len() - 1) as u64;
+    (decoded.byte.is_none() && is_one_word).then(|| {
+        Mistake::LastByteLost
+            .because("the last word was never coded; a word can end at the end of the file")
+    })
+}

@@ -1,0 +1,210 @@
+//! Comparing a text with its original, a piece at a time.
+
+use super::report::{Difference, Excerpt};
+use crate::huffman::Counts;
+use crate::kernel::Counter;
+use crate::lab::stored::{PIECE_BYTES, Stored};
+use crate::stream::{Input, Window};
+use crate::value::{Cpu, InFile, Result};
+
+const CONTEXT_BYTES: usize = 20;
+
+pub(crate) type Visitor<'a> = &'a mut (dyn FnMut(&[u8]) -> Result<()> + Send);
+/// A text that can be gone through again and again, such as by decoding a file.
+pub(crate) type Replay<'a> = &'a mut dyn FnMut(Visitor) -> Result<()>;
+
+/// What a text holds.
+pub(crate) struct Profile {
+    pub counts: Counts,
+    /// Its first three bytes, and its last hundred.
+    pub head: Vec<u8>,
+    pub tail: Vec<u8>,
+}
+
+impl Profile {
+    pub(crate) fn of(text: Replay) -> Result<Self> {
+        let (mut counter, mut head, mut tail) =
+            (Counter::new(Cpu::detect()), Vec::new(), Vec::new());
+        text(&mut |piece| {
+            counter.add(piece);
+            head.extend(piece.iter().take(3 - head.len()));
+            keep_last(&mut tail, piece, 100);
+            Ok(())
+        })?;
+        Ok(Self { counts: counter.take(), head, tail })
+    }
+
+    pub(crate) fn count(&self, byte: u8) -> u64 {
+        self.counts[usize::from(byte)]
+    }
+}
+
+fn keep_last(kept: &mut Vec<u8>, more: &[u8], length: usize) {
+    kept.extend(&more[more.len().saturating_sub(length)..]);
+    kept.drain(..kept.len().saturating_sub(length));
+}
+
+/// What to leave out of a text before comparing it.
+#[derive(Clone, Default)]
+pub(crate) struct Filter {
+    /// So many bytes at the start.
+    pub skipped: usize,
+    pub(super) dropped_bytes: Vec<u8>,
+    /// Each CR that comes before an LF.
+    pub(super) drops_crs: bool,
+    /// Whether a CR is awaiting the byte after it.
+    pub holds_cr: bool,
+}
+
+impl Filter {
+    fn is_empty(&self) -> bool {
+        self.skipped == 0 && self.dropped_bytes.is_empty() && !self.drops_crs
+    }
+
+    /// An empty `piece` is the end.
+    fn apply(&mut self, piece: &[u8], kept: &mut Vec<u8>) {
+        let skipped = self.skipped.min(piece.len());
+        self.skipped -= skipped;
+        let mut is_dropped = [false; 256];
+        self.dropped_bytes.iter().for_each(|&byte| is_dropped[usize::from(byte)] = true);
+        for &byte in piece[skipped..].iter().filter(|&&byte| !is_dropped[usize::from(byte)]) {
+            if self.holds_cr && byte != b'\n' {
+                kept.push(b'\r');
+            }
+            self.holds_cr = self.drops_crs && byte == b'\r';
+            if !self.holds_cr {
+                kept.push(byte);
+            }
+        }
+        if piece.is_empty() && std::mem::take(&mut self.holds_cr) {
+            kept.push(b'\r');
+        }
+    }
+}
+
+/// Reads the original through a filter.
+struct Cursor<'a, 'input> {
+    input: &'a mut Input<'input>,
+    filter: Filter,
+    offset: u64,
+    buffer: Vec<u8>,
+    used: usize,
+}
+
+impl Cursor<'_, '_> {
+    /// Some of the next bytes, or none at the end.
+    fn peek(&mut self) -> Result<&[u8]> {
+        let mut window = Window::default();
+        while self.used == self.buffer.len() {
+            self.input
+                .load(self.offset..self.offset + PIECE_BYTES, &mut window)
+                .in_file(self.input.name())?;
+            (self.offset, self.used) = (self.offset + window.len() as u64, 0);
+            self.buffer.clear();
+            match self.filter.is_empty() {
+                true => self.buffer.extend_from_slice(&window),
+                false => self.filter.apply(&window, &mut self.buffer),
+            }
+            if window.is_empty() {
+                break;
+            }
+        }
+        Ok(&self.buffer[self.used..])
+    }
+}
+
+/// Is given a text in pieces, and finds where it first leaves the original.
+pub(crate) struct Comparer<'a, 'input> {
+    original: Cursor<'a, 'input>,
+    /// How much has agreed, how many line feeds that holds, and how much follows the last.
+    agreed: u64,
+    line_feeds: u64,
+    column: u64,
+    before: Vec<u8>,
+    /// The start of the text from where it differs, and the length of all that.
+    after: Vec<u8>,
+    after_bytes: u64,
+}
+
+impl<'a, 'input> Comparer<'a, 'input> {
+    pub(crate) fn new(original: &'a mut Input<'input>, filter: Filter) -> Self {
+        let original = Cursor { input: original, filter, offset: 0, buffer: Vec::new(), used: 0 };
+        Self {
+            original,
+            agreed: 0,
+            line_feeds: 0,
+            column: 0,
+            before: Vec::new(),
+            after: Vec::new(),
+            after_bytes: 0,
+        }
+    }
+
+    pub(crate) fn take(&mut self, mut piece: &[u8]) -> Result<()> {
+        while self.after_bytes == 0 && !piece.is_empty() {
+            let expected = self.original.peek()?;
+            let length = match expected.len().min(piece.len()) {
+                most if expected[..most] == piece[..most] => most,
+                _ => expected.iter().zip(piece).take_while(|(a, b)| a == b).count(),
+            };
+            if length == 0 {
+                break;
+            }
+            let same;
+            (same, piece) = piece.split_at(length);
+            self.original.used += length;
+            self.agreed += length as u64;
+            self.line_feeds += same.iter().filter(|&&byte| byte == b'\n').count() as u64;
+            let in_line = same.iter().rev().take_while(|&&byte| byte != b'\n').count();
+            self.column = in_line as u64 + if in_line == length { self.column } else { 0 };
+            keep_last(&mut self.before, same, CONTEXT_BYTES);
+        }
+        self.after.extend(piece.iter().take(CONTEXT_BYTES - self.after.len()));
+        self.after_bytes += piece.len() as u64;
+        Ok(())
+    }
+
+    pub(crate) fn finish(mut self) -> Result<Option<Difference>> {
+        let (mut expected, mut expected_bytes) = (Vec::new(), 0);
+        while let rest @ [_, ..] = self.original.peek()? {
+            expected.extend(rest.iter().take(CONTEXT_BYTES - expected.len()));
+            expected_bytes += rest.len() as u64;
+            self.original.used = self.original.buffer.len();
+        }
+        let excerpt = |after: &[u8], after_bytes: u64| Excerpt {
+            byte: after.first().copied(),
+            context: [&self.before, after].concat().escape_ascii().to_string().replace("\\'", "'"),
+            total_bytes: self.agreed + after_bytes,
+        };
+        Ok((expected_bytes + self.after_bytes > 0).then(|| Difference {
+            offset: self.agreed,
+            line: self.line_feeds + 1,
+            column: self.column + 1,
+            byte_before: self.before.last().copied(),
+            original: excerpt(&expected, expected_bytes),
+            decoded: excerpt(&self.after, self.after_bytes),
+        }))
+    }
+}
+
+/// The first difference between the two texts, each through its filter.
+pub(crate) fn compare(
+    original: &Stored,
+    text: Replay,
+    [theirs, mut own]: [Filter; 2],
+) -> Result<Option<Difference>> {
+    let mut input = original.input.borrow_mut();
+    let (mut comparer, mut kept) = (Comparer::new(&mut input, theirs), Vec::new());
+    text(&mut |piece| {
+        if own.is_empty() || piece.is_empty() {
+            return comparer.take(piece);
+        }
+        kept.clear();
+        own.apply(piece, &mut kept);
+        comparer.take(&kept)
+    })?;
+    kept.clear();
+    own.apply(&[], &mut kept);
+    comparer.take(&kept)?;
+    comparer.finish()
+}

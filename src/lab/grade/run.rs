@@ -1,0 +1,185 @@
+//! One run of a program, in a fresh folder and within limits. This is no sandbox.
+
+use std::fmt;
+use std::fs::{self, File};
+use std::io::{self, Read};
+use std::path::{Path, PathBuf};
+use std::process::{Command, Stdio};
+use std::time::{Duration, Instant};
+
+use crate::os::{self, Ending, Family, Interrupts, Limits};
+use crate::value::{Error, Result};
+
+/// The limits on what is written. Each grows with the input, by enough for bits stored as digits.
+const PRINTED_BYTES: u64 = 8 << 20;
+const STORED_BYTES: u64 = 32 << 20;
+const BYTES_PER_INPUT_BYTE: u64 = 16;
+const MOST_ENTRIES: usize = 1000;
+const MEMORY_BYTES: u64 = 2 << 30;
+const PROCESSES: usize = 64;
+/// How much is kept of each end of what a program prints.
+const KEPT_BYTES: u64 = 16 << 10;
+
+/// What a program is asked to do.
+#[derive(Clone, Copy)]
+pub(crate) struct Task<'a> {
+    pub arguments: &'a [&'a str],
+    /// The contents of the file that the second argument names, if it is to exist.
+    pub input: Option<&'a [u8]>,
+    /// The size of the text, which the limits grow with.
+    pub text_bytes: usize,
+    pub timeout: Duration,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) enum End {
+    Own(Ending),
+    TimedOut(Duration),
+    Flooded,
+    FilledDisk,
+}
+
+impl End {
+    pub(crate) const SUCCESS: Self = Self::Own(Ending::Exit(0));
+
+    /// Whether it had to be stopped.
+    pub(super) fn was_stopped(&self) -> bool {
+        !matches!(self, Self::Own(Ending::Exit(_) | Ending::Abort | Ending::Crash(_)))
+    }
+}
+
+impl fmt::Display for End {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Own(Ending::Exit(code)) => write!(f, "exit {code}"),
+            Self::Own(Ending::Abort) => write!(f, "an abort"),
+            Self::Own(Ending::Crash(cause)) => write!(f, "a crash, by {cause}"),
+            Self::Own(Ending::TooMuchMemory) => write!(f, "stopped for taking too much memory"),
+            Self::Own(Ending::TooManyProcesses) => {
+                write!(f, "stopped for starting over {PROCESSES} processes")
+            }
+            Self::Own(Ending::FileTooLarge) | Self::FilledDisk => {
+                write!(f, "stopped for filling the disk")
+            }
+            Self::Flooded => write!(f, "stopped for flooding its output"),
+            Self::TimedOut(timeout) => write!(f, "stopped after {} s", timeout.as_secs_f64()),
+        }
+    }
+}
+
+pub(crate) struct Run {
+    pub end: End,
+    pub stdout: Vec<u8>,
+    pub stderr: Vec<u8>,
+    /// The regular file that the third argument names.
+    pub output: Option<Vec<u8>>,
+}
+
+/// Fails if the program cannot be started, or there is nowhere to run it.
+pub(crate) fn run(program: &Path, task: Task) -> Result<Run> {
+    // Declared first, so that the folder is gone before an interrupt takes effect.
+    let interrupts = Interrupts::defer();
+    let scratch = Scratch::new(task).map_err(Error::Spool)?;
+    let allowance = BYTES_PER_INPUT_BYTE * task.text_bytes as u64;
+    let limits = Limits {
+        file_bytes: STORED_BYTES + allowance,
+        memory_bytes: MEMORY_BYTES + allowance,
+        processes: PROCESSES,
+    };
+    let cannot_run = |cause: io::Error| Error::invalid(format!("cannot run it: {cause}"));
+    let mut family = Family::spawn(scratch.command(program, task).map_err(Error::Spool)?, limits)
+        .map_err(cannot_run)?;
+    let started = Instant::now();
+    let end = loop {
+        let ending = family.poll().map_err(cannot_run)?;
+        match ending {
+            _ if scratch.printed_bytes() > PRINTED_BYTES + allowance => break End::Flooded,
+            _ if exceeds(scratch.folder.path(), limits.file_bytes) => break End::FilledDisk,
+            Some(ending) => break End::Own(ending),
+            None if started.elapsed() >= task.timeout || interrupts.is_pending() => {
+                break End::TimedOut(task.timeout);
+            }
+            None => std::thread::sleep(
+                (started.elapsed() / 8)
+                    .clamp(Duration::from_micros(300), Duration::from_millis(10)),
+            ),
+        }
+    };
+    drop(family);
+    let [stdout, stderr] =
+        scratch.streams.each_ref().map(|stream| both_ends(stream).unwrap_or_default());
+    let output = task.arguments.get(2).filter(|_| !end.was_stopped());
+    let output =
+        output.and_then(|name| read_regular(&scratch.folder.path().join(name), limits.file_bytes));
+    Ok(Run { end, stdout, stderr, output })
+}
+
+struct Scratch {
+    /// Standard output and error. Files never fill up as pipes do, and stay out of the folder.
+    streams: [File; 2],
+    folder: tempfile::TempDir,
+}
+
+impl Scratch {
+    fn new(task: Task) -> io::Result<Self> {
+        let place = std::path::absolute(os::temp_dir())?;
+        let folder = tempfile::Builder::new().prefix("zaplab-").tempdir_in(&place)?;
+        if let Some(input) = task.input {
+            fs::write(folder.path().join(task.arguments[1]), input)?;
+        }
+        Ok(Self {
+            streams: [tempfile::tempfile_in(&place)?, tempfile::tempfile_in(&place)?],
+            folder,
+        })
+    }
+
+    fn command(&self, program: &Path, task: Task) -> io::Result<Command> {
+        let mut command = Command::new(program);
+        command
+            .args(task.arguments)
+            .current_dir(self.folder.path())
+            .env("TMPDIR", self.folder.path());
+        command
+            .stdin(Stdio::null())
+            .stdout(self.streams[0].try_clone()?)
+            .stderr(self.streams[1].try_clone()?);
+        Ok(command)
+    }
+
+    fn printed_bytes(&self) -> u64 {
+        self.streams.iter().flat_map(File::metadata).map(|metadata| metadata.len()).sum()
+    }
+}
+
+/// Whether a folder holds more than `most_bytes`, or too many entries. Links are not followed.
+fn exceeds(folder: &Path, most_bytes: u64) -> bool {
+    let (mut folders, mut bytes, mut entries): (Vec<PathBuf>, u64, _) = (vec![folder.into()], 0, 0);
+    while let Some(folder) = folders.pop() {
+        for entry in fs::read_dir(folder).into_iter().flatten().flatten() {
+            let Ok(metadata) = fs::symlink_metadata(entry.path()) else { continue };
+            folders.extend(metadata.is_dir().then(|| entry.path()));
+            (bytes, entries) = (bytes.saturating_add(metadata.len()), entries + 1);
+            if bytes > most_bytes || entries > MOST_ENTRIES {
+                return true;
+            }
+        }
+    }
+    false
+}
+
+fn both_ends(file: &File) -> io::Result<Vec<u8>> {
+    let length = file.metadata()?.len();
+    let mut kept = vec![0; length.min(2 * KEPT_BYTES) as usize];
+    let (head, tail) = kept.split_at_mut(length.min(KEPT_BYTES) as usize);
+    os::read_exact_at(file, head, 0)?;
+    let tail_start = length - tail.len() as u64;
+    os::read_exact_at(file, tail, tail_start)?;
+    Ok(kept)
+}
+
+/// A link or a FIFO in its place could lead anywhere, or never end.
+fn read_regular(path: &Path, most_bytes: u64) -> Option<Vec<u8>> {
+    let mut bytes = Vec::new();
+    fs::symlink_metadata(path).ok().filter(fs::Metadata::is_file)?;
+    File::open(path).ok()?.take(most_bytes).read_to_end(&mut bytes).ok().map(|_| bytes)
+}

@@ -1,0 +1,61 @@
+//! Trees and bits that people type, and zap files made from them.
+
+use super::text;
+use crate::format::classic::{Header, STAMP};
+use crate::huffman::{Outline, Tree};
+use crate::kernel::plain;
+use crate::value::{Error, Format, Result};
+
+/// Reads the handout's string, in which a leaf's byte is raw or `\xHH`.
+pub(crate) fn parse_tree(typed: &[u8]) -> Result<Tree<u8>> {
+    let (mut serial, mut rest) = (Vec::new(), typed);
+    while let [first, after @ ..] = rest {
+        serial.push(*first);
+        rest = after;
+        // Only I or L can follow a leaf, so a backslash before an x must start an escape.
+        if let (b'L', [byte, after @ ..]) = (first, rest) {
+            let escaped = rest.strip_prefix(b"\\x").and_then(|digits| {
+                u8::from_str_radix(std::str::from_utf8(digits.get(..2)?).ok()?, 16).ok()
+            });
+            serial.push(escaped.unwrap_or(*byte));
+            rest = if escaped.is_some() { &rest[4..] } else { after };
+        }
+    }
+    Tree::deserialize(&serial).map_err(|fault| Error::malformed_tree(0, fault))
+}
+
+/// A string of bits, packed highest first.
+pub(crate) struct Bits {
+    pub packed: Vec<u8>,
+    pub count: usize,
+}
+
+impl Bits {
+    /// Reads digits that may be spaced out, in a text file of any encoding.
+    pub(crate) fn parse(typed: &[u8]) -> Result<Self> {
+        let bits = super::bare_huf::from_typed(&text::decode(typed)?)?;
+        Ok(Self { count: bits.len(), packed: plain::to_bytes(bits) })
+    }
+
+    pub(crate) fn encode(tree: &Tree<u8>, text: &[u8]) -> Result<Self> {
+        let (packed, count) = plain::encode(&tree.codebook(), text)
+            .map_err(|byte| Error::Uncoded { byte: byte.0 })?;
+        Ok(Self { packed, count: count as usize })
+    }
+
+    /// The text of the whole codes, and the error if the bits end inside another.
+    pub(crate) fn decode(&self, tree: &Tree<u8>) -> (Vec<u8>, Result<()>) {
+        let mut text = Vec::new();
+        let ending = plain::decode(tree, &self.packed, self.count, &mut text);
+        (text, ending.map_err(|code| Error::Mismatch { bit: code.start as u64, path: None }))
+    }
+
+    /// A file of either edition, whether or not the bits fit `tree`.
+    pub(crate) fn zap_file(&self, tree: Option<&Tree<u8>>, edition: Format) -> Result<Vec<u8>> {
+        let bits = self.count.try_into().map_err(|_| Error::TooLarge { format: edition })?;
+        let mut file = if edition == Format::Zap { STAMP.to_vec() } else { Vec::new() };
+        Header { outline: tree.map(Outline::of), bits }.write(&mut file);
+        file.extend(&self.packed);
+        Ok(file)
+    }
+}

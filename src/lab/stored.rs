@@ -1,0 +1,68 @@
+//! A file to go through more than once, in bounded memory.
+
+use std::cell::RefCell;
+use std::path::PathBuf;
+
+use crate::stream::{Input, Window};
+use crate::value::{InFile, Result};
+
+pub(super) const PIECE_BYTES: u64 = 256 << 10;
+
+/// A file that can be read in any order. A pipe is stored first.
+pub(crate) struct Stored<'a> {
+    pub input: RefCell<Input<'a>>,
+    pub length: u64,
+}
+
+impl<'a> Stored<'a> {
+    pub(crate) fn new(mut input: Input<'a>) -> Result<Self> {
+        let length = input.store(u64::MAX).in_file(input.name())?;
+        Ok(Self { input: input.into(), length })
+    }
+
+    /// Lends `input` to `work`, and leaves it stored.
+    pub(crate) fn borrow<T>(
+        input: &mut Input<'a>,
+        work: impl FnOnce(&Self) -> Result<T>,
+    ) -> Result<T> {
+        let length = input.store(u64::MAX)?;
+        let stored =
+            Self { input: std::mem::replace(input, Input::from_slice(&[])).into(), length };
+        let result = work(&stored);
+        *input = stored.input.into_inner();
+        result
+    }
+
+    /// How messages name it.
+    pub(crate) fn name(&self) -> PathBuf {
+        self.input.borrow().name().into()
+    }
+
+    pub(crate) fn of(bytes: &'a [u8]) -> Self {
+        Self { input: Input::from_slice(bytes).into(), length: bytes.len() as u64 }
+    }
+
+    /// The first `length` bytes, or all there are.
+    pub(crate) fn head(&self, length: usize) -> Result<Window<'a>> {
+        let mut input = self.input.borrow_mut();
+        input.head(length).in_file(input.name())
+    }
+
+    /// The whole file, unless it is longer than `limit`.
+    pub(crate) fn whole(&self, limit: usize) -> Result<Option<Window<'a>>> {
+        (self.length <= limit as u64).then(|| self.head(limit)).transpose()
+    }
+
+    /// Gives `visit` the file from `start`, in pieces.
+    pub(super) fn replay(
+        &self,
+        start: u64,
+        mut visit: impl FnMut(&[u8]) -> Result<()>,
+    ) -> Result<()> {
+        let (mut input, mut window) = (self.input.borrow_mut(), Window::default());
+        (start..self.length).step_by(PIECE_BYTES as usize).try_for_each(|start| {
+            input.load(start..start + PIECE_BYTES, &mut window).in_file(input.name())?;
+            visit(&window)
+        })
+    }
+}

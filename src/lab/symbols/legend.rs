@@ -1,0 +1,46 @@
+//! Reading a legend back.
+
+use std::collections::BTreeMap;
+
+use crate::lab::code_table::CodeTable;
+use crate::lab::text;
+use crate::value::escape::quoted;
+use crate::value::{Error, Result};
+
+/// The length of each code, by what `identify` makes of its name. No code may start another.
+pub(crate) fn read<K: Ord>(
+    file: &[u8],
+    identify: impl Fn(&[u8]) -> K,
+) -> Result<BTreeMap<K, usize>> {
+    let file = text::without_crlf(&text::decode(file)?);
+    let (mut lengths, mut table, mut rest, mut line) =
+        (BTreeMap::new(), CodeTable::default(), &file[..], 1);
+    while !rest.trim_ascii().is_empty() {
+        // In 4a a name can itself be a line break or a TAB.
+        let is_raw =
+            rest.get(1) == Some(&b'\t') && (rest[0] != b'\n' || rest.get(2) != Some(&b'\t'));
+        let start = usize::from(is_raw);
+        let length = start
+            + rest[start..].iter().take_while(|&&byte| !matches!(byte, b'\n' | b'\r')).count();
+        let (entry, number) = (&rest[..length], line);
+        line += 1 + usize::from(is_raw && rest[0] == b'\n');
+        rest = rest.get(length + 1..).unwrap_or_default();
+        if !is_raw && entry.trim_ascii().is_empty() {
+            continue;
+        }
+        let fault = |problem: String| Error::on_line(number, problem);
+        let tab = entry.iter().skip(1).position(|&byte| byte == b'\t');
+        let tab =
+            tab.ok_or_else(|| fault(format!("no TAB after the symbol in {}", quoted(entry))))? + 1;
+        let (name, code) = (&entry[..tab], entry[tab + 1..].trim_ascii());
+        text::check_bits(code).map_err(fault)?;
+        // A lone symbol's code is empty.
+        if !(code.is_empty() && lengths.is_empty() && rest.trim_ascii().is_empty()) {
+            table.insert(number, (), code)?;
+        }
+        if lengths.insert(identify(name), code.len()).is_some() {
+            return Err(fault(format!("the symbol {} is repeated", quoted(name))));
+        }
+    }
+    Ok(lengths)
+}
