@@ -55,6 +55,7 @@ fn each_bug_gets_its_diagnosis_and_a_smallest_text() {
     for (habit, only, mistake, text_bytes) in [
         ("one-symbol-no-bits", "encode/one-distinct-byte", "one-symbol-no-bits", Some(1)),
         ("drops-space", "encode/white-space", "whitespace-dropped", Some(2)),
+        ("drops-space", "encode/only-spaces", "whitespace-dropped", Some(1)),
         ("poor-tree", "encode/banana", "poor-tree", None),
         ("counts-padding", "encode/banana", "success-line", Some(2)),
         ("one-leaf-crash", "decode/only-spaces", "one-leaf-tree", Some(1)),
@@ -72,6 +73,7 @@ fn each_bug_gets_its_diagnosis_and_a_smallest_text() {
             assert_eq!(grade["failures"][0]["text_bytes"], text_bytes, "{habit}");
         }
     }
+    assert_eq!(grade("mirrors", &format!("{PATIENT} --only error"), 0)["passed"], 3);
     let hung = grade("one-leaf-hang", "--timeout 4 --only decode/one-byte", 1);
     assert_eq!(mistakes(&hung), ["one-leaf-tree"]);
 }

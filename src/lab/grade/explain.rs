@@ -6,7 +6,7 @@ use super::cases::{PROBE, Trial, mirrored};
 use super::failure::Failure;
 use super::program::{Program, Verdict};
 use super::run::End;
-use crate::huffman::occurring;
+use crate::huffman::{Tree, occurring};
 use crate::lab::check::{Diagnosis, Mistake};
 use crate::lab::count;
 use crate::value::Result;
@@ -69,40 +69,48 @@ impl<'a> Half<'a> {
 
     fn find_cause(&self, failure: &Failure) -> Result<Option<Diagnosis>> {
         let text = failure.text.as_deref().unwrap_or_default();
-        if text == PROBE && failure.end.was_stopped() {
-            return Ok(None);
-        }
-        if distinct_bytes(text) == 1 {
-            // A program that fails so on any text has another fault.
-            let is_its_own = (failure.is_vague() || !self.is_encoder)
-                && self.attempt(PROBE)?.is_none_or(|usual| {
-                    usual.end == End::SUCCESS && failure.is_vague()
-                        || usual.mistakes() != failure.mistakes()
-                });
-            let cause = "it fails on a tree that is one leaf, which has no children to follow; there, each bit stands for that byte";
-            return Ok(is_its_own.then(|| Mistake::OneLeafTree.because(cause)));
-        }
-        if let Some(tree) = failure.tree.as_ref().filter(|_| !failure.end.was_stopped()) {
-            if self.program.run_decoder(text, Some(tree), Some(&mirrored(tree)))?.output.as_deref()
-                == Some(text)
-            {
-                let cause = "it reads each right subtree as the left; C++ may evaluate a call's arguments in any order, so read the left one in a statement of its own";
-                return Ok(Some(Mistake::TreeMirrored.because(cause)));
-            }
-            if tree.paths().any(|(_, code)| code.len() > 32) && self.attempt(text)?.is_none() {
-                return Ok(Some(Mistake::LongCodes.because(
-                    "it fails only when codes are long; a code need not fit in an integer",
-                )));
+        let is_one_leaf = distinct_bytes(text) == 1;
+        if let Some(tree) =
+            failure.tree.as_ref().filter(|_| !is_one_leaf && !failure.end.was_stopped())
+        {
+            if let Some(diagnosis) = self.blame_tree(text, tree)? {
+                return Ok(Some(diagnosis));
             }
         }
-        for (is_suspect, mistake, cause) in SUSPECTS.into_iter().filter(|_| failure.is_vague()) {
+        // Trying a one-leaf hang with other bytes would only hang again.
+        let may_be_bytes = failure.is_vague() && !(is_one_leaf && failure.end.was_stopped());
+        for (is_suspect, mistake, cause) in SUSPECTS.into_iter().filter(|_| may_be_bytes) {
             if let Some(harmless) = without(text, is_suspect) {
                 if self.attempt(&harmless)?.is_none() {
                     return Ok(Some(mistake.because(cause)));
                 }
             }
         }
-        Ok(None)
+        if !is_one_leaf || (self.is_encoder && !failure.is_vague()) {
+            return Ok(None);
+        }
+        // A program that fails so on any text has another fault.
+        let is_unusual = self.attempt(PROBE)?.is_none_or(|usual| {
+            usual.mistakes() != failure.mistakes()
+                || (usual.end == End::SUCCESS && failure.end != End::SUCCESS)
+        });
+        let cause = "it fails on a tree that is one leaf, which has no children to follow; there, each bit stands for that byte";
+        Ok(is_unusual.then(|| Mistake::OneLeafTree.because(cause)))
+    }
+
+    fn blame_tree(&self, text: &[u8], tree: &Tree<u8>) -> Result<Option<Diagnosis>> {
+        if self.program.run_decoder(text, Some(tree), Some(&mirrored(tree)))?.output.as_deref()
+            == Some(text)
+        {
+            let cause = "it reads each right subtree as the left; C++ may evaluate a call's arguments in any order, so read the left one in a statement of its own";
+            return Ok(Some(Mistake::TreeMirrored.because(cause)));
+        }
+        let is_too_deep =
+            tree.paths().any(|(_, code)| code.len() > 32) && self.attempt(text)?.is_none();
+        Ok(is_too_deep.then(|| {
+            Mistake::LongCodes
+                .because("it fails only when codes are long; a code need not fit in an integer")
+        }))
     }
 
     /// Cuts ever smaller pieces out of the text for as long as the same mistakes show.
@@ -118,10 +126,11 @@ impl<'a> Half<'a> {
         while piece > 0 && started.elapsed() < SHRINKING_TIME {
             let end = text.len().min(start + piece);
             let shorter = [&text[..start], &text[end..]].concat();
-            let outcome = (distinct_bytes(&shorter) >= fewest_distinct)
-                .then(|| self.judge(&shorter))
-                .transpose()?
-                .flatten();
+            let outcome = (distinct_bytes(&shorter) >= fewest_distinct
+                && shorter.is_ascii() == text.is_ascii())
+            .then(|| self.judge(&shorter))
+            .transpose()?
+            .flatten();
             match outcome.filter(|other| other.mistakes() == failure.mistakes()) {
                 Some(smaller) => (failure, text) = (smaller, shorter),
                 None => start = end,

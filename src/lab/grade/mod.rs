@@ -88,11 +88,11 @@ pub(crate) fn grade<'a>(
     for case in cases {
         on_case(case);
         let mark = match grade.hopeless_finding(case) {
-            Some(index) if !case.is_advisory() => {
+            Some(index) => {
                 grade.findings[index].cases.push(case);
                 Mark::Failed(index)
             }
-            _ => {
+            None => {
                 try_case(program, case)?.map_or(Mark::Passed, |failure| grade.record(case, failure))
             }
         };
@@ -146,7 +146,7 @@ impl<'a> Grade<'a> {
             let is_same_remedy = case.text().is_some()
                 || finding.smallest.diagnoses[0].explanation == failure.diagnoses[0].explanation;
             part(finding.cases[0]) == part(case)
-                && finding.is_advisory() == case.is_advisory()
+                && (case.is_advisory() || !finding.is_advisory())
                 && finding.smallest.mistakes() == failure.mistakes()
                 && is_same_remedy
         };
@@ -155,7 +155,8 @@ impl<'a> Grade<'a> {
             return Mark::Failed(self.findings.len() - 1);
         };
         let finding = &mut self.findings[index];
-        if case.text().map(<[u8]>::len) < finding.cases[0].text().map(<[u8]>::len) {
+        let is_shorter = case.text().map(<[u8]>::len) < finding.cases[0].text().map(<[u8]>::len);
+        if is_shorter && case.is_advisory() == finding.is_advisory() {
             finding.cases.insert(0, case);
             finding.smallest = failure;
         } else {

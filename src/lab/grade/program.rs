@@ -8,15 +8,17 @@ use super::failure::{Failure, describe, show};
 use super::run::{End, Run, Task, run};
 use crate::format::detect;
 use crate::huffman::{Ties, Tree, coded_bits};
-use crate::lab::check::{Demands, Fault, Kind, Mistake, check_compressed, check_decoded};
+use crate::lab::check::{
+    Demands, Diagnosis, Fault, Kind, Mistake, check_compressed, check_decoded,
+};
 use crate::lab::count;
 use crate::lab::serial::Bits;
 use crate::lab::stored::Stored;
 use crate::os::Ending;
 use crate::value::{Format, Result};
 
-/// Bits that end inside a code of the handout's tree.
-const MISMATCHED_DIGITS: &[u8] = b"00101";
+/// Bits that end inside a code of the handout's tree, even if it is mirrored.
+const MISMATCHED_DIGITS: &[u8] = b"1000";
 
 #[derive(Clone, Copy)]
 pub(crate) struct Program<'a> {
@@ -235,7 +237,7 @@ impl<'a> Program<'a> {
     }
 }
 
-fn no_output() -> crate::lab::check::Diagnosis {
+fn no_output() -> Diagnosis {
     Mistake::NoOutput.because("it wrote no regular file under the name that it was given last")
 }
 
