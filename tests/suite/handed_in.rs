@@ -104,6 +104,16 @@ codes: ok: well formed, decodes, codes every symbol, optimal (legend, 7 bits)\n"
 }
 
 #[test]
+fn an_edited_table_or_legend_is_still_known_for_what_it_is() {
+    let folder = Folder::with("list", "a\t1\nb\t1\n");
+    folder.write("titled", "My codes\na\t0\nb\t1\n");
+    check(&folder, "--frequencies list titled").code(1).stdout(contains("(legend)\n  line 1: "));
+    folder.write("out", "01");
+    folder.write("out.hdr", "2\ra 0\rb 1\r");
+    check(&folder, "out").code(1).stdout(contains("the lines end with CR alone"));
+}
+
+#[test]
 fn a_decoders_output_is_diagnosed() {
     let decoded = |output: &str| check_pair("--decoded ", "hi hi\nho", output);
     decoded("hi hi\nho").code(0).stdout("file: ok: equals the original (decoded)\n");

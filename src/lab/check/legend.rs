@@ -10,16 +10,17 @@ use super::{Demands, hold_table};
 use crate::huffman::{Symbol, occurring};
 use crate::lab::stored::Stored;
 use crate::lab::symbols::{self, Edition, Spec};
+use crate::lab::text::{decode, is_bit, lines};
 use crate::value::{InFile, Result};
 
-/// Whether a file that starts with `head` has a name, a TAB and a code on its first line.
+/// Whether a file that starts with `head` has a line with a name, a TAB and a code.
 pub(crate) fn is_legend(head: &[u8]) -> bool {
-    let Ok(head) = crate::lab::text::decode(head) else { return false };
-    let first = crate::lab::text::lines(&head).next().map(|(_, line)| line.trim_ascii_end());
-    let code = first.and_then(|line| {
-        line.rsplit(|&byte| byte == b'\t').next().filter(|code| code.len() < line.len())
-    });
-    code.is_some_and(|code| code.iter().copied().all(crate::lab::text::is_bit))
+    let is_entry = |(_, line): (usize, &[u8])| {
+        let mut fields = line.trim_ascii_end().rsplit(|&byte| byte == b'\t');
+        fields.next().is_some_and(|code| code.iter().copied().all(is_bit))
+            && fields.next().is_some()
+    };
+    decode(head).is_ok_and(|head| lines(&head).any(is_entry))
 }
 
 /// Whether `file` is a whole spec with a branch in it.

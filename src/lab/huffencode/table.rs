@@ -59,7 +59,8 @@ pub(crate) fn parse(file: &[u8]) -> Result<CodeTable<u8>> {
 
 /// Whether `file` starts as one of these tables does.
 pub(crate) fn starts_with_count(file: &[u8]) -> bool {
-    text::decode(file).is_ok_and(|file| parse_count_line(&text::without_crlf(&file)).is_ok())
+    let is_count = |(_, line): (usize, &[u8])| parse_count_line(&[line, b"\n"].concat()).is_ok();
+    text::decode(file).is_ok_and(|file| text::lines(&file).next().is_some_and(is_count))
 }
 
 fn first_line(text: &[u8]) -> &[u8] {

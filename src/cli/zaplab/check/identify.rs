@@ -8,6 +8,7 @@ use crate::cli::zaplab::files::{suffixed, table_beside};
 use crate::format::detect;
 use crate::lab::check::{Kind, is_legend, is_spec};
 use crate::lab::stored::Stored;
+use crate::lab::text::lines;
 use crate::value::{self, Error, Result};
 
 /// Enough for any spec of single bytes.
@@ -64,7 +65,15 @@ impl Subject {
         Ok(match format {
             Some(format @ (Format::Spec | Format::Legend)) => Self::Symbols(format.into()),
             None if is_of_symbols => {
-                symbols(is_legend(&head) || (name.contains("legend") && !is_spec(&head)))
+                {
+                    // A spec of two leaves has no bar, but nor has it several lines.
+                    let has_lines = !head.contains(&b'|') && lines(&head).count() > 2;
+                    symbols(
+                        is_legend(&head)
+                            || has_lines
+                            || (name.contains("legend") && !is_spec(&head)),
+                    )
+                }
             }
             // A .bin starts with a number, as the 2022 edition does.
             None if detected.is_some_and(|format| {
