@@ -239,6 +239,11 @@ impl<'a> Input<'a> {
         Ok(())
     }
 
+    /// From here on, a window's bytes are a copy, which no other process can change.
+    pub(crate) fn stop_mapping(&mut self) {
+        self.mapper.stop_mapping();
+    }
+
     /// Points `window` at the next `length` bytes, or fewer at the end.
     pub(crate) fn next(&mut self, length: usize, window: &mut Window<'a>) -> Result<()> {
         self.load(self.cursor..self.cursor.saturating_add(length as u64), window)?;

@@ -40,6 +40,10 @@ impl Mapper {
         Self { access, keeping: false, kept: VecDeque::new() }
     }
 
+    pub(super) fn stop_mapping(&mut self) {
+        *self = Self::new(Access::Read);
+    }
+
     pub(super) fn keep_for_next_pass(&mut self, keeping: bool) {
         let maps = matches!(self.access, Access::Map(_));
         self.keeping = keeping && maps && os::can_reserve(2 * MAX_KEPT_BYTES as usize);

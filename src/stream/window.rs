@@ -49,13 +49,6 @@ impl<'a> Window<'a> {
         &mut self.buffer
     }
 
-    /// Copies the bytes if they are mapped, where another process could change them.
-    pub(crate) fn freeze(&mut self) {
-        if matches!(self.view, View::Mapped(_)) {
-            self.make_mut();
-        }
-    }
-
     /// Becomes the next `length` bytes of `reader`, or fewer at its end.
     pub(crate) fn read_from(&mut self, reader: impl Read, length: usize) -> io::Result<()> {
         self.reuse_buffer().clear();

@@ -15,6 +15,8 @@ use crate::value::{Error, Format, Result};
 #[derive(Default)]
 pub(crate) struct Block<'a> {
     head: Head,
+    /// For the few bytes before the body, so that `window` need not shrink and be cleared again.
+    preamble: Window<'a>,
     /// The body and then the checksum.
     window: Window<'a>,
     offset: u64,
@@ -36,13 +38,14 @@ pub(crate) struct RecordReader {
 
 impl RecordReader {
     /// Reads a record into `block` without checking its body, or returns `false` at a clean end.
-    /// `next` must load the next so many bytes, or fewer at the end.
+    /// `next` must load the next so many bytes, or fewer at the end. It must not map them, since
+    /// what is checked must be what is decoded and given out.
     pub(crate) fn read<'a>(
         &mut self,
         block: &mut Block<'a>,
         mut next: impl FnMut(usize, &mut Window<'a>) -> Result<()>,
     ) -> Result<bool> {
-        let window = &mut block.window;
+        let window = &mut block.preamble;
         block.previous_checksum = match self.checksum {
             Some(checksum) => checksum,
             None => {
@@ -69,7 +72,7 @@ impl RecordReader {
             return Err(Error::damaged(block.offset, "a block's lengths are impossible"));
         }
 
-        let length = block.head.body_bytes + CHECKSUM_BYTES;
+        let (window, length) = (&mut block.window, block.head.body_bytes + CHECKSUM_BYTES);
         next(length, window)?;
         self.advance(window, length, "a block")?;
         self.data_bytes += block.head.data_bytes as u64;
@@ -126,9 +129,7 @@ impl Block<'_> {
 
     /// Checks the record, appends its data to `output`, and returns the size of its codes. After
     /// an error, whatever was appended must be dropped.
-    pub(crate) fn decode(&mut self, cpu: Cpu, output: &mut Vec<u8>) -> Result<u64> {
-        // What is checked must be what is decoded and given out.
-        self.window.freeze();
+    pub(crate) fn decode(&self, cpu: Cpu, output: &mut Vec<u8>) -> Result<u64> {
         // Decoding is safe on any bytes and hides the wait for memory, so it goes first.
         let (body, start) = (self.body(), output.len());
         let decoded = match self.head.kind {

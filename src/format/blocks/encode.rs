@@ -156,6 +156,7 @@ pub(crate) struct LooseBlock {
 impl LooseBlock {
     pub(crate) fn encode(&mut self, data: &[u8], settings: &Settings) -> Result<()> {
         self.record.clear();
+        self.record.reserve(data.len() + super::SLACK_BYTES);
         (self.bits, self.data_bytes) =
             (append_block(data, settings, &mut self.record)?, data.len());
         self.checksum.reset();

@@ -15,6 +15,9 @@ use crate::stream::pipeline::{self, Steps};
 use crate::stream::{Change, Input, Sink, Window};
 use crate::value::{Error, Result, Settings, Summary};
 
+/// The kernels ask for a little more room than they fill. Growing a large vector for it is slow.
+const SLACK_BYTES: usize = 4 << 10;
+
 #[derive(Default)]
 struct EncodeJob<'a> {
     window: Window<'a>,
@@ -82,6 +85,7 @@ fn write_blocks<'a>(
 /// Returns the number of code bits.
 pub(crate) fn decompress(input: &mut Input, sink: &mut Sink, settings: &Settings) -> Result<u64> {
     let mut bits = 0;
+    input.stop_mapping();
     if decoding_threads(input, settings) > 1 {
         for_each_block(input, settings, |decoded| {
             bits += decoded.bits;
@@ -116,6 +120,7 @@ pub(crate) fn for_each_block<'a>(
     settings: &Settings,
     mut visit: impl FnMut(&Decoded) -> Result<()> + Send,
 ) -> Result<()> {
+    input.stop_mapping();
     let mut workers = vec![(); decoding_threads(input, settings)];
     let mut records = RecordReader::default();
     let steps = Steps {
@@ -124,6 +129,7 @@ pub(crate) fn for_each_block<'a>(
         },
         work: |(): &mut (), job: &mut Decoded<'a>| {
             job.data.clear();
+            job.data.reserve(job.block.data_bytes() + SLACK_BYTES);
             let decoded = job.block.decode(settings.cpu, &mut job.data);
             // A false block can decode to eight times what it claims.
             job.bits = decoded.inspect_err(|_| job.data = Vec::new())?;
