@@ -74,7 +74,7 @@ fn each_bug_gets_its_diagnosis_and_a_smallest_text() {
         }
     }
     assert_eq!(grade("mirrors", &format!("{PATIENT} --only error"), 0)["passed"], 3);
-    let hung = grade("one-leaf-hang", "--timeout 4 --only decode/one-byte", 1);
+    let hung = grade("one-leaf-hang", "--timeout 10 --only decode/one-byte", 1);
     assert_eq!(mistakes(&hung), ["one-leaf-tree"]);
 }
 

@@ -1,9 +1,11 @@
 //! `zaplab check` on the other courses' files and on decoders' output, and the reasons it gives.
 
+use std::path::PathBuf;
+
 use assert_cmd::assert::Assert;
 use predicates::prelude::PredicateBooleanExt;
 use predicates::str::contains;
-use zap_testkit::files::zap_file;
+use zap_testkit::files::{corpus, zap_file};
 
 use crate::support::Folder;
 
@@ -202,5 +204,43 @@ fn doubtful_input_gets_a_warning() {
             .assert()
             .success()
             .stderr(contains("none: warning: it has no bits"));
+    }
+}
+
+#[test]
+fn the_courses_and_students_right_files_pass() {
+    let [Some(words), Some(symbols), Some(huffencode)] =
+        ["words", "symbols", "huffencode"].map(corpus)
+    else {
+        return;
+    };
+    let passes = |option: &str, reference: PathBuf, file: PathBuf| {
+        Folder::new()
+            .run(&format!("zaplab check {option}"))
+            .args([reference, file])
+            .assert()
+            .success()
+            .stdout(contains(", optimal ("));
+    };
+    for name in ["TheBells", "the_call_of_the_wild"] {
+        passes("--original", words.join(format!("{name}.txt")), words.join(format!("{name}.code")));
+    }
+    for file in ["spec.txt", "legend.txt"] {
+        for folder in
+            ["all_ascii", "empty", "escapes"].map(|name| symbols.join("ran-5a").join(name))
+        {
+            passes("--frequencies", folder.join("freq.txt"), folder.join(file));
+            passes("--original", folder.join("input.txt"), folder.join(file));
+        }
+        let old = symbols.join("course-4a");
+        passes(
+            "--frequencies",
+            old.join("sample_frequencies.txt"),
+            old.join(format!("sample_frequencies_correct_{file}")),
+        );
+    }
+    for name in ["ran-comma-all", "ran-space-sonnet", "ran-labelled-tab-river"] {
+        let folder = huffencode.join("accept").join(name);
+        passes("--original", folder.join("text"), folder.join("out.hdr"));
     }
 }

@@ -26,11 +26,7 @@ pub(crate) fn check(
     demands: &Demands,
 ) -> Result<Report> {
     let table = hold_table(table)?;
-    let kind = kind.unwrap_or(if huffencode::starts_with_count(&table) {
-        Kind::Huffencode
-    } else {
-        Kind::Words
-    });
+    let kind = kind.unwrap_or_else(|| kind_of(&table));
     let parsed = match kind {
         Kind::Words => words::Header::parse(&table).map(|header| header.0.map(Name::Word)),
         _ => huffencode::Table::parse(&table)
@@ -52,6 +48,16 @@ pub(crate) fn check(
         Some(tokens) => string.judge(&Demands { original: Some(tokens), ties: demands.ties }),
         None => string.judge(demands),
     }
+}
+
+/// A table that is neither is taken for UCT's, whose layouts vary.
+fn kind_of(table: &[u8]) -> Kind {
+    let is_of_a_word = |(_, line): (usize, &[u8])| {
+        line.iter().all(|byte| byte.is_ascii_alphabetic() || b"'01 \t".contains(byte))
+    };
+    let is_words = lab_text::decode(table)
+        .is_ok_and(|table| lab_text::lines(&table).next().is_none_or(is_of_a_word));
+    if is_words && !huffencode::starts_with_count(table) { Kind::Words } else { Kind::Huffencode }
 }
 
 fn has_one_symbol_without_a_code(table: &[u8], kind: Kind) -> bool {

@@ -1,6 +1,6 @@
 //! Narrowing a failure down by experiment: to its cause, and to a small input.
 
-use std::time::{Duration, Instant};
+use std::time::Instant;
 
 use super::cases::{PROBE, Trial, mirrored};
 use super::failure::Failure;
@@ -10,9 +10,6 @@ use crate::huffman::{Tree, occurring};
 use crate::lab::check::{Diagnosis, Mistake};
 use crate::lab::count;
 use crate::value::Result;
-
-/// How long the search for one smaller input may go on.
-const SHRINKING_TIME: Duration = Duration::from_secs(2);
 
 /// One half of a program.
 #[derive(Clone, Copy)]
@@ -113,7 +110,8 @@ impl<'a> Half<'a> {
         }))
     }
 
-    /// Cuts ever smaller pieces out of the text for as long as the same mistakes show.
+    /// Cuts ever smaller pieces out of the text for as long as the same mistakes show, or for half
+    /// the time that one run may take.
     pub(super) fn shrink(&self, mut failure: Failure) -> Result<Failure> {
         let Some(mut text) =
             failure.text.clone().filter(|_| !matches!(failure.end, End::TimedOut(_)))
@@ -123,7 +121,7 @@ impl<'a> Half<'a> {
         // One distinct byte is a case apart, which would show other faults or hide this one.
         let (fewest_distinct, started) = (distinct_bytes(&text).clamp(1, 2), Instant::now());
         let (mut piece, mut start) = (text.len().div_ceil(2), 0);
-        while piece > 0 && started.elapsed() < SHRINKING_TIME {
+        while piece > 0 && started.elapsed() < self.program.timeout / 2 {
             let end = text.len().min(start + piece);
             let shorter = [&text[..start], &text[end..]].concat();
             let outcome = (distinct_bytes(&shorter) >= fewest_distinct

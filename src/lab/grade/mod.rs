@@ -19,8 +19,8 @@ use run::End;
 
 use crate::value::{Format, Result};
 
-/// The time for a small case that fails nobody, where a right program may hang.
-const ADVISORY_TIMEOUT: Duration = Duration::from_secs(1);
+/// A small case that fails nobody gets this fraction of the time, since a right program may hang.
+const ADVISORY_TIME_DIVISOR: u32 = 5;
 /// A part of a program that times out this often before it has passed a case is not run again.
 const PATIENCE: usize = 2;
 
@@ -108,7 +108,7 @@ pub(crate) fn grade<'a>(
 fn paced<'a>(program: Program<'a>, case: &Case) -> Program<'a> {
     let is_brief = case.is_advisory() && case.text().is_some_and(|text| text.len() < 1000);
     Program {
-        timeout: if is_brief { program.timeout.min(ADVISORY_TIMEOUT) } else { program.timeout },
+        timeout: if is_brief { program.timeout / ADVISORY_TIME_DIVISOR } else { program.timeout },
         ..program
     }
 }

@@ -86,7 +86,12 @@ pub(crate) fn run(program: &Path, task: Task) -> Result<Run> {
         memory_bytes: MEMORY_BYTES + allowance,
         processes: PROCESSES,
     };
-    let cannot_run = |cause: io::Error| Error::invalid(format!("cannot run it: {cause}"));
+    let cannot_run = |cause: io::Error| match cause.kind() {
+        io::ErrorKind::NotFound if program.is_file() => Error::invalid(
+            "cannot run it: its interpreter is missing; is it a script with CR LF, or built for another system?",
+        ),
+        _ => Error::invalid(format!("cannot run it: {cause}")),
+    };
     let mut family = Family::spawn(scratch.command(program, task).map_err(Error::Spool)?, limits)
         .map_err(cannot_run)?;
     let started = Instant::now();

@@ -37,7 +37,10 @@ fn console_examples_print_what_is_shown() {
             symlink(commands().join(program), folder.path(program)).unwrap();
         }
         for (command, shown) in examples(&page) {
-            let output = folder.shell(command).output().unwrap();
+            // No example may depend on the machine's speed.
+            let unhurried = |text: &str| text.replace("zaplab test ", "zaplab test --timeout 100 ");
+            let (output, shown) =
+                (folder.shell(&unhurried(command)).output().unwrap(), unhurried(&shown));
             let printed = [&output.stderr[..], &output.stdout].concat();
             // The systems' od commands space their columns differently.
             let tidy = |text: &str| match command.contains("| od ") {

@@ -60,6 +60,14 @@ fn an_output_that_is_no_file_is_not_read() {
 }
 
 #[test]
+fn a_crash_is_named_and_so_is_a_missing_interpreter() {
+    let folder = with_program("kill -SEGV $$");
+    folder.run(TEST).assert().code(1).stdout(contains("a crash, by a segmentation fault"));
+    let run = folder.shell(&format!("sed -i 's/$/\\r/' zap-like; {TEST}")).assert();
+    run.code(2).stdout(contains("its interpreter is missing"));
+}
+
+#[test]
 fn check_never_holds_the_text() {
     let folder =
         Folder::with("file", zap_testkit::files::zap_file(b"La", 8 << 24, &vec![0; 1 << 24]));

@@ -89,11 +89,22 @@ impl Subject {
                 _ if detected.is_some() || has_extension("zap") || has_extension("huf") => {
                     Self::Compressed
                 }
-                _ if is_legend(&head) => symbols(true),
+                _ if is_legend(&head) || (name.contains("legend") && !is_spec(&head)) => {
+                    symbols(true)
+                }
                 _ if is_spec(&head) || name.contains("spec") => symbols(false),
                 _ => Self::Compressed,
             },
         })
+    }
+}
+
+/// Whose bit string it is, if its name tells.
+pub(super) fn kind_by_name(bits: &Path) -> Option<Kind> {
+    match bits.extension()?.to_str()? {
+        "code" => Some(Kind::Words),
+        "bin" => Some(Kind::Huffencode),
+        _ => None,
     }
 }
 

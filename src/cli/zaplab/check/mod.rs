@@ -6,7 +6,7 @@ pub(super) mod wording;
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
-use identify::{Format, Subject};
+use identify::{Format, Subject, kind_by_name};
 use serde_json::Value;
 
 use super::files;
@@ -101,15 +101,19 @@ fn judge(path: &Path, args: &Args, references: &References) -> Result<Report> {
     if let Some(original) = demands.original.filter(|_| args.decoded) {
         return check::check_decoded(&file, original);
     }
-    let kind = args.format.map(Into::into);
+    let kind = |bits: &Path| args.format.map(Into::into).or_else(|| kind_by_name(bits));
     if let Some(table) = &references.table {
-        return check::check_bit_string(&file, table, kind, demands);
+        return check::check_bit_string(&file, table, kind(path), demands);
     }
     let is_of_symbols = args.frequencies.is_some() || args.edition.is_some();
     match Subject::of(path, &file, args.format, is_of_symbols)? {
         Subject::Compressed => check::check_compressed(&file, demands),
-        Subject::Bits { table } => check::check_bit_string(&file, &store(&table)?, kind, demands),
-        Subject::Table { bits } => check::check_bit_string(&store(&bits)?, &file, kind, demands),
+        Subject::Bits { table } => {
+            check::check_bit_string(&file, &store(&table)?, kind(path), demands)
+        }
+        Subject::Table { bits } => {
+            check::check_bit_string(&store(&bits)?, &file, kind(&bits), demands)
+        }
         Subject::Symbols(kind) => check::check_symbols(
             &file,
             kind,
