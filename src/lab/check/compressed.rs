@@ -2,7 +2,8 @@
 
 use super::compare::Visitor;
 use super::examine::{decode, examine};
-use super::report::{Diagnosis, Kind, Report};
+use super::mistake::Diagnosis;
+use super::report::{Kind, Report};
 use super::text::{self, Stage};
 use super::{Demands, MAX_HELD_BYTES, huf, mangling, payload};
 use crate::format::classic::Header;

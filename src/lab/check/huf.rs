@@ -1,7 +1,8 @@
 //! Reading a huf file that the decoder refused, to see what its writer did.
 
 use super::compare::{Visitor, compare};
-use super::report::{CountGap, Diagnosis, Fault, Mistake, Report, list};
+use super::mistake::{Diagnosis, Mistake};
+use super::report::{CountGap, Fault, Report, list};
 use super::text::{self, Stage};
 use crate::format::huf::{Frequencies, byte_codes, locate_payload, parse_entries};
 use crate::format::payload::Payload;

@@ -3,7 +3,8 @@
 use std::collections::BTreeMap;
 
 use super::compare::Profile;
-use super::report::{Fault, Kind, Mistake, Name, Report};
+use super::mistake::Mistake;
+use super::report::{Fault, Kind, Name, Report};
 use super::text::{self, Stage};
 use super::waste::{self, Usage};
 use super::{Demands, hold_table};

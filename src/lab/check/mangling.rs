@@ -1,6 +1,6 @@
 //! Recognising a good file that was then treated as text.
 
-use super::report::{Diagnosis, Mistake};
+use super::mistake::{Diagnosis, Mistake};
 use crate::format::{blocks, detect};
 use crate::lab::text;
 

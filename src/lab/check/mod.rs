@@ -10,17 +10,20 @@ mod examine;
 mod huf;
 mod legend;
 mod mangling;
+mod mistake;
 mod payload;
 mod report;
 mod text;
 mod waste;
+mod words;
 
 pub(crate) use bit_string::check as check_bit_string;
 
 pub(crate) use compressed::check as check_compressed;
 pub(crate) use examine::{decode, is_damage};
 pub(crate) use legend::{check as check_symbols, is_legend, is_spec};
-pub(crate) use report::{Diagnosis, Excerpt, Fault, Kind, Mistake, Name, Report};
+pub(crate) use mistake::{Diagnosis, Mistake};
+pub(crate) use report::{Excerpt, Fault, Kind, Name, Report};
 pub(crate) use waste::judge_tree;
 
 use compare::{Visitor, compare};

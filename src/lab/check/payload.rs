@@ -1,6 +1,6 @@
 //! Recognising mistakes in how the bits were stored, which zap and huf files share.
 
-use super::report::{Diagnosis, Mistake};
+use super::mistake::{Diagnosis, Mistake};
 use crate::format::payload::{BitOrder, Payload};
 use crate::lab::text::is_bit;
 

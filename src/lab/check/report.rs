@@ -2,8 +2,8 @@
 
 use std::fmt;
 
-use crate::huffman::Symbol;
-use crate::huffman::Ties;
+use super::mistake::Diagnosis;
+use crate::huffman::{Symbol, Ties};
 use crate::lab::label;
 use crate::value::Format;
 use crate::value::escape::quoted;
@@ -196,90 +196,6 @@ pub(crate) struct Culprit {
     pub optimal_length: usize,
 }
 
-#[derive(Debug)]
-pub(crate) struct Diagnosis {
-    pub mistake: Mistake,
-    /// What happened, and what usually causes it.
-    pub explanation: String,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Mistake {
-    WhitespaceDropped,
-    NewlineAdded,
-    LastByteLost,
-    LastByteDoubled,
-    HighBytesDropped,
-    BitsSwapped,
-    AsciiDigits,
-    OneSymbolNoBits,
-    EndMarkerMissing,
-    CountsDisagree,
-    Utf8Mangled,
-    CrlfMangled,
-    NoTextCoded,
-    LineEnds,
-    ByteOrderMark,
-    PaddingDecoded,
-    // The rest are found by running a program.
-    OneLeafTree,
-    TreeMirrored,
-    MarkerAsLeaf,
-    LongCodes,
-    PoorTree,
-    SuccessLine,
-    NoOutput,
-    Crash,
-    Hang,
-    Runaway,
-    Usage,
-    ErrorText,
-    MismatchAccepted,
-    Unexplained,
-}
-
-impl Mistake {
-    /// The name that graders' scripts see.
-    pub(crate) fn name(self) -> &'static str {
-        match self {
-            Self::WhitespaceDropped => "whitespace-dropped",
-            Self::NewlineAdded => "newline-added",
-            Self::LastByteLost => "last-byte-lost",
-            Self::LastByteDoubled => "last-byte-doubled",
-            Self::HighBytesDropped => "high-bytes-dropped",
-            Self::BitsSwapped => "bits-swapped",
-            Self::AsciiDigits => "ascii-digits",
-            Self::OneSymbolNoBits => "one-symbol-no-bits",
-            Self::EndMarkerMissing => "end-marker-missing",
-            Self::CountsDisagree => "counts-disagree",
-            Self::Utf8Mangled => "utf8-mangled",
-            Self::CrlfMangled => "crlf-mangled",
-            Self::NoTextCoded => "no-text-coded",
-            Self::LineEnds => "line-ends",
-            Self::ByteOrderMark => "byte-order-mark",
-            Self::PaddingDecoded => "padding-decoded",
-            Self::OneLeafTree => "one-leaf-tree",
-            Self::TreeMirrored => "tree-mirrored",
-            Self::MarkerAsLeaf => "marker-as-leaf",
-            Self::LongCodes => "long-codes",
-            Self::PoorTree => "poor-tree",
-            Self::SuccessLine => "success-line",
-            Self::NoOutput => "no-output",
-            Self::Crash => "crash",
-            Self::Hang => "hang",
-            Self::Runaway => "runaway",
-            Self::Usage => "usage",
-            Self::ErrorText => "error-text",
-            Self::MismatchAccepted => "mismatch-accepted",
-            Self::Unexplained => "unexplained",
-        }
-    }
-
-    pub(crate) fn because(self, explanation: impl Into<String>) -> Diagnosis {
-        Diagnosis { mistake: self, explanation: explanation.into() }
-    }
-}
-
 /// Names the first few of `bytes`.
 pub(super) fn list(bytes: &[u8]) -> String {
     list_of(bytes.iter().map(|&byte| label(Symbol::Byte(byte))))
@@ -358,11 +274,5 @@ impl fmt::Display for Waste {
             )?;
         }
         Ok(())
-    }
-}
-
-impl fmt::Display for Diagnosis {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "{}: {}", self.mistake.name(), self.explanation)
     }
 }

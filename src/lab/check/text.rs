@@ -1,7 +1,8 @@
 //! Recognising how a text was read, or written out, wrongly.
 
 use super::compare::{Filter, Profile, Replay, compare};
-use super::report::{Diagnosis, Difference, Mistake, list};
+use super::mistake::{Diagnosis, Mistake};
+use super::report::{Difference, list};
 use crate::lab::stored::Stored;
 use crate::lab::text::UTF8_MARK;
 use crate::value::Result;

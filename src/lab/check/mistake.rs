@@ -1,0 +1,93 @@
+//! The known mistakes, which diagnoses name.
+
+use std::fmt;
+
+#[derive(Debug)]
+pub(crate) struct Diagnosis {
+    pub mistake: Mistake,
+    /// What happened, and what usually causes it.
+    pub explanation: String,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Mistake {
+    WhitespaceDropped,
+    NewlineAdded,
+    LastByteLost,
+    LastByteDoubled,
+    HighBytesDropped,
+    BitsSwapped,
+    AsciiDigits,
+    OneSymbolNoBits,
+    EndMarkerMissing,
+    CountsDisagree,
+    Utf8Mangled,
+    CrlfMangled,
+    NoTextCoded,
+    LineEnds,
+    ByteOrderMark,
+    PaddingDecoded,
+    // The rest are found by running a program.
+    OneLeafTree,
+    TreeMirrored,
+    MarkerAsLeaf,
+    LongCodes,
+    PoorTree,
+    SuccessLine,
+    NoOutput,
+    Crash,
+    Hang,
+    Runaway,
+    Usage,
+    ErrorText,
+    MismatchAccepted,
+    Unexplained,
+}
+
+impl Mistake {
+    /// The name that graders' scripts see.
+    pub(crate) fn name(self) -> &'static str {
+        match self {
+            Self::WhitespaceDropped => "whitespace-dropped",
+            Self::NewlineAdded => "newline-added",
+            Self::LastByteLost => "last-byte-lost",
+            Self::LastByteDoubled => "last-byte-doubled",
+            Self::HighBytesDropped => "high-bytes-dropped",
+            Self::BitsSwapped => "bits-swapped",
+            Self::AsciiDigits => "ascii-digits",
+            Self::OneSymbolNoBits => "one-symbol-no-bits",
+            Self::EndMarkerMissing => "end-marker-missing",
+            Self::CountsDisagree => "counts-disagree",
+            Self::Utf8Mangled => "utf8-mangled",
+            Self::CrlfMangled => "crlf-mangled",
+            Self::NoTextCoded => "no-text-coded",
+            Self::LineEnds => "line-ends",
+            Self::ByteOrderMark => "byte-order-mark",
+            Self::PaddingDecoded => "padding-decoded",
+            Self::OneLeafTree => "one-leaf-tree",
+            Self::TreeMirrored => "tree-mirrored",
+            Self::MarkerAsLeaf => "marker-as-leaf",
+            Self::LongCodes => "long-codes",
+            Self::PoorTree => "poor-tree",
+            Self::SuccessLine => "success-line",
+            Self::NoOutput => "no-output",
+            Self::Crash => "crash",
+            Self::Hang => "hang",
+            Self::Runaway => "runaway",
+            Self::Usage => "usage",
+            Self::ErrorText => "error-text",
+            Self::MismatchAccepted => "mismatch-accepted",
+            Self::Unexplained => "unexplained",
+        }
+    }
+
+    pub(crate) fn because(self, explanation: impl Into<String>) -> Diagnosis {
+        Diagnosis { mistake: self, explanation: explanation.into() }
+    }
+}
+
+impl fmt::Display for Diagnosis {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{}: {}", self.mistake.name(), self.explanation)
+    }
+}
