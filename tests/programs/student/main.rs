@@ -64,7 +64,7 @@ fn encode(input: &str, output: &str) {
         digits.clear();
     }
     let pack = |digits: &[u8]| {
-        digits.iter().zip((0..8).rev()).map(|(digit, shift)| (digit - b'0') << shift).sum()
+        digits.iter().zip((0..8).rev()).map(|(digit, shift)| (digit - b'0') << shift).sum::<u8>()
     };
     let packed: Vec<u8> = digits.as_bytes().chunks(8).map(pack).collect();
     let serial = tree.serialize();
