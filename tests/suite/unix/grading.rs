@@ -72,9 +72,6 @@ fn check_never_holds_the_text() {
     let folder =
         Folder::with("file", zap_testkit::files::zap_file(b"La", 8 << 24, &vec![0; 1 << 24]));
     folder.write("text", "aaa");
-    // An emulator needs far more room for itself.
-    let limit =
-        if std::env::var_os("ZAP_TEST_COMMANDS").is_some() { "" } else { "ulimit -v 100000; " };
-    let run = folder.shell(&format!("{limit}zaplab check --original text file")).assert();
+    let run = folder.shell("ulimit -v 100000; zaplab check --original text file").assert();
     run.code(1).stdout(contains("(134217728 bytes in all)"));
 }

@@ -3,7 +3,8 @@
 mod docs;
 mod faults;
 mod files;
-#[cfg(target_os = "linux")]
+// qemu cannot adopt orphans, and needs far more address space.
+#[cfg(all(target_os = "linux", target_arch = "x86_64"))]
 mod grading;
 mod huge;
 #[cfg(target_os = "linux")]
