@@ -68,7 +68,7 @@ impl Header {
     }
 }
 
-fn stamp(edition: Format) -> &'static [u8] {
+pub(crate) fn stamp(edition: Format) -> &'static [u8] {
     if edition == Format::Zap { STAMP } else { b"" }
 }
 

@@ -6,6 +6,7 @@ use super::stored::Stored;
 use super::text::digit;
 use crate::format::payload::{BitOrder, Payload};
 use crate::huffman::{Codebook, Ties, Tree};
+use crate::kernel::plain;
 use crate::value::{Error, Result};
 
 /// Gives `visit` the bits of `payload`, as far as `file` has them.
@@ -16,13 +17,12 @@ pub(super) fn for_each_stored(
 ) -> Result<()> {
     let (mut left, mut bits) = (payload.bits, Vec::new());
     file.replay(payload.offset, |piece| {
-        let high_first = piece.iter().map(|&byte| match payload.order {
-            BitOrder::HighFirst => byte,
-            BitOrder::LowFirst => byte.reverse_bits(),
-        });
-        let all = high_first.flat_map(|byte| (0..8).map(move |at| byte << at & 0x80 != 0));
+        let most = left.try_into().unwrap_or(usize::MAX);
         bits.clear();
-        bits.extend(all.take(left.try_into().unwrap_or(usize::MAX)));
+        match payload.order {
+            BitOrder::HighFirst => bits.extend(plain::to_bits(piece).take(most)),
+            BitOrder::LowFirst => bits.extend(plain::low_first_bits(piece).take(most)),
+        }
         left -= bits.len() as u64;
         visit(&bits)
     })

@@ -1,7 +1,7 @@
 //! Trees and bits that people type, and zap files made from them.
 
 use super::text;
-use crate::format::classic::{Header, STAMP};
+use crate::format::classic::{Header, stamp};
 use crate::huffman::{Outline, Tree};
 use crate::kernel::plain;
 use crate::value::{Error, Format, Result};
@@ -53,7 +53,7 @@ impl Bits {
     /// A file of either edition, whether or not the bits fit `tree`.
     pub(crate) fn zap_file(&self, tree: Option<&Tree<u8>>, edition: Format) -> Result<Vec<u8>> {
         let bits = self.count.try_into().map_err(|_| Error::TooLarge { format: edition })?;
-        let mut file = if edition == Format::Zap { STAMP.to_vec() } else { Vec::new() };
+        let mut file = stamp(edition).to_vec();
         Header { outline: tree.map(Outline::of), bits }.write(&mut file);
         file.extend(&self.packed);
         Ok(file)

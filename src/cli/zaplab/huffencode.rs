@@ -1,13 +1,14 @@
 //! `zaplab huffencode` and `zaplab huffdecode`.
 
 use std::io::{self, Write};
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use crate::lab::huffencode::{Encoding, Table};
 use crate::value::InFile;
 use crate::value::{Error, Result, Settings};
 
 use crate::cli::messages::announce;
+use crate::cli::paths::is_standard;
 use crate::cli::zap::args::Ties;
 use crate::cli::zaplab::files::{self, Loaded, suffixed, table_beside};
 
@@ -37,7 +38,7 @@ pub(crate) struct DecodeArgs {
 }
 
 pub(crate) fn encode(EncodeArgs { input, output, ties }: EncodeArgs) -> Result<()> {
-    if output == Path::new("-") {
+    if is_standard(&output) {
         let cause = io::Error::other("there are three outputs, so OUT must be a file name");
         return Err(Error::Write(cause).in_file(&output));
     }
@@ -69,13 +70,13 @@ pub(crate) fn decode(DecodeArgs { bits, output, table }: DecodeArgs) -> Result<(
     let table_file = Loaded::read(&table.map_or_else(|| table_beside(&bits), Ok)?)?;
     let table = table_file.parse(Table::parse)?;
     let data = bits_file.parse(|bits| table.decode(bits))?;
-    if output == Path::new("-") {
+    if is_standard(&output) {
         files::expect_printing();
     }
     if data.is_empty() && !table.is_empty() {
         files::warn_of_no_bits(&bits_file);
     }
-    if output == Path::new("-") {
+    if is_standard(&output) {
         return files::print(data);
     }
     files::write_together(
