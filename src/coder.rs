@@ -3,7 +3,7 @@
 use std::fmt;
 
 use crate::huffman::{Outline, Ties};
-use crate::kernel::{self, BitBuffer, Carry, DecodeTable, Packer, Unpacker};
+use crate::kernel::{self, BitBuffer, Carry, MessageTable, Packer};
 use crate::steps::Tree;
 use crate::value::{Cpu, Error, Result};
 
@@ -29,7 +29,7 @@ use crate::value::{Cpu, Error, Result};
 /// ```
 pub struct Coder {
     packer: Packer,
-    table: DecodeTable,
+    table: MessageTable,
 }
 
 impl Coder {
@@ -37,9 +37,7 @@ impl Coder {
     pub fn new(tree: &Tree) -> Self {
         let (cpu, outline) = (Cpu::detect(), Outline::of(&tree.0));
         let packer = Packer::for_reuse(cpu, tree.0.codebook(), outline.typical_length());
-        // Tables for this much stay in the L1 cache, which matters most to a short message.
-        let bits = outline.typical_length() as u64 * 80;
-        Self { packer, table: DecodeTable::new(cpu, outline, bits) }
+        Self { packer, table: MessageTable::new(cpu, outline) }
     }
 
     /// A coder that suits messages like `samples`, and can code any byte.
@@ -98,10 +96,9 @@ impl Coder {
         let cut_short = || Error::Truncated { length: packed.len() as u64, part: "the coded bits" };
         let bits = usize::try_from(bits).ok().filter(|bits| bits.div_ceil(8) <= packed.len());
         let bits = bits.ok_or_else(cut_short)?;
-        match Unpacker::default().unpack(&self.table, packed, 0..bits, bits, output) {
-            Ok(_) => Ok(()),
-            Err(code) => Err(Error::Mismatch { bit: code.start as u64, path: None }),
-        }
+        self.table
+            .unpack(packed, bits, output)
+            .map_err(|code| Error::Mismatch { bit: code.start as u64, path: None })
     }
 }
 

@@ -3,7 +3,8 @@
 use crate::format::blocks::fast;
 use crate::huffman::{Codebook, Outline, Tree};
 use crate::kernel::{
-    self, BitBuffer, Carry, DecodeTable, Packer, Stretch, UnfinishedCode, Unpacker, plain,
+    self, BitBuffer, Carry, DecodeTable, MessageTable, Packer, Stretch, UnfinishedCode, Unpacker,
+    plain,
 };
 use crate::value::Cpu;
 
@@ -15,13 +16,18 @@ pub(crate) fn check_count(data: &[u8]) {
     }
 }
 
-/// Packs `data` in two pieces cut at `cut`, with small tables and with large.
+/// Packs `data` in two pieces cut at `cut`, with small tables and with large, and expecting
+/// short codes and long.
 pub(crate) fn check_pack(codebook: &Codebook, data: &[u8], cut: usize) {
     let expected = plain::encode(codebook, data).map(|(bytes, _)| bytes);
     let pieces: [&[u8]; 2] = data.split_at(cut.min(data.len())).into();
-    for (cpu, claimed_bytes) in Cpu::levels().flat_map(|cpu| [(cpu, 0), (cpu, 1 << 30)]) {
-        let packer =
-            Packer::with_codebook(cpu, Box::new(*codebook), claimed_bytes, 4 * claimed_bytes);
+    let claims = [(0, 0), (1 << 30, 4 << 30), (1000, 8000)];
+    for (cpu, (bytes, bits)) in Cpu::levels().flat_map(|cpu| claims.map(|claim| (cpu, claim))) {
+        let packer = Packer::with_codebook(cpu, Box::new(*codebook), bytes, bits);
+        let mut direct = BitBuffer::default();
+        let packed = pieces.iter().try_for_each(|piece| packer.pack(piece, &mut direct));
+        assert!(packed.map(|()| direct.padded().to_vec()) == expected, "appending at {cpu:?}");
+
         let (mut bytes, mut carry) = (Vec::new(), Carry::default());
         let packed = pieces.iter().try_for_each(|piece| {
             let (mut codes, mut joined) = (BitBuffer::default(), BitBuffer::default());
@@ -43,6 +49,10 @@ pub(crate) fn check_unpack(tree: &Tree<u8>, payload: &[u8], bits: usize, cut: us
     let expected = plain::decode(tree, payload, bits, &mut expected).map(|()| expected);
     let cut = cut.min(bits);
     for cpu in Cpu::levels() {
+        let mut message = Vec::new();
+        let outcome = MessageTable::new(cpu, Outline::of(tree)).unpack(payload, bits, &mut message);
+        assert!(outcome.map(|()| message) == expected, "a message of {bits} bits at {cpu:?}");
+
         for claimed_bits in [0, bits as u64, 1 << 16, u64::MAX] {
             let table = DecodeTable::new(cpu, Outline::of(tree), claimed_bits);
             let (mut unpacker, mut whole) = (Unpacker::for_stream(claimed_bits), Vec::new());

@@ -5,6 +5,9 @@
 
 #![allow(unsafe_code)]
 
+#[cfg(avx512)]
+#[clippy::msrv = "1.89"]
+mod avx512;
 mod bulk;
 mod count;
 mod cpu;
@@ -22,7 +25,7 @@ pub(crate) use grouped::{
 };
 pub(crate) use pack::{BitBuffer, Carry, Packer, UncodedByte};
 pub(crate) use unpack::{
-    DecodeTable, GUESS_PERIOD, LOOKAHEAD_BYTES, Stretch, UnfinishedCode, Unpacker,
+    DecodeTable, GUESS_PERIOD, LOOKAHEAD_BYTES, MessageTable, Stretch, UnfinishedCode, Unpacker,
 };
 
 use crate::huffman::{Counts, Outline, SerialFault, Ties};

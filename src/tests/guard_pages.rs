@@ -11,7 +11,7 @@ use std::sync::atomic::{AtomicUsize, Ordering::SeqCst};
 use fastrand::Rng;
 use zap_testkit::data;
 
-use super::trees;
+use super::{trees, vectors};
 use crate::fuzz::oracle;
 use crate::kernel::plain;
 
@@ -21,7 +21,7 @@ const PAGE: usize = 64 << 10;
 thread_local! {
     /// Other tests share this allocator, and would be too slow with guards.
     static IS_GUARDING: Cell<bool> = const { Cell::new(false) };
-static GUARDED_SO_FAR: Cell<usize> = const { Cell::new(0) };
+    static GUARDED_SO_FAR: Cell<usize> = const { Cell::new(0) };
 }
 
 /// The addresses of the guarded allocations that are live.
@@ -101,6 +101,21 @@ fn no_kernel_overruns() {
             oracle::check_pack(&tree.codebook(), &text, rng.usize(..length));
             let (payload, bits) = plain::encode(&tree.codebook(), &text).unwrap();
             oracle::check_unpack(&tree, &payload.into_boxed_slice(), bits as usize, 0);
+        }
+    });
+}
+
+#[test]
+fn no_lane_overruns_under_a_natural_tree() {
+    let mut rng = Rng::with_seed(3);
+    guarded(|| {
+        for _ in 0..40 {
+            let (leaves, length) = (rng.usize(9..=256), rng.usize(1..20_000));
+            let tree = vectors::natural_tree(&mut rng, leaves);
+            let text = vectors::typical_data(&mut rng, &tree, length).into_boxed_slice();
+            oracle::check_pack(&tree.codebook(), &text, rng.usize(..length));
+            let bytes = data::varied(&mut rng, length).into_boxed_slice();
+            oracle::check_unpack(&tree, &bytes, length * 8, rng.usize(..length * 8));
         }
     });
 }

@@ -10,13 +10,13 @@ use super::trees::varied_tree;
 use crate::fuzz::oracle::{check_count, check_pack, check_unpack, shaped_tree};
 use zap_testkit::data::{self, prose, varied};
 
-fn check_both_ways(rng: &mut Rng, tree: &Tree<u8>, data: &[u8]) {
+pub(super) fn check_both_ways(rng: &mut Rng, tree: &Tree<u8>, data: &[u8]) {
     check_pack(&tree.codebook(), data, rng.usize(..=data.len()));
     let (payload, bits) = plain::encode(&tree.codebook(), data).unwrap();
     check_unpack(tree, &payload, bits as usize, rng.usize(..=bits as usize));
 }
 
-fn own_tree(data: &[u8]) -> Tree<u8> {
+pub(super) fn own_tree(data: &[u8]) -> Tree<u8> {
     Tree::from_counts(&crate::steps::count(data), Ties::Stable).unwrap()
 }
 
@@ -124,7 +124,7 @@ fn a_stream_that_never_falls_into_step() {
     let (payload, bits) = plain::encode(&tree.codebook(), &data).unwrap();
     let table = DecodeTable::new(Cpu::detect(), Outline::of(&tree), bits);
     let (mut stretch, bits) = (Stretch::default(), bits as usize);
-    let unpacker = &mut Unpacker::default();
+    let unpacker = &mut Unpacker::for_stream(0);
     stretch.guess(unpacker, &table, &payload, 2..bits);
     assert_eq!(stretch.finish(unpacker, &table, &payload, 0..bits, bits), Ok(bits));
     assert!(stretch.guessing_failed());

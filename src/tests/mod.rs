@@ -14,6 +14,7 @@ mod kernels;
 mod mutations;
 mod outline;
 mod trees;
+mod vectors;
 
 use crate::{Format, Options};
 

@@ -12,7 +12,7 @@ enum Level {
     /// AVX2, BMI1, BMI2, MOVBE and POPCNT on x86-64, or NEON on aarch64.
     Vectors,
     /// Those, and AVX-512 VL, BW, VBMI and VBMI2.
-    ByteCompress,
+    Avx512,
 }
 
 impl Cpu {
@@ -26,7 +26,7 @@ impl Cpu {
             let most = match std::env::var_os("ZAP_CPU") {
                 Some(name) if name == "portable" => Level::Portable,
                 Some(name) if name == "avx2" => Level::Vectors,
-                _ => Level::ByteCompress,
+                _ => Level::Avx512,
             };
             Self(best_level().min(most))
         })
@@ -35,7 +35,7 @@ impl Cpu {
     /// Every level up to the best.
     #[cfg(any(test, feature = "fuzzing"))]
     pub(crate) fn levels() -> impl Iterator<Item = Self> {
-        let all = [Level::Portable, Level::Vectors, Level::ByteCompress];
+        let all = [Level::Portable, Level::Vectors, Level::Avx512];
         all.into_iter().filter(|&level| level <= Self::detect().0).map(Self)
     }
 
@@ -46,8 +46,8 @@ impl Cpu {
 
     #[cfg(target_arch = "x86_64")]
     #[inline(always)]
-    pub(crate) fn has_byte_compress(self) -> bool {
-        self.0 >= Level::ByteCompress
+    pub(crate) fn has_avx512(self) -> bool {
+        self.0 >= Level::Avx512
     }
 }
 
@@ -60,7 +60,7 @@ fn best_level() -> Level {
         has!("avx2" "bmi1" "bmi2" "movbe" "popcnt"),
         has!("avx512vl" "avx512bw" "avx512vbmi" "avx512vbmi2"),
     ) {
-        (true, true) => Level::ByteCompress,
+        (true, true) => Level::Avx512,
         (true, false) => Level::Vectors,
         (false, _) => Level::Portable,
     }

@@ -148,7 +148,7 @@ unsafe fn merge(
     // SAFETY: this passes on the caller's promise, and the level tells which instructions are there.
     unsafe {
         #[cfg(target_arch = "x86_64")]
-        if cpu.has_byte_compress() && steps > 0 {
+        if cpu.has_avx512() && steps > 0 {
             return super::vector::avx512::merge(steps, bits, left, right, target);
         }
         with_vectors!(cpu, V => merge_with::<V>(steps, bits, left, right, target));

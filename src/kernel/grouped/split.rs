@@ -48,7 +48,7 @@ fn rank(cpu: Cpu, ranks: &[u8; 256], data: &[u8], target: &mut [u8]) -> u8 {
     // which instructions are there.
     unsafe {
         #[cfg(target_arch = "x86_64")]
-        if cpu.has_byte_compress() && !whole.is_empty() {
+        if cpu.has_avx512() && !whole.is_empty() {
             let steps = whole.len() / STEP_BYTES;
             let each =
                 super::vector::avx512::look_up(steps, ranks, whole.as_ptr(), target.as_mut_ptr());
@@ -157,7 +157,7 @@ unsafe fn split(
     // SAFETY: this passes on the caller's promise, and the level tells which instructions are there.
     unsafe {
         #[cfg(target_arch = "x86_64")]
-        if cpu.has_byte_compress() && steps > 0 {
+        if cpu.has_avx512() && steps > 0 {
             return super::vector::avx512::split(steps, ranks, first_right, bits, left, right);
         }
         with_vectors!(cpu, V => split_with::<V>(steps, ranks, first_right, bits, left, right))

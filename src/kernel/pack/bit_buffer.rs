@@ -117,6 +117,26 @@ impl BitBuffer {
         self.bytes.truncate(self.start + self.bits.div_ceil(8));
     }
 
+    /// Lets `writer` store bytes from the one that the next bit goes in. It is told the bits that are
+    /// already in that byte, at the bottom of a byte, and how many. It returns how many it has added.
+    ///
+    /// # Safety
+    /// `writer` must store all the bytes that hold those bits, and nothing beyond `room`.
+    #[cfg(avx512)]
+    #[inline(always)]
+    pub(super) unsafe fn write_bytes(
+        &mut self,
+        room: usize,
+        writer: impl FnOnce(*mut u8, u8, usize) -> usize,
+    ) {
+        self.bytes.reserve(room);
+        let (_, Carry { byte, bits }) = self.split();
+        let target = self.bytes.as_mut_ptr().wrapping_add(self.start + self.bits / 8);
+        self.bits += writer(target, byte.rotate_left(bits as u32), bits);
+        // SAFETY: the caller vouches for the bytes.
+        unsafe { self.bytes.set_len(self.start + self.bits.div_ceil(8)) };
+    }
+
     /// Lets `writer` append bits without bounds checks.
     ///
     /// # Safety

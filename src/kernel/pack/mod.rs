@@ -2,9 +2,14 @@
 //!
 //! The unit of work is a byte or, for large inputs, a pair of bytes. A group of units is
 //! shifted into one word and stored at once. A group that overflows the word is redone unit
-//! by unit, and the group size follows how often that happens.
+//! by unit, and the group size follows how often that happens. Vectors take over where they can:
+//! `avx512` for nearly all codes, and `short` for some.
 
+#[cfg(avx512)]
+#[clippy::msrv = "1.89"]
+mod avx512;
 mod bit_buffer;
+mod pace;
 #[cfg(target_arch = "x86_64")]
 mod short;
 mod table;
@@ -19,21 +24,19 @@ use super::rarely;
 use super::recycle::{Recycled, Shelf};
 use crate::huffman::{Code, Codebook, Outline};
 use crate::value::Cpu;
+use pace::Pace;
 #[cfg(target_arch = "x86_64")]
 use short::{BLOCK_BYTES, ShortCodes};
 use table::{
     AWKWARD, ByteTable, LENGTH_BITS, LENGTH_MASK, MAX_CODE_BITS, MAX_GROUP, PairTable, Unit,
 };
 
-const GROUP_SIZES: [usize; 5] = [2, 3, 4, 6, MAX_GROUP];
 /// Groups per loop iteration.
 const UNROLL: usize = 4;
 /// A multiple of `UNROLL` times each group size.
 const CHUNK_UNITS: usize = 384;
 /// The method is reviewed after each span. A multiple of a chunk of pairs.
 const SPAN_BYTES: usize = CHUNK_UNITS * 2 * 8;
-/// After a method is given up, this many spans pass before it is tried again.
-const SPANS_BEFORE_RETRY: u32 = 32;
 /// Below this, the table of pairs is not even considered.
 const MIN_BYTES_FOR_PAIRS: u64 = 8 << 10;
 
@@ -55,6 +58,8 @@ pub(crate) struct Packer {
     pairs: Option<Recycled<PairTable>>,
     #[cfg(target_arch = "x86_64")]
     short: Option<ShortCodes>,
+    #[cfg(avx512)]
+    vector: Option<avx512::VectorCodes>,
 }
 
 /// What happened in a span.
@@ -106,15 +111,18 @@ impl Packer {
         total_bytes: u64,
         total_bits: u64,
     ) -> Self {
+        let typical_length = (total_bits.saturating_mul(256) / total_bytes.max(1)) as usize;
         let mut packer = Self {
             cpu,
             bytes,
             codebook,
             longest,
-            typical_length: (total_bits.saturating_mul(256) / total_bytes.max(1)) as usize,
+            typical_length,
             pairs: None,
             #[cfg(target_arch = "x86_64")]
             short: None,
+            #[cfg(avx512)]
+            vector: avx512::VectorCodes::new(cpu, &bytes, typical_length),
         };
         if total_bytes >= MIN_BYTES_FOR_PAIRS {
             packer.add_large_tables(total_bytes);
@@ -123,6 +131,10 @@ impl Packer {
     }
 
     fn add_large_tables(&mut self, total_bytes: u64) {
+        #[cfg(avx512)]
+        if self.vector.is_some() {
+            return;
+        }
         self.cpu.run(
             #[inline(always)]
             move || {
@@ -144,6 +156,14 @@ impl Packer {
     /// Appends the codes of `data` to `output`.
     #[inline]
     pub(crate) fn pack(&self, data: &[u8], output: &mut BitBuffer) -> Result<(), UncodedByte> {
+        #[cfg(avx512)]
+        if let Some(vector) = &self.vector {
+            return vector.pack(data, output, |awkward, output| self.pack_spans(awkward, output));
+        }
+        self.pack_spans(data, output)
+    }
+
+    fn pack_spans(&self, data: &[u8], output: &mut BitBuffer) -> Result<(), UncodedByte> {
         let unit_bytes = 1 + usize::from(self.pairs.is_some());
         let mut pace = Pace::new(self.typical_length * unit_bytes);
         #[cfg(target_arch = "x86_64")]
@@ -153,14 +173,14 @@ impl Packer {
             match &self.short {
                 Some(short) if short_wait == 0 && span.len() == SPAN_BYTES => {
                     if self.pack_short(short, span, output)? * BLOCK_BYTES > SPAN_BYTES / 8 {
-                        short_wait = SPANS_BEFORE_RETRY;
+                        short_wait = pace::SPANS_BEFORE_RETRY;
                     }
                     continue;
                 }
                 _ => short_wait = short_wait.saturating_sub(1),
             }
             let bits_before = output.bit_len();
-            let overflows = match GROUP_SIZES[pace.level] {
+            let overflows = match pace.group_size() {
                 2 => self.pack_groups::<2>(span, output),
                 3 => self.pack_groups::<3>(span, output),
                 4 => self.pack_groups::<4>(span, output),
@@ -368,32 +388,4 @@ impl Packer {
 #[inline(always)]
 fn put(cursor: Cursor, entry: u32) -> Cursor {
     cursor.put((entry >> LENGTH_BITS).into(), (entry & LENGTH_MASK) as usize)
-}
-
-/// The choice of group size.
-struct Pace {
-    /// An index into `GROUP_SIZES`.
-    level: usize,
-    /// Spans to pass before a larger group is tried.
-    wait: u32,
-}
-
-impl Pace {
-    /// For units of this mean length, in 256ths of a bit.
-    fn new(unit_length: usize) -> Self {
-        let fits = |size: &&usize| *size * unit_length <= 44 * 256;
-        Self { level: GROUP_SIZES[1..].iter().filter(fits).count(), wait: 0 }
-    }
-
-    fn review(&mut self, units: usize, bits: usize, overflows: usize) {
-        let fits_on_average = |size: &usize| bits * size < units * (FLUSH_BITS - 6);
-        self.wait = self.wait.saturating_sub(1);
-        // An overflow costs a mispredicted branch, which is worth what 16 larger groups save.
-        if self.level > 0 && overflows * 16 > units / GROUP_SIZES[self.level] {
-            self.level -= 1;
-            self.wait = SPANS_BEFORE_RETRY;
-        } else if self.wait == 0 && GROUP_SIZES.get(self.level + 1).is_some_and(fits_on_average) {
-            self.level += 1;
-        }
-    }
 }

@@ -1,16 +1,24 @@
 //! Turning codes back into bytes.
 
-mod entry;
-mod gather;
-mod lanes;
-mod leg;
-mod run_table;
-mod single_lane;
+#[cfg(avx512)]
+#[clippy::msrv = "1.89"]
+mod avx512;
+mod backoff;
+mod leaves;
+mod message;
+mod room;
+mod scalar;
 mod stretch;
 mod table;
 mod unpacker;
 
-pub(crate) use leg::GUESS_PERIOD;
+pub(crate) use message::MessageTable;
+pub(crate) use scalar::GUESS_PERIOD;
 pub(crate) use stretch::Stretch;
 pub(crate) use table::DecodeTable;
-pub(crate) use unpacker::{LOOKAHEAD_BYTES, UnfinishedCode, Unpacker};
+pub(crate) use unpacker::{UnfinishedCode, Unpacker};
+
+/// The payload that the fast loops need after their last bit: the rest of its code, and their
+/// own overrun.
+pub(crate) const LOOKAHEAD_BYTES: usize = crate::huffman::Code::MAX_BITS / 8 + MAX_OVERRUN_BYTES;
+const MAX_OVERRUN_BYTES: usize = 32;

@@ -7,7 +7,7 @@
 
 use std::ops::Range;
 
-use super::leg::GUESS_PERIOD;
+use super::GUESS_PERIOD;
 use super::table::DecodeTable;
 use super::unpacker::{UnfinishedCode, Unpacker};
 
@@ -33,7 +33,7 @@ pub(crate) struct Stretch {
 impl DecodeTable {
     /// A good length for a stretch, in bits. It is a multiple of `GUESS_PERIOD`.
     pub(crate) fn stretch_bits(&self) -> usize {
-        (OUTPUT_BYTES / 256 * self.typical_length).next_multiple_of(GUESS_PERIOD)
+        (OUTPUT_BYTES / 256 * self.leaves().typical_length).next_multiple_of(GUESS_PERIOD)
     }
 }
 
@@ -91,10 +91,10 @@ impl Stretch {
         while position != guess && position.min(guess) < give_up {
             if position < guess {
                 let byte;
-                (byte, position) = table.decode_one(payload, position);
+                (byte, position) = table.leaves().decode_one(payload, position);
                 self.bridge.push(byte);
             } else {
-                (_, guess) = table.decode_one(payload, guess);
+                (_, guess) = table.leaves().decode_one(payload, guess);
                 self.astray += 1;
             }
         }

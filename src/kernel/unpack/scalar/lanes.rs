@@ -8,7 +8,7 @@ use std::array::from_fn;
 use std::mem::MaybeUninit;
 
 use super::entry::{Entry, LOAD_BITS, LOOKUPS, Lookup, load};
-use super::table::DecodeTable;
+use super::table::ScalarTable;
 use crate::kernel::cpu::{prefetch_far, settle};
 
 /// Rounds between checks.
@@ -57,7 +57,7 @@ macro_rules! unrolled {
 /// Runs the lanes until all have reached their goals or `room` is full, as if a code began at
 /// each start. `output` is where the bytes will go, and is only prefetched.
 pub(super) fn run<'a, E: Entry, const LANES: usize>(
-    table: &DecodeTable,
+    table: &ScalarTable,
     lookup: Lookup<E>,
     payload: &[u8],
     mut course: Course<LANES>,

@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use super::entry::{Entry, LOAD_BITS, LOOKUPS, Lookup, load};
-use super::table::DecodeTable;
+use super::table::ScalarTable;
 use crate::kernel::cpu::settle;
 
 /// The payload that must follow the byte of the last bit. The next word is loaded while up to 63
@@ -13,7 +13,7 @@ pub(super) const OVERRUN_BYTES: usize = 8 + 8;
 /// Appends the byte of each code that starts in `bits`, and returns where the last one ends.
 #[inline(always)]
 pub(crate) fn decode<E: Entry>(
-    table: &DecodeTable,
+    table: &ScalarTable,
     lookup: Lookup<E>,
     payload: &[u8],
     bits: Range<usize>,
@@ -21,7 +21,7 @@ pub(crate) fn decode<E: Entry>(
 ) -> usize {
     let mut position = bits.start;
     while position + LOAD_BITS <= bits.end {
-        position = decode_runs(lookup, payload, position..bits.end, table.shortest, output);
+        position = decode_runs(lookup, payload, position..bits.end, table.leaves.shortest, output);
         if position + LOAD_BITS <= bits.end {
             let byte;
             (byte, position) = table.decode_one(payload, position);
@@ -34,7 +34,7 @@ pub(crate) fn decode<E: Entry>(
 /// As [`decode`], one code at a time, which is quicker for a few.
 #[inline(always)]
 pub(crate) fn step(
-    table: &DecodeTable,
+    table: &ScalarTable,
     payload: &[u8],
     bits: Range<usize>,
     output: &mut Vec<u8>,

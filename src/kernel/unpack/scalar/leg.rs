@@ -16,8 +16,9 @@ use std::ops::Range;
 
 use super::entry::{Entry, LOOKUPS, Lookup};
 use super::lanes::{self, Batch, Course, Finds, ROUNDS};
-use super::table::DecodeTable;
+use super::table::ScalarTable;
 use super::{gather, single_lane};
+use crate::kernel::unpack::backoff::Backoff;
 use crate::value::Cpu;
 
 /// Guesses are a multiple of this apart. Every length from 1 to 8 divides it, so a code of
@@ -27,26 +28,21 @@ pub(crate) const GUESS_PERIOD: usize = 840;
 const MIN_OVERLAP: usize = 16;
 /// A gap of more bits than this is worth the set-up of a lone lane.
 const SHORT_GAP: usize = 200;
-/// Guessing pauses for up to this many legs when it keeps failing.
-const MAX_PAUSE: usize = 256;
 
 /// It affects only the speed.
 #[derive(Default)]
 pub(crate) struct Pace {
     /// How much further than usual each lane runs into the next one's segment, in bits.
     overlap: usize,
-    /// Legs to decode without guessing.
-    pause: usize,
-    /// The next pause. Each failure multiplies it, and each success shortens it.
-    backoff: usize,
+    backoff: Backoff,
 }
 
 /// As much of a stream as the lanes take in one go.
 #[derive(Clone, Copy)]
 pub(crate) struct Leg<'a, E> {
-    pub table: &'a DecodeTable,
+    pub(super) table: &'a ScalarTable,
     pub(super) lookup: Lookup<'a, E>,
-    pub payload: &'a [u8],
+    pub(super) payload: &'a [u8],
 }
 
 impl<E: Entry> Leg<'_, E> {
@@ -60,21 +56,22 @@ impl<E: Entry> Leg<'_, E> {
         output: &mut Vec<u8>,
     ) -> usize {
         let cpu = self.table.cpu;
-        if pace.pause > 0 {
-            pace.pause -= 1;
+        if pace.backoff.skips_leg() {
             return self.alone(bits, output);
         }
         let overlap = (MIN_OVERLAP + pace.overlap).min(bits.len() / LANES / 4);
         let share = (bits.len() - overlap) / LANES;
         let period =
-            if share > 8 * GUESS_PERIOD { GUESS_PERIOD } else { self.table.shortest.min(8) };
+            if share > 8 * GUESS_PERIOD { GUESS_PERIOD } else { self.table.leaves.shortest.min(8) };
         let segment = share / period * period;
         let start_of = |lane: usize| bits.start + lane * segment;
         let course = Course {
             starts: std::array::from_fn(|lane| start_of(lane) as i32),
             goals: std::array::from_fn(|lane| (start_of(lane + 1) + overlap) as i32),
             limit: bits.end as i32,
-            batch_bits: ROUNDS * LOOKUPS * self.lookup.typical_bits(self.table.typical_length),
+            batch_bits: ROUNDS
+                * LOOKUPS
+                * self.lookup.typical_bits(self.table.leaves.typical_length),
         };
         let Finds { batches, lengths } = lanes::run(
             self.table,
@@ -111,7 +108,11 @@ impl<E: Entry> Leg<'_, E> {
     }
 
     #[inline(never)]
-    fn alone(self, bits: Range<usize>, output: &mut Vec<u8>) -> usize {
+    pub(super) fn alone(self, bits: Range<usize>, output: &mut Vec<u8>) -> usize {
+        #[cfg(avx512)]
+        if let Some(vector) = &self.table.vector {
+            return vector.unpack_unguessed(&self.table.leaves, self.payload, bits, output);
+        }
         self.table.cpu.run(
             #[inline(always)]
             move || single_lane::decode(self.table, self.lookup, self.payload, bits, output),
@@ -203,11 +204,6 @@ impl Pace {
         // join takes half a round.
         let excess = late.saturating_sub(lanes * 32);
         self.overlap = (self.overlap * 15 / 16 + excess / 16).min(segment / 4);
-        if lost > lanes / 2 {
-            self.pause = self.backoff / 2;
-            self.backoff = (self.backoff * 4 + 2).min(2 * MAX_PAUSE);
-        } else {
-            self.backoff = self.backoff.saturating_sub(1);
-        }
+        self.backoff.review(lost > lanes / 2);
     }
 }

@@ -34,7 +34,7 @@ pub(crate) fn append<E: Entry, const LANES: usize>(
     unsafe {
         match size_of::<E>() {
             #[cfg(target_arch = "x86_64")]
-            _ if cpu.has_byte_compress() => each(batches, lane, output, x86::compress),
+            _ if cpu.has_avx512() => each(batches, lane, output, x86::compress),
             #[cfg(target_arch = "x86_64")]
             2 | 4 if cpu.has_vectors() => each(batches, lane, output, x86::shuffle),
             #[cfg(all(target_arch = "aarch64", target_endian = "little"))]

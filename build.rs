@@ -1,0 +1,11 @@
+//! Sets `cfg(avx512)` where the compiler has intrinsics for AVX-512. Without them the crate builds
+//! all the same, and uses its other kernels.
+
+fn main() {
+    println!("cargo::rerun-if-changed=build.rs");
+    println!("cargo::rustc-check-cfg=cfg(avx512)");
+    let is_x86_64 = std::env::var("CARGO_CFG_TARGET_ARCH").is_ok_and(|name| name == "x86_64");
+    if is_x86_64 && rustversion::cfg!(since(1.89)) {
+        println!("cargo::rustc-cfg=avx512");
+    }
+}

@@ -1,0 +1,137 @@
+//! Decoding a short stream with no guesses, by finding the code at every bit and then the true ones.
+//!
+//! Each bit of a block points to the bit after its code. Looking the pointers up in themselves
+//! gives pointers that skip two codes, then four, eight and sixteen:
+//!
+//! ```text
+//! bit      0 1 2 3 4 5 6 7 8 9
+//! skip 1   2 4 5 5 7 7 9 9 9 9     a bit outside the block points to itself
+//! skip 2   5 7 7 7 9 9 9 9 9 9
+//! ```
+//!
+//! Code number n starts where the skips for the binary digits of n lead from the first. So a few
+//! shuffles find all the starts, and only three of them wait for the block before.
+
+use std::arch::x86_64::*;
+use std::hint::black_box;
+use std::ops::Range;
+
+use super::table::{Entries, Table};
+use crate::kernel::avx512::{bytes, for_avx512, reload, settle_vectors};
+
+/// Two vectors hold 128 pointers, and a code in the table ends at most 15 bits after its block.
+const BLOCK_BITS: usize = 112;
+/// Three skips of sixteen.
+const MAX_CODES: usize = 48;
+
+/// A value for each of 128 bits.
+type PerBit = [__m512i; 2];
+
+for_avx512! {
+    /// Appends the byte of each code that starts in `bits`, which is not empty, and returns where
+    /// the last one ends. It stops early at a code that the table leaves out, and in a block of over
+    /// `MAX_CODES`. Bits beyond `payload` read as zero.
+    ///
+    /// Each instruction here waits for the one before it, so three blocks are in hand at once: one
+    /// is looked up, the one before it gets its skips, and the one before that is followed.
+    pub(super) fn decode<const VECTORS: usize>(table: &Table<VECTORS>, payload: &[u8], bits: Range<usize>, output: &mut Vec<u8>) -> usize {
+        let all = |value: usize| _mm512_set1_epi8(value as i8);
+        // Hidden from the compiler, a mask stays part of the instruction that it is for.
+        let digits = black_box([0xAAAA, 0xCCCC, 0xF0F0, 0xFF00].map(|digit: u64| digit * 0x1_0001_0001));
+        output.reserve(bits.len() + 64);
+let (mut base, mut entry) = (bits.start / 8 * 8, all(bits.start % 8));
+        let look_up = |base: usize| {
+            let [first_bits, next_bits] = windows::<VECTORS>(payload, base);
+            table.finish(table.begin(first_bits), next_bits)
+        };
+        let (Entries { lengths, mut bytes }, mut ahead) = (look_up(base), look_up(base + BLOCK_BITS));
+        let mut skips = [pointers(lengths); 5];
+        for level in 1..5 {
+            skips[level] = twice(skips[level - 1]);
+        }
+        loop {
+            let old = skips;
+            let (mut starts, mut after) = (entry, [entry; 4]);
+            skips[0] = pointers(ahead.lengths);
+            macro_rules! advance {
+                ($level:literal) => {
+                    starts = _mm512_mask2_permutex2var_epi8(old[$level][0], starts, digits[$level], old[$level][1]);
+                    skips[$level + 1] = twice(skips[$level]);
+                    if $level < 3 {
+                        after[($level + 1) % 4] = follow(old[4], after[$level]);
+                        settle_vectors!(*std::array::from_mut(&mut after[($level + 1) % 4]));
+                    }
+                    settle_vectors!(*std::array::from_mut(&mut starts), skips[$level + 1]);
+                };
+            }
+            let [mut first_bits, mut next_bits] = windows::<VECTORS>(payload, base + 2 * BLOCK_BITS);
+            advance!(0);
+            settle_vectors!(first_bits, next_bits);
+            advance!(1);
+            let mut first = table.begin(first_bits);
+            settle_vectors!(first.lengths, first.bytes);
+            advance!(2);
+            advance!(3);
+            let mut found = table.finish(first, next_bits);
+            for later in [0xFFF0, 0xFF00] {
+                starts = _mm512_mask_mov_epi32(starts, later, follow(old[4], starts));
+            }
+            settle_vectors!(found.lengths, found.bytes);
+
+            let exit = after[3];
+            let reached = usize::from(_mm512_cvtsi512_si32(exit) as u8);
+            let count_below = |end| (_mm512_cmpge_epu8_mask(starts, all(end)) | 1 << MAX_CODES).trailing_zeros() as usize;
+            let mut append = |count: usize| {
+                // SAFETY: there is room for a vector, and `count` is less.
+                unsafe {
+                    _mm512_storeu_si512(output.as_mut_ptr().add(output.len()).cast(), follow(bytes, starts));
+                    output.set_len(output.len() + count);
+                }
+            };
+            if base + BLOCK_BITS >= bits.end || reached < BLOCK_BITS {
+                let count = count_below(reached.min(bits.end - base));
+                append(count);
+                let end = _mm512_cvtsi512_si32(_mm512_permutexvar_epi8(all(count), starts)) as u8;
+                return base + if count == MAX_CODES { reached } else { end.into() };
+            }
+            append(count_below(BLOCK_BITS));
+            (base, entry) = (base + BLOCK_BITS, _mm512_sub_epi8(exit, all(BLOCK_BITS)));
+            (bytes, ahead) = (ahead.bytes, found);
+        }
+    }
+
+    /// The first index and the next for each bit of the block at `base`, which is at a byte's edge.
+    #[inline]
+    fn windows<const VECTORS: usize>(payload: &[u8], base: usize) -> [PerBit; 2] {
+        let present = _bzhi_u32(u32::MAX, payload.len().saturating_sub(base / 8).min(16) as u32) as u16;
+        // SAFETY: the mask keeps the load within `payload`.
+        let block = _mm512_castsi128_si512(unsafe { _mm_maskz_loadu_epi8(present, payload.as_ptr().wrapping_add(base / 8).cast()) });
+        // Each word serves the eight bits of its top byte.
+        let low = _mm512_permutexvar_epi8(reload(&bytes!(|at| (at / 8 + 7 - at % 8) % 16)), block);
+        let high = _mm512_permutexvar_epi8(reload(&bytes!(|at| (at / 8 + 15 - at % 8) % 16)), block);
+        let indices = |shifts| [_mm512_multishift_epi64_epi8(shifts, low), _mm512_multishift_epi64_epi8(shifts, high)];
+        [
+            indices(bytes!(|at| 64 - Table::<VECTORS>::INDEX_BITS as u8 - at % 8)),
+            indices(bytes!(|at| 64 - 2 * Table::<VECTORS>::INDEX_BITS as u8 - at % 8)),
+        ]
+    }
+
+    /// A code that is left out has a negative length, and so points to itself.
+    #[inline]
+    fn pointers([low, high]: PerBit) -> PerBit {
+        let zero = _mm512_setzero_si512();
+        let high = _mm512_and_si512(high, bytes!(|at| if 64 + at < BLOCK_BITS as u8 { u8::MAX } else { 0 }));
+        [_mm512_add_epi8(bytes!(|at| at), _mm512_max_epi8(low, zero)), _mm512_add_epi8(bytes!(|at| 64 + at), _mm512_max_epi8(high, zero))]
+    }
+
+    #[inline]
+    fn follow(values: PerBit, pointers: __m512i) -> __m512i {
+        _mm512_permutex2var_epi8(values[0], pointers, values[1])
+    }
+
+    /// Pointers never lead back, so those in the second vector need only that one.
+    #[inline]
+    fn twice(skip: PerBit) -> PerBit {
+        [follow(skip, skip[0]), _mm512_permutexvar_epi8(skip[1], skip[1])]
+    }
+}

@@ -1,0 +1,285 @@
+//! One round of the lanes: sixteen codes from each of 128 places.
+//!
+//! Each lane loads 16 bytes. They are dealt to planes, so that a vector holds the same 16 bits of
+//! 32 lanes. A step looks up the first plane, and then shifts each plane into the one before it by
+//! the codes' lengths. Only four planes are shifted, and they are renewed half way.
+//!
+//! A look-up serves a set of 64 lanes, the even ones in one plane and the odd ones in another. It
+//! takes twice as long to finish as to start, so there are two sets.
+
+use std::arch::x86_64::*;
+use std::array::from_fn;
+use std::mem::{MaybeUninit, transmute};
+
+use super::table::Table;
+use crate::kernel::avx512::{ZERO, bytes, for_avx512, reload, settle_vectors};
+use crate::kernel::cpu::prefetch_far;
+
+const SETS: usize = 2;
+pub(super) const LANES: usize = 64 * SETS;
+pub(super) const STEPS: usize = 16;
+const HALF: usize = STEPS / 2;
+pub(super) const LOAD_BYTES: usize = 16;
+/// How much a round prefetches, of the next leg's input and of this one's output.
+pub(super) const AHEAD_BYTES: [usize; 2] = [20 * 64, 30 * 64];
+
+#[derive(Clone, Copy)]
+#[repr(C, align(64))]
+pub(super) struct PerLane<T>(pub(super) [T; LANES]);
+
+impl<T: Copy + Default> Default for PerLane<T> {
+    #[inline(always)]
+    fn default() -> Self {
+        Self([T::default(); LANES])
+    }
+}
+
+impl PerLane<u8> {
+    #[inline(always)]
+    fn set(&self, set: usize) -> __m512i {
+        // SAFETY: both types are just so many bytes, aligned alike.
+        reload(&unsafe { transmute::<&Self, &[__m512i; SETS]>(self) }[set])
+    }
+
+    /// Like `reload`, this happens just where it is written.
+    #[inline(always)]
+    fn put_set(&mut self, set: usize, values: __m512i) {
+        // SAFETY: both types are just so many bytes, aligned alike.
+        unsafe {
+            (&raw mut transmute::<&mut Self, &mut [__m512i; SETS]>(self)[set])
+                .write_volatile(values)
+        };
+    }
+
+    for_avx512! {
+        /// A bit for each lane whose value is not zero.
+        #[inline]
+        pub(super) fn nonzero(&self) -> u128 {
+            let [low, high] = [self.set(0), self.set(1)];
+            u128::from(_mm512_test_epi8_mask(low, low)) | u128::from(_mm512_test_epi8_mask(high, high)) << 64
+        }
+    }
+}
+
+/// Where each lane starts a round, and how far it may go.
+#[derive(Default)]
+pub(super) struct Plan {
+    pub(super) bytes: PerLane<u16>,
+    /// Below 8.
+    pub(super) bits: PerLane<u8>,
+    /// In bits. With `bits`, no more than a load has.
+    pub(super) allowed: PerLane<u8>,
+}
+
+/// How far a round took each lane.
+#[derive(Default)]
+pub(super) struct Tally {
+    /// No more than `STEPS`.
+    pub(super) codes: PerLane<u8>,
+    pub(super) bits: PerLane<u8>,
+}
+
+/// For the even lanes of a set, and for the odd ones.
+type Planes<const COUNT: usize> = [[__m512i; COUNT]; 2];
+
+/// What passes from one part of a round to the next. The parts are compiled apart, which keeps
+/// each one's values in registers.
+pub(super) struct Round {
+    planes: [Planes<8>; SETS],
+    /// The lengths that each step of a half found.
+    lengths: [PerLane<u8>; HALF],
+    /// The bytes that each step found.
+    pub(super) steps: [PerLane<u8>; STEPS],
+}
+
+impl Round {
+    #[inline(always)]
+    pub(super) fn new() -> Self {
+        Self {
+            planes: [[[ZERO; 8]; 2]; SETS],
+            lengths: Default::default(),
+            steps: Default::default(),
+        }
+    }
+
+    for_avx512! {
+            /// # Safety
+            /// `payload` must have `LOAD_BYTES` from each of the plan's bytes.
+            #[inline(never)]
+            pub(super) unsafe fn load(&mut self, payload: &[u8], plan: &Plan) {
+                for set in 0..SETS {
+                    for parity in 0..2 {
+                        let quarter = |lane: usize| {
+                            let start = usize::from(plan.bytes.0[64 * set + lane + parity]);
+                            debug_assert!(start + LOAD_BYTES <= payload.len());
+                            // SAFETY: the caller vouches for the bytes.
+                            unsafe { _mm_loadu_si128(payload.as_ptr().add(start).cast()) }
+                        };
+                        let mut rows = [ZERO; 8];
+                        for (row, vector) in rows.iter_mut().enumerate() {
+                            let half = |lane: usize| _mm256_set_m128i(quarter(lane + 16), quarter(lane));
+                            let loaded = _mm512_inserti64x4::<1>(_mm512_castsi256_si512(half(2 * row)), half(2 * row + 32));
+                            *vector = _mm512_shuffle_epi8(loaded, bytes!(|at| (at % 16) ^ 1));
+                        }
+                        settle_vectors!(rows);
+    let planes = transpose(rows, |a, b| [_mm512_unpacklo_epi16(a, b), _mm512_unpackhi_epi16(a, b)]);
+                        self.planes[set][parity] = shift(planes, _mm512_srl_epi16(plan.bits.set(set), _mm_cvtsi32_si128(8 * parity as i32)));
+                    }
+                }
+            }
+
+            /// Decodes the loaded codes that lie wholly within what is allowed. A lane stops at a code
+            /// that the table leaves out. Meanwhile a round's worth of each of `ahead` is prefetched.
+            #[inline]
+            pub(super) fn decode(&mut self, table: &Table<4>, plan: &Plan, ahead: [*const u8; 2]) -> Tally {
+                let all = |value: usize| _mm512_set1_epi8(value as i8);
+                self.take_steps(table, 0, ahead);
+                let mut tally = Tally::default();
+                for set in 0..SETS {
+                    // A skip of 64 bits would need a third choice of planes.
+                    let (codes, bits) = self.count_within(set, _mm512_min_epu8(plan.allowed.set(set), all(63)));
+                    tally.codes.put_set(set, codes);
+                    tally.bits.put_set(set, bits);
+                    for (planes, bits) in self.planes[set].iter_mut().zip(by_parity(bits)) {
+                        skip(planes, bits);
+                    }
+                }
+                self.take_steps(table, HALF, [0, 1].map(|at| ahead[at].wrapping_add(AHEAD_BYTES[at] / 2)));
+                for set in 0..SETS {
+                    let (codes, bits) = (tally.codes.set(set), tally.bits.set(set));
+                    let goes_on = _mm512_cmpeq_epi8_mask(codes, all(HALF));
+                    let allowed = _mm512_maskz_min_epu8(goes_on, _mm512_sub_epi8(plan.allowed.set(set), bits), all(64));
+                    let (more_codes, more_bits) = self.count_within(set, allowed);
+                    tally.codes.put_set(set, _mm512_add_epi8(codes, more_codes));
+                    tally.bits.put_set(set, _mm512_add_epi8(bits, more_bits));
+                }
+                tally
+            }
+
+            /// Takes half a round's steps in the first four planes, however far that goes.
+            #[inline(never)]
+            fn take_steps(&mut self, table: &Table<4>, first_step: usize, ahead: [*const u8; 2]) {
+                const ODD_LANES: u64 = 0xAAAA_AAAA_AAAA_AAAA;
+                let steps = &mut self.steps[first_step..][..HALF];
+                let (mut windows, mut shifts) = ([[[ZERO; 4]; 2]; SETS], [[ZERO; 2]; SETS]);
+                for (window, planes) in windows.as_flattened_mut().iter_mut().zip(self.planes.as_flattened()) {
+                    *window = [reload(&planes[0]), reload(&planes[1]), reload(&planes[2]), reload(&planes[3])];
+                }
+                // Only the first plane is needed at once. The others are shifted during the next look-up,
+                // and only while a later step can reach them.
+                macro_rules! steps {
+                    ($($step:literal)*) => {$(
+                        let later_steps = HALF - 1 - $step;
+                        let crossed = from_fn::<_, SETS, _>(|set| _mm512_shrdi_epi16::<8>(windows[set][0][0], windows[set][1][0]));
+                        let next_bits = from_fn(|set| _mm512_mask_blend_epi8(ODD_LANES, windows[set][0][0], crossed[set]));
+                        let first_bits = from_fn(|set| _mm512_mask_blend_epi8(ODD_LANES, crossed[set], windows[set][1][0]));
+                        let mut first = table.begin::<SETS>(first_bits);
+                        settle_vectors!(first.lengths, first.bytes);
+                        for (window, &bits) in windows.as_flattened_mut().iter_mut().zip(shifts.as_flattened()) {
+                            let [_, b, c, d] = shift(*window, bits);
+                            *window = [window[0], b, c, d];
+                            settle_vectors!(window[1..=later_steps.min(3)]);
+                        }
+                        let found = table.finish(first, next_bits);
+                        for set in 0..SETS {
+                            self.lengths[$step].put_set(set, found.lengths[set]);
+                            shifts[set] = by_parity(found.lengths[set]);
+                            for (window, bits) in windows[set].iter_mut().zip(shifts[set]) {
+                                window[0] = shift(*window, bits)[0];
+                                settle_vectors!(window[..later_steps.min(1)]);
+                            }
+                        }
+                        for set in 0..SETS {
+                            steps[$step].put_set(set, found.bytes[set]);
+                        }
+                        // In one burst, the prefetches would have to wait for each other.
+                        for (ahead, bytes) in ahead.into_iter().zip(AHEAD_BYTES) {
+                            for line in bytes / 64 * $step / STEPS..bytes / 64 * ($step + 1) / STEPS {
+                                prefetch_far(ahead.wrapping_add(64 * line));
+                            }
+                        }
+                    )*};
+                }
+                steps!(0 1 2 3 4 5 6 7);
+            }
+
+            /// How many of each lane's codes in the last half fit in `allowed` bits, which are at most 64,
+            /// and the bits that they take.
+            #[inline]
+            fn count_within(&self, set: usize, allowed: __m512i) -> (__m512i, __m512i) {
+                let (mut total, mut codes, mut bits) = (ZERO, ZERO, ZERO);
+                for (count, lengths) in (1..).zip(&self.lengths) {
+                    total = _mm512_adds_epu8(total, lengths.set(set));
+                    let fits = _mm512_cmple_epu8_mask(total, allowed);
+                    (codes, bits) = (_mm512_mask_set1_epi8(codes, fits, count), _mm512_mask_mov_epi8(bits, fits, total));
+                }
+                (codes, bits)
+            }
+
+            /// Stores each lane's bytes at its place in `text`.
+            ///
+            /// # Safety
+            /// `text` must have `STEPS` bytes from each place.
+            #[inline(never)]
+            pub(super) unsafe fn store(&self, places: &PerLane<u32>, text: &mut [MaybeUninit<u8>]) {
+                for (set, places) in places.0.chunks_exact(64).enumerate() {
+                    let mut steps = [ZERO; STEPS];
+    for (vector, step) in steps.iter_mut().zip(&self.steps) {
+     *vector = step.set(set);
+     }
+                    let rows = transpose(steps, |a, b| [_mm512_unpacklo_epi8(a, b), _mm512_unpackhi_epi8(a, b)]);
+                    for (row, vector) in rows.into_iter().enumerate() {
+                        let quarters = [_mm512_castsi512_si128(vector), _mm512_extracti32x4_epi32::<1>(vector), _mm512_extracti32x4_epi32::<2>(vector), _mm512_extracti32x4_epi32::<3>(vector)];
+                        for (at, quarter) in quarters.into_iter().enumerate() {
+                            let place = places[16 * at + row] as usize;
+                            debug_assert!(place + STEPS <= text.len());
+                            // SAFETY: the caller vouches for the room.
+                            unsafe { _mm_storeu_si128(text.as_mut_ptr().add(place).cast(), quarter) };
+                        }
+                    }
+                }
+            }
+        }
+}
+
+for_avx512! {
+    /// The even lanes' values and the odd ones', each in the low byte of 16 bits.
+    #[inline]
+    fn by_parity(values: __m512i) -> [__m512i; 2] {
+        [values, _mm512_srli_epi16::<8>(values)]
+    }
+
+    /// Drops each lane's first bits, as many as `bits` modulo 16.
+    #[inline]
+    fn shift<const COUNT: usize>(mut planes: [__m512i; COUNT], bits: __m512i) -> [__m512i; COUNT] {
+        for at in 0..COUNT {
+            planes[at] = _mm512_shldv_epi16(planes[at], planes[(at + 1).min(COUNT - 1)], bits);
+        }
+        planes
+    }
+
+    /// Drops each lane's first bits, as many as `bits` modulo 64, but only as far as four planes show.
+    #[inline]
+    fn skip(planes: &mut [__m512i; 8], bits: __m512i) {
+        let mut moved = *planes;
+        for distance in [2, 1] {
+            let moves = _mm512_test_epi16_mask(bits, _mm512_set1_epi16(16 * distance as i16));
+            for at in 0..4 + distance {
+                moved[at] = _mm512_mask_blend_epi16(moves, moved[at], moved[at + distance]);
+            }
+        }
+        planes[..4].copy_from_slice(&shift(moved, bits)[..4]);
+    }
+
+    /// Transposes the square in each 16 bytes of the rows. `interleave` says how wide an item is.
+    #[inline]
+    fn transpose<const ROWS: usize>(mut rows: [__m512i; ROWS], interleave: impl Fn(__m512i, __m512i) -> [__m512i; 2]) -> [__m512i; ROWS] {
+        for _ in 0..ROWS.ilog2() {
+            let before = rows;
+            for at in 0..ROWS / 2 {
+                [rows[2 * at], rows[2 * at + 1]] = interleave(before[at], before[ROWS / 2 + at]);
+            }
+        }
+        rows
+    }
+}

@@ -1,0 +1,163 @@
+//! A table of two levels that fits in vector registers.
+//!
+//! The first level is indexed by a code's first 7 or 8 bits. A longer code finds there a mask and
+//! a base. Its index in the second level is the next 7 or 8 bits where the mask is set, and the
+//! base elsewhere. So each subtree takes as much of the second level as its height needs:
+//!
+//! ```text
+//! next bits   a b c d e f g h
+//! mask        1 1 1 0 0 0 0 0     a subtree three levels high
+//! base        0 0 0 1 0 1 0 0
+//! index       a b c 1 0 1 0 0
+//! ```
+
+use std::arch::x86_64::*;
+
+use super::subtrees::Subtrees;
+use crate::huffman::LeafCode;
+use crate::kernel::avx512::{ZERO, bytes, for_avx512, look_up};
+
+/// The length that the table gives for a code that it leaves out.
+pub(super) const LEFT_OUT: u8 = u8::MAX;
+
+/// `VECTORS` is 2 for indices of 7 bits, or 4 for 8. There is a table only if the processor has
+/// AVX-512.
+pub(super) struct Table<const VECTORS: usize> {
+    first: Entries<VECTORS>,
+    second: Entries<VECTORS>,
+}
+
+#[derive(Clone, Copy)]
+pub(super) struct Entries<const VECTORS: usize> {
+    /// In the first level, a longer code has a mask here, whose top bit is set.
+    pub(super) lengths: [__m512i; VECTORS],
+    /// In the first level, a longer code has a base here.
+    pub(super) bytes: [__m512i; VECTORS],
+}
+
+/// Entries for every index that agrees with `index` in the bits of `mask`.
+#[derive(Clone, Copy, Default)]
+#[repr(C, align(4))]
+struct Patch {
+    index: u8,
+    mask: u8,
+    length: u8,
+    byte: u8,
+}
+
+impl<const VECTORS: usize> Table<VECTORS> {
+    pub(super) const INDEX_BITS: u32 = (64 * VECTORS).ilog2();
+
+    for_avx512! {
+        /// The table for two leaves or more, unless it would leave out over `max_left_out` 65536ths
+        /// of the code space.
+        pub(super) fn new(leaves: &[LeafCode], max_left_out: u32) -> Option<Box<Self>> {
+            let index_bits = Self::INDEX_BITS;
+            let index_of = |start: u64| (start >> (64 - index_bits)) as u8;
+            let top = |bits: u32| (0xFFu32 << (index_bits - bits)) as u8;
+
+            // The leaves are sorted into short and long without a branch on each.
+            let (mut short, mut long) = ([Patch::default(); 256], [0u8; 256]);
+            let (mut shorts, mut longs) = (0, 0);
+            for (number, leaf) in leaves.iter().enumerate() {
+                let length = leaf.length().min(index_bits);
+                short[shorts % 256] = Patch { index: index_of(leaf.start()), mask: top(length), length: length as u8, byte: leaf.byte() };
+                long[longs % 256] = number as u8;
+                longs += usize::from(leaf.length() > index_bits);
+                shorts = number + 1 - longs;
+            }
+            let long = long[..longs].iter().map(|&number| leaves[usize::from(number)]);
+            let mut subtrees = Subtrees::new();
+            let subtrees = subtrees.share_out(long.clone(), index_bits)?;
+
+            let (mut second, mut left_out, mut opened) = (Entries::new(), 0, 0);
+            for leaf in long {
+                opened += usize::from(leaf.start() << index_bits == 0);
+                let (subtree, needed) = (subtrees[opened - 1], leaf.length() - index_bits);
+                let given = u32::from(subtree.bits);
+                left_out += if needed > given { (1u32 << 24) >> leaf.length().min(31) } else { 0 };
+                second.apply(Patch {
+                    index: index_of(leaf.start() << index_bits) & top(given) | subtree.base,
+                    mask: top(needed.min(given)) | !top(given),
+                    length: if needed > given { LEFT_OUT } else { leaf.length() as u8 },
+                    byte: leaf.byte(),
+                });
+            }
+            if left_out >> 8 > max_left_out {
+                return None;
+            }
+            let mut first = Entries::new();
+            short[..shorts].iter().for_each(|&patch| first.apply(patch));
+            for subtree in subtrees {
+                first.apply(Patch { index: subtree.index, mask: u8::MAX, length: top(subtree.bits.into()), byte: subtree.base });
+            }
+            Some(Box::new(Self { first, second }))
+        }
+    }
+
+    /// The first half of looking up some vectors of codes, from each code's first `INDEX_BITS`.
+    #[inline(always)]
+    pub(super) fn begin<const COUNT: usize>(&self, first_bits: [__m512i; COUNT]) -> Entries<COUNT> {
+        // SAFETY: there is a table, so the processor has AVX-512.
+        unsafe {
+            Entries {
+                lengths: look_up(&self.first.lengths, first_bits),
+                bytes: look_up(&self.first.bytes, first_bits),
+            }
+        }
+    }
+
+    /// The second half, from each code's next `INDEX_BITS`.
+    #[inline(always)]
+    pub(super) fn finish<const COUNT: usize>(
+        &self,
+        first: Entries<COUNT>,
+        mut next_bits: [__m512i; COUNT],
+    ) -> Entries<COUNT> {
+        const FIRST_PICKS_SECOND_OR_THIRD: i32 = 0xCA;
+        // SAFETY: there is a table, so the processor has AVX-512.
+        unsafe {
+            for (at, bits) in next_bits.iter_mut().enumerate() {
+                *bits = _mm512_ternarylogic_epi32::<FIRST_PICKS_SECOND_OR_THIRD>(
+                    first.lengths[at],
+                    *bits,
+                    first.bytes[at],
+                );
+            }
+            let mut found = first;
+            for (found, table) in
+                [(&mut found.lengths, &self.second.lengths), (&mut found.bytes, &self.second.bytes)]
+            {
+                for (at, second) in look_up(table, next_bits).into_iter().enumerate() {
+                    found[at] = _mm512_mask_mov_epi8(
+                        found[at],
+                        _mm512_movepi8_mask(first.lengths[at]),
+                        second,
+                    );
+                }
+            }
+            found
+        }
+    }
+}
+
+impl<const VECTORS: usize> Entries<VECTORS> {
+    for_avx512! {
+        #[inline]
+        fn new() -> Self {
+            Self { lengths: [ZERO; VECTORS], bytes: [ZERO; VECTORS] }
+        }
+
+        #[inline]
+        fn apply(&mut self, patch: Patch) {
+            let all = |value: u8| _mm512_set1_epi8(value as i8);
+            let (index, mask, length, byte) = (all(patch.index), all(patch.mask), all(patch.length), all(patch.byte));
+            for at in 0..VECTORS {
+                let indices = _mm512_add_epi8(bytes!(|at| at), all(64 * at as u8));
+                let agrees = _mm512_testn_epi8_mask(_mm512_xor_si512(indices, index), mask);
+                self.lengths[at] = _mm512_mask_mov_epi8(self.lengths[at], agrees, length);
+                self.bytes[at] = _mm512_mask_mov_epi8(self.bytes[at], agrees, byte);
+            }
+        }
+    }
+}
