@@ -11,6 +11,7 @@ use super::{Code, Codebook, Counts, SerialFault, Ties, Tree, coded_bits};
 
 /// A leaf in one word: from the top, the first 48 bits of its code, its byte, and its code's length.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[repr(transparent)]
 pub(crate) struct LeafCode(u64);
 
 impl LeafCode {

@@ -66,7 +66,7 @@ impl RecordReader {
             "a block's header"
         };
         self.advance(window, HEAD_BYTES, part)?;
-        let head = Head::from_bytes(std::array::from_fn(|at| window[at]), self.version);
+        let head = Head::from_bytes(*window.first_chunk().expect("it is whole"), self.version);
         block.head = head.ok_or(Error::Unsupported { field: "block kind", value: window[0] })?;
         if !block.head.is_possible() {
             return Err(Error::damaged(block.offset, "a block's lengths are impossible"));
@@ -77,7 +77,7 @@ impl RecordReader {
         self.advance(window, length, "a block")?;
         self.data_bytes += block.head.data_bytes as u64;
         block.stored_checksum =
-            u32::from_le_bytes(std::array::from_fn(|at| window[length - CHECKSUM_BYTES + at]));
+            u32::from_le_bytes(*window.last_chunk().expect("it is whole"));
         self.checksum = (block.head.kind != Kind::End).then_some(block.stored_checksum);
         Ok(true)
     }

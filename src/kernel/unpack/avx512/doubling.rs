@@ -24,6 +24,9 @@ const BLOCK_BITS: usize = 112;
 /// Three skips of sixteen.
 const MAX_CODES: usize = 48;
 
+/// For each binary digit, a bit for each code number that has it.
+const NUMBERS_WITH: [u64; 6] = [0xAAAA_AAAA_AAAA, 0xCCCC_CCCC_CCCC, 0xF0F0_F0F0_F0F0, 0xFF00_FF00_FF00, 0x0000_FFFF_0000, 0xFFFF_0000_0000];
+
 /// A value for each of 128 bits.
 type PerBit = [__m512i; 2];
 
@@ -37,9 +40,10 @@ for_avx512! {
     pub(super) fn decode<const VECTORS: usize>(table: &Table<VECTORS>, payload: &[u8], bits: Range<usize>, output: &mut Vec<u8>) -> usize {
         let all = |value: usize| _mm512_set1_epi8(value as i8);
         // Hidden from the compiler, a mask stays part of the instruction that it is for.
-        let digits = black_box([0xAAAA, 0xCCCC, 0xF0F0, 0xFF00].map(|digit: u64| digit * 0x1_0001_0001));
+        let [one, two, four, eight, sixteen, thirty_two] = black_box(NUMBERS_WITH);
+        let (mut base, mut entry) = (bits.start / 8 * 8, all(bits.start % 8));
         output.reserve(bits.len() + 64);
-let (mut base, mut entry) = (bits.start / 8 * 8, all(bits.start % 8));
+        let (text, mut length) = (output.as_mut_ptr(), output.len());
         let look_up = |base: usize| {
             let [first_bits, next_bits] = windows::<VECTORS>(payload, base);
             table.finish(table.begin(first_bits), next_bits)
@@ -51,50 +55,43 @@ let (mut base, mut entry) = (bits.start / 8 * 8, all(bits.start % 8));
         }
         loop {
             let old = skips;
-            let (mut starts, mut after) = (entry, [entry; 4]);
+            let [mut first_bits, mut next_bits] = windows::<VECTORS>(payload, base + 2 * BLOCK_BITS);
+            let after_16 = follow(old[4], entry);
             skips[0] = pointers(ahead.lengths);
+            let after_32 = follow(old[4], after_16);
+            let mut starts = [_mm512_mask_mov_epi8(_mm512_mask_mov_epi8(entry, sixteen, after_16), thirty_two, after_32)];
+            let exit = follow(old[4], after_32);
             macro_rules! advance {
-                ($level:literal) => {
-                    starts = _mm512_mask2_permutex2var_epi8(old[$level][0], starts, digits[$level], old[$level][1]);
+                ($level:literal, $numbers:ident) => {
                     skips[$level + 1] = twice(skips[$level]);
-                    if $level < 3 {
-                        after[($level + 1) % 4] = follow(old[4], after[$level]);
-                        settle_vectors!(*std::array::from_mut(&mut after[($level + 1) % 4]));
-                    }
-                    settle_vectors!(*std::array::from_mut(&mut starts), skips[$level + 1]);
+                    starts[0] = _mm512_mask2_permutex2var_epi8(old[$level][0], starts[0], $numbers, old[$level][1]);
+                    settle_vectors!(skips[$level + 1], starts);
                 };
             }
-            let [mut first_bits, mut next_bits] = windows::<VECTORS>(payload, base + 2 * BLOCK_BITS);
-            advance!(0);
             settle_vectors!(first_bits, next_bits);
-            advance!(1);
+            advance!(0, one);
             let mut first = table.begin(first_bits);
             settle_vectors!(first.lengths, first.bytes);
-            advance!(2);
-            advance!(3);
+            advance!(1, two);
+            advance!(2, four);
             let mut found = table.finish(first, next_bits);
-            for later in [0xFFF0, 0xFF00] {
-                starts = _mm512_mask_mov_epi32(starts, later, follow(old[4], starts));
-            }
             settle_vectors!(found.lengths, found.bytes);
+            advance!(3, eight);
 
-            let exit = after[3];
+            let [starts] = starts;
+            // SAFETY: each byte so far had a code that starts in `bits`. There is room for as many
+            // as there are bits, and a vector.
+            unsafe { _mm512_storeu_si512(text.add(length).cast(), follow(bytes, starts)) };
             let reached = usize::from(_mm512_cvtsi512_si32(exit) as u8);
             let count_below = |end| (_mm512_cmpge_epu8_mask(starts, all(end)) | 1 << MAX_CODES).trailing_zeros() as usize;
-            let mut append = |count: usize| {
-                // SAFETY: there is room for a vector, and `count` is less.
-                unsafe {
-                    _mm512_storeu_si512(output.as_mut_ptr().add(output.len()).cast(), follow(bytes, starts));
-                    output.set_len(output.len() + count);
-                }
-            };
             if base + BLOCK_BITS >= bits.end || reached < BLOCK_BITS {
                 let count = count_below(reached.min(bits.end - base));
-                append(count);
+                // SAFETY: each block has stored more bytes than it counted.
+                unsafe { output.set_len(length + count) };
                 let end = _mm512_cvtsi512_si32(_mm512_permutexvar_epi8(all(count), starts)) as u8;
                 return base + if count == MAX_CODES { reached } else { end.into() };
             }
-            append(count_below(BLOCK_BITS));
+            length += count_below(BLOCK_BITS);
             (base, entry) = (base + BLOCK_BITS, _mm512_sub_epi8(exit, all(BLOCK_BITS)));
             (bytes, ahead) = (ahead.bytes, found);
         }
@@ -103,8 +100,9 @@ let (mut base, mut entry) = (bits.start / 8 * 8, all(bits.start % 8));
     /// The first index and the next for each bit of the block at `base`, which is at a byte's edge.
     #[inline]
     fn windows<const VECTORS: usize>(payload: &[u8], base: usize) -> [PerBit; 2] {
-        let present = _bzhi_u32(u32::MAX, payload.len().saturating_sub(base / 8).min(16) as u32) as u16;
-        // SAFETY: the mask keeps the load within `payload`.
+        let rest = payload.get(base / 8..).unwrap_or_default();
+        let present = _bzhi_u32(u32::MAX, rest.len().min(16) as u32) as u16;
+        // SAFETY: the mask keeps the load within `rest`.
         let block = _mm512_castsi128_si512(unsafe { _mm_maskz_loadu_epi8(present, payload.as_ptr().wrapping_add(base / 8).cast()) });
         // Each word serves the eight bits of its top byte.
         let low = _mm512_permutexvar_epi8(reload(&bytes!(|at| (at / 8 + 7 - at % 8) % 16)), block);
@@ -120,7 +118,7 @@ let (mut base, mut entry) = (bits.start / 8 * 8, all(bits.start % 8));
     #[inline]
     fn pointers([low, high]: PerBit) -> PerBit {
         let zero = _mm512_setzero_si512();
-        let high = _mm512_and_si512(high, bytes!(|at| if 64 + at < BLOCK_BITS as u8 { u8::MAX } else { 0 }));
+        let high = _mm512_and_si512(high, reload(&bytes!(|at| if 64 + at < BLOCK_BITS as u8 { u8::MAX } else { 0 })));
         [_mm512_add_epi8(bytes!(|at| at), _mm512_max_epi8(low, zero)), _mm512_add_epi8(bytes!(|at| 64 + at), _mm512_max_epi8(high, zero))]
     }
 

@@ -30,7 +30,7 @@ impl Subtrees {
     #[inline(always)]
     pub(super) fn share_out(
         &mut self,
-        long: impl Iterator<Item = LeafCode>,
+        long: &[LeafCode],
         index_bits: u32,
     ) -> Option<&[Subtree]> {
         let (mut count, mut height) = (0, 0);

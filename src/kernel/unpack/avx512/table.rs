@@ -12,6 +12,7 @@
 //! ```
 
 use std::arch::x86_64::*;
+use std::mem::MaybeUninit;
 
 use super::subtrees::Subtrees;
 use crate::huffman::LeafCode;
@@ -36,8 +37,6 @@ pub(super) struct Entries<const VECTORS: usize> {
 }
 
 /// Entries for every index that agrees with `index` in the bits of `mask`.
-#[derive(Clone, Copy, Default)]
-#[repr(C, align(4))]
 struct Patch {
     index: u8,
     mask: u8,
@@ -56,22 +55,13 @@ impl<const VECTORS: usize> Table<VECTORS> {
             let index_of = |start: u64| (start >> (64 - index_bits)) as u8;
             let top = |bits: u32| (0xFFu32 << (index_bits - bits)) as u8;
 
-            // The leaves are sorted into short and long without a branch on each.
-            let (mut short, mut long) = ([Patch::default(); 256], [0u8; 256]);
-            let (mut shorts, mut longs) = (0, 0);
-            for (number, leaf) in leaves.iter().enumerate() {
-                let length = leaf.length().min(index_bits);
-                short[shorts % 256] = Patch { index: index_of(leaf.start()), mask: top(length), length: length as u8, byte: leaf.byte() };
-                long[longs % 256] = number as u8;
-                longs += usize::from(leaf.length() > index_bits);
-                shorts = number + 1 - longs;
-            }
-            let long = long[..longs].iter().map(|&number| leaves[usize::from(number)]);
+            let mut room = [[MaybeUninit::uninit(); 256 + 8]; 2];
+            let [short, long] = partition(leaves, index_bits, &mut room);
             let mut subtrees = Subtrees::new();
-            let subtrees = subtrees.share_out(long.clone(), index_bits)?;
+            let subtrees = subtrees.share_out(long, index_bits)?;
 
             let (mut second, mut left_out, mut opened) = (Entries::new(), 0, 0);
-            for leaf in long {
+            for &leaf in long {
                 opened += usize::from(leaf.start() << index_bits == 0);
                 let (subtree, needed) = (subtrees[opened - 1], leaf.length() - index_bits);
                 let given = u32::from(subtree.bits);
@@ -87,7 +77,7 @@ impl<const VECTORS: usize> Table<VECTORS> {
                 return None;
             }
             let mut first = Entries::new();
-            short[..shorts].iter().for_each(|&patch| first.apply(patch));
+            for leaf in short { first.apply(Patch { index: index_of(leaf.start()), mask: top(leaf.length()), length: leaf.length() as u8, byte: leaf.byte() }); }
             for subtree in subtrees {
                 first.apply(Patch { index: subtree.index, mask: u8::MAX, length: top(subtree.bits.into()), byte: subtree.base });
             }
@@ -159,5 +149,27 @@ impl<const VECTORS: usize> Entries<VECTORS> {
                 self.bytes[at] = _mm512_mask_mov_epi8(self.bytes[at], agrees, byte);
             }
         }
+    }
+}
+
+for_avx512! {
+    /// The leaves whose codes have up to `bits`, and the others.
+    #[inline]
+    fn partition<'a>(leaves: &[LeafCode], bits: u32, room: &'a mut [[MaybeUninit<LeafCode>; 256 + 8]; 2]) -> [&'a [LeafCode]; 2] {
+        let mut counts = [0; 2];
+        for some in leaves.chunks(8) {
+            let present = _bzhi_u32(u32::MAX, some.len() as u32) as u8;
+            // SAFETY: a leaf is a word, and the mask keeps the load within `some`.
+            let words = unsafe { _mm512_maskz_loadu_epi64(present, some.as_ptr().cast()) };
+            let is_long = _mm512_cmpgt_epu64_mask(_mm512_and_si512(words, _mm512_set1_epi64(0xFF)), _mm512_set1_epi64(bits.into()));
+            for (side, mask) in [present & !is_long, is_long].into_iter().enumerate() {
+                let target = &mut room[side][counts[side]..][..8];
+                // SAFETY: the store is of eight words.
+                unsafe { _mm512_storeu_si512(target.as_mut_ptr().cast(), _mm512_mask_compress_epi64(words, mask, words)) };
+                counts[side] += mask.count_ones() as usize;
+            }
+        }
+        // SAFETY: so many leaves have been stored on each side.
+        [0, 1].map(|side| unsafe { std::slice::from_raw_parts(room[side].as_ptr().cast(), counts[side]) })
     }
 }
