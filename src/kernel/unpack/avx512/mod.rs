@@ -35,9 +35,9 @@ const MAX_SMALL_LEAVES: usize = 120;
 const MAX_LEFT_OUT: u32 = 500;
 /// `doubling` reserves a byte for each bit, so it is given only so many at a time.
 const PART_BITS: usize = 8 << 10;
-/// Where `doubling` stops this soon, rare codes seem to be common, so some bits go without it.
-const EARLY_STOP_BITS: usize = 16;
-const SINGLE_BITS: usize = 64;
+/// Rare codes come in clusters. Where `doubling` stops within so many bits, it resumes only after a
+/// code that is no longer.
+const CLUSTER_BITS: usize = 10;
 
 /// There is one only if the processor has AVX-512.
 pub(super) struct VectorTable(Size);
@@ -130,12 +130,13 @@ fn unpack_unguessed<const VECTORS: usize>(
         let part = position..bits.end.min(position + PART_BITS);
         // SAFETY: there is a table, so the processor has AVX-512.
         position = unsafe { doubling::decode(table, payload, part.clone(), output) };
-        let singly = if position - part.start < EARLY_STOP_BITS { SINGLE_BITS } else { 1 };
-        let resume = part.end.min(position + singly);
-        while position < resume {
-            let byte;
-            (byte, position) = leaves.decode_one(payload, position);
+        let is_cluster = position - part.start <= CLUSTER_BITS;
+        while position < part.end {
+            let (byte, end) = leaves.decode_one(payload, position);
             output.push(byte);
+            if end - std::mem::replace(&mut position, end) <= CLUSTER_BITS || !is_cluster {
+                break;
+            }
         }
     }
     position
