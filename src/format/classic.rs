@@ -32,7 +32,9 @@ impl Header {
     pub(crate) fn write(&self, output: &mut Vec<u8>) {
         let serial_bytes = self.outline.as_ref().map_or(0, Outline::serial_bytes);
         output.extend((serial_bytes as u32).to_le_bytes());
-        self.outline.iter().for_each(|outline| outline.serialize(output));
+        self.outline
+            .iter()
+            .for_each(|outline| kernel::write_outline(Cpu::detect(), outline, output));
         output.extend(self.bits.to_le_bytes());
     }
 

@@ -7,7 +7,7 @@ use std::mem::transmute;
 /// may call each other freely, but any other caller must have checked the level.
 macro_rules! for_avx512 {
     ($($function:item)*) => {$(
-        #[target_feature(enable = "avx512vl,avx512bw,avx512vbmi,avx512vbmi2,bmi1,bmi2,movbe,popcnt")]
+        #[target_feature(enable = "avx512vl,avx512bw,avx512vbmi,avx512vbmi2,avx512bitalg,gfni,bmi1,bmi2,movbe,popcnt")]
         $function
     )*};
 }

@@ -47,6 +47,14 @@ pub(crate) fn read_outline(cpu: Cpu, file: &[u8], length: usize) -> Result<Outli
     )
 }
 
+/// [`Outline::serialize`], compiled for this level.
+pub(crate) fn write_outline(cpu: Cpu, outline: &Outline, output: &mut Vec<u8>) {
+    cpu.run(
+        #[inline(always)]
+        move || outline.serialize(output),
+    );
+}
+
 /// Marks the branch that calls it as rare.
 #[cold]
 #[inline(always)]

@@ -5,7 +5,7 @@ use zap_testkit::data::prose;
 
 use super::kernels::{check_both_ways, own_tree};
 use crate::Ties;
-use crate::fuzz::oracle::check_unpack;
+use crate::fuzz::oracle::{check_count, check_unpack};
 use crate::huffman::Tree;
 use crate::kernel::plain;
 
@@ -118,5 +118,16 @@ fn a_long_stream_that_ends_inside_a_code() {
     let (payload, bits) = plain::encode(&tree.codebook(), &text).unwrap();
     for bits in bits as usize - 12..bits as usize {
         check_unpack(&tree, &payload, bits, bits / 3);
+    }
+}
+
+#[test]
+fn text_with_each_other_byte_and_with_full_tallies() {
+    let text = prose(600);
+    for byte in 0..=255 {
+        for run in [1, 8192 - text.len(), 20_000] {
+            check_count(&[&text[..], &vec![byte; run]].concat());
+        }
+        check_count(&[byte; 8191]);
     }
 }

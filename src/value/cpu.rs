@@ -11,7 +11,7 @@ enum Level {
     Portable,
     /// AVX2, BMI1, BMI2, MOVBE and POPCNT on x86-64, or NEON on aarch64.
     Vectors,
-    /// Those, and AVX-512 VL, BW, VBMI and VBMI2.
+    /// Those, and GFNI, and AVX-512 VL, BW, VBMI, VBMI2 and BITALG.
     Avx512,
 }
 
@@ -58,7 +58,7 @@ fn best_level() -> Level {
     }
     match (
         has!("avx2" "bmi1" "bmi2" "movbe" "popcnt"),
-        has!("avx512vl" "avx512bw" "avx512vbmi" "avx512vbmi2"),
+        has!("avx512vl" "avx512bw" "avx512vbmi" "avx512vbmi2" "avx512bitalg" "gfni"),
     ) {
         (true, true) => Level::Avx512,
         (true, false) => Level::Vectors,

@@ -76,8 +76,7 @@ impl RecordReader {
         next(length, window)?;
         self.advance(window, length, "a block")?;
         self.data_bytes += block.head.data_bytes as u64;
-        block.stored_checksum =
-            u32::from_le_bytes(*window.last_chunk().expect("it is whole"));
+        block.stored_checksum = u32::from_le_bytes(*window.last_chunk().expect("it is whole"));
         self.checksum = (block.head.kind != Kind::End).then_some(block.stored_checksum);
         Ok(true)
     }

@@ -1,9 +1,12 @@
 //! Counting bytes.
 //!
 //! An increment in memory costs more than a cycle, and several if it waits for the last one to
-//! the same counter. Three methods make fewer or more independent increments.
+//! the same counter. Four methods make fewer or more independent increments.
 
 mod common;
+#[cfg(avx512)]
+#[clippy::msrv = "1.89"]
+mod text;
 
 use std::mem::MaybeUninit;
 
@@ -13,6 +16,8 @@ use super::recycle::{Recycled, Shelf};
 use super::zeroed_box;
 use crate::huffman::Counts;
 use crate::value::Cpu;
+#[cfg(avx512)]
+use text::try_count as try_count_text;
 
 /// The method is chosen anew for each span.
 const SPAN_BYTES: usize = 32 << 10;
@@ -20,6 +25,8 @@ const SPAN_BYTES: usize = 32 << 10;
 const MIN_BYTES_FOR_TABLES: usize = 512;
 /// Below this, the same holds for the 256 KiB table of pairs.
 const MIN_BYTES_FOR_PAIRS: usize = 24 << 10;
+/// From here the table of pairs is faster than the vectors of `text` too.
+const MAX_BYTES_FOR_TEXT: usize = 100 << 10;
 const PAIR_CHUNK_BYTES: usize = 512;
 
 thread_local!(static SHELF: Shelf<[u32; PAIRS]> = const { Shelf::new() });
@@ -30,14 +37,23 @@ pub(crate) fn count(cpu: Cpu, data: &[u8]) -> Counts {
     let mut counts = [0; 256];
     match data.len() {
         ..MIN_BYTES_FOR_TABLES => count_singly(data, &mut counts),
-        MIN_BYTES_FOR_TABLES..common::MIN_BYTES => count_in_tables(cpu, data, &mut counts),
+        MIN_BYTES_FOR_TABLES..common::MIN_BYTES => {
+            if !try_count_text(cpu, data, &mut counts) {
+                count_in_tables(cpu, data, &mut counts);
+            }
+        }
         _ => {
             let mut counter = Counter::new(cpu);
             counter.add(data);
-            counts = counter.take();
+            return counter.take();
         }
     }
     counts
+}
+
+#[cfg(not(avx512))]
+fn try_count_text(_: Cpu, _: &[u8], _: &mut Counts) -> bool {
+    false
 }
 
 /// Running counts, with tables that are kept for reuse.
@@ -61,6 +77,10 @@ impl Counter {
                 count_singly(span, &mut self.counts);
             } else if let Some(common) = common::sample(span) {
                 common::count(self.cpu, span, common, &mut self.counts);
+            } else if data.len() < MAX_BYTES_FOR_TEXT
+                && try_count_text(self.cpu, span, &mut self.counts)
+            {
+                continue;
             } else if self.has_pairs_for(data.len()) {
                 self.add_pairs(span);
             } else {

@@ -25,7 +25,14 @@ const BLOCK_BITS: usize = 112;
 const MAX_CODES: usize = 48;
 
 /// For each binary digit, a bit for each code number that has it.
-const NUMBERS_WITH: [u64; 6] = [0xAAAA_AAAA_AAAA, 0xCCCC_CCCC_CCCC, 0xF0F0_F0F0_F0F0, 0xFF00_FF00_FF00, 0x0000_FFFF_0000, 0xFFFF_0000_0000];
+const NUMBERS_WITH: [u64; 6] = [
+    0xAAAA_AAAA_AAAA,
+    0xCCCC_CCCC_CCCC,
+    0xF0F0_F0F0_F0F0,
+    0xFF00_FF00_FF00,
+    0x0000_FFFF_0000,
+    0xFFFF_0000_0000,
+];
 
 /// A value for each of 128 bits.
 type PerBit = [__m512i; 2];

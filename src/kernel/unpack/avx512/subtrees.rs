@@ -28,11 +28,7 @@ impl Subtrees {
     /// The subtrees of the leaves whose codes have over `index_bits`, cut down until they fit in a
     /// level, with bases that keep them apart. Gives `None` if there are too many.
     #[inline(always)]
-    pub(super) fn share_out(
-        &mut self,
-        long: &[LeafCode],
-        index_bits: u32,
-    ) -> Option<&[Subtree]> {
+    pub(super) fn share_out(&mut self, long: &[LeafCode], index_bits: u32) -> Option<&[Subtree]> {
         let (mut count, mut height) = (0, 0);
         for leaf in long {
             let opens = leaf.start() << index_bits == 0;
