@@ -12,7 +12,7 @@ use rustix::process::{
 };
 
 use super::flavour::offspring::Offspring;
-use super::signals::handle;
+use super::signals::handle_if_default;
 use crate::os::{Ending, Limits};
 
 /// A census reads the whole process table, so it is taken no more often than this.
@@ -95,14 +95,8 @@ impl Interrupts {
         extern "C" fn note(signal: c_int) {
             PENDING.store(signal, SeqCst);
         }
-        let catch = |&signal: &c_int| {
-            // SAFETY: zeros are a valid `sigaction`, and the handler only stores an atomic.
-            unsafe {
-                let mut old: libc::sigaction = std::mem::zeroed();
-                libc::sigaction(signal, std::ptr::null(), &mut old);
-                (old.sa_sigaction == libc::SIG_DFL).then(|| handle(signal, note)).is_some()
-            }
-        };
+        // SAFETY: the handler only stores an atomic.
+        let catch = |&signal: &c_int| unsafe { handle_if_default(signal, note) };
         Self(
             [libc::SIGHUP, libc::SIGINT, libc::SIGQUIT, libc::SIGTERM]
                 .into_iter()

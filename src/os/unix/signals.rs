@@ -36,6 +36,25 @@ pub(super) unsafe fn handle(signal: c_int, handler: extern "C" fn(c_int)) {
     }
 }
 
+/// As [`handle`], unless the signal is ignored, is handled already, or does not exist. Tells
+/// whether it was none of those.
+///
+/// # Safety
+/// `handler` must be async-signal-safe.
+pub(super) unsafe fn handle_if_default(signal: c_int, handler: extern "C" fn(c_int)) -> bool {
+    // SAFETY: zeros are a valid `sigaction`, and the caller vouches for the handler. Installing it
+    // fails harmlessly for a signal that cannot be caught.
+    unsafe {
+        let mut old: libc::sigaction = std::mem::zeroed();
+        let is_default = libc::sigaction(signal, ptr::null(), &mut old) == 0
+            && old.sa_sigaction == libc::SIG_DFL;
+        if is_default {
+            handle(signal, handler);
+        }
+        is_default
+    }
+}
+
 /// Catches every signal that would end the process. One that is ignored, as under nohup, stays so.
 fn catch_fatal_signals() {
     const NEVER_FATAL: [c_int; 7] = [
@@ -50,16 +69,8 @@ fn catch_fatal_signals() {
     let is_fatal =
         |signal: &c_int| !NEVER_FATAL.contains(signal) && !HARMLESS_SIGNALS.contains(signal);
     for signal in (1..=LAST_SIGNAL).filter(is_fatal) {
-        // SAFETY: zeros are a valid `sigaction`, and the handler is async-signal-safe. The calls
-        // fail harmlessly for a signal that cannot be caught.
-        unsafe {
-            let mut old: libc::sigaction = std::mem::zeroed();
-            if libc::sigaction(signal, ptr::null(), &mut old) == 0
-                && old.sa_sigaction == libc::SIG_DFL
-            {
-                handle(signal, on_termination);
-            }
-        }
+        // SAFETY: the handler is async-signal-safe.
+        unsafe { handle_if_default(signal, on_termination) };
     }
 }
 

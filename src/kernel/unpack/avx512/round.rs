@@ -161,32 +161,32 @@ impl Round {
             fn take_steps(&mut self, table: &Table<4>, first_step: usize, ahead: [*const u8; 2]) {
                 const ODD_LANES: u64 = 0xAAAA_AAAA_AAAA_AAAA;
                 let steps = &mut self.steps[first_step..][..HALF];
-                let (mut windows, mut shifts) = ([[[ZERO; 4]; 2]; SETS], [[ZERO; 2]; SETS]);
-                for (window, planes) in windows.as_flattened_mut().iter_mut().zip(self.planes.as_flattened()) {
-                    *window = [reload(&planes[0]), reload(&planes[1]), reload(&planes[2]), reload(&planes[3])];
+                let (mut fronts, mut shifts) = ([[[ZERO; 4]; 2]; SETS], [[ZERO; 2]; SETS]);
+                for (front, planes) in fronts.as_flattened_mut().iter_mut().zip(self.planes.as_flattened()) {
+                    *front = [reload(&planes[0]), reload(&planes[1]), reload(&planes[2]), reload(&planes[3])];
                 }
                 // Only the first plane is needed at once. The others are shifted during the next look-up,
                 // and only while a later step can reach them.
                 macro_rules! steps {
                     ($($step:literal)*) => {$(
                         let later_steps = HALF - 1 - $step;
-                        let crossed = from_fn::<_, SETS, _>(|set| _mm512_shrdi_epi16::<8>(windows[set][0][0], windows[set][1][0]));
-                        let next_bits = from_fn(|set| _mm512_mask_blend_epi8(ODD_LANES, windows[set][0][0], crossed[set]));
-                        let first_bits = from_fn(|set| _mm512_mask_blend_epi8(ODD_LANES, crossed[set], windows[set][1][0]));
+                        let crossed = from_fn::<_, SETS, _>(|set| _mm512_shrdi_epi16::<8>(fronts[set][0][0], fronts[set][1][0]));
+                        let next_bits = from_fn(|set| _mm512_mask_blend_epi8(ODD_LANES, fronts[set][0][0], crossed[set]));
+                        let first_bits = from_fn(|set| _mm512_mask_blend_epi8(ODD_LANES, crossed[set], fronts[set][1][0]));
                         let mut first = table.begin::<SETS>(first_bits);
                         settle_vectors!(first.lengths, first.bytes);
-                        for (window, &bits) in windows.as_flattened_mut().iter_mut().zip(shifts.as_flattened()) {
-                            let [_, b, c, d] = shift(*window, bits);
-                            *window = [window[0], b, c, d];
-                            settle_vectors!(window[1..=later_steps.min(3)]);
+                        for (front, &bits) in fronts.as_flattened_mut().iter_mut().zip(shifts.as_flattened()) {
+                            let [_, b, c, d] = shift(*front, bits);
+                            *front = [front[0], b, c, d];
+                            settle_vectors!(front[1..=later_steps.min(3)]);
                         }
                         let found = table.finish(first, next_bits);
                         for set in 0..SETS {
                             self.lengths[$step].put_set(set, found.lengths[set]);
                             shifts[set] = by_parity(found.lengths[set]);
-                            for (window, bits) in windows[set].iter_mut().zip(shifts[set]) {
-                                window[0] = shift(*window, bits)[0];
-                                settle_vectors!(window[..later_steps.min(1)]);
+                            for (front, bits) in fronts[set].iter_mut().zip(shifts[set]) {
+                                front[0] = shift(*front, bits)[0];
+                                settle_vectors!(front[..later_steps.min(1)]);
                             }
                         }
                         for set in 0..SETS {
