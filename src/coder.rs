@@ -3,7 +3,7 @@
 use std::fmt;
 
 use crate::huffman::{Outline, Ties};
-use crate::kernel::{self, BitBuffer, Carry, MessageTable, Packer};
+use crate::kernel::{self, BitBuffer, Carry, MessageTable, Packer, UnfinishedCode};
 use crate::steps::Tree;
 use crate::value::{Cpu, Error, Result};
 
@@ -96,9 +96,7 @@ impl Coder {
         let cut_short = || Error::Truncated { length: packed.len() as u64, part: "the coded bits" };
         let bits = usize::try_from(bits).ok().filter(|bits| bits.div_ceil(8) <= packed.len());
         let bits = bits.ok_or_else(cut_short)?;
-        self.table
-            .unpack(packed, bits, output)
-            .map_err(|code| Error::Mismatch { bit: code.start as u64, path: None })
+        self.table.unpack(packed, bits, output).map_err(UnfinishedCode::into_error)
     }
 }
 

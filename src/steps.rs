@@ -16,7 +16,7 @@
 
 pub use crate::huffman::Code;
 use crate::huffman::{self, Ties};
-use crate::kernel::{self, plain};
+use crate::kernel::{self, UnfinishedCode, plain};
 use crate::value::{Cpu, Error, Result};
 
 /// How often each byte value occurs in `data`.
@@ -92,7 +92,7 @@ impl Tree {
         let payload = plain::to_bytes(digits.bytes().map(|digit| digit == b'1'));
         let mut data = Vec::new();
         plain::decode(&self.0, &payload, digits.len(), &mut data)
-            .map_err(|code| Error::Mismatch { bit: code.start as u64, path: None })?;
+            .map_err(UnfinishedCode::into_error)?;
         Ok(data)
     }
 }

@@ -1,5 +1,6 @@
 //! Opening the files that a command line names, where `-` is a standard stream.
 
+use std::io::{self, IsTerminal};
 use std::path::Path;
 
 use super::messages;
@@ -29,4 +30,18 @@ pub(super) fn create_output(path: &Path, inputs: &[&Input]) -> Result<Output> {
     }?;
     output.existing().into_iter().for_each(messages::keep_clear_of);
     Ok(output)
+}
+
+pub(super) fn is_terminal(output: &Output) -> bool {
+    output.existing().is_some_and(IsTerminal::is_terminal)
+}
+
+/// Fails unless `output` is fit for compressed bytes.
+pub(super) fn refuse_terminal(output: &Output) -> io::Result<()> {
+    match is_terminal(output) {
+        true => Err(io::Error::other(
+            "compressed bytes would garble the terminal; redirect them or name a file",
+        )),
+        false => Ok(()),
+    }
 }

@@ -3,7 +3,7 @@
 use super::text;
 use crate::format::classic::{Header, stamp};
 use crate::huffman::{Outline, Tree};
-use crate::kernel::plain;
+use crate::kernel::{UnfinishedCode, plain};
 use crate::value::{Error, Format, Result};
 
 /// Reads the handout's string, in which a leaf's byte is raw or `\xHH`.
@@ -47,7 +47,7 @@ impl Bits {
     pub(crate) fn decode(&self, tree: &Tree<u8>) -> (Vec<u8>, Result<()>) {
         let mut text = Vec::new();
         let ending = plain::decode(tree, &self.packed, self.count, &mut text);
-        (text, ending.map_err(|code| Error::Mismatch { bit: code.start as u64, path: None }))
+        (text, ending.map_err(UnfinishedCode::into_error))
     }
 
     /// A file of either edition, whether or not the bits fit `tree`.

@@ -51,14 +51,10 @@ fn run(request: &Request) -> Result<()> {
         };
     }
     let output = paths::create_output(&request.output, &[&input])?;
-    let to_terminal = output.existing().is_some_and(IsTerminal::is_terminal);
-    if is_compressing && to_terminal {
-        let cause = io::Error::other(
-            "compressed bytes would garble the terminal; redirect them or name a file",
-        );
-        return Err(Error::Write(cause).in_file(output.name()));
+    if is_compressing {
+        paths::refuse_terminal(&output).map_err(Error::Write).in_file(output.name())?;
     }
-    if !request.is_quiet && !to_terminal && io::stderr().is_terminal() {
+    if !request.is_quiet && !paths::is_terminal(&output) && io::stderr().is_terminal() {
         input.watch(progress::watcher());
     }
     let name = ShownPath(input.name()).to_string();

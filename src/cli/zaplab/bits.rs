@@ -6,16 +6,16 @@ use std::path::{Path, PathBuf};
 
 use clap::{ArgGroup, ValueEnum};
 
-use super::files::{self, Loaded};
+use super::files::{self, Contents, Loaded};
 use super::inspect::{conclude, warn_if_not_own_tree};
 use super::tree::Source;
 use crate::cli::messages::{self, warn};
-use crate::cli::paths::is_standard;
+use crate::cli::paths::{is_standard, refuse_terminal};
 use crate::huffman::Tree;
 use crate::lab::bits::spell;
 use crate::lab::serial::Bits;
 use crate::lab::stored::Stored;
-use crate::value::{Error, Format, InFile, Result};
+use crate::value::{Format, InFile, Result};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -77,17 +77,14 @@ fn read_digits(typed: OsString) -> Result<Bits> {
 }
 
 fn write_zap_file(tree: &Tree<u8>, bits: &Bits, edition: Edition, path: PathBuf) -> Result<()> {
-    if is_standard(&path) && io::stdout().is_terminal() {
-        return Err(Error::invalid(
-            "compressed bytes would garble the terminal; redirect them or name a file",
-        ));
-    }
     let edition = match edition {
         Edition::Zap => Format::Zap,
         Edition::Zap2022 => Format::Zap2022,
     };
     let file = bits.zap_file(Some(tree), edition)?;
-    files::write_together(&[], &[(path, &|output| output.write_all(&file))])?;
+    let contents: Contents =
+        &|output| refuse_terminal(output.get_ref()).and_then(|()| output.write_all(&file));
+    files::write_together(&[], &[(path, contents)])?;
     if bits.decode(tree).1.is_err() {
         warn("zaplab: warning: the bits end inside a code, so the file will not unzip");
     }

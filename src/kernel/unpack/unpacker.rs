@@ -8,6 +8,7 @@ use super::leaves::Leaves;
 use super::room::Room;
 use super::scalar;
 use super::table::{DecodeTable, Method};
+use crate::value::Error;
 
 /// The bits end inside the code that begins at bit `start`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -16,6 +17,10 @@ pub(crate) struct UnfinishedCode {
 }
 
 impl UnfinishedCode {
+    pub(crate) fn into_error(self) -> Error {
+        Error::Mismatch { bit: self.start as u64, path: None }
+    }
+
     /// Only the last code can be unfinished, and its start is found by going over them again.
     #[cold]
     pub(super) fn last_in(leaves: &Leaves, payload: &[u8], bits: Range<usize>) -> Self {

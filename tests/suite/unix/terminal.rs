@@ -28,6 +28,19 @@ fn compressed_bytes_are_not_written_to_a_terminal() {
 }
 
 #[test]
+fn nor_is_a_file_made_of_typed_bits_under_any_name() {
+    let folder = Folder::new();
+    for name in ["-", "/dev/stdout"] {
+        let args = ["bits", "--serial", "ILaLb", "--digits", "01", "--output", name];
+        let screen = pty::screen(folder.process("zaplab").args(args), |_| ());
+        assert!(
+            screen.contains("would garble the terminal") && !screen.contains("ZAP"),
+            "{screen}"
+        );
+    }
+}
+
+#[test]
 fn slow_work_shows_a_bar_only_on_a_terminal() {
     use std::io::Write;
     let script = "zap zap --format blocks - out";
