@@ -24,7 +24,7 @@ const SPAN_BYTES: usize = 32 << 10;
 /// Below this, clearing and summing several tables costs more than it saves.
 const MIN_BYTES_FOR_TABLES: usize = 512;
 /// Below this, the same holds for the 256 KiB table of pairs.
-const MIN_BYTES_FOR_PAIRS: usize = 24 << 10;
+const MIN_BYTES_FOR_PAIRS: usize = 48 << 10;
 /// From here the table of pairs is faster than the vectors of `text` too.
 const MAX_BYTES_FOR_TEXT: usize = 100 << 10;
 const PAIR_CHUNK_BYTES: usize = 512;
