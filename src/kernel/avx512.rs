@@ -4,10 +4,12 @@ use std::arch::x86_64::*;
 use std::mem::transmute;
 
 /// Compiles functions for the level that [`Cpu::has_avx512`](crate::value::Cpu) stands for. They
-/// may call each other freely, but any other caller must have checked the level.
+/// may call each other freely, but any other caller must have checked the level. Call this with
+/// round brackets, or rustfmt skips the functions.
 macro_rules! for_avx512 {
     ($($function:item)*) => {$(
-        #[target_feature(enable = "avx512vl,avx512bw,avx512vbmi,avx512vbmi2,avx512bitalg,gfni,bmi1,bmi2,movbe,popcnt")]
+        #[target_feature(enable = "avx512vl,avx512bw,avx512vbmi,avx512vbmi2,avx512bitalg,gfni")]
+        #[target_feature(enable = "bmi1,bmi2,movbe,popcnt")]
         $function
     )*};
 }
@@ -44,15 +46,19 @@ macro_rules! settle_vectors {
             #[allow(unused_unsafe)]
             // SAFETY: the assembly is a comment. It changes nothing.
             unsafe {
-                std::arch::asm!("/* {0} */", inout(zmm_reg) *vector, options(nomem, nostack, preserves_flags));
+                std::arch::asm!(
+                    "/* {0} */",
+                    inout(zmm_reg) *vector,
+                    options(nomem, nostack, preserves_flags),
+                );
             }
         }
     )*};
 }
 pub(super) use settle_vectors;
 
-/// Loads a vector just where it is written to. Left free, the compiler loads too many too early,
-/// and then copies them to the stack.
+/// Loads a vector at this very point. Left free, the compiler loads too many too early, and then
+/// copies them to the stack.
 #[inline(always)]
 pub(super) fn reload(vector: &__m512i) -> __m512i {
     // SAFETY: it is a reference.
@@ -85,3 +91,13 @@ pub(super) unsafe fn look_up<const VECTORS: usize, const COUNT: usize>(
     }
     entries
 }
+
+for_avx512!(
+    /// Up to 64 bytes, and zeros after them.
+    #[inline]
+    pub(super) fn load_start(bytes: &[u8]) -> __m512i {
+        let present = _bzhi_u64(u64::MAX, bytes.len().min(64) as u32);
+        // SAFETY: the mask keeps the load within `bytes`.
+        unsafe { _mm512_maskz_loadu_epi8(present, bytes.as_ptr().cast()) }
+    }
+);

@@ -15,7 +15,7 @@ use std::mem::MaybeUninit;
 
 use super::count_singly;
 use crate::huffman::Counts;
-use crate::kernel::avx512::{ZERO, bytes, for_avx512, from_bytes, reload};
+use crate::kernel::avx512::{ZERO, bytes, for_avx512, load_start, reload};
 use crate::kernel::cpu::prefetch_far;
 use crate::value::Cpu;
 
@@ -36,10 +36,11 @@ pub(super) fn try_count(cpu: Cpu, span: &[u8], counts: &mut Counts) -> bool {
     cpu.has_avx512() && unsafe { count_if_text(span, counts) }
 }
 
-for_avx512! {
+for_avx512!(
     fn count_if_text(span: &[u8], counts: &mut Counts) -> bool {
-        let others = |chunk: &[u8]| chunk.first_chunk().map_or(0, |&bytes| others_in(from_bytes(bytes)).count_ones());
-        let is_text = span.chunks_exact(64).take(SAMPLE_BYTES / 64).map(others).sum::<u32>() <= MAX_OTHERS;
+        let others = |chunk| others_in(load_start(chunk)).count_ones();
+        let is_text =
+            span.chunks_exact(64).take(SAMPLE_BYTES / 64).map(others).sum::<u32>() <= MAX_OTHERS;
         if is_text {
             span.chunks(64 * PART_VECTORS).for_each(|part| count_part(part, counts));
         }
@@ -50,7 +51,11 @@ for_avx512! {
     #[inline]
     fn others_in(bytes: __m512i) -> u64 {
         let is_below_space = _mm512_cmplt_epi8_mask(bytes, _mm512_set1_epi8(32));
-        _mm512_mask_cmpneq_epi8_mask(is_below_space, _mm512_and_si512(bytes, _mm512_set1_epi8(!7)), _mm512_set1_epi8(8))
+        _mm512_mask_cmpneq_epi8_mask(
+            is_below_space,
+            _mm512_and_si512(bytes, _mm512_set1_epi8(!7)),
+            _mm512_set1_epi8(8),
+        )
     }
 
     fn count_part(part: &[u8], counts: &mut Counts) {
@@ -59,16 +64,13 @@ for_avx512! {
         let mut others = [MaybeUninit::<u8>::uninit(); 64 * PART_VECTORS];
         let mut other_count = 0;
         for (chunk, text) in part.chunks(64).zip(&mut text) {
-            let present = _bzhi_u64(u64::MAX, chunk.len() as u32);
-            // SAFETY: the mask keeps the load within `chunk`. Each chunk before this one has added at
-            // most 64 others, so there is room for 64 more.
-            unsafe {
-                let bytes = _mm512_maskz_loadu_epi8(present, chunk.as_ptr().cast());
-                let is_other = others_in(bytes) & present;
-                text.write(_mm512_mask_mov_epi8(bytes, is_other, ZERO));
-                _mm512_storeu_si512(others.as_mut_ptr().add(other_count).cast(), _mm512_mask_compress_epi8(bytes, is_other, bytes));
-                other_count += is_other.count_ones() as usize;
-            }
+            let bytes = load_start(chunk);
+            let is_other = _bzhi_u64(others_in(bytes), chunk.len() as u32);
+            text.write(_mm512_mask_mov_epi8(bytes, is_other, ZERO));
+            let packed = _mm512_mask_compress_epi8(bytes, is_other, bytes);
+            // SAFETY: each chunk so far has added at most 64 others, so there is room for 64 more.
+            unsafe { _mm512_storeu_si512(others.as_mut_ptr().add(other_count).cast(), packed) };
+            other_count += is_other.count_ones() as usize;
         }
         let vectors = part.len().div_ceil(64);
         text[vectors..][..BLOCK].fill(MaybeUninit::new(ZERO));
@@ -80,11 +82,16 @@ for_avx512! {
             )
         };
         for (pass, group) in GROUPS.into_iter().enumerate() {
-// The next part arrives meanwhile, a line for each block.
-let ahead = part.as_ptr_range().end.wrapping_add(64 * pass * text.len());
+            // The next part arrives meanwhile, a line for each block.
+            let ahead = part.as_ptr_range().end.wrapping_add(64 * pass * text.len());
             let counts = counts[8 * group..][..8].as_mut_ptr().cast();
             // SAFETY: eight counts are a vector.
-            unsafe { _mm512_storeu_si512(counts, _mm512_add_epi64(_mm512_loadu_si512(counts), count_group(text, group, ahead))) };
+            unsafe {
+                _mm512_storeu_si512(
+                    counts,
+                    _mm512_add_epi64(_mm512_loadu_si512(counts), count_group(text, group, ahead)),
+                )
+            };
         }
         count_singly(others, counts);
     }
@@ -93,13 +100,17 @@ let ahead = part.as_ptr_range().end.wrapping_add(64 * pass * text.len());
     #[inline]
     fn count_group(text: &[[__m512i; BLOCK]], group: usize, ahead: *const u8) -> __m512i {
         const BITS: __m512i = bytes!(|at| 1 << (at % 8));
-        let [low, high] = [bytes!(|at| at / 8), bytes!(|at| 8 + at / 8)]
-            .map(|groups| _mm512_maskz_mov_epi8(_mm512_cmpeq_epi8_mask(groups, _mm512_set1_epi8(group as i8)), BITS));
+        let [low, high] = [bytes!(|at| at / 8), bytes!(|at| 8 + at / 8)].map(|groups| {
+            _mm512_maskz_mov_epi8(
+                _mm512_cmpeq_epi8_mask(groups, _mm512_set1_epi8(group as i8)),
+                BITS,
+            )
+        });
         // Each byte of a word gets the number of the word's bytes that have that bit.
         let tally = |digit| _mm512_popcnt_epi8(_mm512_gf2p8affine_epi64_epi8::<0>(BITS, digit));
         let (mut ones, mut twos, mut fours, mut eights_tally) = (ZERO, ZERO, ZERO, ZERO);
         for (line, block) in text.iter().enumerate() {
-prefetch_far(ahead.wrapping_add(64 * line));
+            prefetch_far(ahead.wrapping_add(64 * line));
             let bits = |at: usize| _mm512_permutex2var_epi8(low, reload(&block[at]), high);
             let mut add_two = |at: usize| add(&mut ones, bits(at), bits(at + 1));
             let mut add_four = |at: usize| add(&mut twos, add_two(at), add_two(at + 2));
@@ -107,8 +118,13 @@ prefetch_far(ahead.wrapping_add(64 * line));
             eights_tally = _mm512_add_epi8(eights_tally, tally(eights));
         }
         let double_and_add = |sum, digit| _mm512_add_epi8(_mm512_add_epi8(sum, sum), tally(digit));
-        let total = |tally| _mm512_sad_epu8(_mm512_permutexvar_epi8(bytes!(|at| at % 8 * 8 + at / 8), tally), ZERO);
-        _mm512_add_epi64(_mm512_slli_epi64::<3>(total(eights_tally)), total(double_and_add(double_and_add(tally(fours), twos), ones)))
+        let total = |tally| {
+            _mm512_sad_epu8(_mm512_permutexvar_epi8(bytes!(|at| at % 8 * 8 + at / 8), tally), ZERO)
+        };
+        _mm512_add_epi64(
+            _mm512_slli_epi64::<3>(total(eights_tally)),
+            total(double_and_add(double_and_add(tally(fours), twos), ones)),
+        )
     }
 
     /// Adds two bits to each of `digit`'s, and returns the carries.
@@ -120,4 +136,4 @@ prefetch_far(ahead.wrapping_add(64 * line));
         *digit = _mm512_ternarylogic_epi32::<PARITY>(*digit, first, second);
         _mm512_ternarylogic_epi32::<CARRY>(first, second, *digit)
     }
-}
+);

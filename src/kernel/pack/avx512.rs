@@ -14,7 +14,7 @@ use std::arch::x86_64::*;
 
 use super::bit_buffer::BitBuffer;
 use super::table::{ByteTable, LENGTH_BITS, LENGTH_MASK};
-use crate::kernel::avx512::{ZERO, bytes, for_avx512, from_bytes, look_up};
+use crate::kernel::avx512::{ZERO, bytes, for_avx512, from_bytes, load_start, look_up};
 use crate::kernel::cpu::prefetch_beyond;
 use crate::value::Cpu;
 
@@ -87,8 +87,8 @@ impl VectorCodes {
     #[inline(always)]
     fn pack_start(&self, data: &[u8], output: &mut BitBuffer) -> usize {
         let mut packed = 0;
-        // SAFETY: `new` checked the level. Each code has at most two bytes, and a block stores at most
-        // 128 from where it starts.
+        // SAFETY: `new` checked the level. Each code has at most two bytes, and a block stores at
+        // most 128 from where it starts.
         unsafe {
             output.write_bytes(2 * data.len() + 128, |target, carry, carry_bits| {
                 let bits;
@@ -99,19 +99,33 @@ impl VectorCodes {
         packed
     }
 
-    for_avx512! {
+    for_avx512!(
         fn convert(table: &ByteTable, typical_length: usize) -> Self {
             let none = [ZERO; 4];
-            let mut codes = Self { lengths: none, highs: none, lows: none, is_narrow: typical_length <= MAX_NARROW_LENGTH };
+            let mut codes = Self {
+                lengths: none,
+                highs: none,
+                lows: none,
+                is_narrow: typical_length <= MAX_NARROW_LENGTH,
+            };
             for (at, entries) in table.chunks_exact(64).enumerate() {
                 let quarter = |at: usize| {
                     // SAFETY: the load is of 16 of the 64 entries.
                     let entries = unsafe { _mm512_loadu_si512(entries[16 * at..].as_ptr().cast()) };
                     let lengths = _mm512_and_si512(entries, _mm512_set1_epi32(LENGTH_MASK as i32));
-                    _mm512_or_si512(_mm512_rorv_epi32(_mm512_srli_epi32::<LENGTH_BITS>(entries), lengths), lengths)
+                    _mm512_or_si512(
+                        _mm512_rorv_epi32(_mm512_srli_epi32::<LENGTH_BITS>(entries), lengths),
+                        lengths,
+                    )
                 };
                 let [a, b, c, d] = [quarter(0), quarter(1), quarter(2), quarter(3)];
-                let pick = |order| _mm512_mask_blend_epi64(0xF0, _mm512_permutex2var_epi8(a, order, b), _mm512_permutex2var_epi8(c, order, d));
+                let pick = |order| {
+                    _mm512_mask_blend_epi64(
+                        0xF0,
+                        _mm512_permutex2var_epi8(a, order, b),
+                        _mm512_permutex2var_epi8(c, order, d),
+                    )
+                };
                 let lengths = pick(bytes!(|at| at % 32 * 4));
                 let is_long = _mm512_cmpgt_epu8_mask(lengths, _mm512_set1_epi8(MAX_BITS as i8));
                 codes.lengths[at] = _mm512_mask_set1_epi8(lengths, is_long, ABSENT);
@@ -125,13 +139,22 @@ impl VectorCodes {
         ///
         /// # Safety
         /// `target` must have room for twice `data` and 128 bytes.
-        unsafe fn pack_blocks(&self, data: &[u8], target: *mut u8, carry: u8, carry_bits: usize) -> (usize, usize) {
-            let mut writer = Writer { next: target, tails: _mm512_set1_epi8(carry as i8), total: _mm512_set1_epi64(carry_bits as i64) };
+        unsafe fn pack_blocks(
+            &self,
+            data: &[u8],
+            target: *mut u8,
+            carry: u8,
+            carry_bits: usize,
+        ) -> (usize, usize) {
+            let mut writer = Writer {
+                next: target,
+                tails: _mm512_set1_epi8(carry as i8),
+                total: _mm512_set1_epi64(carry_bits as i64),
+            };
             let mut rest = data;
             let (block, count) = loop {
                 let Some((block, after)) = rest.split_first_chunk::<64>() else {
-                    // SAFETY: the mask keeps the load within `rest`.
-                    break (unsafe { _mm512_maskz_loadu_epi8(_bzhi_u64(u64::MAX, rest.len() as u32), rest.as_ptr().cast()) }, rest.len());
+                    break (load_start(rest), rest.len());
                 };
                 prefetch_beyond(block);
                 let block = from_bytes(*block);
@@ -150,9 +173,15 @@ impl VectorCodes {
             let [lengths, highs, lows] = self.look_up(block);
             // The last block is short. Seven zeros after its codes bring out the last byte.
             let limit = _mm512_set1_epi8(count as i8);
-            let (present, padding) = (_mm512_cmplt_epu8_mask(ORDER, limit), _mm512_cmpeq_epu8_mask(ORDER, limit));
-            let lengths = _mm512_mask_mov_epi8(_mm512_maskz_set1_epi8(padding, 7), present, lengths);
-            let strings = join(lengths, _mm512_maskz_mov_epi8(present, highs), _mm512_maskz_mov_epi8(present, lows));
+            let (present, padding) =
+                (_mm512_cmplt_epu8_mask(ORDER, limit), _mm512_cmpeq_epu8_mask(ORDER, limit));
+            let lengths =
+                _mm512_mask_mov_epi8(_mm512_maskz_set1_epi8(padding, 7), present, lengths);
+            let strings = join(
+                lengths,
+                _mm512_maskz_mov_epi8(present, highs),
+                _mm512_maskz_mov_epi8(present, lows),
+            );
             // SAFETY: the caller vouches for the room.
             unsafe { writer.write(strings, self.is_narrow) };
             let total = _mm_cvtsi128_si64(_mm512_castsi512_si128(writer.total)) as usize;
@@ -163,15 +192,21 @@ impl VectorCodes {
         fn look_up(&self, block: __m512i) -> [__m512i; 3] {
             let block = _mm512_shuffle_epi8(block, ORDER);
             // SAFETY: this function has the same needs.
-            unsafe { [look_up(&self.lengths, [block])[0], look_up(&self.highs, [block])[0], look_up(&self.lows, [block])[0]] }
+            unsafe {
+                [
+                    look_up(&self.lengths, [block])[0],
+                    look_up(&self.highs, [block])[0],
+                    look_up(&self.lows, [block])[0],
+                ]
+            }
         }
-    }
+    );
 }
 
 /// Where each byte of a block comes from, so that joining halves of 16 bytes joins neighbours.
 const ORDER: __m512i = bytes!(|at| at / 16 * 16 + (at.reverse_bits() >> 4));
 
-for_avx512! {
+for_avx512!(
     #[inline]
     fn join(lengths: __m512i, highs: __m512i, lows: __m512i) -> Strings {
         let mut strings = Strings { high: highs, low: lows, lengths };
@@ -186,15 +221,33 @@ for_avx512! {
                 };
             };
         }
-        join_neighbours!(_mm512_unpacklo_epi8, _mm512_unpackhi_epi8, _mm512_add_epi16, _mm512_srlv_epi16, _mm512_shrdv_epi16);
-        join_neighbours!(_mm512_unpacklo_epi16, _mm512_unpackhi_epi16, _mm512_add_epi32, _mm512_srlv_epi32, _mm512_shrdv_epi32);
-        join_neighbours!(_mm512_unpacklo_epi32, _mm512_unpackhi_epi32, _mm512_add_epi64, _mm512_srlv_epi64, _mm512_shrdv_epi64);
+        join_neighbours!(
+            _mm512_unpacklo_epi8,
+            _mm512_unpackhi_epi8,
+            _mm512_add_epi16,
+            _mm512_srlv_epi16,
+            _mm512_shrdv_epi16
+        );
+        join_neighbours!(
+            _mm512_unpacklo_epi16,
+            _mm512_unpackhi_epi16,
+            _mm512_add_epi32,
+            _mm512_srlv_epi32,
+            _mm512_shrdv_epi32
+        );
+        join_neighbours!(
+            _mm512_unpacklo_epi32,
+            _mm512_unpackhi_epi32,
+            _mm512_add_epi64,
+            _mm512_srlv_epi64,
+            _mm512_shrdv_epi64
+        );
         strings
     }
-}
+);
 
 impl Writer {
-    for_avx512! {
+    for_avx512!(
         /// Only the last string that is not empty may have fewer than 8 bits.
         ///
         /// # Safety
@@ -204,7 +257,10 @@ impl Writer {
             // Each word gets the lengths of those before it, one in each byte, and adds them up.
             const EARLIER: u64 = 0x7F3F_1F0F_0703_0100;
             let spread = _mm512_permutexvar_epi8(bytes!(|at| at % 8 * 8), lengths);
-            let starts = _mm512_add_epi64(self.total, _mm512_sad_epu8(_mm512_maskz_mov_epi8(EARLIER, spread), ZERO));
+            let starts = _mm512_add_epi64(
+                self.total,
+                _mm512_sad_epu8(_mm512_maskz_mov_epi8(EARLIER, spread), ZERO),
+            );
             self.total = _mm512_add_epi64(self.total, _mm512_sad_epu8(spread, ZERO));
             let offsets = _mm512_and_si512(starts, _mm512_set1_epi64(7));
             let ends = _mm512_add_epi64(offsets, lengths);
@@ -212,29 +268,46 @@ impl Writer {
             let is_wide = _mm512_cmpgt_epu64_mask(lengths, _mm512_set1_epi64(64));
             let mut store = |bytes: __m512i, ends: __m512i, byte_ends: __m512i| {
                 let is_whole = _mm512_cmpge_epu8_mask(ends, byte_ends);
-                // SAFETY: the caller vouches for the room, and the first store keeps at most 64 bytes.
+                // SAFETY: the caller vouches for the room, and a store keeps at most 64 bytes.
                 unsafe {
-                    _mm512_storeu_si512(self.next.cast(), _mm512_mask_compress_epi8(bytes, is_whole, bytes));
+                    _mm512_storeu_si512(
+                        self.next.cast(),
+                        _mm512_mask_compress_epi8(bytes, is_whole, bytes),
+                    );
                     self.next = self.next.add(is_whole.count_ones() as usize);
                 }
             };
             let tails = _mm512_rolv_epi64(high, lengths);
             if is_narrow && is_wide == 0 {
-                let words = _mm512_shrdv_epi64(high, _mm512_alignr_epi64::<7>(tails, self.tails), offsets);
-                store(_mm512_shuffle_epi8(words, bytes!(|at| (at % 16) ^ 7)), _mm512_shuffle_epi8(ends, bytes!(|at| at & 8)), bytes!(|at| at % 8 * 8 + 8));
+                let words =
+                    _mm512_shrdv_epi64(high, _mm512_alignr_epi64::<7>(tails, self.tails), offsets);
+                store(
+                    _mm512_shuffle_epi8(words, bytes!(|at| (at % 16) ^ 7)),
+                    _mm512_shuffle_epi8(ends, bytes!(|at| at & 8)),
+                    bytes!(|at| at % 8 * 8 + 8),
+                );
                 self.tails = tails;
                 return;
             }
-            let tails = _mm512_mask_mov_epi64(tails, is_wide, _mm512_shldv_epi64(high, low, lengths));
-            let first_words = _mm512_shrdv_epi64(high, _mm512_alignr_epi64::<7>(tails, self.tails), offsets);
+            let tails =
+                _mm512_mask_mov_epi64(tails, is_wide, _mm512_shldv_epi64(high, low, lengths));
+            let first_words =
+                _mm512_shrdv_epi64(high, _mm512_alignr_epi64::<7>(tails, self.tails), offsets);
             let second_words = _mm512_shrdv_epi64(low, high, offsets);
             for (order, string) in [
                 (bytes!(|at| at / 16 * 8 + at / 8 % 2 * 64 + 7 - at % 8), bytes!(|at| at / 16 * 8)),
-                (bytes!(|at| at / 16 * 8 + at / 8 % 2 * 64 + 39 - at % 8), bytes!(|at| at / 16 * 8 + 32)),
+                (
+                    bytes!(|at| at / 16 * 8 + at / 8 % 2 * 64 + 39 - at % 8),
+                    bytes!(|at| at / 16 * 8 + 32),
+                ),
             ] {
-                store(_mm512_permutex2var_epi8(first_words, order, second_words), _mm512_permutexvar_epi8(string, ends), bytes!(|at| at % 16 * 8 + 8));
+                store(
+                    _mm512_permutex2var_epi8(first_words, order, second_words),
+                    _mm512_permutexvar_epi8(string, ends),
+                    bytes!(|at| at % 16 * 8 + 8),
+                );
             }
             self.tails = tails;
         }
-    }
+    );
 }

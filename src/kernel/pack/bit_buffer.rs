@@ -117,8 +117,8 @@ impl BitBuffer {
         self.bytes.truncate(self.start + self.bits.div_ceil(8));
     }
 
-    /// Lets `writer` store bytes from the one that the next bit goes in. It is told the bits that are
-    /// already in that byte, at the bottom of a byte, and how many. It returns how many it has added.
+    /// Lets `writer` store bytes from the one that the next bit goes in. It is told the bits
+    /// already there, at the bottom of a byte, and their number. It returns how many it has added.
     ///
     /// # Safety
     /// `writer` must store all the bytes that hold those bits, and nothing beyond `room`.

@@ -1,4 +1,4 @@
-//! Decoding a short stream with no guesses, by finding the code at every bit and then the true ones.
+//! Decoding with no guesses, by finding the code at every bit and then the true ones among them.
 //!
 //! Each bit of a block points to the bit after its code. Looking the pointers up in themselves
 //! gives pointers that skip two codes, then four, eight and sixteen:
@@ -17,7 +17,7 @@ use std::hint::black_box;
 use std::ops::Range;
 
 use super::table::{Entries, Table};
-use crate::kernel::avx512::{bytes, for_avx512, reload, settle_vectors};
+use crate::kernel::avx512::{ZERO, bytes, for_avx512, reload, settle_vectors};
 
 /// Two vectors hold 128 pointers, and a code in the table ends at most 15 bits after its block.
 const BLOCK_BITS: usize = 112;
@@ -37,14 +37,19 @@ const NUMBERS_WITH: [u64; 6] = [
 /// A value for each of 128 bits.
 type PerBit = [__m512i; 2];
 
-for_avx512! {
+for_avx512!(
     /// Appends the byte of each code that starts in `bits`, which is not empty, and returns where
-    /// the last one ends. It stops early at a code that the table leaves out, and in a block of over
-    /// `MAX_CODES`. Bits beyond `payload` read as zero.
+    /// the last one ends. It stops early at a code that the table leaves out, and in a block of
+    /// over `MAX_CODES`. Bits beyond `payload` read as zero.
     ///
     /// Each instruction here waits for the one before it, so three blocks are in hand at once: one
     /// is looked up, the one before it gets its skips, and the one before that is followed.
-    pub(super) fn decode<const VECTORS: usize>(table: &Table<VECTORS>, payload: &[u8], bits: Range<usize>, output: &mut Vec<u8>) -> usize {
+    pub(super) fn decode<const VECTORS: usize>(
+        table: &Table<VECTORS>,
+        payload: &[u8],
+        bits: Range<usize>,
+        output: &mut Vec<u8>,
+    ) -> usize {
         let all = |value: usize| _mm512_set1_epi8(value as i8);
         // Hidden from the compiler, a mask stays part of the instruction that it is for.
         let [one, two, four, eight, sixteen, thirty_two] = black_box(NUMBERS_WITH);
@@ -52,26 +57,33 @@ for_avx512! {
         output.reserve(bits.len() + 64);
         let (text, mut length) = (output.as_mut_ptr(), output.len());
         let look_up = |base: usize| {
-            let [first_bits, next_bits] = windows::<VECTORS>(payload, base);
+            let [first_bits, next_bits] = indices_at::<VECTORS>(payload, base);
             table.finish(table.begin(first_bits), next_bits)
         };
-        let (Entries { lengths, mut bytes }, mut ahead) = (look_up(base), look_up(base + BLOCK_BITS));
+        let (Entries { lengths, mut bytes }, mut ahead) =
+            (look_up(base), look_up(base + BLOCK_BITS));
         let mut skips = [pointers(lengths); 5];
         for level in 1..5 {
             skips[level] = twice(skips[level - 1]);
         }
         loop {
             let old = skips;
-            let [mut first_bits, mut next_bits] = windows::<VECTORS>(payload, base + 2 * BLOCK_BITS);
+            let [mut first_bits, mut next_bits] =
+                indices_at::<VECTORS>(payload, base + 2 * BLOCK_BITS);
             let after_16 = follow(old[4], entry);
             skips[0] = pointers(ahead.lengths);
             let after_32 = follow(old[4], after_16);
-            let mut starts = [_mm512_mask_mov_epi8(_mm512_mask_mov_epi8(entry, sixteen, after_16), thirty_two, after_32)];
+            let mut starts = [_mm512_mask_mov_epi8(
+                _mm512_mask_mov_epi8(entry, sixteen, after_16),
+                thirty_two,
+                after_32,
+            )];
             let exit = follow(old[4], after_32);
             macro_rules! advance {
                 ($level:literal, $numbers:ident) => {
                     skips[$level + 1] = twice(skips[$level]);
-                    starts[0] = _mm512_mask2_permutex2var_epi8(old[$level][0], starts[0], $numbers, old[$level][1]);
+                    let [low, high] = old[$level];
+                    starts[0] = _mm512_mask2_permutex2var_epi8(low, starts[0], $numbers, high);
                     settle_vectors!(skips[$level + 1], starts);
                 };
             }
@@ -90,7 +102,10 @@ for_avx512! {
             // as there are bits, and a vector.
             unsafe { _mm512_storeu_si512(text.add(length).cast(), follow(bytes, starts)) };
             let reached = usize::from(_mm512_cvtsi512_si32(exit) as u8);
-            let count_below = |end| (_mm512_cmpge_epu8_mask(starts, all(end)) | 1 << MAX_CODES).trailing_zeros() as usize;
+            let count_below = |end| {
+                (_mm512_cmpge_epu8_mask(starts, all(end)) | 1 << MAX_CODES).trailing_zeros()
+                    as usize
+            };
             if base + BLOCK_BITS >= bits.end || reached < BLOCK_BITS {
                 let count = count_below(reached.min(bits.end - base));
                 // SAFETY: each block has stored more bytes than it counted.
@@ -106,15 +121,20 @@ for_avx512! {
 
     /// The first index and the next for each bit of the block at `base`, which is at a byte's edge.
     #[inline]
-    fn windows<const VECTORS: usize>(payload: &[u8], base: usize) -> [PerBit; 2] {
+    fn indices_at<const VECTORS: usize>(payload: &[u8], base: usize) -> [PerBit; 2] {
         let rest = payload.get(base / 8..).unwrap_or_default();
         let present = _bzhi_u32(u32::MAX, rest.len().min(16) as u32) as u16;
         // SAFETY: the mask keeps the load within `rest`.
-        let block = _mm512_castsi128_si512(unsafe { _mm_maskz_loadu_epi8(present, payload.as_ptr().wrapping_add(base / 8).cast()) });
+        let block = _mm512_castsi128_si512(unsafe {
+            _mm_maskz_loadu_epi8(present, payload.as_ptr().wrapping_add(base / 8).cast())
+        });
         // Each word serves the eight bits of its top byte.
         let low = _mm512_permutexvar_epi8(reload(&bytes!(|at| (at / 8 + 7 - at % 8) % 16)), block);
-        let high = _mm512_permutexvar_epi8(reload(&bytes!(|at| (at / 8 + 15 - at % 8) % 16)), block);
-        let indices = |shifts| [_mm512_multishift_epi64_epi8(shifts, low), _mm512_multishift_epi64_epi8(shifts, high)];
+        let high =
+            _mm512_permutexvar_epi8(reload(&bytes!(|at| (at / 8 + 15 - at % 8) % 16)), block);
+        let indices = |shifts| {
+            [_mm512_multishift_epi64_epi8(shifts, low), _mm512_multishift_epi64_epi8(shifts, high)]
+        };
         [
             indices(bytes!(|at| 64 - Table::<VECTORS>::INDEX_BITS as u8 - at % 8)),
             indices(bytes!(|at| 64 - 2 * Table::<VECTORS>::INDEX_BITS as u8 - at % 8)),
@@ -124,9 +144,14 @@ for_avx512! {
     /// A code that is left out has a negative length, and so points to itself.
     #[inline]
     fn pointers([low, high]: PerBit) -> PerBit {
-        let zero = _mm512_setzero_si512();
-        let high = _mm512_and_si512(high, reload(&bytes!(|at| if 64 + at < BLOCK_BITS as u8 { u8::MAX } else { 0 })));
-        [_mm512_add_epi8(bytes!(|at| at), _mm512_max_epi8(low, zero)), _mm512_add_epi8(bytes!(|at| 64 + at), _mm512_max_epi8(high, zero))]
+        let high = _mm512_and_si512(
+            high,
+            reload(&bytes!(|at| if 64 + at < BLOCK_BITS as u8 { u8::MAX } else { 0 })),
+        );
+        [
+            _mm512_add_epi8(bytes!(|at| at), _mm512_max_epi8(low, ZERO)),
+            _mm512_add_epi8(bytes!(|at| 64 + at), _mm512_max_epi8(high, ZERO)),
+        ]
     }
 
     #[inline]
@@ -139,4 +164,4 @@ for_avx512! {
     fn twice(skip: PerBit) -> PerBit {
         [follow(skip, skip[0]), _mm512_permutexvar_epi8(skip[1], skip[1])]
     }
-}
+);

@@ -118,9 +118,15 @@ impl Leg<'_> {
         unpack_unguessed(self.table, self.leaves, self.payload, bits, output)
     }
 
-    for_avx512! {
+    for_avx512!(
         /// Decodes each code that starts in `bits`, whose own start is in the first byte.
-        fn decode(self, bits: Range<usize>, room: &mut [MaybeUninit<u8>], pace: &mut Pace, output: &mut Vec<u8>) -> usize {
+        fn decode(
+            self,
+            bits: Range<usize>,
+            room: &mut [MaybeUninit<u8>],
+            pace: &mut Pace,
+            output: &mut Vec<u8>,
+        ) -> usize {
             assert!(bits.start < 8 && bits.len() <= 8 * MAX_LEG_BYTES);
             assert!(bits.end / 8 + LOOKAHEAD_BYTES <= self.payload.len());
             // Codes of about one length are slow to fall into step, and long ones tend to be such.
@@ -134,7 +140,8 @@ impl Leg<'_> {
             let starts = lanes.places;
             for lane in 1..LANES {
                 let apart = 8 * (lanes.origins.0[lane] - lanes.origins.0[lane - 1]);
-                lanes.goals.0[lane - 1] = lanes.goals.0[lane - 1].min(apart.saturating_add(starts.0[lane]));
+                lanes.goals.0[lane - 1] =
+                    lanes.goals.0[lane - 1].min(apart.saturating_add(starts.0[lane]));
             }
             let rounds = lanes.run(usize::MAX, output.as_ptr_range().end);
 
@@ -147,7 +154,9 @@ impl Leg<'_> {
                 let mut skipped = Some(0);
                 if position != start {
                     // SAFETY: `run` has written this many.
-                    let tallies = unsafe { std::slice::from_raw_parts(lanes.tallies.as_ptr().cast(), rounds) };
+                    let tallies = unsafe {
+                        std::slice::from_raw_parts(lanes.tallies.as_ptr().cast(), rounds)
+                    };
                     skipped = self.join(tallies, lane, start..bits.end, &mut position, output);
                     (astray, lost) = (astray + 1, lost + usize::from(skipped.is_none()));
                 }
@@ -163,7 +172,7 @@ impl Leg<'_> {
             pace.backoff.review(lost > LANES / 3);
             self.alone(position..bits.end, output)
         }
-    }
+    );
 
     /// Decodes from the true `position` until that is where a round of `lane` starts, and tells how
     /// many of the lane's bytes come before. `bits` runs from the lane's start to the leg's end.
@@ -200,7 +209,7 @@ impl<'a> Lanes<'a> {
         warm_up: usize,
         room: &'a mut [MaybeUninit<u8>],
     ) -> Self {
-        // Guesses this many bytes apart are exact for codes of one length, or one short code repeated.
+        // Guesses a multiple of this many bytes apart are exact in a run of the shortest code.
         let period = leg.leaves.shortest >> leg.leaves.shortest.trailing_zeros();
         let periods = bits.len().saturating_sub(warm_up * leg.round_bits()) / 8 / period;
         let origins = PerLane(from_fn(|lane| {
@@ -251,14 +260,15 @@ impl<'a> Lanes<'a> {
         }
     }
 
-    for_avx512! {
+    for_avx512!(
         /// Moves the lanes on until nearly all have reached their goals, or the room is full, and
-        /// returns the number of rounds. `output` is where the bytes will go, and is only prefetched.
+        /// returns the number of rounds. The bytes will go to `output`, which is only prefetched.
         #[inline(never)]
         fn run(&mut self, most_rounds: usize, output: *const u8) -> usize {
             let Leg { table, leaves, payload } = self.leg;
             self.text_ends = PerLane(from_fn(|lane| (lane * (self.text.len() / LANES)) as u32));
-            let mut ahead = [payload.as_ptr().wrapping_add(self.origins.0[LANES - 1].into()), output];
+            let mut ahead =
+                [payload.as_ptr().wrapping_add(self.origins.0[LANES - 1].into()), output];
             let paces = [(self.leg.round_bits() * LANES / 8).min(AHEAD_BYTES[0]), AHEAD_BYTES[1]];
             let mut plan = Plan::default();
             self.plan(&mut plan);
@@ -274,7 +284,8 @@ impl<'a> Lanes<'a> {
                 let mut stalled = is_busy & !tally.codes.nonzero();
                 while stalled != 0 {
                     let lane = stalled.trailing_zeros() as usize;
-                    let start = 8 * usize::from(plan.bytes.0[lane]) + usize::from(plan.bits.0[lane]);
+                    let start =
+                        8 * usize::from(plan.bytes.0[lane]) + usize::from(plan.bits.0[lane]);
                     let (byte, end) = leaves.decode_one(payload, start);
                     self.round.steps[0].0[lane] = byte;
                     (tally.codes.0[lane], tally.bits.0[lane]) = (1, (end - start) as u8);
@@ -284,15 +295,15 @@ impl<'a> Lanes<'a> {
                 add(&mut self.places, &tally.bits);
                 // The next round's addresses reach memory while this one's bytes are stored.
                 self.plan(&mut plan);
-                // SAFETY: each lane's share has `STEPS` for each tally, and it has used no more than
-                // that in each round.
+                // SAFETY: each lane's share has `STEPS` for each tally, and it has used no more
+                // than that in each round.
                 unsafe { self.round.store(&self.text_ends, self.text) };
                 add(&mut self.text_ends, &codes);
                 ahead = [0, 1].map(|at| ahead[at].wrapping_add(paces[at]));
             }
             most_rounds.min(self.tallies.len())
         }
-    }
+    );
 }
 
 #[inline(always)]

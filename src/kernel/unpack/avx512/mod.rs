@@ -26,6 +26,8 @@ const MIN_TYPICAL_LENGTH: usize = 3 * 256;
 const MAX_LOCKSTEP_LENGTH: usize = 7 * 256 + 160;
 /// Where the mean is no further than this above the shortest, guesses are slow to fall into step.
 const MIN_SPREAD: usize = 64;
+/// Fewer bits than this do not repay a table.
+const MIN_BITS: u64 = 300;
 /// Fewer codes than this do not repay the warming up of 128 lanes.
 const MIN_LOCKSTEP_CODES: usize = 10_000;
 /// A tree with more leaves would hardly fit the small table, and is slow to enter in the large one.
@@ -52,8 +54,8 @@ impl VectorTable {
     #[inline(always)]
     pub(super) fn for_stream(cpu: Cpu, leaves: &Leaves, total_bits: u64) -> Option<Self> {
         if total_bits < min_lockstep_bits(leaves) as u64 {
-            let is_small = leaves.outline.leaves().len() <= MAX_SMALL_LEAVES;
-            return is_small.then(|| Self::table(cpu, leaves))?.map(Size::Small).map(Self);
+            let suits = total_bits >= MIN_BITS && leaves.outline.leaves().len() <= MAX_SMALL_LEAVES;
+            return suits.then(|| Self::table(cpu, leaves))?.map(Size::Small).map(Self);
         }
         let spread = leaves.typical_length.saturating_sub(256 * leaves.shortest);
         let suits = spread > MIN_SPREAD && leaves.typical_length <= MAX_LOCKSTEP_LENGTH;

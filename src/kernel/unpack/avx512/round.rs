@@ -8,7 +8,6 @@
 //! takes twice as long to finish as to start, so there are two sets.
 
 use std::arch::x86_64::*;
-use std::array::from_fn;
 use std::mem::{MaybeUninit, transmute};
 
 use super::table::Table;
@@ -41,7 +40,7 @@ impl PerLane<u8> {
         reload(&unsafe { transmute::<&Self, &[__m512i; SETS]>(self) }[set])
     }
 
-    /// Like `reload`, this happens just where it is written.
+    /// Like `reload`, this happens at this very point.
     #[inline(always)]
     fn put_set(&mut self, set: usize, values: __m512i) {
         // SAFETY: both types are just so many bytes, aligned alike.
@@ -51,14 +50,15 @@ impl PerLane<u8> {
         };
     }
 
-    for_avx512! {
+    for_avx512!(
         /// A bit for each lane whose value is not zero.
         #[inline]
         pub(super) fn nonzero(&self) -> u128 {
             let [low, high] = [self.set(0), self.set(1)];
-            u128::from(_mm512_test_epi8_mask(low, low)) | u128::from(_mm512_test_epi8_mask(high, high)) << 64
+            u128::from(_mm512_test_epi8_mask(low, low))
+                | u128::from(_mm512_test_epi8_mask(high, high)) << 64
         }
-    }
+    );
 }
 
 /// Where each lane starts a round, and how far it may go.
@@ -102,147 +102,195 @@ impl Round {
         }
     }
 
-    for_avx512! {
-            /// # Safety
-            /// `payload` must have `LOAD_BYTES` from each of the plan's bytes.
-            #[inline(never)]
-            pub(super) unsafe fn load(&mut self, payload: &[u8], plan: &Plan) {
-                for set in 0..SETS {
-                    for parity in 0..2 {
-                        let quarter = |lane: usize| {
-                            let start = usize::from(plan.bytes.0[64 * set + lane + parity]);
-                            debug_assert!(start + LOAD_BYTES <= payload.len());
-                            // SAFETY: the caller vouches for the bytes.
-                            unsafe { _mm_loadu_si128(payload.as_ptr().add(start).cast()) }
-                        };
-                        let mut rows = [ZERO; 8];
-                        for (row, vector) in rows.iter_mut().enumerate() {
-                            let half = |lane: usize| _mm256_set_m128i(quarter(lane + 16), quarter(lane));
-                            let loaded = _mm512_inserti64x4::<1>(_mm512_castsi256_si512(half(2 * row)), half(2 * row + 32));
-                            *vector = _mm512_shuffle_epi8(loaded, bytes!(|at| (at % 16) ^ 1));
-                        }
-                        settle_vectors!(rows);
-    let planes = transpose(rows, |a, b| [_mm512_unpacklo_epi16(a, b), _mm512_unpackhi_epi16(a, b)]);
-                        self.planes[set][parity] = shift(planes, _mm512_srl_epi16(plan.bits.set(set), _mm_cvtsi32_si128(8 * parity as i32)));
+    for_avx512!(
+        /// Fills the planes from where the plan says.
+        ///
+        /// # Safety
+        /// `payload` must have `LOAD_BYTES` from each of the plan's bytes.
+        #[inline(never)]
+        pub(super) unsafe fn load(&mut self, payload: &[u8], plan: &Plan) {
+            for set in 0..SETS {
+                for parity in 0..2 {
+                    let quarter = |lane: usize| {
+                        let start = usize::from(plan.bytes.0[64 * set + lane + parity]);
+                        debug_assert!(start + LOAD_BYTES <= payload.len());
+                        // SAFETY: the caller vouches for the bytes.
+                        unsafe { _mm_loadu_si128(payload.as_ptr().add(start).cast()) }
+                    };
+                    let mut rows = [ZERO; 8];
+                    for (row, vector) in rows.iter_mut().enumerate() {
+                        let half =
+                            |lane: usize| _mm256_set_m128i(quarter(lane + 16), quarter(lane));
+                        let loaded = _mm512_inserti64x4::<1>(
+                            _mm512_castsi256_si512(half(2 * row)),
+                            half(2 * row + 32),
+                        );
+                        *vector = _mm512_shuffle_epi8(loaded, bytes!(|at| (at % 16) ^ 1));
                     }
+                    settle_vectors!(rows);
+                    let planes = transpose(rows, |a, b| {
+                        [_mm512_unpacklo_epi16(a, b), _mm512_unpackhi_epi16(a, b)]
+                    });
+                    self.planes[set][parity] = shift(
+                        planes,
+                        _mm512_srl_epi16(plan.bits.set(set), _mm_cvtsi32_si128(8 * parity as i32)),
+                    );
                 }
             }
+        }
 
-            /// Decodes the loaded codes that lie wholly within what is allowed. A lane stops at a code
-            /// that the table leaves out. Meanwhile a round's worth of each of `ahead` is prefetched.
-            #[inline]
-            pub(super) fn decode(&mut self, table: &Table<4>, plan: &Plan, ahead: [*const u8; 2]) -> Tally {
-                let all = |value: usize| _mm512_set1_epi8(value as i8);
-                self.take_steps(table, 0, ahead);
-                let mut tally = Tally::default();
-                for set in 0..SETS {
-                    // A skip of 64 bits would need a third choice of planes.
-                    let (codes, bits) = self.count_within(set, _mm512_min_epu8(plan.allowed.set(set), all(63)));
-                    tally.codes.put_set(set, codes);
-                    tally.bits.put_set(set, bits);
-                    for (planes, bits) in self.planes[set].iter_mut().zip(by_parity(bits)) {
-                        skip(planes, bits);
+        /// Decodes the loaded codes that lie wholly within what is allowed. A lane stops at a code
+        /// that the table leaves out. Meanwhile `AHEAD_BYTES` from `ahead` are prefetched.
+        #[inline]
+        pub(super) fn decode(
+            &mut self,
+            table: &Table<4>,
+            plan: &Plan,
+            ahead: [*const u8; 2],
+        ) -> Tally {
+            let all = |value: usize| _mm512_set1_epi8(value as i8);
+            self.take_steps(table, 0, ahead);
+            let mut tally = Tally::default();
+            for set in 0..SETS {
+                // A skip of 64 bits would need a third choice of planes.
+                let (codes, bits) =
+                    self.count_within(set, _mm512_min_epu8(plan.allowed.set(set), all(63)));
+                tally.codes.put_set(set, codes);
+                tally.bits.put_set(set, bits);
+                for (planes, bits) in self.planes[set].iter_mut().zip(by_parity(bits)) {
+                    skip(planes, bits);
+                }
+            }
+            self.take_steps(
+                table,
+                HALF,
+                [0, 1].map(|at| ahead[at].wrapping_add(AHEAD_BYTES[at] / 2)),
+            );
+            for set in 0..SETS {
+                let (codes, bits) = (tally.codes.set(set), tally.bits.set(set));
+                let goes_on = _mm512_cmpeq_epi8_mask(codes, all(HALF));
+                let allowed = _mm512_maskz_min_epu8(
+                    goes_on,
+                    _mm512_sub_epi8(plan.allowed.set(set), bits),
+                    all(64),
+                );
+                let (more_codes, more_bits) = self.count_within(set, allowed);
+                tally.codes.put_set(set, _mm512_add_epi8(codes, more_codes));
+                tally.bits.put_set(set, _mm512_add_epi8(bits, more_bits));
+            }
+            tally
+        }
+
+        /// Takes half a round's steps in the first four planes, however far that goes.
+        #[inline(never)]
+        fn take_steps(&mut self, table: &Table<4>, first_step: usize, ahead: [*const u8; 2]) {
+            let steps = &mut self.steps[first_step..][..HALF];
+            let (mut fronts, mut shifts) = ([[[ZERO; 4]; 2]; SETS], [[ZERO; 2]; SETS]);
+            for (front, planes) in
+                fronts.as_flattened_mut().iter_mut().zip(self.planes.as_flattened())
+            {
+                *front = [
+                    reload(&planes[0]),
+                    reload(&planes[1]),
+                    reload(&planes[2]),
+                    reload(&planes[3]),
+                ];
+            }
+            // Only the first plane is needed at once. The others are shifted during the next
+            // look-up, and only while a later step can reach them.
+            macro_rules! steps {
+                ($($step:literal)*) => {$(
+                    let later_steps = HALF - 1 - $step;
+                    let [first_bits, next_bits] = indices(&fronts);
+                    let mut first = table.begin(first_bits);
+                    settle_vectors!(first.lengths, first.bytes);
+                    let all_fronts = fronts.as_flattened_mut().iter_mut();
+                    for (front, &bits) in all_fronts.zip(shifts.as_flattened()) {
+                        let [_, b, c, d] = shift(*front, bits);
+                        *front = [front[0], b, c, d];
+                        settle_vectors!(front[1..=later_steps.min(3)]);
                     }
-                }
-                self.take_steps(table, HALF, [0, 1].map(|at| ahead[at].wrapping_add(AHEAD_BYTES[at] / 2)));
-                for set in 0..SETS {
-                    let (codes, bits) = (tally.codes.set(set), tally.bits.set(set));
-                    let goes_on = _mm512_cmpeq_epi8_mask(codes, all(HALF));
-                    let allowed = _mm512_maskz_min_epu8(goes_on, _mm512_sub_epi8(plan.allowed.set(set), bits), all(64));
-                    let (more_codes, more_bits) = self.count_within(set, allowed);
-                    tally.codes.put_set(set, _mm512_add_epi8(codes, more_codes));
-                    tally.bits.put_set(set, _mm512_add_epi8(bits, more_bits));
-                }
-                tally
+                    let found = table.finish(first, next_bits);
+                    for set in 0..SETS {
+                        self.lengths[$step].put_set(set, found.lengths[set]);
+                        shifts[set] = by_parity(found.lengths[set]);
+                        for (front, bits) in fronts[set].iter_mut().zip(shifts[set]) {
+                            front[0] = shift(*front, bits)[0];
+                            settle_vectors!(front[..later_steps.min(1)]);
+                        }
+                    }
+                    for set in 0..SETS {
+                        steps[$step].put_set(set, found.bytes[set]);
+                    }
+                    prefetch_for_step(ahead, $step);
+                )*};
             }
+            steps!(0 1 2 3 4 5 6 7);
+        }
 
-            /// Takes half a round's steps in the first four planes, however far that goes.
-            #[inline(never)]
-            fn take_steps(&mut self, table: &Table<4>, first_step: usize, ahead: [*const u8; 2]) {
-                const ODD_LANES: u64 = 0xAAAA_AAAA_AAAA_AAAA;
-                let steps = &mut self.steps[first_step..][..HALF];
-                let (mut fronts, mut shifts) = ([[[ZERO; 4]; 2]; SETS], [[ZERO; 2]; SETS]);
-                for (front, planes) in fronts.as_flattened_mut().iter_mut().zip(self.planes.as_flattened()) {
-                    *front = [reload(&planes[0]), reload(&planes[1]), reload(&planes[2]), reload(&planes[3])];
-                }
-                // Only the first plane is needed at once. The others are shifted during the next look-up,
-                // and only while a later step can reach them.
-                macro_rules! steps {
-                    ($($step:literal)*) => {$(
-                        let later_steps = HALF - 1 - $step;
-                        let crossed = from_fn::<_, SETS, _>(|set| _mm512_shrdi_epi16::<8>(fronts[set][0][0], fronts[set][1][0]));
-                        let next_bits = from_fn(|set| _mm512_mask_blend_epi8(ODD_LANES, fronts[set][0][0], crossed[set]));
-                        let first_bits = from_fn(|set| _mm512_mask_blend_epi8(ODD_LANES, crossed[set], fronts[set][1][0]));
-                        let mut first = table.begin::<SETS>(first_bits);
-                        settle_vectors!(first.lengths, first.bytes);
-                        for (front, &bits) in fronts.as_flattened_mut().iter_mut().zip(shifts.as_flattened()) {
-                            let [_, b, c, d] = shift(*front, bits);
-                            *front = [front[0], b, c, d];
-                            settle_vectors!(front[1..=later_steps.min(3)]);
-                        }
-                        let found = table.finish(first, next_bits);
-                        for set in 0..SETS {
-                            self.lengths[$step].put_set(set, found.lengths[set]);
-                            shifts[set] = by_parity(found.lengths[set]);
-                            for (front, bits) in fronts[set].iter_mut().zip(shifts[set]) {
-                                front[0] = shift(*front, bits)[0];
-                                settle_vectors!(front[..later_steps.min(1)]);
-                            }
-                        }
-                        for set in 0..SETS {
-                            steps[$step].put_set(set, found.bytes[set]);
-                        }
-                        // In one burst, the prefetches would have to wait for each other.
-                        for (ahead, bytes) in ahead.into_iter().zip(AHEAD_BYTES) {
-                            for line in bytes / 64 * $step / STEPS..bytes / 64 * ($step + 1) / STEPS {
-                                prefetch_far(ahead.wrapping_add(64 * line));
-                            }
-                        }
-                    )*};
-                }
-                steps!(0 1 2 3 4 5 6 7);
+        /// How many of each lane's codes in the last half fit in `allowed` bits, which are at most
+        /// 64, and the bits that they take.
+        #[inline]
+        fn count_within(&self, set: usize, allowed: __m512i) -> (__m512i, __m512i) {
+            let (mut total, mut codes, mut bits) = (ZERO, ZERO, ZERO);
+            for (count, lengths) in (1..).zip(&self.lengths) {
+                total = _mm512_adds_epu8(total, lengths.set(set));
+                let fits = _mm512_cmple_epu8_mask(total, allowed);
+                (codes, bits) = (
+                    _mm512_mask_set1_epi8(codes, fits, count),
+                    _mm512_mask_mov_epi8(bits, fits, total),
+                );
             }
+            (codes, bits)
+        }
 
-            /// How many of each lane's codes in the last half fit in `allowed` bits, which are at most 64,
-            /// and the bits that they take.
-            #[inline]
-            fn count_within(&self, set: usize, allowed: __m512i) -> (__m512i, __m512i) {
-                let (mut total, mut codes, mut bits) = (ZERO, ZERO, ZERO);
-                for (count, lengths) in (1..).zip(&self.lengths) {
-                    total = _mm512_adds_epu8(total, lengths.set(set));
-                    let fits = _mm512_cmple_epu8_mask(total, allowed);
-                    (codes, bits) = (_mm512_mask_set1_epi8(codes, fits, count), _mm512_mask_mov_epi8(bits, fits, total));
+        /// Stores each lane's bytes at its place in `text`.
+        ///
+        /// # Safety
+        /// `text` must have `STEPS` bytes from each place.
+        #[inline(never)]
+        pub(super) unsafe fn store(&self, places: &PerLane<u32>, text: &mut [MaybeUninit<u8>]) {
+            for (set, places) in places.0.chunks_exact(64).enumerate() {
+                let mut steps = [ZERO; STEPS];
+                for (vector, step) in steps.iter_mut().zip(&self.steps) {
+                    *vector = step.set(set);
                 }
-                (codes, bits)
-            }
-
-            /// Stores each lane's bytes at its place in `text`.
-            ///
-            /// # Safety
-            /// `text` must have `STEPS` bytes from each place.
-            #[inline(never)]
-            pub(super) unsafe fn store(&self, places: &PerLane<u32>, text: &mut [MaybeUninit<u8>]) {
-                for (set, places) in places.0.chunks_exact(64).enumerate() {
-                    let mut steps = [ZERO; STEPS];
-    for (vector, step) in steps.iter_mut().zip(&self.steps) {
-     *vector = step.set(set);
-     }
-                    let rows = transpose(steps, |a, b| [_mm512_unpacklo_epi8(a, b), _mm512_unpackhi_epi8(a, b)]);
-                    for (row, vector) in rows.into_iter().enumerate() {
-                        let quarters = [_mm512_castsi512_si128(vector), _mm512_extracti32x4_epi32::<1>(vector), _mm512_extracti32x4_epi32::<2>(vector), _mm512_extracti32x4_epi32::<3>(vector)];
-                        for (at, quarter) in quarters.into_iter().enumerate() {
-                            let place = places[16 * at + row] as usize;
-                            debug_assert!(place + STEPS <= text.len());
-                            // SAFETY: the caller vouches for the room.
-                            unsafe { _mm_storeu_si128(text.as_mut_ptr().add(place).cast(), quarter) };
-                        }
+                let rows = transpose(steps, |a, b| {
+                    [_mm512_unpacklo_epi8(a, b), _mm512_unpackhi_epi8(a, b)]
+                });
+                for (row, vector) in rows.into_iter().enumerate() {
+                    let quarters = [
+                        _mm512_castsi512_si128(vector),
+                        _mm512_extracti32x4_epi32::<1>(vector),
+                        _mm512_extracti32x4_epi32::<2>(vector),
+                        _mm512_extracti32x4_epi32::<3>(vector),
+                    ];
+                    for (at, quarter) in quarters.into_iter().enumerate() {
+                        let place = places[16 * at + row] as usize;
+                        debug_assert!(place + STEPS <= text.len());
+                        // SAFETY: the caller vouches for the room.
+                        unsafe { _mm_storeu_si128(text.as_mut_ptr().add(place).cast(), quarter) };
                     }
                 }
             }
         }
+    );
 }
 
-for_avx512! {
+for_avx512!(
+    /// Each lane's first 8 bits, and its next 8.
+    #[inline]
+    fn indices(fronts: &[Planes<4>; SETS]) -> [[__m512i; SETS]; 2] {
+        const ODD_LANES: u64 = 0xAAAA_AAAA_AAAA_AAAA;
+        let (mut first_bits, mut next_bits) = ([ZERO; SETS], [ZERO; SETS]);
+        for (set, &[[even, ..], [odd, ..]]) in fronts.iter().enumerate() {
+            let crossed = _mm512_shrdi_epi16::<8>(even, odd);
+            first_bits[set] = _mm512_mask_blend_epi8(ODD_LANES, crossed, odd);
+            next_bits[set] = _mm512_mask_blend_epi8(ODD_LANES, even, crossed);
+        }
+        [first_bits, next_bits]
+    }
+
     /// The even lanes' values and the odd ones', each in the low byte of 16 bits.
     #[inline]
     fn by_parity(values: __m512i) -> [__m512i; 2] {
@@ -258,7 +306,7 @@ for_avx512! {
         planes
     }
 
-    /// Drops each lane's first bits, as many as `bits` modulo 64, but only as far as four planes show.
+    /// Drops each lane's first bits, as many as `bits` modulo 64. Only four planes are then valid.
     #[inline]
     fn skip(planes: &mut [__m512i; 8], bits: __m512i) {
         let mut moved = *planes;
@@ -273,7 +321,10 @@ for_avx512! {
 
     /// Transposes the square in each 16 bytes of the rows. `interleave` says how wide an item is.
     #[inline]
-    fn transpose<const ROWS: usize>(mut rows: [__m512i; ROWS], interleave: impl Fn(__m512i, __m512i) -> [__m512i; 2]) -> [__m512i; ROWS] {
+    fn transpose<const ROWS: usize>(
+        mut rows: [__m512i; ROWS],
+        interleave: impl Fn(__m512i, __m512i) -> [__m512i; 2],
+    ) -> [__m512i; ROWS] {
         for _ in 0..ROWS.ilog2() {
             let before = rows;
             for at in 0..ROWS / 2 {
@@ -281,5 +332,15 @@ for_avx512! {
             }
         }
         rows
+    }
+);
+
+/// In one burst, a round's prefetches would have to wait for each other.
+#[inline(always)]
+fn prefetch_for_step(ahead: [*const u8; 2], step: usize) {
+    for (ahead, lines) in ahead.into_iter().zip(AHEAD_BYTES.map(|bytes| bytes / 64)) {
+        for line in lines * step / STEPS..lines * (step + 1) / STEPS {
+            prefetch_far(ahead.wrapping_add(64 * line));
+        }
     }
 }

@@ -47,7 +47,7 @@ struct Patch {
 impl<const VECTORS: usize> Table<VECTORS> {
     pub(super) const INDEX_BITS: u32 = (64 * VECTORS).ilog2();
 
-    for_avx512! {
+    for_avx512!(
         /// The table for two leaves or more, unless it would leave out over `max_left_out` 65536ths
         /// of the code space.
         pub(super) fn new(leaves: &[LeafCode], max_left_out: u32) -> Option<Box<Self>> {
@@ -77,13 +77,25 @@ impl<const VECTORS: usize> Table<VECTORS> {
                 return None;
             }
             let mut first = Entries::new();
-            for leaf in short { first.apply(Patch { index: index_of(leaf.start()), mask: top(leaf.length()), length: leaf.length() as u8, byte: leaf.byte() }); }
+            for leaf in short {
+                first.apply(Patch {
+                    index: index_of(leaf.start()),
+                    mask: top(leaf.length()),
+                    length: leaf.length() as u8,
+                    byte: leaf.byte(),
+                });
+            }
             for subtree in subtrees {
-                first.apply(Patch { index: subtree.index, mask: u8::MAX, length: top(subtree.bits.into()), byte: subtree.base });
+                first.apply(Patch {
+                    index: subtree.index,
+                    mask: u8::MAX,
+                    length: top(subtree.bits.into()),
+                    byte: subtree.base,
+                });
             }
             Some(Box::new(Self { first, second }))
         }
-    }
+    );
 
     /// The first half of looking up some vectors of codes, from each code's first `INDEX_BITS`.
     #[inline(always)]
@@ -132,7 +144,7 @@ impl<const VECTORS: usize> Table<VECTORS> {
 }
 
 impl<const VECTORS: usize> Entries<VECTORS> {
-    for_avx512! {
+    for_avx512!(
         #[inline]
         fn new() -> Self {
             Self { lengths: [ZERO; VECTORS], bytes: [ZERO; VECTORS] }
@@ -141,7 +153,8 @@ impl<const VECTORS: usize> Entries<VECTORS> {
         #[inline]
         fn apply(&mut self, patch: Patch) {
             let all = |value: u8| _mm512_set1_epi8(value as i8);
-            let (index, mask, length, byte) = (all(patch.index), all(patch.mask), all(patch.length), all(patch.byte));
+            let (index, mask, length, byte) =
+                (all(patch.index), all(patch.mask), all(patch.length), all(patch.byte));
             for at in 0..VECTORS {
                 let indices = _mm512_add_epi8(bytes!(|at| at), all(64 * at as u8));
                 let agrees = _mm512_testn_epi8_mask(_mm512_xor_si512(indices, index), mask);
@@ -149,27 +162,41 @@ impl<const VECTORS: usize> Entries<VECTORS> {
                 self.bytes[at] = _mm512_mask_mov_epi8(self.bytes[at], agrees, byte);
             }
         }
-    }
+    );
 }
 
-for_avx512! {
+for_avx512!(
     /// The leaves whose codes have up to `bits`, and the others.
     #[inline]
-    fn partition<'a>(leaves: &[LeafCode], bits: u32, room: &'a mut [[MaybeUninit<LeafCode>; 256 + 8]; 2]) -> [&'a [LeafCode]; 2] {
+    fn partition<'a>(
+        leaves: &[LeafCode],
+        bits: u32,
+        room: &'a mut [[MaybeUninit<LeafCode>; 256 + 8]; 2],
+    ) -> [&'a [LeafCode]; 2] {
         let mut counts = [0; 2];
         for some in leaves.chunks(8) {
             let present = _bzhi_u32(u32::MAX, some.len() as u32) as u8;
             // SAFETY: a leaf is a word, and the mask keeps the load within `some`.
             let words = unsafe { _mm512_maskz_loadu_epi64(present, some.as_ptr().cast()) };
-            let is_long = _mm512_cmpgt_epu64_mask(_mm512_and_si512(words, _mm512_set1_epi64(0xFF)), _mm512_set1_epi64(bits.into()));
+            let is_long = _mm512_cmpgt_epu64_mask(
+                _mm512_and_si512(words, _mm512_set1_epi64(0xFF)),
+                _mm512_set1_epi64(bits.into()),
+            );
             for (side, mask) in [present & !is_long, is_long].into_iter().enumerate() {
                 let target = &mut room[side][counts[side]..][..8];
                 // SAFETY: the store is of eight words.
-                unsafe { _mm512_storeu_si512(target.as_mut_ptr().cast(), _mm512_mask_compress_epi64(words, mask, words)) };
+                unsafe {
+                    _mm512_storeu_si512(
+                        target.as_mut_ptr().cast(),
+                        _mm512_mask_compress_epi64(words, mask, words),
+                    )
+                };
                 counts[side] += mask.count_ones() as usize;
             }
         }
         // SAFETY: so many leaves have been stored on each side.
-        [0, 1].map(|side| unsafe { std::slice::from_raw_parts(room[side].as_ptr().cast(), counts[side]) })
+        [0, 1].map(|side| unsafe {
+            std::slice::from_raw_parts(room[side].as_ptr().cast(), counts[side])
+        })
     }
-}
+);

@@ -77,7 +77,7 @@ impl ScalarTable {
         if entry.bits() > 0 {
             return (byte, start + entry.bits());
         }
-        // The leaf is nearly always among the last few that start so, which are counted without a branch.
+        // The leaf is nearly always among the last few that start so. Counting takes no branch.
         let outline = &self.leaves.outline;
         if let (Some(near), []) =
             (outline.leaves()[..usize::from(byte) + 2].last_chunk::<8>(), outline.deep_codes())
