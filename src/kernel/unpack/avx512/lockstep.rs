@@ -1,4 +1,4 @@
-//! Decoding a long stream at 64 places at once, one code at a time in each.
+//! Decoding a long stream at 128 places at once, one code at a time in each.
 //!
 //! Each lane starts at a guess, and warms up for a round or more so as to fall into step. Where it
 //! has then got to is its start, and the goal of the lane before it:
@@ -7,11 +7,11 @@
 //! lane 0   |=====================>
 //! lane 1                  ????===|=====================>
 //! lane 2                                        ???????|???==+====+====+====>
-//!                                                       ^^^^^ single codes
+//!                                                       ^^^^^ decoded again
 //! ```
 //!
-//! A true lane that stops exactly on its goal proves the next one true. Otherwise single codes are
-//! decoded until one ends where a round of the next lane did.
+//! A true lane that stops exactly on its goal proves the next one true. Otherwise decoding goes
+//! on from the true position, until a code ends where a round of the next lane did.
 
 use std::array::from_fn;
 use std::mem::MaybeUninit;
@@ -32,6 +32,11 @@ const MAX_LEG_BYTES: usize = 60_000;
 /// It is also a 16-bit number of bits from its origin, which it never passes by more than this and
 /// one code.
 const MAX_GOAL_BITS: usize = 60_000;
+/// With long codes, a round often falls a code short of what it has loaded.
+const MAX_ROUND_BITS: usize = 112;
+/// Above this mean length, in 256ths of a bit, codes differ so little that they are slow to fall
+/// into step.
+const MAX_PROMPT_LENGTH: usize = 1600;
 /// The warm-up grows and shrinks by such parts of a round.
 const PARTS: usize = 16;
 /// More lanes than this that are out of step cost more than another round of warming up.
@@ -88,21 +93,17 @@ impl Leg<'_> {
             // Some room is spare for a lane that meets shorter codes than usual.
             let longest = (room.len() / ROUND_BYTES * LANES * self.round_bits() * 5 / 8)
                 .min(8 * MAX_LEG_BYTES);
-            let mut position = bits.start;
-            while let Some(left) = bits
-                .end
-                .checked_sub(position)
-                .filter(|&left| left >= min_lockstep_bits(self.leaves) * 3 / 4)
-            {
-                let base = position / 8 * 8;
+            let (mut position, shortest) = (bits.start, min_lockstep_bits(self.leaves) * 3 / 4);
+            while position + shortest <= bits.end {
+                let (base, left) = (position / 8 * 8, bits.end - position);
                 let leg = Leg { payload: &self.payload[base / 8..], ..self };
                 let bits = position - base..position - base + left / left.div_ceil(longest);
-                position = base
-                    + match pace.backoff.skips_leg() {
-                        true => leg.alone(bits, output),
-                        // SAFETY: there is a table, so the processor has AVX-512.
-                        false => unsafe { leg.decode(bits, room, pace, output) },
-                    };
+                let reached = match pace.backoff.skips_leg() {
+                    true => leg.alone(bits, output),
+                    // SAFETY: there is a table, so the processor has AVX-512.
+                    false => unsafe { leg.decode(bits, room, pace, output) },
+                };
+                position = base + reached;
             }
             position
         })
@@ -110,7 +111,7 @@ impl Leg<'_> {
 
     /// About how far a round takes a lane.
     fn round_bits(self) -> usize {
-        (STEPS * self.leaves.typical_length / 256).min(112)
+        (STEPS * self.leaves.typical_length / 256).min(MAX_ROUND_BITS)
     }
 
     #[inline(never)]
@@ -129,8 +130,7 @@ impl Leg<'_> {
         ) -> usize {
             assert!(bits.start < 8 && bits.len() <= 8 * MAX_LEG_BYTES);
             assert!(bits.end / 8 + LOOKAHEAD_BYTES <= self.payload.len());
-            // Codes of about one length are slow to fall into step, and long ones tend to be such.
-            let usual = if self.round_bits() > 100 { 2 } else { 1 };
+            let usual = if self.leaves.typical_length > MAX_PROMPT_LENGTH { 2 } else { 1 };
             let most = (bits.len() / self.round_bits() / LANES / 3).max(usual);
             let warm_up = most.min(usual + pace.warm_up / PARTS);
             let mut lanes = Lanes::new(self, bits.clone(), warm_up, room);
@@ -188,7 +188,7 @@ impl Leg<'_> {
         for (rounds, tally) in (1usize..).zip(tallies) {
             start += usize::from(tally.bits.0[lane]);
             skipped += usize::from(tally.codes.0[lane]);
-            // A lane stays in step once it is, so ever longer hops miss nothing.
+            // A lane stays in step once it is, so ever longer hops still find that out.
             if rounds.is_power_of_two() {
                 *position = self.alone(*position..start.min(bits.end), output);
                 if *position == start {
