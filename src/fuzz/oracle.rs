@@ -43,16 +43,31 @@ pub(crate) fn check_pack(codebook: &Codebook, data: &[u8], cut: usize) {
     }
 }
 
+/// Decodes so many bits of each payload as a reusable coder does.
+pub(crate) fn check_messages<'a>(
+    tree: &Tree<u8>,
+    messages: impl IntoIterator<Item = (&'a [u8], usize)>,
+) {
+    let tables =
+        Vec::from_iter(Cpu::levels().map(|cpu| (cpu, MessageTable::new(cpu, Outline::of(tree)))));
+    for (payload, bits) in messages {
+        let mut expected = Vec::new();
+        let expected = plain::decode(tree, payload, bits, &mut expected).map(|()| expected);
+        for (cpu, table) in &tables {
+            let mut message = Vec::new();
+            let outcome = table.unpack(payload, bits, &mut message);
+            assert!(outcome.map(|()| message) == expected, "a message of {bits} bits at {cpu:?}");
+        }
+    }
+}
+
 /// Decodes `bits` bits at once, and in two stretches cut at `cut`, with each size of table.
 pub(crate) fn check_unpack(tree: &Tree<u8>, payload: &[u8], bits: usize, cut: usize) {
+    check_messages(tree, [(payload, bits)]);
     let mut expected = Vec::new();
     let expected = plain::decode(tree, payload, bits, &mut expected).map(|()| expected);
     let cut = cut.min(bits);
     for cpu in Cpu::levels() {
-        let mut message = Vec::new();
-        let outcome = MessageTable::new(cpu, Outline::of(tree)).unpack(payload, bits, &mut message);
-        assert!(outcome.map(|()| message) == expected, "a message of {bits} bits at {cpu:?}");
-
         for claimed_bits in [0, bits as u64, 1 << 16, u64::MAX] {
             let table = DecodeTable::new(cpu, Outline::of(tree), claimed_bits);
             let (mut unpacker, mut whole) = (Unpacker::for_stream(claimed_bits), Vec::new());

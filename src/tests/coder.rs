@@ -3,7 +3,9 @@
 use fastrand::Rng;
 use zap_testkit::data::{noise, prose, varied};
 
+use super::kernels::own_tree;
 use super::trees::varied_tree;
+use crate::fuzz::oracle::{check_messages, shaped_tree};
 use crate::kernel::plain;
 use crate::steps::Tree;
 use crate::{Coder, Error};
@@ -25,6 +27,18 @@ fn it_writes_the_tree_s_own_codes_after_whatever_is_there() {
         assert!(packed == [&before[..], &codes].concat());
         coder.decode(&codes, bits, &mut decoded).unwrap();
         assert!(decoded == [before, message].concat());
+    }
+}
+
+#[test]
+fn a_message_may_end_at_any_bit() {
+    let payload = noise(2 * 4096 + 50);
+    // Under codes of three bits, most guesses stay wrong for ever.
+    let level = [1, 2, 4, 8, 16, 32].map(|leaves| shaped_tree(leaves, |leaves| leaves / 2));
+    for tree in level.into_iter().chain([shaped_tree(256, |_| 1), own_tree(&prose(5000))]) {
+        let around_legs = [4096, 2 * 4096].into_iter().flat_map(|end| 8 * end - 20..8 * end + 400);
+        let lengths = (0..2000).chain(around_legs.step_by(3));
+        check_messages(&tree, lengths.map(|bits| (&payload[..], bits)));
     }
 }
 

@@ -121,6 +121,19 @@ fn no_lane_overruns_under_a_natural_tree() {
 }
 
 #[test]
+fn no_message_overruns_when_each_byte_yields_the_most() {
+    guarded(|| {
+        for leaves in [2, 4] {
+            let tree = oracle::shaped_tree(leaves, |leaves| leaves / 2);
+            for length in (0..100).chain(4090..4100) {
+                let payload = data::noise(length).into_boxed_slice();
+                oracle::check_messages(&tree, [(&payload[..], 8 * length)]);
+            }
+        }
+    });
+}
+
+#[test]
 fn the_byte_after_an_allocation_cannot_be_read() {
     let (_reader, writer) = rustix::pipe::pipe().unwrap();
     let descriptor = std::os::fd::AsRawFd::as_raw_fd(&writer);

@@ -1,5 +1,6 @@
 //! Decoding many messages under one tree, without allocating.
 
+use super::automaton::Automaton;
 use super::leaves::Leaves;
 use super::room::Room;
 use super::scalar::{Pace, ScalarTable};
@@ -9,23 +10,30 @@ use crate::value::Cpu;
 
 /// Tables for this many bytes stay in the L1 cache, which matters most to a short message.
 const TABLE_BYTES: u64 = 20 << 10;
-/// From about here the scalar lanes repay their joins, and overtake the vector table.
+/// From about here the automaton overtakes the vector table.
 #[cfg(avx512)]
-const MAX_VECTOR_BITS: usize = 12_000;
+const MIN_AUTOMATON_BITS: usize = 1500;
+/// From about here the scalar lanes do.
+#[cfg(avx512)]
+const MIN_SCALAR_BITS: usize = 12_000;
 
-pub(crate) struct MessageTable(ScalarTable);
+pub(crate) struct MessageTable {
+    table: ScalarTable,
+    automaton: Option<Automaton>,
+}
 
 impl MessageTable {
     pub(crate) fn new(cpu: Cpu, outline: Outline) -> Self {
         let leaves = Leaves::new(outline);
+        let automaton = Automaton::new(cpu, &leaves);
         let total_bits = TABLE_BYTES * leaves.typical_length as u64 / 256;
         let mut table = ScalarTable::new(cpu, leaves, total_bits);
         table.prepare_for_reuse();
-        Self(table)
+        Self { table, automaton }
     }
 
     pub(crate) fn outline(&self) -> &Outline {
-        &self.0.leaves.outline
+        &self.table.leaves.outline
     }
 
     /// Appends the bytes of the first `bits` bits of `payload`, which has so many.
@@ -36,21 +44,27 @@ impl MessageTable {
         bits: usize,
         output: &mut Vec<u8>,
     ) -> Result<(), UnfinishedCode> {
-        let (leaves, length) = (&self.0.leaves, output.len());
-        let end = self.unpack_codes(payload, bits, output);
-        if end <= bits {
+        let length = output.len();
+        if self.unpack_codes(payload, bits, output) {
             return Ok(());
         }
         output.truncate(length);
-        Err(UnfinishedCode::last_in(leaves, payload, 0..bits))
+        Err(UnfinishedCode::last_in(&self.table.leaves, payload, 0..bits))
     }
 
+    /// Returns whether the last code ends with the bits.
     #[inline(always)]
-    fn unpack_codes(&self, payload: &[u8], bits: usize, output: &mut Vec<u8>) -> usize {
+    fn unpack_codes(&self, payload: &[u8], bits: usize, output: &mut Vec<u8>) -> bool {
+        let Self { table, automaton } = self;
         #[cfg(avx512)]
-        if let Some(vector) = self.0.vector.as_ref().filter(|_| bits <= MAX_VECTOR_BITS) {
-            return vector.unpack_unguessed(&self.0.leaves, payload, 0..bits, output);
+        if let Some(vector) = &table.vector {
+            if bits < if automaton.is_some() { MIN_AUTOMATON_BITS } else { MIN_SCALAR_BITS } {
+                return vector.unpack_unguessed(&table.leaves, payload, 0..bits, output) == bits;
+            }
         }
-        self.0.unpack(payload, 0..bits, &mut Room::default(), &mut Pace::default(), output)
+        if let Some(automaton) = automaton {
+            return automaton.unpack(payload, bits, output);
+        }
+        table.unpack(payload, 0..bits, &mut Room::default(), &mut Pace::default(), output) == bits
     }
 }

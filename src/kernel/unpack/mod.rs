@@ -1,5 +1,6 @@
 //! Turning codes back into bytes.
 
+mod automaton;
 #[cfg(avx512)]
 #[clippy::msrv = "1.89"]
 mod avx512;
