@@ -11,7 +11,8 @@ use crate::value::{Cpu, Error, Result};
 ///
 /// A message becomes just its codes, starting at each byte's highest bit and padded with zeros.
 /// There is no header and no checksum, so keep the number of bits beside it. A coder can be shared
-/// between threads, and allocates nothing but room in the vector that it is given.
+/// between threads, and allocates nothing but room in the vector that it is given. Its tables take
+/// up to about a megabyte, so make it once and keep it.
 ///
 /// ```
 /// use zap::Coder;

@@ -132,6 +132,9 @@ unsafe fn run<const WIDTH: usize>(
 }
 
 /// As [`run`], in six instructions for each byte. The compiler takes nine, and spills registers.
+///
+/// # Safety
+/// As [`run`].
 #[cfg(target_arch = "x86_64")]
 #[inline(always)]
 unsafe fn run_x86_64<const WIDTH: usize>(

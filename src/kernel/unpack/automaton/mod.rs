@@ -2,7 +2,7 @@
 //! nodes.
 //!
 //! Its lanes all move at the same pace and take long codes in their stride, so a short message
-//! costs few branches. Its table is too large to build for one stream, or to stay in the L1 cache.
+//! costs few branches. Its table does not stay in the L1 cache, so it does not pay on long streams.
 
 mod lanes;
 mod rows;
