@@ -26,7 +26,9 @@ impl MessageTable {
     pub(crate) fn new(cpu: Cpu, outline: Outline) -> Self {
         let leaves = Leaves::new(outline);
         let automaton = Automaton::new(cpu, &leaves);
-        let total_bits = TABLE_BYTES * leaves.typical_length as u64 / 256;
+        // An automaton leaves the scalar lanes nothing to decode.
+        let scalar_bytes = if automaton.is_some() { 0 } else { TABLE_BYTES };
+        let total_bits = scalar_bytes * leaves.typical_length as u64 / 256;
         let mut table = ScalarTable::new(cpu, leaves, total_bits);
         table.prepare_for_reuse();
         Self { table, automaton }
