@@ -43,7 +43,21 @@ pub(crate) fn check_pack(codebook: &Codebook, data: &[u8], cut: usize) {
     }
 }
 
+type Decoded = Result<Vec<u8>, UnfinishedCode>;
+
+fn decode_plainly(tree: &Tree<u8>, payload: &[u8], bits: usize) -> Decoded {
+    let mut bytes = Vec::new();
+    plain::decode(tree, payload, bits, &mut bytes).map(|()| bytes)
+}
+
+fn check_message(cpu: Cpu, table: &MessageTable, payload: &[u8], bits: usize, expected: &Decoded) {
+    let mut message = Vec::new();
+    let outcome = table.unpack(payload, bits, &mut message);
+    assert!(outcome.map(|()| message) == *expected, "a message of {bits} bits at {cpu:?}");
+}
+
 /// Decodes so many bits of each payload as a reusable coder does.
+#[cfg(test)]
 pub(crate) fn check_messages<'a>(
     tree: &Tree<u8>,
     messages: impl IntoIterator<Item = (&'a [u8], usize)>,
@@ -51,23 +65,20 @@ pub(crate) fn check_messages<'a>(
     let tables =
         Vec::from_iter(Cpu::levels().map(|cpu| (cpu, MessageTable::new(cpu, Outline::of(tree)))));
     for (payload, bits) in messages {
-        let mut expected = Vec::new();
-        let expected = plain::decode(tree, payload, bits, &mut expected).map(|()| expected);
+        let expected = decode_plainly(tree, payload, bits);
         for (cpu, table) in &tables {
-            let mut message = Vec::new();
-            let outcome = table.unpack(payload, bits, &mut message);
-            assert!(outcome.map(|()| message) == expected, "a message of {bits} bits at {cpu:?}");
+            check_message(*cpu, table, payload, bits, &expected);
         }
     }
 }
 
 /// Decodes `bits` bits at once, and in two stretches cut at `cut`, with each size of table.
 pub(crate) fn check_unpack(tree: &Tree<u8>, payload: &[u8], bits: usize, cut: usize) {
-    check_messages(tree, [(payload, bits)]);
-    let mut expected = Vec::new();
-    let expected = plain::decode(tree, payload, bits, &mut expected).map(|()| expected);
+    let expected = decode_plainly(tree, payload, bits);
     let cut = cut.min(bits);
     for cpu in Cpu::levels() {
+        check_message(cpu, &MessageTable::new(cpu, Outline::of(tree)), payload, bits, &expected);
+
         for claimed_bits in [0, bits as u64, 1 << 16, u64::MAX] {
             let table = DecodeTable::new(cpu, Outline::of(tree), claimed_bits);
             let (mut unpacker, mut whole) = (Unpacker::for_stream(claimed_bits), Vec::new());
