@@ -1,6 +1,6 @@
 //! Telling the formats apart by their first bytes.
 
-use super::{blocks, classic};
+use super::{blocks, zap};
 use crate::value::{Error, Format, Result};
 
 /// How much of a file `detect` wants.
@@ -24,7 +24,7 @@ pub(crate) fn detect(head: &[u8]) -> Result<Format> {
     let agrees = |magic: &[u8]| head.iter().zip(magic).all(|(a, b)| a == b);
     if head.is_empty() {
         Err(Error::NotZap { looks_like: Some("an empty file") })
-    } else if agrees(classic::STAMP) {
+    } else if agrees(zap::STAMP) {
         Ok(Format::Zap)
     } else if agrees(blocks::MAGIC) {
         let version = head.get(blocks::MAGIC.len()).copied().and_then(blocks::Version::from_byte);

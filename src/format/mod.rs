@@ -1,11 +1,11 @@
 //! The file formats: a header in, a header out, and the kernels between.
 
 pub(crate) mod blocks;
-pub(crate) mod classic;
 mod detect;
 pub(crate) mod huf;
 pub(crate) mod payload;
 mod transfer;
+pub(crate) mod zap;
 
 pub(crate) use detect::{SNIFF_BYTES, detect};
 pub(crate) use transfer::transfer;
@@ -37,7 +37,7 @@ impl Direction {
 fn compress(input: &mut Input, sink: &mut Sink, settings: &Settings) -> Result<Summary> {
     let format = settings.format.unwrap_or(Format::Zap);
     let bits = match format {
-        Format::Zap | Format::Zap2022 => classic::compress(input, sink, format, settings),
+        Format::Zap | Format::Zap2022 => zap::compress(input, sink, format, settings),
         Format::Blocks | Format::Fast => return blocks::compress(input, sink, settings),
         Format::Huf => huf::compress(input, sink, settings),
     };
@@ -54,7 +54,7 @@ fn decompress(input: &mut Input, sink: &mut Sink, settings: &Settings) -> Result
     let format = detect(&input.head(SNIFF_BYTES)?)?;
     input.begin_pass("decoding");
     let bits = match format {
-        Format::Zap | Format::Zap2022 => return classic::decompress(input, sink, format, settings),
+        Format::Zap | Format::Zap2022 => return zap::decompress(input, sink, format, settings),
         Format::Blocks | Format::Fast => blocks::decompress(input, sink, settings)?,
         Format::Huf => huf::decompress(input, sink, settings)?,
     };

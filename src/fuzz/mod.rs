@@ -9,9 +9,9 @@ mod targets;
 pub fn run(name: &str, input: &[u8]) {
     match name {
         "blocks" => targets::blocks(input),
-        "classic" => targets::classic(input),
+        "zap" => targets::zap(input),
         "explain" => targets::explain(input),
-        "grouped" => targets::grouped(input),
+        "fast" => targets::fast(input),
         "huf" => targets::huf(input),
         "huffencode" => targets::huffencode(input),
         "kernels" => targets::kernels(input),

@@ -119,8 +119,8 @@ pub(crate) fn shaped_tree(leaves: usize, mut left_leaves: impl FnMut(usize) -> u
     Tree::deserialize(&serial).unwrap()
 }
 
-/// Decodes a grouped body at each level, which must all agree.
-pub(crate) fn check_grouped_body(body: &[u8], length: usize) -> Option<Vec<u8>> {
+/// Decodes a fast body at each level, which must all agree.
+pub(crate) fn check_fast_body(body: &[u8], length: usize) -> Option<Vec<u8>> {
     let mut outcomes = Cpu::levels().map(|cpu| {
         let mut data = Vec::new();
         fast::decode(cpu, &Box::<[u8]>::from(body), length, &mut data).map(|bits| (data, bits))
@@ -131,14 +131,14 @@ pub(crate) fn check_grouped_body(body: &[u8], length: usize) -> Option<Vec<u8>> 
 }
 
 /// Every level must write one body for `data`, which the plain reader takes too.
-pub(crate) fn check_grouped_round_trip(data: &[u8]) {
+pub(crate) fn check_fast_round_trip(data: &[u8]) {
     let mut bodies = Cpu::levels().map(|cpu| {
         let mut body = Vec::new();
         (fast::encode(cpu, &Box::<[u8]>::from(data), &mut body).unwrap(), body)
     });
     let first = bodies.next().expect("there is a portable level");
     assert!(bodies.all(|body| body == first), "encoding {} bytes", data.len());
-    assert!(check_grouped_body(&first.1, data.len()).is_some_and(|decoded| decoded == data));
+    assert!(check_fast_body(&first.1, data.len()).is_some_and(|decoded| decoded == data));
     #[cfg(test)]
     assert!(zap_testkit::fast::read_body(&first.1, data.len()).is_some_and(|read| read == data));
 }

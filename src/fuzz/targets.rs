@@ -2,8 +2,8 @@
 
 use std::io::Read;
 
-use crate::format::classic::Header;
 use crate::format::huf::Frequencies;
+use crate::format::zap::Header;
 use crate::huffman::{Node, Side, Ties};
 use crate::kernel::plain;
 use crate::lab::check::{self, Demands, Kind, Report};
@@ -36,7 +36,7 @@ fn round_trip(format: Format, data: &[u8]) {
     );
 }
 
-pub(crate) fn classic(input: &[u8]) {
+pub(crate) fn zap(input: &[u8]) {
     round_trip(Format::Zap, input);
     let _ = options().decompress(input);
     // With the bit count mended, the payload is reached.
@@ -206,16 +206,16 @@ pub(super) fn explain(input: &[u8]) {
     }
 }
 
-/// The first bytes give a length. The rest is a grouped body, with no checksum in the way, and is
+/// The first bytes give a length. The rest is a fast body, with no checksum in the way, and is
 /// also repeated as data.
-pub(super) fn grouped(input: &[u8]) {
+pub(super) fn fast(input: &[u8]) {
     let [low, middle, high, ref body @ ..] = *input else { return };
     let length = 1 + u32::from_le_bytes([low, middle, high % 4, 0]) as usize;
-    if let Some(data) = oracle::check_grouped_body(body, length) {
+    if let Some(data) = oracle::check_fast_body(body, length) {
         assert_eq!(data.len(), length);
     }
     // A body that is too short is refused at once, so the kernels also get a longer one.
     let longer: Vec<u8> = body.iter().copied().cycle().take(body.len() + length).collect();
-    oracle::check_grouped_body(&longer, length);
-    oracle::check_grouped_round_trip(&longer);
+    oracle::check_fast_body(&longer, length);
+    oracle::check_fast_round_trip(&longer);
 }

@@ -11,7 +11,7 @@ mod avx512;
 mod bulk;
 mod count;
 mod cpu;
-mod grouped;
+mod fast;
 mod pack;
 mod pairs;
 pub(crate) mod plain;
@@ -20,7 +20,7 @@ mod unpack;
 
 pub(crate) use bulk::{append_uncached, reverse_bits};
 pub(crate) use count::{Counter, count};
-pub(crate) use grouped::{
+pub(crate) use fast::{
     CutShort, Fitted, MAX_PLANES, Merger, Sample, Splitter, interleave, separate,
 };
 pub(crate) use pack::{BitBuffer, Carry, Packer, UncodedByte};

@@ -3,9 +3,9 @@
 use super::bits::for_each_stored;
 use super::check::{decode, is_damage};
 use super::stored::Stored;
-use crate::format::classic::Header;
 use crate::format::huf::{Frequencies, MAX_HEADER_BYTES, locate_payload, parse_entries};
 use crate::format::payload::{self, BitOrder, Payload};
+use crate::format::zap::Header;
 use crate::format::{self, SNIFF_BYTES, blocks};
 use crate::huffman::{Code, Counts, Node, Outline, Symbol, Ties, Tree, coded_bits, occurring};
 use crate::kernel::Counter;
@@ -62,7 +62,7 @@ impl Inspection {
         let counts = payload::count(input, settings)?;
         let tree = Tree::from_counts(&counts, settings.ties);
         let bits = tree.as_ref().map_or(0, |tree| coded_bits(&counts, &tree.codebook()));
-        let mut header = format::classic::STAMP.to_vec();
+        let mut header = format::zap::STAMP.to_vec();
         Header { outline: tree.as_ref().map(Outline::of), bits: 0 }.write(&mut header);
         Ok(Self::with_tree(None, header.len() as u64, bits, counts, tree.as_ref().map(of_symbols)))
     }

@@ -1,7 +1,7 @@
 //! Trees and bits that people type, and zap files made from them.
 
 use super::text;
-use crate::format::classic::{Header, stamp};
+use crate::format::zap::{Header, stamp};
 use crate::huffman::{Outline, Tree};
 use crate::kernel::{UnfinishedCode, plain};
 use crate::value::{Error, Format, Result};

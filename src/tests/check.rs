@@ -10,7 +10,7 @@ use crate::{Format, Options, Ties};
 use fastrand::Rng;
 
 use super::{FORMATS, packed};
-use super::{classic, huf};
+use super::{huf, zap};
 use zap_testkit::data::{noise, prose, varied};
 use zap_testkit::files::zap_file;
 use zap_testkit::files::{corpus, read, testdata};
@@ -85,7 +85,7 @@ fn any_valid_tie_break_passes() {
             assert_eq!(report.optimal, (format != Format::Fast).then_some(true));
         }
     }
-    let mirrored = classic::plain_file(&Tree::deserialize(b"IIILNLBLnLa").unwrap(), b"BaNana");
+    let mirrored = zap::plain_file(&Tree::deserialize(b"IIILNLBLnLa").unwrap(), b"BaNana");
     assert!(check(&mirrored, Some(b"BaNana")).unwrap().faults.is_empty());
 }
 
@@ -263,7 +263,7 @@ fn a_fault_says_where() {
 
 #[test]
 fn a_poor_tree_is_measured_and_blamed() {
-    let file = |serial: &[u8]| classic::plain_file(&Tree::deserialize(serial).unwrap(), b"BaNana");
+    let file = |serial: &[u8]| zap::plain_file(&Tree::deserialize(serial).unwrap(), b"BaNana");
     assert_eq!(
         first_fault(&file(b"ILBILnILaLN"), None),
         "valid but 4 bits longer than optimal\n  'a' (count 3) has a 3-bit code where 1 would do"

@@ -8,7 +8,7 @@ use zap_testkit::fast::{read_body, read_stream};
 
 use super::{every_path, packed};
 use crate::blocks::{Reader, Writer};
-use crate::fuzz::oracle::{check_grouped_body, check_grouped_round_trip};
+use crate::fuzz::oracle::{check_fast_body, check_fast_round_trip};
 use crate::{Format, Options};
 
 const SEGMENT: usize = 128 << 10;
@@ -25,8 +25,8 @@ fn planes(data: &[u8]) -> u8 {
 #[test]
 fn every_small_length() {
     let (text, weights) = (prose(1200), numbers(2400, 2));
-    (1..text.len()).for_each(|length| check_grouped_round_trip(&text[..length]));
-    (1000..1100).for_each(|length| check_grouped_round_trip(&weights[..length]));
+    (1..text.len()).for_each(|length| check_fast_round_trip(&text[..length]));
+    (1000..1100).for_each(|length| check_fast_round_trip(&weights[..length]));
 }
 
 #[test]
@@ -34,7 +34,7 @@ fn random_and_skewed_counts() {
     let mut rng = Rng::with_seed(1);
     for _ in 0..200 {
         let length = 1 << rng.u32(4..18);
-        check_grouped_round_trip(&varied(
+        check_fast_round_trip(&varied(
             &mut Rng::with_seed(rng.u64(..)),
             length + rng.usize(..length),
         ));
@@ -71,7 +71,7 @@ fn arrays_are_split_into_planes_at_any_offset_and_text_is_not() {
             let data = &array[offset..];
             assert_eq!(usize::from(planes(data)), width);
             assert!(fast(data).len() < packed(Format::Blocks, data).len() * 39 / 40);
-            check_grouped_round_trip(&data[..SEGMENT + 3]);
+            check_fast_round_trip(&data[..SEGMENT + 3]);
         }
     }
     assert_eq!(planes(&prose(SEGMENT)), 1);
@@ -109,7 +109,7 @@ fn bytes_that_the_sample_misses_do_not_blow_a_block_up() {
     assert!(!is_sampled(&data) && data.iter().filter(|&&byte| byte != b'a').count() > SEGMENT / 2);
     let optimal = crate::compress(&data).len();
     assert!(fast(&data).len() < optimal + optimal / 33);
-    check_grouped_round_trip(&data);
+    check_fast_round_trip(&data);
 }
 
 /// A body of one plane under a random tree, then random bytes, cut where the plain reader takes it.
@@ -144,7 +144,7 @@ fn any_tree_and_any_bits_read_as_the_specification_says() {
     for round in 0..600 {
         let length = if round % 20 == 0 { rng.usize(60_000..=SEGMENT) } else { rng.usize(1..3000) };
         let mut body = crafted_body(&mut rng, length);
-        assert!(check_grouped_body(&body, length) == read_body(&body, length));
+        assert!(check_fast_body(&body, length) == read_body(&body, length));
         let at = rng.usize(..body.len());
         let head = at.min(rng.usize(..12));
         match round % 4 {
@@ -153,7 +153,7 @@ fn any_tree_and_any_bits_read_as_the_specification_says() {
             2 => body[head] = rng.u8(..),
             _ => body.push(0),
         }
-        assert!(check_grouped_body(&body, length) == read_body(&body, length));
+        assert!(check_fast_body(&body, length) == read_body(&body, length));
     }
 }
 

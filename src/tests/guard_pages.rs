@@ -166,7 +166,7 @@ fn a_reusable_coder_allocates_nothing_once_its_vectors_have_room() {
 }
 
 #[test]
-fn no_grouped_kernel_overruns() {
+fn no_fast_kernel_overruns() {
     // On a new thread, the scratch space is guarded too.
     let test = || {
         let mut rng = Rng::with_seed(2);
@@ -176,9 +176,9 @@ fn no_grouped_kernel_overruns() {
             let body = super::fast::crafted_body(&mut rng, length);
             let data = [data::varied(&mut rng, length), data::numbers(length, 2 << (round % 3))];
             guarded(|| {
-                assert!(oracle::check_grouped_body(&body, length).is_some());
-                assert!(oracle::check_grouped_body(&body[..body.len() - 1], length).is_none());
-                oracle::check_grouped_round_trip(&data[round % 2]);
+                assert!(oracle::check_fast_body(&body, length).is_some());
+                assert!(oracle::check_fast_body(&body[..body.len() - 1], length).is_none());
+                oracle::check_fast_round_trip(&data[round % 2]);
             });
         }
     };

@@ -2,7 +2,6 @@
 
 mod blocks;
 mod check;
-mod classic;
 mod coder;
 mod courses;
 mod fast;
@@ -15,6 +14,7 @@ mod mutations;
 mod outline;
 mod trees;
 mod vectors;
+mod zap;
 
 use crate::{Format, Options};
 

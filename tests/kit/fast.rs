@@ -1,4 +1,4 @@
-//! A reader of grouped bodies that follows only docs/formats/fast.md, a bit at a time.
+//! A reader of fast bodies that follows only docs/formats/fast.md, a bit at a time.
 
 struct Body<'a>(&'a [u8]);
 

@@ -71,7 +71,7 @@ fn run(request: &Request) -> Result<()> {
 }
 
 fn warning(request: &Request, summary: &Summary) -> Option<&'static str> {
-    let is_classic = matches!(summary.format, Format::Zap | Format::Zap2022);
+    let is_zap = matches!(summary.format, Format::Zap | Format::Zap2022);
     match request.direction {
         Direction::Decompress => summary
             .tree_without_bits
@@ -79,10 +79,10 @@ fn warning(request: &Request, summary: &Summary) -> Option<&'static str> {
         _ if summary.input_grew => Some(
             "warning: it grew while it was being read; only what it held at the start was compressed",
         ),
-        _ if request.settings.format.is_none() && !is_classic => {
+        _ if request.settings.format.is_none() && !is_zap => {
             Some("too large for the zap format, so it was written as --format blocks")
         }
-        _ if is_classic && summary.bits > i32::MAX as u64 && !request.is_quiet => {
+        _ if is_zap && summary.bits > i32::MAX as u64 && !request.is_quiet => {
             Some("warning: the course's reader cannot open a file of 2^31 bits or more")
         }
         _ => None,

@@ -4,7 +4,7 @@ use crc32fast::Hasher;
 
 use super::fast;
 use super::record::{CHECKSUM_BYTES, HEAD_BYTES, Head, Kind, MAGIC, Version};
-use crate::format::classic::Header;
+use crate::format::zap::Header;
 use crate::huffman::Tree;
 use crate::kernel::{DecodeTable, Unpacker};
 use crate::stream::Window;
@@ -142,7 +142,7 @@ impl Block<'_> {
                 Ok(8)
             }
             Kind::Huffman => decode_codes(cpu, body, output),
-            Kind::Grouped => fast::decode(cpu, body, self.head.data_bytes, output),
+            Kind::Fast => fast::decode(cpu, body, self.head.data_bytes, output),
         };
         let mut checksum = Hasher::new_with_initial(self.previous_checksum);
         checksum.update(&self.head.to_bytes());

@@ -4,7 +4,7 @@ use crc32fast::Hasher;
 
 use super::fast;
 use super::record::{HEAD_BYTES, Head, Kind, Version};
-use crate::format::classic::Header;
+use crate::format::zap::Header;
 use crate::kernel::{self, BitBuffer, Carry, Packer};
 use crate::value::{Error, Result, Settings};
 
@@ -15,18 +15,14 @@ fn append_block(data: &[u8], settings: &Settings, output: &mut Vec<u8>) -> Resul
     output.extend([0; HEAD_BYTES]);
     let (kind, bits) = match Version::of(settings.format) {
         Version::Blocks => append_huffman_body(data, settings, output),
-        Version::Fast => append_grouped_body(data, settings, output),
+        Version::Fast => append_fast_body(data, settings, output),
     }?;
     let head = Head { kind, data_bytes: data.len(), body_bytes: output.len() - start - HEAD_BYTES };
     output[start..][..HEAD_BYTES].copy_from_slice(&head.to_bytes());
     Ok(bits)
 }
 
-fn append_grouped_body(
-    data: &[u8],
-    settings: &Settings,
-    output: &mut Vec<u8>,
-) -> Result<(Kind, u64)> {
+fn append_fast_body(data: &[u8], settings: &Settings, output: &mut Vec<u8>) -> Result<(Kind, u64)> {
     let (start, first) = (output.len(), data[0]);
     if data.chunks(64).all(|piece| piece.iter().fold(0, |other, byte| other | byte ^ first) == 0) {
         output.push(first);
@@ -34,7 +30,7 @@ fn append_grouped_body(
     }
     let bits = fast::encode(settings.cpu, data, output)?;
     if output.len() - start < data.len() {
-        return Ok((Kind::Grouped, bits));
+        return Ok((Kind::Fast, bits));
     }
     output.truncate(start);
     output.extend_from_slice(data);

@@ -13,7 +13,7 @@ pub(crate) enum Version {
     /// Its coded blocks are `Kind::Huffman`.
     #[default]
     Blocks = 1,
-    /// Its coded blocks are `Kind::Grouped`.
+    /// Its coded blocks are `Kind::Fast`.
     Fast = 2,
 }
 
@@ -49,12 +49,12 @@ pub(crate) enum Kind {
     /// The body is a zap file without its stamp.
     Huffman = 3,
     /// The body is segments whose bits are grouped by tree node.
-    Grouped = 4,
+    Fast = 4,
 }
 
 impl Kind {
     fn from_byte(byte: u8, version: Version) -> Option<Self> {
-        let coded = if version == Version::Fast { Self::Grouped } else { Self::Huffman };
+        let coded = if version == Version::Fast { Self::Fast } else { Self::Huffman };
         [Self::End, Self::Stored, Self::Run, coded].into_iter().find(|&kind| kind as u8 == byte)
     }
 }
@@ -94,7 +94,7 @@ impl Head {
             Kind::End => self.data_bytes == 0 && self.body_bytes == size_of::<u64>(),
             Kind::Stored => is_block && self.body_bytes == self.data_bytes,
             Kind::Run => is_block && self.body_bytes == 1,
-            Kind::Huffman | Kind::Grouped => is_block && self.body_bytes <= BLOCK_BYTES,
+            Kind::Huffman | Kind::Fast => is_block && self.body_bytes <= BLOCK_BYTES,
         }
     }
 }

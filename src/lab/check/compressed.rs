@@ -6,7 +6,7 @@ use super::mistake::Diagnosis;
 use super::report::{Kind, Report};
 use super::text::{self, Stage};
 use super::{Demands, MAX_HELD_BYTES, huf, mangling, payload};
-use crate::format::classic::Header;
+use crate::format::zap::Header;
 use crate::format::{SNIFF_BYTES, detect};
 use crate::huffman::{Ties, coded_bits};
 use crate::kernel::plain;

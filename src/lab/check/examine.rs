@@ -4,8 +4,8 @@
 use super::compare::{Visitor, compare};
 use super::report::{Fault, Kind, Report};
 use super::{Demands, waste};
-use crate::format::classic::{self, Header};
 use crate::format::huf::MAX_HEADER_BYTES;
+use crate::format::zap::{self, Header};
 use crate::format::{Direction, blocks, detect};
 use crate::huffman::{Counts, Ties, Tree};
 use crate::kernel::Counter;
@@ -80,11 +80,11 @@ fn examine_with(
     ties: Ties,
     demands: &Demands,
 ) -> Result<Report> {
-    let is_classic = matches!(format, Some(Format::Zap | Format::Zap2022));
+    let is_zap = matches!(format, Some(Format::Zap | Format::Zap2022));
     let (mut counter, mut bits) = (Counter::new(Cpu::detect()), 0);
     let mut text = |visit: Visitor| {
         let summary = decode(file, ties, &mut |piece| {
-            if is_classic {
+            if is_zap {
                 counter.add(piece);
             }
             visit(piece)
@@ -99,7 +99,7 @@ fn examine_with(
     let mut report = Report::decoded(format.map(Kind::Compressed), bits, difference);
     report.optimal = Some(true);
     match format {
-        Some(edition) if is_classic => {
+        Some(edition) if is_zap => {
             let (header, payload) = Header::parse(head, edition)?;
             if let Some(tree) = header.tree() {
                 judge_tree(&tree, &counter.take(), bits, demands.ties, &mut report);
@@ -181,7 +181,7 @@ fn describe(error: Error, head: &[u8], format: Option<Format>) -> Fault {
             | Error::Damaged { offset, .. },
             _,
         ) => *offset,
-        (Error::OversizedTree { .. }, Some(Format::Zap)) => classic::STAMP.len() as u64,
+        (Error::OversizedTree { .. }, Some(Format::Zap)) => zap::STAMP.len() as u64,
         _ => 0,
     };
     match (error, format.and_then(|_| super::huf::layout(head))) {

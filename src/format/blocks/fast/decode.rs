@@ -1,4 +1,4 @@
-//! Reading a grouped body.
+//! Reading a fast body.
 
 use super::{SEGMENT_BYTES, tree};
 use crate::kernel::{CutShort, MAX_PLANES, Merger, interleave};

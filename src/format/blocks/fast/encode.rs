@@ -1,4 +1,4 @@
-//! Writing a grouped body. Every choice is made in integers from the data alone, so the bytes are
+//! Writing a fast body. Every choice is made in integers from the data alone, so the bytes are
 //! the same everywhere.
 
 use super::{SEGMENT_BYTES, tree};

@@ -1,4 +1,4 @@
-//! The body of a grouped block, which version 2 has in place of the Huffman one.
+//! The body of a fast block, which version 2 has in place of the Huffman one.
 //! docs/formats/fast.md is the specification.
 
 mod decode;

@@ -1,4 +1,4 @@
-//! The few vector operations that the grouped kernels are written over.
+//! The few vector operations that the fast kernels are written over.
 
 #[cfg(all(target_arch = "aarch64", target_endian = "little"))]
 mod neon;
@@ -128,13 +128,13 @@ fn padded(bytes: &[u8]) -> [u8; 256] {
 macro_rules! with_vectors {
     ($cpu:expr, $vector:ident => $body:expr) => {
         if $cpu.has_vectors() {
-            type $vector = $crate::kernel::grouped::vector::Best;
+            type $vector = $crate::kernel::fast::vector::Best;
             $cpu.run_with_vectors(
                 #[inline(always)]
                 move || $body,
             )
         } else {
-            type $vector = $crate::kernel::grouped::vector::Portable;
+            type $vector = $crate::kernel::fast::vector::Portable;
             $body
         }
     };
