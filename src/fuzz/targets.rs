@@ -7,11 +7,11 @@ use crate::format::zap::Header;
 use crate::huffman::{Node, Side, Ties};
 use crate::kernel::plain;
 use crate::lab::check::{self, Demands, Kind, Report};
-use crate::lab::draw::Picture;
-use crate::lab::inspect::Inspection;
+use crate::lab::courses::symbols::{Edition, NamedTree, Spec};
+use crate::lab::courses::{bare_huf, huffencode, serial, words};
 use crate::lab::stored::Stored;
-use crate::lab::symbols::{Edition, NamedTree, Spec};
-use crate::lab::{bare_huf, huffencode, serial, words};
+use crate::lab::view::draw::Picture;
+use crate::lab::view::inspect::Inspection;
 use crate::stream::Input;
 use crate::{Error, Format, Options};
 

@@ -1,19 +1,12 @@
 //! The courses' text formats, and explaining files. Reports are built as data; the command words
 //! them.
 
-pub(crate) mod bare_huf;
-pub(crate) mod bits;
 pub(crate) mod check;
-mod code_table;
-pub(crate) mod draw;
+pub(crate) mod courses;
 pub(crate) mod grade;
-pub(crate) mod huffencode;
-pub(crate) mod inspect;
-pub(crate) mod serial;
 pub(crate) mod stored;
-pub(crate) mod symbols;
 pub(crate) mod text;
-pub(crate) mod words;
+pub(crate) mod view;
 
 use crate::huffman::{Counts, Symbol};
 use crate::kernel;

@@ -6,8 +6,8 @@ use zap_testkit::files::{corpus, entries, read};
 
 use crate::huffman::Side;
 use crate::kernel::plain;
-use crate::lab::huffencode::{Table, unpacked};
-use crate::lab::symbols::{Edition, NamedTree, Spec, write_frequencies};
+use crate::lab::courses::huffencode::{Table, unpacked};
+use crate::lab::courses::symbols::{Edition, NamedTree, Spec, write_frequencies};
 use crate::lab::text::digit;
 
 #[test]

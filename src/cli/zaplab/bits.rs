@@ -12,9 +12,9 @@ use super::tree::Source;
 use crate::cli::messages::{self, warn};
 use crate::cli::paths::{is_standard, refuse_terminal};
 use crate::huffman::Tree;
-use crate::lab::bits::spell;
-use crate::lab::serial::Bits;
+use crate::lab::courses::serial::Bits;
 use crate::lab::stored::Stored;
+use crate::lab::view::bits::spell;
 use crate::value::{Format, InFile, Result};
 
 const EXAMPLES: &str = "\

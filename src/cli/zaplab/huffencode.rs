@@ -3,7 +3,7 @@
 use std::io::{self, Write};
 use std::path::PathBuf;
 
-use crate::lab::huffencode::{Encoding, Table};
+use crate::lab::courses::huffencode::{Encoding, Table};
 use crate::value::InFile;
 use crate::value::{Error, Result, Settings};
 

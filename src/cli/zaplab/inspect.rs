@@ -5,8 +5,8 @@ use std::path::{Path, PathBuf};
 use crate::stream::Input;
 
 use crate::huffman::{self, Symbol, occurring};
-use crate::lab::inspect::Inspection;
 use crate::lab::label;
+use crate::lab::view::inspect::Inspection;
 use crate::value::InFile;
 use crate::value::escape::ShownPath;
 use crate::value::{Result, Settings};

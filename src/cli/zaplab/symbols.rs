@@ -5,7 +5,7 @@ use std::path::PathBuf;
 
 use crate::format::payload;
 use crate::huffman::Side;
-use crate::lab::symbols::{self, NamedTree, Spec};
+use crate::lab::courses::symbols::{self, NamedTree, Spec};
 use crate::value::InFile;
 use crate::value::escape::ShownPath;
 use crate::value::{Result, Settings};

@@ -10,9 +10,9 @@ use super::inspect::{Reading, conclude, warn_if_not_own_tree};
 use crate::cli::messages::warn;
 use crate::huffman::Tree;
 use crate::lab::check::judge_tree;
-use crate::lab::draw::Picture;
-use crate::lab::inspect::Inspection;
-use crate::lab::serial::parse_tree;
+use crate::lab::courses::serial::parse_tree;
+use crate::lab::view::draw::Picture;
+use crate::lab::view::inspect::Inspection;
 use crate::value::{Error, InFile, Result};
 
 #[derive(clap::Args)]

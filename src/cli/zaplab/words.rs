@@ -3,7 +3,7 @@
 use std::io::Write;
 use std::path::{Path, PathBuf};
 
-use crate::lab::words::{Encoding, Header, Prose};
+use crate::lab::courses::words::{Encoding, Header, Prose};
 use crate::value::InFile;
 use crate::value::Result;
 use clap::Subcommand;

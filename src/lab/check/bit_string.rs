@@ -10,9 +10,10 @@ use super::words::{diagnose_words, tokens_of};
 use super::{Demands, hold_table, payload};
 use crate::huffman::Symbol;
 use crate::kernel::plain;
-use crate::lab::code_table::{CodeTable, Walk};
+use crate::lab::courses::code_table::{CodeTable, Walk};
+use crate::lab::courses::{huffencode, words};
 use crate::lab::stored::Stored;
-use crate::lab::{huffencode, text as lab_text, words};
+use crate::lab::text as lab_text;
 use crate::value::{Error, Result};
 
 /// How much of a file shows whether it is digits.

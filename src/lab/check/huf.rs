@@ -8,8 +8,8 @@ use crate::format::huf::{Frequencies, byte_codes, locate_payload, parse_entries}
 use crate::format::payload::Payload;
 use crate::huffman::{Counts, Symbol, Ties, coded_bits};
 use crate::kernel::plain::low_first_bits;
-use crate::lab::bare_huf::{self, Reading};
 use crate::lab::count;
+use crate::lab::courses::bare_huf::{self, Reading};
 use crate::lab::stored::Stored;
 use crate::value::Result;
 

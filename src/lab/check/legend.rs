@@ -9,8 +9,8 @@ use super::text::{self, Stage};
 use super::waste::{self, Usage};
 use super::{Demands, hold_table};
 use crate::huffman::{Symbol, occurring};
+use crate::lab::courses::symbols::{self, Edition, Spec};
 use crate::lab::stored::Stored;
-use crate::lab::symbols::{self, Edition, Spec};
 use crate::lab::text::{decode, is_bit, lines};
 use crate::value::{InFile, Result};
 

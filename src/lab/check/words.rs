@@ -4,8 +4,9 @@ use super::MAX_HELD_BYTES;
 use super::compare::Profile;
 use super::mistake::{Diagnosis, Mistake};
 use super::report::Difference;
+use crate::lab::courses::words;
 use crate::lab::stored::Stored;
-use crate::lab::{text as lab_text, words};
+use crate::lab::text as lab_text;
 use crate::stream::Input;
 use crate::value::{Error, InFile, Result};
 

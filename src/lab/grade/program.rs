@@ -12,7 +12,7 @@ use crate::lab::check::{
     Demands, Diagnosis, Fault, Kind, Mistake, check_compressed, check_decoded,
 };
 use crate::lab::count;
-use crate::lab::serial::Bits;
+use crate::lab::courses::serial::Bits;
 use crate::lab::stored::Stored;
 use crate::os::Ending;
 use crate::value::{Format, Result};

@@ -12,7 +12,7 @@ use crate::format::huf::Frequencies;
 use crate::huffman::Ties;
 use crate::huffman::{Code, Symbol, Tree};
 use crate::kernel::plain::low_first_bits;
-use crate::lab::bare_huf;
+use crate::lab::courses::bare_huf;
 use crate::options::Options;
 use crate::value::InFile;
 use crate::value::Result;

@@ -8,8 +8,8 @@ use serde_json::{Value, json};
 use super::{Args, DEFAULT_TIMEOUT, case_name};
 use crate::cli::zaplab::check::wording::diagnoses_as_json;
 use crate::cli::zaplab::style::paint;
-use crate::lab::draw::Picture;
 use crate::lab::grade::{Case, Failure, Finding, Grade, Mark, show};
+use crate::lab::view::draw::Picture;
 use crate::value::Result;
 use crate::value::escape::ShownPath;
 

@@ -7,17 +7,17 @@ pub(crate) use table::starts_with_count;
 use std::io::{self, Write};
 
 use super::code_table::CodeTable;
-use super::text;
 use crate::format::payload::{self, BitOrder, Packing};
 use crate::huffman::{Code, Tree, coded_bits};
 use crate::kernel::{Packer, plain};
+use crate::lab::text;
 use crate::stream::{Input, Sink};
 use crate::value::{Error, Result, Settings};
 
 /// The packed file counts its bits in a signed int.
 const MAX_BITS: u64 = i32::MAX as u64;
 
-pub(super) const NEITHER_FORM: &str =
+pub(crate) const NEITHER_FORM: &str =
     "it is neither a string of 0 and 1, nor a bit count followed by exactly that many packed bits";
 
 /// Everything needed to write the three files.
@@ -68,7 +68,7 @@ impl Encoding {
 }
 
 /// A `.hdr` file.
-pub(crate) struct Table(pub(super) CodeTable<u8>);
+pub(crate) struct Table(pub(crate) CodeTable<u8>);
 
 impl Table {
     pub(crate) fn parse(file: &[u8]) -> Result<Self> {
@@ -113,7 +113,7 @@ pub(crate) fn unpacked(file: &[u8]) -> Option<(&[u8], usize)> {
 }
 
 /// The same for a file of `length` bytes that starts with `head`, with where the codes start.
-pub(super) fn packed_layout(head: &[u8], length: u64) -> Option<(usize, usize)> {
+pub(crate) fn packed_layout(head: &[u8], length: u64) -> Option<(usize, usize)> {
     let binary =
         head.first_chunk().and_then(|count| Some((4, i32::from_le_bytes(*count).try_into().ok()?)));
     let digits = head.iter().take_while(|byte| byte.is_ascii_digit()).count();

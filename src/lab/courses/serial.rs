@@ -1,9 +1,9 @@
 //! Trees and bits that people type, and zap files made from them.
 
-use super::text;
 use crate::format::zap::{Header, stamp};
 use crate::huffman::{Outline, Tree};
 use crate::kernel::{UnfinishedCode, plain};
+use crate::lab::text;
 use crate::value::{Error, Format, Result};
 
 /// Reads the handout's string, in which a leaf's byte is raw or `\xHH`.

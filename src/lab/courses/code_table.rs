@@ -1,6 +1,6 @@
 //! A prefix code given as a list. Unlike a Huffman tree it may have gaps, and any depth.
 
-use super::text;
+use crate::lab::text;
 use crate::value::{Error, Result};
 
 #[derive(Clone, Copy)]
@@ -83,7 +83,7 @@ impl<S> CodeTable<S> {
     }
 
     /// Decodes a bit string saved as text.
-    pub(super) fn decode_text(&self, text: &[u8], mut emit: impl FnMut(&S)) -> Result<()> {
+    pub(crate) fn decode_text(&self, text: &[u8], mut emit: impl FnMut(&S)) -> Result<()> {
         let mut walk = Walk::new(self);
         for line in text::bit_lines(text) {
             let (number, digits) = line?;
@@ -93,7 +93,7 @@ impl<S> CodeTable<S> {
         walk.finish()
     }
 
-    pub(super) fn decode_bits(
+    pub(crate) fn decode_bits(
         &self,
         bits: impl Iterator<Item = bool>,
         mut emit: impl FnMut(&S),

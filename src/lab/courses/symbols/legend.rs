@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use crate::lab::code_table::CodeTable;
+use crate::lab::courses::code_table::CodeTable;
 use crate::lab::text;
 use crate::value::escape::quoted;
 use crate::value::{Error, Result};

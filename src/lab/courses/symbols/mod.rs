@@ -24,7 +24,7 @@ pub(crate) enum Edition {
 }
 
 /// The symbol that `name` stands for, if it is one byte or one escape.
-pub(super) fn symbol_named(name: &[u8], edition: Edition) -> Option<Symbol> {
+pub(crate) fn symbol_named(name: &[u8], edition: Edition) -> Option<Symbol> {
     let token = names::token(name, edition);
     names::read_token(token).filter(|&(_, length)| length == token.len()).map(|(symbol, _)| symbol)
 }

@@ -1,7 +1,7 @@
 //! The code table: a count, then entries of a raw byte, a separator and a code.
 
 use crate::huffman::Codebook;
-use crate::lab::code_table::CodeTable;
+use crate::lab::courses::code_table::CodeTable;
 use crate::lab::text;
 use crate::value::escape::quoted;
 use crate::value::{Error, Result};

@@ -1,16 +1,16 @@
 //! A file's bit string, a piece at a time.
 
-use super::check::decode;
 use super::inspect::Inspection;
-use super::stored::Stored;
-use super::text::digit;
 use crate::format::payload::{BitOrder, Payload};
 use crate::huffman::{Codebook, Ties, Tree};
 use crate::kernel::plain;
+use crate::lab::check::decode;
+use crate::lab::stored::Stored;
+use crate::lab::text::digit;
 use crate::value::{Error, Result};
 
 /// Gives `visit` the bits of `payload`, as far as `file` has them.
-pub(super) fn for_each_stored(
+pub(crate) fn for_each_stored(
     file: &Stored,
     payload: Payload,
     mut visit: impl FnMut(&[bool]) -> Result<()>,

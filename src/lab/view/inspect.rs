@@ -1,14 +1,14 @@
 //! The sizes, counts and tree of a compressed or plain file, of any size.
 
 use super::bits::for_each_stored;
-use super::check::{decode, is_damage};
-use super::stored::Stored;
 use crate::format::huf::{Frequencies, MAX_HEADER_BYTES, locate_payload, parse_entries};
 use crate::format::payload::{self, BitOrder, Payload};
 use crate::format::zap::Header;
 use crate::format::{self, SNIFF_BYTES, blocks};
 use crate::huffman::{Code, Counts, Node, Outline, Symbol, Ties, Tree, coded_bits, occurring};
 use crate::kernel::Counter;
+use crate::lab::check::{decode, is_damage};
+use crate::lab::stored::Stored;
 use crate::stream::Input;
 use crate::value::{Cpu, Error, Format, Result, Settings};
 
@@ -212,7 +212,7 @@ impl Inspection {
         (self.text_bytes() > 0).then(|| amount / self.text_bytes() as f64)
     }
 
-    pub(super) fn count_of(&self, symbol: Symbol) -> u64 {
+    pub(crate) fn count_of(&self, symbol: Symbol) -> u64 {
         match symbol {
             Symbol::Byte(byte) => self.counts[usize::from(byte)],
             Symbol::End => 1,
@@ -231,14 +231,14 @@ impl Inspection {
 }
 
 /// A lone byte is coded as `0`, but a lone end marker takes no bits.
-pub(super) fn leaf_codes(tree: &Tree<Symbol>) -> Vec<(Symbol, Code)> {
+pub(crate) fn leaf_codes(tree: &Tree<Symbol>) -> Vec<(Symbol, Code)> {
     match tree.lone_leaf() {
         Some(Symbol::End) => vec![(Symbol::End, Code::default())],
         _ => tree.codes().map(|(&symbol, code)| (symbol, code)).collect(),
     }
 }
 
-pub(super) fn of_symbols(tree: &Tree<u8>) -> Tree<Symbol> {
+pub(crate) fn of_symbols(tree: &Tree<u8>) -> Tree<Symbol> {
     tree.map(|&byte| Symbol::Byte(byte))
 }
 

@@ -3,8 +3,8 @@
 mod svg;
 
 use super::inspect::{Inspection, leaf_codes, of_symbols};
-use super::label;
 use crate::huffman::{Code, Counts, Node, Symbol, Tree};
+use crate::lab::label;
 use crate::value::{Error, Result};
 
 /// A tree, flattened for drawing.

@@ -9,9 +9,9 @@ use std::io::{self, Write};
 use foldhash::{HashMap, HashSet};
 
 use super::code_table::CodeTable;
-use super::text;
 use crate::huffman::{Code, Heap, Leaf, Rule, Side, Tree};
 use crate::kernel::BitBuffer;
+use crate::lab::text;
 use crate::value::escape::quoted;
 use crate::value::{Error, Result};
 
@@ -180,7 +180,7 @@ fn write_line(output: &mut impl Write, line: &[u8]) -> io::Result<()> {
 }
 
 /// A `.hdr` file.
-pub(crate) struct Header(pub(super) CodeTable<Box<[u8]>>);
+pub(crate) struct Header(pub(crate) CodeTable<Box<[u8]>>);
 
 impl Header {
     pub(crate) fn parse(file: &[u8]) -> Result<Self> {
