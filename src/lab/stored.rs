@@ -3,6 +3,8 @@
 use std::cell::RefCell;
 use std::path::PathBuf;
 
+use crate::format::payload::{BitOrder, Payload};
+use crate::kernel::plain;
 use crate::stream::{Input, Window};
 use crate::value::{InFile, Result};
 
@@ -63,6 +65,25 @@ impl<'a> Stored<'a> {
         (start..self.length).step_by(PIECE_BYTES as usize).try_for_each(|start| {
             input.load(start..start + PIECE_BYTES, &mut window).in_file(input.name())?;
             visit(&window)
+        })
+    }
+
+    /// Gives `visit` the bits of `payload`, as far as the file has them.
+    pub(super) fn replay_bits(
+        &self,
+        payload: Payload,
+        mut visit: impl FnMut(&[bool]) -> Result<()>,
+    ) -> Result<()> {
+        let (mut left, mut bits) = (payload.bits, Vec::new());
+        self.replay(payload.offset, |piece| {
+            let most = left.try_into().unwrap_or(usize::MAX);
+            bits.clear();
+            match payload.order {
+                BitOrder::HighFirst => bits.extend(plain::to_bits(piece).take(most)),
+                BitOrder::LowFirst => bits.extend(plain::low_first_bits(piece).take(most)),
+            }
+            left -= bits.len() as u64;
+            visit(&bits)
         })
     }
 }

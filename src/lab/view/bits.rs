@@ -1,32 +1,11 @@
 //! A file's bit string, a piece at a time.
 
 use super::inspect::Inspection;
-use crate::format::payload::{BitOrder, Payload};
 use crate::huffman::{Codebook, Ties, Tree};
-use crate::kernel::plain;
 use crate::lab::check::decode;
 use crate::lab::stored::Stored;
 use crate::lab::text::digit;
 use crate::value::{Error, Result};
-
-/// Gives `visit` the bits of `payload`, as far as `file` has them.
-pub(crate) fn for_each_stored(
-    file: &Stored,
-    payload: Payload,
-    mut visit: impl FnMut(&[bool]) -> Result<()>,
-) -> Result<()> {
-    let (mut left, mut bits) = (payload.bits, Vec::new());
-    file.replay(payload.offset, |piece| {
-        let most = left.try_into().unwrap_or(usize::MAX);
-        bits.clear();
-        match payload.order {
-            BitOrder::HighFirst => bits.extend(plain::to_bits(piece).take(most)),
-            BitOrder::LowFirst => bits.extend(plain::low_first_bits(piece).take(most)),
-        }
-        left -= bits.len() as u64;
-        visit(&bits)
-    })
-}
 
 /// Prints the digits that `file` stores. For a file that is not one stream of codes, or under
 /// another `tree`, they are its text's codes.
@@ -39,7 +18,7 @@ pub(crate) fn spell(
     let own = inspection.tree.as_ref().map(|tree| tree.map(|symbol| symbol.key() as u8));
     let codebook = match (inspection.payload, tree.or(own.as_ref())) {
         (Some(payload), _) if tree.is_none() => {
-            return for_each_stored(file, payload, |bits| {
+            return file.replay_bits(payload, |bits| {
                 print(&Vec::from_iter(bits.iter().copied().map(digit)))
             });
         }

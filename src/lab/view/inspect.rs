@@ -1,6 +1,5 @@
 //! The sizes, counts and tree of a compressed or plain file, of any size.
 
-use super::bits::for_each_stored;
 use crate::format::huf::{Frequencies, MAX_HEADER_BYTES, locate_payload, parse_entries};
 use crate::format::payload::{self, BitOrder, Payload};
 use crate::format::zap::Header;
@@ -267,7 +266,7 @@ fn count_decoded(file: &Stored, ties: Ties) -> Result<(Counts, Option<Error>)> {
 /// For a file that the decoder refuses.
 fn count_whole_codes(file: &Stored, payload: Payload, tree: &Tree<u8>) -> Result<Counts> {
     let (mut counts, mut at) = ([0; 256], tree.root());
-    for_each_stored(file, payload, |bits| {
+    file.replay_bits(payload, |bits| {
         for &bit in bits {
             if let Node::Inner(children) = tree.nodes()[at] {
                 at = children[usize::from(bit)];
