@@ -16,8 +16,6 @@
 //! without its file functions on WebAssembly.
 
 #![warn(missing_docs, unreachable_pub)]
-// The lower levels have a few small functions that only the commands call.
-#![cfg_attr(not(feature = "cli"), allow(dead_code, unused_imports))]
 
 pub mod blocks;
 #[cfg(feature = "cli")]

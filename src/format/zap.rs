@@ -1,7 +1,9 @@
 //! The CS 15 format, in both editions. docs/formats/zap.md has the layout.
 
 use super::payload::{self, BitOrder, Packing, Payload};
-use crate::huffman::{Code, MAX_SERIAL_BYTES, Outline, Tree};
+#[cfg(feature = "cli")]
+use crate::huffman::Tree;
+use crate::huffman::{Code, MAX_SERIAL_BYTES, Outline};
 use crate::kernel::{self, Packer};
 use crate::stream::{Input, Sink};
 use crate::value::{Cpu, Error, Format, Result, Settings, Summary};
@@ -19,6 +21,7 @@ pub(crate) struct Header {
 }
 
 impl Header {
+    #[cfg(feature = "cli")]
     pub(crate) fn tree(&self) -> Option<Tree<u8>> {
         self.outline.as_ref().map(Outline::tree)
     }

@@ -11,11 +11,13 @@ mod symbol;
 mod tree;
 
 pub use build::Ties;
+#[cfg(feature = "cli")]
 pub(crate) use build::{Leaf, Rule, Side};
 pub use code::Code;
 pub(crate) use fit::fit;
 pub(crate) use groups::{GroupTree, MAX_GROUPS, Step};
 pub(crate) use outline::{LeafCode, Outline};
+#[cfg(feature = "cli")]
 pub(crate) use queue::Heap;
 pub(crate) use serial::{MAX_SERIAL_BYTES, SerialFault};
 pub(crate) use symbol::Symbol;

@@ -23,7 +23,9 @@ pub(crate) use count::{Counter, count};
 pub(crate) use fast::{
     CutShort, Fitted, MAX_PLANES, Merger, Sample, Splitter, interleave, separate,
 };
-pub(crate) use pack::{BitBuffer, Carry, Packer, UncodedByte};
+#[cfg(feature = "cli")]
+pub(crate) use pack::UncodedByte;
+pub(crate) use pack::{BitBuffer, Carry, Packer};
 pub(crate) use unpack::{
     DecodeTable, GUESS_PERIOD, LOOKAHEAD_BYTES, MessageTable, Stretch, UnfinishedCode, Unpacker,
 };

@@ -2,10 +2,13 @@
 
 use bitstream_io::{BigEndian, BitRead, BitReader, BitWrite, BitWriter, LittleEndian};
 
-use super::{UncodedByte, UnfinishedCode};
-use crate::huffman::{Codebook, Tree};
+use super::UnfinishedCode;
+use crate::huffman::Tree;
+#[cfg(feature = "cli")]
+use {super::UncodedByte, crate::huffman::Codebook};
 
 /// The codes of `data`, padded with zeros, and how many bits they take.
+#[cfg(feature = "cli")]
 pub(crate) fn encode(codebook: &Codebook, data: &[u8]) -> Result<(Vec<u8>, u64), UncodedByte> {
     let codes = data.iter().map(|&byte| &codebook[usize::from(byte)]);
     if let Some(&byte) = data.iter().find(|&&byte| codebook[usize::from(byte)].is_empty()) {

@@ -57,6 +57,7 @@ pub(crate) enum Place {
 }
 
 #[derive(Clone, Copy)]
+#[cfg(feature = "cli")]
 pub(crate) enum Standard {
     Input,
     Output,

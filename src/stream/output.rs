@@ -95,6 +95,7 @@ impl Output {
     }
 
     /// The file that exists already and may end up holding the data.
+    #[cfg(feature = "cli")]
     pub(crate) fn existing(&self) -> Option<&File> {
         self.pending.as_ref().map_or(Some(&self.file), |pending| pending.old.as_ref())
     }

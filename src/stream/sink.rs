@@ -25,6 +25,7 @@ enum Target<'a> {
 
 enum Receiver<'a> {
     Writer(&'a mut (dyn Write + Send)),
+    #[cfg_attr(not(feature = "cli"), expect(dead_code, reason = "only `lab` visits"))]
     Visitor(&'a mut (dyn FnMut(&[u8]) -> Result<()> + Send)),
     Nobody,
 }
@@ -52,6 +53,7 @@ impl<'a> Sink<'a> {
         Self::new(Target::Stream(Receiver::Writer(writer), Vec::new()))
     }
 
+    #[cfg(feature = "cli")]
     pub(crate) fn visiting(visit: &'a mut (dyn FnMut(&[u8]) -> Result<()> + Send)) -> Self {
         Self::new(Target::Stream(Receiver::Visitor(visit), Vec::new()))
     }

@@ -5,6 +5,7 @@ use crc32fast::Hasher;
 use super::fast;
 use super::record::{CHECKSUM_BYTES, HEAD_BYTES, Head, Kind, MAGIC, Version};
 use crate::format::zap::Header;
+#[cfg(feature = "cli")]
 use crate::huffman::Tree;
 use crate::kernel::{DecodeTable, Unpacker};
 use crate::stream::Window;
@@ -116,6 +117,7 @@ impl Block<'_> {
     }
 
     /// The record's tree, if it has just one.
+    #[cfg(feature = "cli")]
     pub(crate) fn tree(&self) -> Option<Tree<u8>> {
         let header =
             (self.head.kind == Kind::Huffman).then(|| Header::parse(self.body(), Format::Zap2022));

@@ -5,7 +5,9 @@
 
 mod header;
 
-pub(crate) use header::{Frequencies, MAX_HEADER_BYTES, parse_entries};
+#[cfg(feature = "cli")]
+pub(crate) use header::parse_entries;
+pub(crate) use header::{Frequencies, MAX_HEADER_BYTES};
 
 use super::payload::{self, BitOrder, Packing, Payload};
 use crate::huffman::{Code, Codebook, Counts, Outline, Symbol, Ties, Tree, coded_bits};
@@ -66,6 +68,7 @@ pub(crate) fn byte_codes(tree: &Tree<Symbol>) -> (Box<Codebook>, Code) {
 }
 
 /// Where the codes should lie after a header of `header_bytes`. All tie rules agree on that.
+#[cfg(feature = "cli")]
 pub(crate) fn locate_payload(frequencies: &Frequencies, header_bytes: usize) -> Payload {
     Coding::new(frequencies, Ties::Stable).payload(header_bytes)
 }

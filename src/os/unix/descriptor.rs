@@ -7,7 +7,9 @@ use std::os::unix::fs::{FileTypeExt, MetadataExt};
 use std::path::Path;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
-use crate::os::{Place, Standard, directory_of, follow_links};
+#[cfg(feature = "cli")]
+use crate::os::Standard;
+use crate::os::{Place, directory_of, follow_links};
 
 /// For descriptors 0 to 2. Rust's runtime opens /dev/null on those that are closed, after which
 /// they cannot be told from a /dev/null that the user chose.
@@ -28,6 +30,7 @@ static NOTE_CLOSED: extern "C" fn() = {
 };
 
 /// A duplicate of a standard stream. It is an error if the process was started without it.
+#[cfg(feature = "cli")]
 pub(crate) fn standard(stream: Standard) -> io::Result<File> {
     duplicate(match stream {
         Standard::Input => libc::STDIN_FILENO,

@@ -14,15 +14,17 @@ mod mapping;
 mod permissions;
 mod signals;
 
-use std::ffi::OsStr;
 use std::fs::File;
-use std::io::{self, IoSlice, IsTerminal, Write};
+use std::io::{self, IoSlice, Write};
 use std::os::fd::IntoRawFd;
-use std::os::unix::ffi::OsStrExt;
 use std::os::unix::fs::{FileExt, FileTypeExt, MetadataExt};
 use std::path::PathBuf;
+#[cfg(feature = "cli")]
+use std::{ffi::OsStr, io::IsTerminal, os::unix::ffi::OsStrExt};
 
-pub(crate) use descriptor::{locate, standard};
+pub(crate) use descriptor::locate;
+#[cfg(feature = "cli")]
+pub(crate) use descriptor::standard;
 pub(crate) use draft::Draft;
 #[cfg(feature = "cli")]
 pub(crate) use family::{Family, Interrupts};
@@ -36,12 +38,16 @@ use linux as flavour;
 use macos as flavour;
 pub(crate) use mapping::map;
 pub(crate) use permissions::narrow_readers;
+#[cfg(feature = "cli")]
 pub(crate) use signals::die;
 
-use super::{Guarded, Kind};
+#[cfg(feature = "cli")]
+use super::Guarded;
+use super::Kind;
 
 /// Makes fatal signals remove unfinished files, and makes a faulting mapping or a file size limit
 /// an error and not a crash.
+#[cfg(feature = "cli")]
 pub(crate) fn guard() -> Guarded {
     signals::enable();
     Guarded(())
@@ -63,6 +69,7 @@ pub(crate) fn is_same_file(a: &File, b: &File) -> bool {
 
 /// Whether what is written to `a` and to `b` is kept together. A terminal and the null device
 /// keep nothing.
+#[cfg(feature = "cli")]
 pub(crate) fn is_same_stream(a: &File, b: &File) -> bool {
     is_same_file(a, b) && !a.is_terminal() && !descriptor::is_null_device(a)
 }
@@ -108,11 +115,13 @@ pub(crate) fn temp_dir() -> PathBuf {
 }
 
 /// The path that someone typed as these bytes.
+#[cfg(feature = "cli")]
 pub(crate) fn path_from_bytes(bytes: &[u8]) -> PathBuf {
     OsStr::from_bytes(bytes).into()
 }
 
 /// Whether standard output is a terminal that is ready for colour codes.
+#[cfg(feature = "cli")]
 pub(crate) fn shows_colour() -> bool {
     io::stdout().is_terminal()
 }

@@ -16,6 +16,7 @@ static DYING: AtomicBool = AtomicBool::new(false);
 static ENABLED: AtomicBool = AtomicBool::new(false);
 
 /// Allows handlers. They are installed when first needed, which most runs on Linux never do.
+#[cfg(feature = "cli")]
 pub(super) fn enable() {
     ENABLED.store(true, SeqCst);
     // SAFETY: ignoring a signal runs no code. The write that raised it then fails instead.
