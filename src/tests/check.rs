@@ -285,8 +285,9 @@ fn a_poor_tree_is_measured_and_blamed() {
 }
 
 #[test]
+#[cfg_attr(not(corpus), ignore = "ZAP_CORPUS is not set")]
 fn the_corpus_is_judged() {
-    let (Some(zap), Some(huf)) = (corpus("zap"), corpus("huf")) else { return };
+    let (zap, huf) = (corpus("zap"), corpus("huf"));
     for (folder, file, original) in [
         (&zap, "sentences.zap", "sentences.txt"),
         (&zap, "letters.reference-2022.zap", "letters.txt"),

@@ -64,8 +64,9 @@ fn faults_are_named_by_line_and_cause() {
 }
 
 #[test]
+#[cfg_attr(not(corpus), ignore = "ZAP_CORPUS is not set")]
 fn the_corpus_is_accepted_or_refused() {
-    let Some(corpus) = corpus("huffencode") else { return };
+    let corpus = corpus("huffencode");
     for case in entries(&corpus.join("accept"), "") {
         let file = |name| std::fs::read(case.join(name)).ok();
         let Some(table) = file("out.hdr") else {

@@ -105,8 +105,9 @@ fn damage_is_refused_with_its_cause() {
 }
 
 #[test]
+#[cfg_attr(not(corpus), ignore = "ZAP_CORPUS is not set")]
 fn the_corpus_is_reproduced_or_refused() {
-    let Some(corpus) = corpus("huf") else { return };
+    let corpus = corpus("huf");
     let table = String::from_utf8(read(corpus.join("EXPECT.tsv"))).unwrap();
     assert!(table.lines().count() > 1);
     for row in table.lines().skip(1) {

@@ -188,8 +188,9 @@ fn every_prefix_of_a_file_is_refused() {
 }
 
 #[test]
+#[cfg_attr(not(corpus), ignore = "ZAP_CORPUS is not set")]
 fn the_corpus_decodes_and_the_reference_is_reproduced() {
-    let Some(corpus) = corpus("zap") else { return };
+    let corpus = corpus("zap");
     let load = |name: &str| read(corpus.join(name));
     let decode = |name: &str| crate::decompress(&load(name)).unwrap();
     assert_eq!(decode("banana.zap"), load("banana.txt"));

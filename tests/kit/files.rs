@@ -17,10 +17,11 @@ pub fn read(path: impl AsRef<Path>) -> Vec<u8> {
     fs::read(path).unwrap_or_else(|error| panic!("{}: {error}", path.display()))
 }
 
-/// A folder of other people's files, if `ZAP_CORPUS` says where they are.
-pub fn corpus(folder: &str) -> Option<PathBuf> {
-    let root = std::env::var_os("ZAP_CORPUS").filter(|root| !root.is_empty())?;
-    Some(fs::canonicalize(Path::new(&root).join(folder)).expect("ZAP_CORPUS names the corpus"))
+/// A folder of other people's files, under the one that `ZAP_CORPUS` names. Mark a test that calls
+/// this as ignored unless `cfg(corpus)` is set.
+pub fn corpus(folder: &str) -> PathBuf {
+    let root = std::env::var_os("ZAP_CORPUS").expect("ZAP_CORPUS is set");
+    fs::canonicalize(Path::new(&root).join(folder)).expect("ZAP_CORPUS names the corpus")
 }
 
 /// The entries of `folder` whose names end with `suffix`. There must be some.

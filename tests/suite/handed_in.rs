@@ -208,12 +208,9 @@ fn doubtful_input_gets_a_warning() {
 }
 
 #[test]
+#[cfg_attr(not(corpus), ignore = "ZAP_CORPUS is not set")]
 fn the_courses_and_students_right_files_pass() {
-    let [Some(words), Some(symbols), Some(huffencode)] =
-        ["words", "symbols", "huffencode"].map(corpus)
-    else {
-        return;
-    };
+    let [words, symbols, huffencode] = ["words", "symbols", "huffencode"].map(corpus);
     let passes = |option: &str, reference: PathBuf, file: PathBuf| {
         Folder::new()
             .run(&format!("zaplab check {option}"))

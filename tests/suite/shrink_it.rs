@@ -130,8 +130,9 @@ fn a_script_reads_the_same_however_it_was_saved() {
 }
 
 #[test]
+#[cfg_attr(not(corpus), ignore = "ZAP_CORPUS is not set")]
 fn the_course_s_logs_are_reproduced() {
-    let Some(corpus) = corpus("huf") else { return };
+    let corpus = corpus("huf");
     for typed in entries(&corpus.join("menu"), ".typed") {
         let folder = Folder::new();
         for name in ["short.txt", "hamlet.txt", "empty.txt"] {

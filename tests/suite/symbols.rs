@@ -141,8 +141,9 @@ fn faults_are_named_by_file_line_and_cause() {
 }
 
 #[test]
+#[cfg_attr(not(corpus), ignore = "ZAP_CORPUS is not set")]
 fn the_corpus_is_reproduced() {
-    let Some(corpus) = corpus("symbols") else { return };
+    let corpus = corpus("symbols");
     let course = |name: &str| read(corpus.join("course-4a").join(name));
     for (verb, list, answer) in [
         ("legend", "sample_frequencies.txt", "sample_frequencies_correct_legend.txt"),

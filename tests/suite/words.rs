@@ -176,8 +176,9 @@ fn faults_are_named_by_file_line_and_cause() {
 }
 
 #[test]
+#[cfg_attr(not(corpus), ignore = "ZAP_CORPUS is not set")]
 fn the_corpus_is_reproduced() {
-    let Some(corpus) = corpus("words") else { return };
+    let corpus = corpus("words");
     for path in entries(&corpus, ".txt") {
         let expected = OUTPUTS
             .map(|extension| String::from_utf8(read(path.with_extension(extension))).unwrap());
