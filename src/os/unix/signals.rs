@@ -23,6 +23,11 @@ pub(super) fn enable() {
     unsafe { libc::signal(libc::SIGXFSZ, libc::SIG_IGN) };
 }
 
+/// Whether this process is one of our commands, and not another program that uses the library.
+pub(super) fn is_command() -> bool {
+    ENABLED.load(SeqCst)
+}
+
 /// Installs `handler`, which runs with all other signals held back.
 ///
 /// # Safety
@@ -121,7 +126,7 @@ pub(super) struct Doomed {
 impl Doomed {
     pub(crate) fn new(path: &Path) -> Self {
         static CAUGHT: Once = Once::new();
-        if !ENABLED.load(SeqCst) {
+        if !is_command() {
             return Self { entry: None };
         }
         CAUGHT.call_once(catch_fatal_signals);

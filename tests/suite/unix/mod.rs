@@ -10,6 +10,9 @@ mod huge;
 #[cfg(target_os = "linux")]
 mod privileged;
 mod pty;
+// qemu takes no system call filter.
+#[cfg(all(target_os = "linux", target_arch = "x86_64"))]
+mod services;
 mod streams;
 mod terminal;
 
