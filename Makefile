@@ -21,7 +21,7 @@ test-huge:
 
 bench: all
 	@benches/needs
-	@ONLY="$(ONLY)" $(CARGO) bench --quiet --locked --package zap-bench -- $(FILES)
+	@CFLAGS=-DNDEBUG ONLY="$(ONLY)" $(CARGO) bench --quiet --locked --package zap-bench --features pivco -- $(FILES)
 
 install: all
 	install -d "$(DESTDIR)$(PREFIX)/bin"

@@ -99,3 +99,20 @@ pub fn compete<P: Codec>(
         race(rounds(pieces), || ours.time(side), fastest)
     })
 }
+
+/// Lets `write` append up to `room` bytes to `output`.
+///
+/// # Safety
+/// `write` must initialise as many bytes as it returns, or return more than `room` for an error.
+pub unsafe fn append(
+    output: &mut Vec<u8>,
+    room: usize,
+    write: impl FnOnce(*mut u8) -> usize,
+) -> usize {
+    output.reserve(room);
+    let length = write(output.spare_capacity_mut().as_mut_ptr().cast());
+    assert!(length <= room, "the peer failed");
+    // SAFETY: the caller vouches for the bytes, and they fit.
+    unsafe { output.set_len(output.len() + length) };
+    length
+}

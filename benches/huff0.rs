@@ -1,10 +1,10 @@
-//! The peer: zstd's Huffman coder, as zstd itself calls it.
+//! The first peer: zstd's Huffman coder, as zstd itself calls it.
 
 use std::ffi::{c_int, c_uint};
 
 use zstd_sys as _;
 
-use crate::codec::Codec;
+use crate::codec::{Codec, append};
 
 const BLOCK_BYTES: usize = 128 << 10;
 const TABLE_LOG: c_uint = 11;
@@ -41,19 +41,6 @@ fn flags() -> c_int {
     return is_x86_feature_detected!("bmi2").into();
     #[cfg(not(target_arch = "x86_64"))]
     0
-}
-
-/// Lets `write` append up to `room` bytes to `output`.
-///
-/// # Safety
-/// `write` must initialise as many bytes as it returns, or return more than `room` for an error.
-unsafe fn append(output: &mut Vec<u8>, room: usize, write: impl FnOnce(*mut u8) -> usize) -> usize {
-    output.reserve(room);
-    let length = write(output.spare_capacity_mut().as_mut_ptr().cast());
-    assert!(length <= room, "Huff0 failed");
-    // SAFETY: the caller vouches for the bytes, and they fit.
-    unsafe { output.set_len(output.len() + length) };
-    length
 }
 
 /// A table for each block of 128 KiB. Each block follows its packed size, and one that Huff0

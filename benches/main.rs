@@ -1,11 +1,16 @@
 //! The benchmark: `make bench [FILES="a b"] [ONLY="group ..."]`. docs/performance.md gives the
 //! method.
 
+mod chart;
 mod codec;
+mod defaults;
 mod huff0;
 mod inputs;
+mod levels;
 mod measure;
 mod memory;
+#[cfg_attr(not(feature = "pivco"), expect(dead_code, reason = "it is checked, but not linked"))]
+mod pivco;
 mod process;
 
 use inputs::Sample;
@@ -13,6 +18,19 @@ use process::{BLOCKS, Bench, FAST, PIGZ, ZAP, ZSTD};
 use zap::Format;
 
 fn main() {
+    if levels::is_child() {
+        return print_rows();
+    }
+    println!("On {}, each ratio is zap's speed divided by the peer's.", levels::processor());
+    let runs = levels::run_each();
+    levels::print_inversions(&runs);
+    if let Some(chart) = chart::draw(&runs) {
+        std::fs::write(concat!(env!("CARGO_MANIFEST_DIR"), "/../docs/speed.svg"), chart).unwrap();
+        println!("\nThe chart is in docs/speed.svg.");
+    }
+}
+
+fn print_rows() {
     let files: Vec<_> = std::env::args_os().skip(1).filter(|word| word != "--bench").collect();
     let only = std::env::var("ONLY").unwrap_or_default();
     let wanted = |group: &str| only.is_empty() || only.split(' ').any(|word| word == group);
@@ -24,7 +42,6 @@ fn main() {
     // Most rows run on every file given, but of the standard set only on English.
     let featured = if is_standard { &samples[..1] } else { &samples[..] };
 
-    println!("Each ratio is zap's speed divided by the peer's.\n");
     measure::print_heading();
     let english = &samples[0];
     let in_pieces =
@@ -35,7 +52,11 @@ fn main() {
         ("blocks", true, &|| memory::whole_file_rows(Format::Blocks, &samples)),
         ("blocks-pieces", is_standard, &|| in_pieces(Format::Blocks)),
         ("coder", is_standard, &|| samples[..2].iter().for_each(memory::coder_rows)),
-        ("fast", true, &|| memory::fast_rows(&samples, is_standard)),
+        ("fast", true, &|| memory::whole_file_rows(Format::Fast, &samples)),
+        ("fast-pieces", is_standard, &|| in_pieces(Format::Fast)),
+        #[cfg(feature = "pivco")]
+        ("pivco", true, &|| samples.iter().for_each(pivco::row)),
+        ("defaults", true, &|| featured.iter().for_each(defaults::rows)),
         ("fast-portable", true, &|| memory::portable_fast_rows(&samples)),
         ("generated", is_standard, &|| memory::whole_file_rows(Format::Zap, &inputs::generated())),
         ("worst", is_standard, &|| memory::worst_stream_row(english)),
@@ -46,6 +67,7 @@ fn main() {
             featured.iter().for_each(|sample| process::peer_rows(sample, is_standard))
         }),
         ("fast-process", true, &|| samples.iter().for_each(process::fast_row)),
+        ("process-threads", is_standard, &|| process::thread_rows(english)),
         ("tiny", is_standard, &|| process::tiny_row(english)),
         ("scaling", is_standard, &|| process::scaling_rows(english)),
         ("words", is_standard, &|| process::words_row(english)),

@@ -1,6 +1,6 @@
 //! Races in memory, through the public API.
 
-use zap::internal::{portable, spawn_elsewhere};
+use zap::internal::{level, portable, spawn_elsewhere};
 use zap::{Coder, Format, Options};
 
 use crate::codec::{Runner, compete, rounds};
@@ -23,38 +23,43 @@ fn versus_huff0(
     Row::of_pieces(case, name, pieces, "Huff0", target).print(races.map(Some));
 }
 
-/// The blocks format may be a tenth slower than the zap format should be.
-fn target_in(format: Format, zap_target: Option<[f64; 2]>) -> Option<[f64; 2]> {
-    let share = if format == Format::Blocks { 0.9 } else { 1.0 };
-    zap_target.map(|target| target.map(|ratio| ratio * share))
+/// What `format` aims for, given what the zap format and the fast format do. Without AVX-512 the
+/// zap format aims only to draw with Huff0, and the blocks format may be a tenth slower than it.
+fn target(format: Format, zap: Option<[f64; 2]>, fast: Option<[f64; 2]>) -> Option<[f64; 2]> {
+    let zap = if level() == "AVX-512" { zap } else { zap.map(|_| [1.0; 2]) };
+    match format {
+        Format::Fast => fast,
+        Format::Blocks => zap.map(|ratios| ratios.map(|ratio| ratio * 0.9)),
+        _ => zap,
+    }
 }
 
 pub fn whole_file_rows(format: Format, samples: &[Sample]) {
-    for Sample { name, data, target, .. } in samples {
+    for sample in samples {
+        let target = target(format, sample.target, Some([1.5, 2.0]));
         versus_huff0(
             &format.to_string(),
             one_thread(format),
-            name,
-            &[data],
-            target_in(format, *target),
+            &sample.name,
+            &[&sample.data],
+            target,
         );
     }
 }
 
-pub fn piece_rows(format: Format, sample: &Sample) {
-    for (bytes, target) in [(256, 1.0), (1000, 1.0), (4000, 1.0), (32_000, 1.1), (128_000, 1.2)] {
-        let (pieces, target) = (sample.pieces(bytes), target_in(format, Some([target; 2])));
-        versus_huff0(&format.to_string(), one_thread(format), &sample.name, &pieces, target);
-    }
-}
+/// Each size, with the zap format's target and the fast format's.
+pub const PIECE_SIZES: [(usize, f64, Option<[f64; 2]>); 5] = [
+    (256, 1.0, None),
+    (1000, 1.0, Some([0.7, 1.0])),
+    (4000, 1.0, Some([1.0, 1.0])),
+    (32_000, 1.1, Some([1.2, 1.8])),
+    (128_000, 1.2, Some([1.2, 1.8])),
+];
 
-pub fn fast_rows(samples: &[Sample], is_standard: bool) {
-    let fast = one_thread(Format::Fast);
-    for Sample { name, data, .. } in samples {
-        versus_huff0("fast", fast, name, &[data], Some([1.5, 2.0]));
-    }
-    if is_standard {
-        versus_huff0("fast", fast, &samples[0].name, &samples[0].pieces(32_000), Some([1.2, 1.8]));
+pub fn piece_rows(format: Format, sample: &Sample) {
+    for (bytes, zap, fast) in PIECE_SIZES {
+        let (pieces, target) = (sample.pieces(bytes), target(format, Some([zap; 2]), fast));
+        versus_huff0(&format.to_string(), one_thread(format), &sample.name, &pieces, target);
     }
 }
 
@@ -73,8 +78,10 @@ pub fn portable_fast_rows(samples: &[Sample]) {
 
 pub fn coder_rows(sample: &Sample) {
     let training = sample.pieces(128)[..1000].concat();
-    for bytes in [100, 1000] {
-        let pieces = sample.pieces(bytes);
+    for bytes in [100, 150, 1000] {
+        // Each message has an allocation of its own, as it would in a real program.
+        let messages = Vec::from_iter(sample.pieces(bytes).into_iter().map(<[u8]>::to_vec));
+        let pieces = Vec::from_iter(messages.iter().map(Vec::as_slice));
         let races = compete(&pieces, Coder::train([&training]), ReusedHuff0::trained(&training));
         Row::of_pieces("Coder", &sample.name, &pieces, "Huff0, table reused", Some([1.2; 2]))
             .print(races.map(Some));

@@ -31,6 +31,10 @@ pub const ZSTD: Tool =
 const IGZIP: Tool = Tool { name: "igzip -0", commands: ["igzip -0 -c IN", "igzip -d -c IN"] };
 const HUF: Tool =
     Tool { name: "huf", commands: ["./zap zap --format huf IN OUT", "./zap unzip IN OUT"] };
+const ONE_THREAD: Tool = Tool {
+    name: "--threads 1",
+    commands: ["./zap zap --threads 1 IN OUT", "./zap unzip --threads 1 IN OUT"],
+};
 const CAT: Tool = Tool { name: "cat", commands: ["cat IN", "cat IN"] };
 
 /// A folder holding one input, and what each tool makes of it.
@@ -133,6 +137,14 @@ pub fn peer_rows(sample: &Sample, is_english: bool) {
 
 pub fn fast_row(sample: &Sample) {
     Bench::new(&sample.data).row(&sample.name, FAST, ZSTD.name, &[ZSTD], None);
+}
+
+/// The command with its default threads, at the sizes of the course's files.
+pub fn thread_rows(english: &Sample) {
+    for bytes in [512_000, 1_250_000, 5_000_000, 10_000_000, 20_000_000] {
+        let bench = Bench::new(&english.data[..bytes]);
+        bench.row(&english.name, ZAP, ONE_THREAD.name, &[ONE_THREAD], Some([1.0 / 1.1; 2]));
+    }
 }
 
 pub fn tiny_row(english: &Sample) {

@@ -65,6 +65,7 @@ pub fn decompress(data: &[u8]) -> Result<Vec<u8>> {
 pub mod internal {
     #[cfg(feature = "fuzzing")]
     pub use crate::fuzz::run as fuzz;
+    pub use crate::kernel::level;
     pub use crate::options::portable;
     pub use crate::os::spawn_elsewhere;
     #[cfg(feature = "cli")]

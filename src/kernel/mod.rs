@@ -78,3 +78,18 @@ unsafe fn zeroed_box<T>() -> Box<T> {
         Box::from_raw(table)
     }
 }
+
+/// The name of the level of instructions in use, for the benchmark.
+pub fn level() -> &'static str {
+    let cpu = Cpu::detect();
+    #[cfg(target_arch = "x86_64")]
+    return if cpu.has_avx512() {
+        "AVX-512"
+    } else if cpu.has_vectors() {
+        "AVX2"
+    } else {
+        "portable code"
+    };
+    #[cfg(not(target_arch = "x86_64"))]
+    if cpu.has_vectors() { "NEON" } else { "portable code" }
+}

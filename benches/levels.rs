@@ -1,0 +1,92 @@
+//! Running the benchmark once for each level of instructions, and comparing the runs.
+//!
+//! Each run is a child process that `ZAP_CPU` holds to its level, just as a user would.
+
+use std::io::{BufRead, BufReader};
+use std::process::{Command, Stdio};
+
+/// Set for a child, which times the rows itself.
+const CHILD_VARIABLE: &str = "ZAP_BENCH_CHILD";
+/// Two runs of one row differ by about this much.
+const NOISE: f64 = 0.05;
+
+/// A row in which zap raced Huff0.
+pub struct Outcome {
+    pub case: String,
+    pub input: String,
+    /// For encoding and decoding.
+    pub ratios: [f64; 2],
+}
+
+pub struct Run {
+    pub level: &'static str,
+    pub outcomes: Vec<Outcome>,
+}
+
+pub fn is_child() -> bool {
+    std::env::var_os(CHILD_VARIABLE).is_some()
+}
+
+/// Runs at the best level, and then at AVX2 if the best is AVX-512.
+pub fn run_each() -> Vec<Run> {
+    let best = zap::internal::level();
+    let mut runs = vec![run(best, None)];
+    if best == "AVX-512" {
+        runs.push(run("AVX2", Some("avx2")));
+    }
+    runs
+}
+
+fn run(level: &'static str, zap_cpu: Option<&str>) -> Run {
+    println!("\n## {level}\n");
+    let mut child = Command::new(std::env::current_exe().unwrap())
+        .args(std::env::args_os().skip(1))
+        .env(CHILD_VARIABLE, "1")
+        .envs(zap_cpu.map(|name| ("ZAP_CPU", name)))
+        .stdout(Stdio::piped())
+        .spawn()
+        .unwrap();
+    let lines = BufReader::new(child.stdout.take().unwrap()).lines().map(Result::unwrap);
+    let outcomes = lines.inspect(|line| println!("{line}")).filter_map(parse).collect();
+    assert!(child.wait().unwrap().success(), "the run at {level} failed");
+    Run { level, outcomes }
+}
+
+/// Reads back a line of `measure::print_cells`.
+fn parse(line: String) -> Option<Outcome> {
+    let cells = Vec::from_iter(line.split('|').map(str::trim));
+    let ["", case, input, peer, encode, decode, ..] = cells[..] else { return None };
+    let ratio = |cell: &str| cell.trim_start_matches("miss ").strip_suffix('x')?.parse().ok();
+    let ratios = [ratio(encode)?, ratio(decode)?];
+    peer.starts_with("Huff0").then(|| Outcome { case: case.into(), input: input.into(), ratios })
+}
+
+/// The best level should never be slower than the one below it.
+pub fn print_inversions(runs: &[Run]) {
+    let [best, lower] = runs else { return };
+    println!("\n## Where {} is slower than {}\n", best.level, lower.level);
+    for (high, low) in best.outcomes.iter().zip(&lower.outcomes) {
+        for (side, verb) in ["encode", "decode"].into_iter().enumerate() {
+            let (Outcome { case, input, ratios }, below) = (high, low.ratios[side]);
+            if ratios[side] < below * (1.0 - NOISE) {
+                println!("miss: {case}, {input}, {verb}: {:.2}x against {below:.2}x", ratios[side]);
+            }
+        }
+    }
+}
+
+/// The processor's name, as far as the system tells it. A virtual machine may give only the brand,
+/// so the family and model numbers follow.
+pub fn processor() -> String {
+    let info = std::fs::read_to_string("/proc/cpuinfo").unwrap_or_default();
+    let field = |name: &str| {
+        let mut fields = info.lines().filter_map(|line| line.split_once(':'));
+        fields.find(|(key, _)| key.trim() == name).map(|(_, value)| value.trim())
+    };
+    match ["model name", "cpu family", "model"].map(field) {
+        [Some(name), Some(family), Some(model)] => {
+            format!("{name} (family {family}, model {model})")
+        }
+        _ => format!("an unnamed {} processor", std::env::consts::ARCH),
+    }
+}
