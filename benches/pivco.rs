@@ -3,7 +3,8 @@
 //! OpenZL takes minutes to compile, so it is linked only under the feature `pivco`, which
 //! `make bench` turns on.
 
-use std::ffi::{c_int, c_uint};
+use std::ffi::{c_int, c_uint, c_void};
+use std::ptr::null;
 
 #[cfg(feature = "pivco")]
 use openzl_sys as _;
@@ -22,7 +23,7 @@ const MAX_TABLE_LOG: c_uint = 12;
 
 type CodeTable = [usize; 257];
 
-/// A table of functions for one instruction set. A null pointer asks for the best.
+/// A table of functions for one instruction set.
 #[repr(C)]
 struct Kernels([u8; 0]);
 
@@ -31,6 +32,8 @@ struct Kernels([u8; 0]);
 unsafe extern "C" {
     static ZL_PivCoHuffmanEncode_avx2: Kernels;
     static ZL_PivCoHuffmanDecode_avx2: Kernels;
+    fn ZL_PivCoHuffmanEncode_select(cpuid: *const c_void) -> *const Kernels;
+    fn ZL_PivCoHuffmanDecode_select(cpuid: *const c_void) -> *const Kernels;
     fn ZL_Histogram_count(
         counts: &mut [c_uint; 256], max_symbol: &mut c_uint, distinct: &mut c_uint, from: *const u8, _: usize, width: usize,
     ) -> c_uint;
@@ -54,7 +57,8 @@ unsafe extern "C" {
 /// its codes, and the codes. There is no checksum.
 pub struct PivCo {
     scratch: Vec<u8>,
-    is_held_to_avx2: bool,
+    encoder: &'static Kernels,
+    decoder: &'static Kernels,
 }
 
 impl PivCo {
@@ -62,11 +66,18 @@ impl PivCo {
     pub fn new() -> Self {
         let bytes = ZL_PivCoHuffmanEncode_scratchElements(PART_BYTES, BLOCK_BYTES)
             .max(ZL_PivCoHuffmanDecode_scratchBytes(PART_BYTES, BLOCK_BYTES));
-        Self { scratch: vec![0; bytes], is_held_to_avx2: zap::internal::level() == "AVX2" }
-    }
-
-    fn kernels(&self, avx2: *const Kernels) -> *const Kernels {
-        if self.is_held_to_avx2 { avx2 } else { std::ptr::null() }
+        // Left to choose on each call, OpenZL would ask the processor for its features each time,
+        // which is very slow on a virtual machine.
+        // SAFETY: a null pointer means this processor, and the tables are constants.
+        let (encoder, decoder) = unsafe {
+            match zap::internal::level() {
+                "AVX2" => (&ZL_PivCoHuffmanEncode_avx2, &ZL_PivCoHuffmanDecode_avx2),
+                _ => {
+                    (&*ZL_PivCoHuffmanEncode_select(null()), &*ZL_PivCoHuffmanDecode_select(null()))
+                }
+            }
+        };
+        Self { scratch: vec![0; bytes], encoder, decoder }
     }
 }
 
@@ -103,7 +114,6 @@ fn append_weights(part: &[u8], packed: &mut Vec<u8>) -> c_uint {
 
 impl Codec for PivCo {
     fn encode(&mut self, data: &[u8], packed: &mut Vec<u8>) {
-        let kernels = self.kernels(&raw const ZL_PivCoHuffmanEncode_avx2);
         for part in data.chunks(PART_BYTES) {
             let weights_start = packed.len() + 1;
             let table_log = append_weights(part, packed);
@@ -127,7 +137,7 @@ impl Codec for PivCo {
                         part.as_ptr(),
                         part.len(),
                         BLOCK_BYTES,
-                        kernels,
+                        self.encoder,
                     )
                 })
             };
@@ -136,7 +146,6 @@ impl Codec for PivCo {
     }
 
     fn decode(&mut self, mut packed: &[u8], length: usize, data: &mut Vec<u8>) {
-        let kernels = self.kernels(&raw const ZL_PivCoHuffmanDecode_avx2);
         while let Some((&max_symbol, rest)) = packed.split_first() {
             let (weights, rest) = rest.split_at(usize::from(max_symbol) + 1);
             let (size, rest) = rest.split_first_chunk().unwrap();
@@ -156,7 +165,7 @@ impl Codec for PivCo {
                         codes.as_ptr(),
                         codes.len(),
                         BLOCK_BYTES,
-                        kernels,
+                        self.decoder,
                     );
                     if is_decoded { room } else { usize::MAX }
                 })
