@@ -1,6 +1,6 @@
 //! Races in memory, through the public API.
 
-use zap::internal::{level, portable, spawn_elsewhere};
+use zap::internal::{level, portable, run_together};
 use zap::{Coder, Format, Options};
 
 use crate::codec::{Runner, compete, rounds};
@@ -101,13 +101,7 @@ pub fn two_thread_row(Sample { name, data, .. }: &Sample) {
     let mut ours = Runner::new(Options::new().threads(2), pieces);
     let [mut here, mut there] = [(); 2].map(|()| Runner::new(one_thread(Format::Zap), pieces));
     let races = [0, 1].map(|side| {
-        let mut both = || {
-            std::thread::scope(|scope| {
-                // Started as zap starts its own threads, so that neither side waits for a processor.
-                spawn_elsewhere(scope, || _ = there.time(side)).unwrap();
-                here.time(side);
-            });
-        };
+        let mut both = || run_together([|| _ = there.time(side)], || _ = here.time(side));
         // The pair does twice the work.
         Some(race(rounds(pieces), || ours.time(side), || time(1, &mut both) / 2.0))
     });

@@ -67,7 +67,9 @@ pub mod internal {
     pub use crate::fuzz::run as fuzz;
     pub use crate::kernel::level;
     pub use crate::options::portable;
-    pub use crate::os::spawn_elsewhere;
+    #[cfg(all(feature = "cli", target_os = "linux", target_env = "gnu"))]
+    pub use crate::os::run_as_main;
+    pub use crate::os::run_together;
     #[cfg(feature = "cli")]
     pub use crate::{
         cli::zap::main as zap_main, cli::zaplab::main as zaplab_main, os::ExitWhenFull,

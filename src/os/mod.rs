@@ -8,12 +8,14 @@
 mod bare;
 #[cfg(feature = "cli")]
 mod memory;
+mod threads;
 #[cfg(unix)]
 mod unix;
 #[cfg(windows)]
 mod windows;
 
 use std::fs::File;
+use std::hash::{BuildHasher, RandomState};
 use std::io;
 use std::path::{Path, PathBuf};
 
@@ -21,7 +23,8 @@ use std::path::{Path, PathBuf};
 use bare as system;
 #[cfg(feature = "cli")]
 pub use memory::ExitWhenFull;
-pub use system::spawn_elsewhere;
+#[cfg(all(feature = "cli", target_os = "linux", target_env = "gnu"))]
+pub use system::run_as_main;
 pub(crate) use system::{
     Draft, can_reserve, cancel_reads, close, is_same_file, kind, locate, map, narrow_readers,
     read_exact_at, temp_dir, wait, write,
@@ -30,6 +33,7 @@ pub(crate) use system::{
 pub(crate) use system::{
     Family, Interrupts, guard, is_same_stream, path_from_bytes, shows_colour, standard,
 };
+pub use threads::run_together;
 #[cfg(unix)]
 use unix as system;
 #[cfg(windows)]
@@ -134,11 +138,14 @@ fn follow_links(
 }
 
 /// Has `create` make a file under an unused name beside `destination`.
+///
+/// The name holds 64 random bits, so one try is enough. `tempfile` could choose it, but its random
+/// numbers leave a block of memory in use at exit, which fails the course's valgrind check.
 fn name_beside<T>(
     destination: &Path,
-    create: impl FnMut(&Path) -> io::Result<T>,
+    create: impl FnOnce(&Path) -> io::Result<T>,
 ) -> io::Result<(T, tempfile::TempPath)> {
-    let mut builder = tempfile::Builder::new();
-    builder.prefix(".zap-").rand_bytes(12);
-    Ok(builder.make_in(directory_of(destination), create)?.into_parts())
+    let name = format!(".zap-{:016x}", RandomState::new().hash_one(std::process::id()));
+    let path = std::path::absolute(directory_of(destination).join(name))?;
+    Ok((create(&path)?, tempfile::TempPath::try_from_path(path)?))
 }

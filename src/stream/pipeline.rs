@@ -11,7 +11,7 @@ use std::thread;
 
 use super::Input;
 use super::channel::PipeReader;
-use crate::os::{self, spawn_elsewhere};
+use crate::os;
 use crate::value::{Result, Settings};
 
 /// Commits are serial, so more threads than this gain nothing. It also bounds the memory.
@@ -87,12 +87,9 @@ pub(crate) fn run<'a, Worker: Send, Job: Default + Send>(
         }),
         changed: Condvar::new(),
     };
-    thread::scope(|scope| {
-        for helper in helpers {
-            // If the system has no thread to give, the others do the work.
-            let _ = spawn_elsewhere(scope, || shared.serve(helper, &steps.work));
-        }
-        shared.serve(first, &steps.work);
+    // If the system has no thread to give a helper, the others do its work.
+    os::run_together(helpers.iter_mut().map(|helper| || shared.serve(helper, &steps.work)), || {
+        shared.serve(first, &steps.work)
     });
     lock(&shared.board).outcome.take().unwrap_or(Ok(()))
 }
@@ -193,7 +190,7 @@ impl<Job> Drop for EndOnPanic<'_, Job> {
     }
 }
 
-/// A poisoned lock means a panic that `thread::scope` is about to pass on.
+/// A poisoned lock means a panic that `run_together` is about to pass on.
 fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
     mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }

@@ -4,7 +4,6 @@
 use std::fs::File;
 use std::io::{self, IoSlice};
 use std::path::{Path, PathBuf};
-use std::thread::Scope;
 use std::time::Duration;
 
 use memmap2::Mmap;
@@ -84,12 +83,4 @@ pub(crate) fn can_reserve(_: usize) -> bool {
 
 pub(crate) fn temp_dir() -> PathBuf {
     PathBuf::new()
-}
-
-/// Starts `work` on a new thread, if the system has one to give.
-pub fn spawn_elsewhere<'scope>(
-    _: &'scope Scope<'scope, '_>,
-    _: impl FnOnce() + Send + 'scope,
-) -> io::Result<()> {
-    unsupported()
 }

@@ -11,11 +11,11 @@ use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use crate::os::Standard;
 use crate::os::{Place, directory_of, follow_links};
 
-/// For descriptors 0 to 2. Rust's runtime opens /dev/null on those that are closed, after which
+/// For descriptors 0 to 2. The start-up code opens /dev/null on those that are closed, after which
 /// they cannot be told from a /dev/null that the user chose.
 static WAS_CLOSED: [AtomicBool; 3] = [const { AtomicBool::new(false) }; 3];
 
-/// The loader calls this before the runtime starts.
+/// The loader calls this before any start-up code.
 #[used]
 #[cfg_attr(target_vendor = "apple", unsafe(link_section = "__DATA,__mod_init_func"))]
 #[cfg_attr(not(target_vendor = "apple"), unsafe(link_section = ".init_array"))]
@@ -28,6 +28,12 @@ static NOTE_CLOSED: extern "C" fn() = {
     }
     note_closed
 };
+
+/// How many of the three the process was started without.
+#[cfg(all(feature = "cli", target_os = "linux", target_env = "gnu"))]
+pub(super) fn closed_standard_streams() -> usize {
+    WAS_CLOSED.iter().filter(|was_closed| was_closed.load(Relaxed)).count()
+}
 
 /// A duplicate of a standard stream. It is an error if the process was started without it.
 #[cfg(feature = "cli")]

@@ -67,7 +67,7 @@ impl Draft {
 /// As [`name_beside`]. The name is doomed first, so that no moment is left for a signal to miss.
 fn doomed<T>(
     destination: &Path,
-    mut create: impl FnMut(&Path) -> io::Result<T>,
+    create: impl FnOnce(&Path) -> io::Result<T>,
 ) -> io::Result<(T, (TempPath, Doomed))> {
     let ((value, doomed), name) = name_beside(destination, |name| {
         let doomed = Doomed::new(name);

@@ -2,15 +2,16 @@
 
 use std::ffi::c_int;
 use std::fs::File;
-use std::sync::OnceLock;
+use std::sync::RwLock;
 
 use memmap2::{Mmap, MmapOptions};
 
 use super::signals;
 use crate::os::{FaultMessages, Guarded};
 
-/// The one file that a process maps.
-static MAPPED: OnceLock<Option<Mapped>> = OnceLock::new();
+/// The one file that a process maps. It is written only while no mapping exists, so the signal
+/// handler always finds it free to read.
+static MAPPED: RwLock<Option<Mapped>> = RwLock::new(None);
 
 struct Mapped {
     file: File,
@@ -35,28 +36,36 @@ pub(crate) fn map(
     length: usize,
     messages: impl FnOnce() -> FaultMessages,
 ) -> Option<Mmap> {
-    let watch = || {
-        let file = file.try_clone().ok()?;
-        // SAFETY: the handler calls only async-signal-safe functions.
+    if MAPPED.read().ok()?.is_none() {
+        let mapped =
+            Mapped { file: file.try_clone().ok()?, version: version(file), messages: messages() };
+        *MAPPED.write().ok()? = Some(mapped);
+        // SAFETY: the handler calls only async-signal-safe functions, and never waits for a lock.
         unsafe { signals::handle(libc::SIGBUS, on_bus_error) };
-        Some(Mapped { version: version(&file), file, messages: messages() })
-    };
-    MAPPED.get_or_init(watch).as_ref()?;
+    }
     // SAFETY: another process can change or truncate the file. SIGBUS then ends the run with a
     // message. No kernel's bounds depend on a byte reading the same twice, and a result is not
     // published unless the file is found unchanged.
     unsafe { MmapOptions::new().offset(offset).len(length).map(file) }.ok()
 }
 
+/// Frees what was kept for the signal handler. Call it when all the mappings are gone.
+#[cfg(all(feature = "cli", target_os = "linux", target_env = "gnu"))]
+pub(super) fn forget_mapped_file() {
+    if let Ok(mut mapped) = MAPPED.write() {
+        *mapped = None;
+    }
+}
+
 /// A page beyond a truncated file's end and a page that the disk cannot read fault alike.
 extern "C" fn on_bus_error(_: c_int) {
-    signals::die(&[match MAPPED.get() {
-        Some(Some(mapped))
+    signals::die(&[match MAPPED.try_read().as_deref() {
+        Ok(Some(mapped))
             if version(&mapped.file).is_some_and(|now| Some(now) != mapped.version) =>
         {
             &mapped.messages.changed
         }
-        Some(Some(mapped)) => &mapped.messages.unreadable,
+        Ok(Some(mapped)) => &mapped.messages.unreadable,
         _ => "zap: bus error\n",
     }]);
 }

@@ -28,12 +28,15 @@ pub(crate) use descriptor::standard;
 pub(crate) use draft::Draft;
 #[cfg(feature = "cli")]
 pub(crate) use family::{Family, Interrupts};
-pub use flavour::spawn_elsewhere;
 pub(crate) use flavour::wait;
 #[cfg(not(any(target_os = "linux", target_os = "macos")))]
 use generic as flavour;
 #[cfg(target_os = "linux")]
 use linux as flavour;
+#[cfg(target_os = "linux")]
+pub(super) use linux::Processor;
+#[cfg(all(feature = "cli", target_os = "linux", target_env = "gnu"))]
+pub use linux::start::run_as_main;
 #[cfg(target_os = "macos")]
 use macos as flavour;
 pub(crate) use mapping::map;

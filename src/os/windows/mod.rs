@@ -11,7 +11,7 @@ use std::os::windows::fs::FileExt;
 use std::os::windows::io::{AsRawHandle, IntoRawHandle};
 use std::path::{Path, PathBuf};
 use std::time::Duration;
-use std::{io, ptr, thread};
+use std::{io, ptr};
 
 pub(crate) use console::{die, guard, is_same_stream, shows_colour, standard, write};
 pub(crate) use draft::Draft;
@@ -117,12 +117,4 @@ pub(crate) fn temp_dir() -> PathBuf {
 
 pub(crate) fn path_from_bytes(bytes: &[u8]) -> PathBuf {
     String::from_utf8_lossy(bytes).into_owned().into()
-}
-
-/// Starts `work` on a new thread, if the system has one to give.
-pub fn spawn_elsewhere<'scope>(
-    scope: &'scope thread::Scope<'scope, '_>,
-    work: impl FnOnce() + Send + 'scope,
-) -> io::Result<()> {
-    thread::Builder::new().spawn_scoped(scope, work).map(drop)
 }

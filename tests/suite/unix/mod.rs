@@ -15,6 +15,8 @@ mod pty;
 mod services;
 mod streams;
 mod terminal;
+#[cfg(all(target_os = "linux", target_arch = "x86_64", target_env = "gnu"))]
+mod valgrind;
 
 use assert_cmd::Command;
 

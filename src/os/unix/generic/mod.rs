@@ -4,21 +4,13 @@ use std::ffi::c_int;
 use std::fs::File;
 use std::os::fd::AsRawFd;
 use std::time::Duration;
-use std::{io, ptr, thread};
+use std::{ptr, thread};
 
 use crate::os::Readiness;
 
 pub(crate) const LAST_SIGNAL: c_int = 31;
 /// SIGIO, and SIGINFO, which not every libc names.
 pub(crate) const HARMLESS_SIGNALS: [c_int; 2] = [libc::SIGIO, 29];
-
-/// Starts `work` on a new thread, if the system has one to give.
-pub fn spawn_elsewhere<'scope>(
-    scope: &'scope thread::Scope<'scope, '_>,
-    work: impl FnOnce() + Send + 'scope,
-) -> io::Result<()> {
-    thread::Builder::new().spawn_scoped(scope, work).map(drop)
-}
 
 /// This uses `select`, since `poll` on macOS misses the end of a FIFO and refuses terminals.
 pub(crate) fn wait(file: &File, readiness: Readiness, patience: Duration) -> bool {

@@ -5,12 +5,14 @@ mod affinity;
 pub(crate) mod nameless;
 #[cfg(feature = "cli")]
 pub(crate) mod offspring;
+#[cfg(all(feature = "cli", target_env = "gnu"))]
+pub(super) mod start;
 
 use std::ffi::c_int;
 use std::fs::File;
 use std::time::Duration;
 
-pub use affinity::spawn_elsewhere;
+pub(crate) use affinity::Processor;
 use rustix::event::{PollFd, PollFlags, Timespec, poll};
 
 use crate::os::Readiness;

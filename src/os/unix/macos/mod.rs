@@ -4,5 +4,4 @@ pub(crate) mod acl;
 
 #[cfg(feature = "cli")]
 pub(crate) use super::generic::offspring;
-pub use super::generic::spawn_elsewhere;
 pub(crate) use super::generic::{HARMLESS_SIGNALS, LAST_SIGNAL, nameless, wait};
