@@ -30,9 +30,7 @@ pub(crate) use system::{
     read_exact_at, temp_dir, wait, write,
 };
 #[cfg(feature = "cli")]
-pub(crate) use system::{
-    Family, Interrupts, guard, is_same_stream, path_from_bytes, shows_colour, standard,
-};
+pub(crate) use system::{Family, Interrupts, guard, is_same_stream, path_from_bytes, standard};
 pub use threads::run_together;
 #[cfg(unix)]
 use unix as system;

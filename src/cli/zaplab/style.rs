@@ -1,15 +1,15 @@
-//! Colour, which appears only on a terminal.
+//! Colour, which appears only where standard output can show it.
 
 use std::fmt::Display;
+use std::io;
 
+use anstream::{AutoStream, ColorChoice};
 use clap::builder::styling::AnsiColor;
 
-use crate::os;
-
 pub(super) fn paint(colour: AnsiColor, text: impl Display) -> String {
-    let is_refused = std::env::var_os("NO_COLOR").is_some_and(|value| !value.is_empty())
-        || std::env::var_os("TERM").is_some_and(|term| term == "dumb");
-    if is_refused || !os::shows_colour() {
+    // anstream makes the choice, and prepares a Windows console for colour codes. The text is not
+    // written through it, because it would also strip such codes out of a user's own data.
+    if AutoStream::auto(io::stdout()).current_choice() != ColorChoice::AlwaysAnsi {
         return text.to_string();
     }
     let style = colour.on_default();

@@ -122,9 +122,3 @@ pub(crate) fn temp_dir() -> PathBuf {
 pub(crate) fn path_from_bytes(bytes: &[u8]) -> PathBuf {
     OsStr::from_bytes(bytes).into()
 }
-
-/// Whether standard output is a terminal that is ready for colour codes.
-#[cfg(feature = "cli")]
-pub(crate) fn shows_colour() -> bool {
-    io::stdout().is_terminal()
-}

@@ -7,10 +7,7 @@ use std::ptr;
 
 use windows_sys::Win32::Foundation::{CompareObjectHandles, ERROR_INVALID_HANDLE};
 use windows_sys::Win32::Storage::FileSystem::FILE_TYPE_PIPE;
-use windows_sys::Win32::System::Console::{
-    ENABLE_VIRTUAL_TERMINAL_PROCESSING, GetConsoleMode, SetConsoleCtrlHandler, SetConsoleMode,
-    WriteConsoleW,
-};
+use windows_sys::Win32::System::Console::{GetConsoleMode, SetConsoleCtrlHandler, WriteConsoleW};
 
 use super::{checked, draft, file_type, is_same_file};
 use crate::os::{Guarded, Standard};
@@ -35,10 +32,10 @@ pub(crate) fn is_same_stream(a: &File, b: &File) -> bool {
     !a.is_terminal() && unsafe { CompareObjectHandles(a.as_raw_handle(), b.as_raw_handle()) } != 0
 }
 
-fn console_mode(stream: &impl AsRawHandle) -> Option<u32> {
+fn is_console(file: &File) -> bool {
     let mut mode = 0;
     // SAFETY: the call fails cleanly for any other handle, and the pointer is to a local.
-    (unsafe { GetConsoleMode(stream.as_raw_handle(), &mut mode) } != 0).then_some(mode)
+    unsafe { GetConsoleMode(file.as_raw_handle(), &mut mode) != 0 }
 }
 
 /// A console is given UTF-16, as it would read bytes in its code page. Anything else gets the
@@ -47,7 +44,7 @@ pub(crate) fn write(mut file: &File, slices: &[IoSlice]) -> io::Result<usize> {
     /// Older consoles refuse long writes.
     const MAX_UNITS: usize = 8192;
     let Some(bytes) = slices.iter().find(|slice| !slice.is_empty()) else { return Ok(0) };
-    if console_mode(file).is_none() {
+    if !is_console(file) {
         return file.write(bytes);
     }
     let units: Vec<u16> = String::from_utf8_lossy(bytes).encode_utf16().collect();
@@ -61,17 +58,6 @@ pub(crate) fn write(mut file: &File, slices: &[IoSlice]) -> io::Result<usize> {
         rest = &rest[written as usize..];
     }
     Ok(bytes.len())
-}
-
-pub(crate) fn shows_colour() -> bool {
-    let stdout = io::stdout();
-    match console_mode(&stdout) {
-        // SAFETY: the handle is a console's.
-        Some(mode) => unsafe {
-            SetConsoleMode(stdout.as_raw_handle(), mode | ENABLE_VIRTUAL_TERMINAL_PROCESSING) != 0
-        },
-        None => stdout.is_terminal(),
-    }
 }
 
 pub(crate) fn guard() -> Guarded {

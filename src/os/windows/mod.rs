@@ -13,7 +13,7 @@ use std::path::{Path, PathBuf};
 use std::time::Duration;
 use std::{io, ptr};
 
-pub(crate) use console::{die, guard, is_same_stream, shows_colour, standard, write};
+pub(crate) use console::{die, guard, is_same_stream, standard, write};
 pub(crate) use draft::Draft;
 #[cfg(feature = "cli")]
 pub(crate) use family::{Family, Interrupts};

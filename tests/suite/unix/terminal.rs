@@ -1,5 +1,6 @@
 //! What the commands do on a terminal.
 
+use predicates::str::starts_with;
 use zap::Format;
 use zap_testkit::data::prose;
 
@@ -17,6 +18,9 @@ fn colour_needs_a_terminal_and_honours_no_color() {
     };
     assert!(screen("").starts_with("good: \x1B[32mok\x1B[0m: "));
     assert!(screen("1").starts_with("good: ok: "));
+    folder.run("zaplab check good").assert().stdout(starts_with("good: ok: "));
+    let forced = folder.run("zaplab check good").env("CLICOLOR_FORCE", "1").assert();
+    forced.stdout(starts_with("good: \x1B[32mok"));
 }
 
 #[test]
