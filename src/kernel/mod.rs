@@ -5,17 +5,14 @@
 
 #![allow(unsafe_code)]
 
-#[cfg(avx512)]
-#[clippy::msrv = "1.89"]
-mod avx512;
+mod arch;
 mod bulk;
+mod cache;
 mod count;
-mod cpu;
 mod fast;
 mod pack;
 mod pairs;
 pub(crate) mod plain;
-mod recycle;
 mod unpack;
 
 pub(crate) use bulk::{append_uncached, reverse_bits};

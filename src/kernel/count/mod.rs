@@ -3,21 +3,21 @@
 //! An increment in memory costs more than a cycle, and several if it waits for the last one to
 //! the same counter. Four methods make fewer or more independent increments.
 
-mod common;
 #[cfg(avx512)]
 #[clippy::msrv = "1.89"]
-mod text;
+mod ascii;
+mod few_values;
 
 use std::mem::MaybeUninit;
 
-use super::cpu::prefetch_beyond;
+use super::arch::prefetch_beyond;
+use super::cache::{Recycled, Shelf};
 use super::pairs::{PAIRS, PART, index_neighbours, part_start, scatter};
-use super::recycle::{Recycled, Shelf};
 use super::zeroed_box;
 use crate::huffman::Counts;
 use crate::value::Cpu;
 #[cfg(avx512)]
-use text::try_count as try_count_text;
+use ascii::try_count as try_count_text;
 
 /// The method is chosen anew for each span.
 const SPAN_BYTES: usize = 32 << 10;
@@ -37,7 +37,7 @@ pub(crate) fn count(cpu: Cpu, data: &[u8]) -> Counts {
     let mut counts = [0; 256];
     match data.len() {
         ..MIN_BYTES_FOR_TABLES => count_singly(data, &mut counts),
-        MIN_BYTES_FOR_TABLES..common::MIN_BYTES => {
+        MIN_BYTES_FOR_TABLES..few_values::MIN_BYTES => {
             if !try_count_text(cpu, data, &mut counts) {
                 count_in_tables(cpu, data, &mut counts);
             }
@@ -75,8 +75,8 @@ impl Counter {
         for span in data.chunks(SPAN_BYTES) {
             if span.len() < MIN_BYTES_FOR_TABLES {
                 count_singly(span, &mut self.counts);
-            } else if let Some(common) = common::sample(span) {
-                common::count(self.cpu, span, common, &mut self.counts);
+            } else if let Some(common) = few_values::sample(span) {
+                few_values::count(self.cpu, span, common, &mut self.counts);
             } else if data.len() < MAX_BYTES_FOR_TEXT
                 && try_count_text(self.cpu, span, &mut self.counts)
             {

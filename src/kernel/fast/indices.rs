@@ -13,7 +13,7 @@
 //! the first columns of the next.
 
 use super::MARGIN_BYTES;
-use super::vector::{Vector, WIDTH, with_vectors};
+use crate::kernel::arch::vector::{Vector, WIDTH, with_vectors};
 use crate::value::Cpu;
 
 /// The size of `count` indices of so many bits.

@@ -3,11 +3,11 @@
 use std::borrow::Cow;
 use std::slice::Iter;
 
-use super::vector::{Vector, with_vectors};
 use super::{CHUNK_BYTES, MARGIN_BYTES, STEP_BYTES, Scratch, aligned, carve, indices};
 use crate::huffman::{GroupTree, Step};
-use crate::kernel::cpu::{prefetch, prefetch_far};
-use crate::kernel::recycle::Recycled;
+use crate::kernel::arch::vector::{Vector, with_vectors};
+use crate::kernel::arch::{prefetch, prefetch_far};
+use crate::kernel::cache::Recycled;
 use crate::value::Cpu;
 
 /// The input ends before a node's bits do.
@@ -149,7 +149,7 @@ unsafe fn merge(
     unsafe {
         #[cfg(target_arch = "x86_64")]
         if cpu.has_avx512() && steps > 0 {
-            return super::vector::avx512::merge(steps, bits, left, right, target);
+            return crate::kernel::arch::vector::avx512::merge(steps, bits, left, right, target);
         }
         with_vectors!(cpu, V => merge_with::<V>(steps, bits, left, right, target));
     }

@@ -18,21 +18,19 @@ mod merge;
 mod planes;
 mod sample;
 mod split;
-mod vector;
 
 pub(crate) use merge::{CutShort, Merger};
 pub(crate) use planes::{MAX_PLANES, interleave, separate};
 pub(crate) use sample::{Fitted, Sample};
 pub(crate) use split::Splitter;
 
-use super::recycle::{Recycled, Shelf};
+use super::arch::vector::STEP_BYTES;
+use super::cache::{Recycled, Shelf};
 use crate::huffman::MAX_GROUPS;
 
 /// The most bytes that go through the tree together. They and their parts stay in the L2 cache.
 /// The format depends on it.
 const CHUNK_BYTES: usize = 64 << 10;
-/// A loop takes this many bytes at a time, whether or not so many are left.
-const STEP_BYTES: usize = 128;
 /// A last step can take a position up to a step beyond an array's end, and access 64 bytes there.
 const MARGIN_BYTES: usize = 2 * STEP_BYTES;
 

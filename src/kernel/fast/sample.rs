@@ -2,7 +2,7 @@
 
 use super::MAX_PLANES;
 use crate::huffman::{GroupTree, fit};
-use crate::kernel::cpu::prefetch;
+use crate::kernel::arch::prefetch;
 use crate::value::Cpu;
 
 /// Bytes are sampled this many in a row.

@@ -2,10 +2,10 @@
 
 use std::slice::Iter;
 
-use super::vector::{Vector, WIDTH, with_vectors};
 use super::{CHUNK_BYTES, MARGIN_BYTES, STEP_BYTES, Scratch, aligned, carve, indices};
 use crate::huffman::{GroupTree, Step};
-use crate::kernel::recycle::Recycled;
+use crate::kernel::arch::vector::{Vector, WIDTH, with_vectors};
+use crate::kernel::cache::Recycled;
 use crate::value::Cpu;
 
 pub(crate) struct Splitter {
@@ -50,8 +50,12 @@ fn rank(cpu: Cpu, ranks: &[u8; 256], data: &[u8], target: &mut [u8]) -> u8 {
         #[cfg(target_arch = "x86_64")]
         if cpu.has_avx512() && !whole.is_empty() {
             let steps = whole.len() / STEP_BYTES;
-            let each =
-                super::vector::avx512::look_up(steps, ranks, whole.as_ptr(), target.as_mut_ptr());
+            let each = crate::kernel::arch::vector::avx512::look_up(
+                steps,
+                ranks,
+                whole.as_ptr(),
+                target.as_mut_ptr(),
+            );
             return each.into_iter().fold(greatest, u8::max);
         }
         with_vectors!(cpu, V => rank_with::<V>(ranks, whole, target))
@@ -158,7 +162,14 @@ unsafe fn split(
     unsafe {
         #[cfg(target_arch = "x86_64")]
         if cpu.has_avx512() && steps > 0 {
-            return super::vector::avx512::split(steps, ranks, first_right, bits, left, right);
+            return crate::kernel::arch::vector::avx512::split(
+                steps,
+                ranks,
+                first_right,
+                bits,
+                left,
+                right,
+            );
         }
         with_vectors!(cpu, V => split_with::<V>(steps, ranks, first_right, bits, left, right))
     }

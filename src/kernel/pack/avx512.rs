@@ -14,8 +14,10 @@ use std::arch::x86_64::*;
 
 use super::bit_buffer::BitBuffer;
 use super::table::{ByteTable, LENGTH_BITS, LENGTH_MASK};
-use crate::kernel::avx512::{ZERO, bytes, for_avx512, from_bytes, load_start, look_up};
-use crate::kernel::cpu::prefetch_beyond;
+use crate::kernel::arch::prefetch_beyond;
+use crate::kernel::arch::x86_64::avx512::{
+    ZERO, bytes, for_avx512, from_bytes, load_start, look_up,
+};
 use crate::value::Cpu;
 
 /// Eight such codes and the 7 bits before them fit in two words.

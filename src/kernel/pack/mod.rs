@@ -9,7 +9,7 @@
 #[clippy::msrv = "1.89"]
 mod avx512;
 mod bit_buffer;
-mod pace;
+mod bundle_size;
 #[cfg(target_arch = "x86_64")]
 mod short;
 mod table;
@@ -18,13 +18,13 @@ pub(crate) use bit_buffer::{BitBuffer, Carry};
 use bit_buffer::{Cursor, FLUSH_BITS};
 use std::mem::MaybeUninit;
 
-use super::cpu::{prefetch_beyond, settle};
+use super::arch::{prefetch_beyond, settle};
+use super::cache::{Recycled, Shelf};
 use super::pairs::{PAIRS, index_neighbours};
 use super::rarely;
-use super::recycle::{Recycled, Shelf};
 use crate::huffman::{Code, Codebook, Outline};
 use crate::value::Cpu;
-use pace::Pace;
+use bundle_size::Pace;
 #[cfg(target_arch = "x86_64")]
 use short::{BLOCK_BYTES, ShortCodes};
 use table::{
@@ -173,7 +173,7 @@ impl Packer {
             match &self.short {
                 Some(short) if short_wait == 0 && span.len() == SPAN_BYTES => {
                     if self.pack_short(short, span, output)? * BLOCK_BYTES > SPAN_BYTES / 8 {
-                        short_wait = pace::SPANS_BEFORE_RETRY;
+                        short_wait = bundle_size::SPANS_BEFORE_RETRY;
                     }
                     continue;
                 }

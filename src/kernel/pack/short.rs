@@ -8,7 +8,7 @@ use std::mem::transmute;
 
 use super::bit_buffer::Cursor;
 use super::table::{ByteTable, LENGTH_BITS, LENGTH_MASK};
-use crate::kernel::cpu::prefetch_beyond;
+use crate::kernel::arch::prefetch_beyond;
 use crate::value::Cpu;
 
 /// Eight such codes fit one flush, and one fits a byte below a marker bit.

@@ -2,8 +2,8 @@
 
 use super::automaton::Automaton;
 use super::leaves::Leaves;
-use super::room::Room;
-use super::scalar::{Pace, ScalarTable};
+use super::lookup::{Pace, ScalarTable};
+use super::scratch::Room;
 use super::unpacker::UnfinishedCode;
 use crate::huffman::Outline;
 use crate::value::Cpu;

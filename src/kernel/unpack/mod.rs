@@ -6,15 +6,15 @@ mod automaton;
 mod avx512;
 mod backoff;
 mod leaves;
+mod lookup;
 mod message;
-mod room;
-mod scalar;
+mod scratch;
 mod stretch;
 mod table;
 mod unpacker;
 
+pub(crate) use lookup::GUESS_PERIOD;
 pub(crate) use message::MessageTable;
-pub(crate) use scalar::GUESS_PERIOD;
 pub(crate) use stretch::Stretch;
 pub(crate) use table::DecodeTable;
 pub(crate) use unpacker::{UnfinishedCode, Unpacker};

@@ -3,7 +3,7 @@
 #[cfg(avx512)]
 use super::avx512::VectorTable;
 use super::leaves::Leaves;
-use super::scalar::ScalarTable;
+use super::lookup::ScalarTable;
 use crate::huffman::Outline;
 use crate::value::Cpu;
 

@@ -5,8 +5,8 @@ use std::ops::Range;
 #[cfg(avx512)]
 use super::avx512;
 use super::leaves::Leaves;
-use super::room::Room;
-use super::scalar;
+use super::lookup;
+use super::scratch::Room;
 use super::table::{DecodeTable, Method};
 use crate::value::Error;
 
@@ -34,7 +34,7 @@ impl UnfinishedCode {
 /// One thread's room for decoding, and what it has learnt about the stream.
 pub(crate) struct Unpacker {
     room: Room,
-    scalar_pace: scalar::Pace,
+    scalar_pace: lookup::Pace,
     #[cfg(avx512)]
     vector_pace: avx512::Pace,
 }
@@ -44,7 +44,7 @@ impl Unpacker {
     pub(crate) fn for_stream(total_bits: u64) -> Self {
         Self {
             room: Room::for_stream(total_bits),
-            scalar_pace: scalar::Pace::default(),
+            scalar_pace: lookup::Pace::default(),
             #[cfg(avx512)]
             vector_pace: avx512::Pace::default(),
         }

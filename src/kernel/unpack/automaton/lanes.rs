@@ -12,7 +12,7 @@
 //! Otherwise lane 0 goes on until they are.
 
 use super::table::{Entries, Step};
-use crate::kernel::cpu::prefetch;
+use crate::kernel::arch::prefetch;
 use crate::value::Cpu;
 
 /// More would not fit the registers of x86-64.

@@ -17,7 +17,7 @@ use std::hint::black_box;
 use std::ops::Range;
 
 use super::table::{Entries, Table};
-use crate::kernel::avx512::{ZERO, bytes, for_avx512, reload, settle_vectors};
+use crate::kernel::arch::x86_64::avx512::{ZERO, bytes, for_avx512, reload, settle_vectors};
 
 /// Two vectors hold 128 pointers, and a code in the table ends at most 15 bits after its block.
 const BLOCK_BITS: usize = 112;

@@ -21,11 +21,11 @@ use super::round::{AHEAD_BYTES, LANES, LOAD_BYTES, PerLane, Plan, Round, STEPS, 
 use super::table::Table;
 use super::{min_lockstep_bits, unpack_unguessed};
 use crate::huffman::LeafCode;
-use crate::kernel::avx512::for_avx512;
+use crate::kernel::arch::x86_64::avx512::for_avx512;
 use crate::kernel::unpack::LOOKAHEAD_BYTES;
 use crate::kernel::unpack::backoff::Backoff;
 use crate::kernel::unpack::leaves::Leaves;
-use crate::kernel::unpack::room::Room;
+use crate::kernel::unpack::scratch::Room;
 
 /// A lane's place in a leg is a 16-bit number of bytes.
 const MAX_LEG_BYTES: usize = 60_000;

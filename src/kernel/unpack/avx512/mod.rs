@@ -13,7 +13,7 @@ use std::ops::Range;
 
 use super::LOOKAHEAD_BYTES;
 use super::leaves::Leaves;
-use super::room::Room;
+use super::scratch::Room;
 use crate::value::Cpu;
 use lockstep::Leg;
 pub(super) use lockstep::Pace;

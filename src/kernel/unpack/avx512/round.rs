@@ -11,8 +11,8 @@ use std::arch::x86_64::*;
 use std::mem::{MaybeUninit, transmute};
 
 use super::table::Table;
-use crate::kernel::avx512::{ZERO, bytes, for_avx512, reload, settle_vectors};
-use crate::kernel::cpu::prefetch_far;
+use crate::kernel::arch::prefetch_far;
+use crate::kernel::arch::x86_64::avx512::{ZERO, bytes, for_avx512, reload, settle_vectors};
 
 const SETS: usize = 2;
 pub(super) const LANES: usize = 64 * SETS;

@@ -16,7 +16,7 @@ use std::mem::MaybeUninit;
 
 use super::subtrees::Subtrees;
 use crate::huffman::LeafCode;
-use crate::kernel::avx512::{ZERO, bytes, for_avx512, look_up};
+use crate::kernel::arch::x86_64::avx512::{ZERO, bytes, for_avx512, look_up};
 
 /// The length that the table gives for a code that it leaves out.
 pub(super) const LEFT_OUT: u8 = u8::MAX;

@@ -72,7 +72,7 @@ unsafe fn count_avx2(span: &[u8], common: [u8; COMMON], counts: &mut Counts) {
         let tallies: [[u8; 32]; COMMON] = unsafe {
             let mut tallies = [_mm256_setzero_si256(); COMMON];
             for (chunk, others) in chunks.zip(&mut others_by_chunk) {
-                crate::kernel::cpu::prefetch_beyond(chunk);
+                crate::kernel::arch::prefetch_beyond(chunk);
                 for (at, half) in chunk.chunks_exact(32).enumerate() {
                     let bytes = _mm256_loadu_si256(half.as_ptr().cast());
                     let mut is_common = _mm256_setzero_si256();

@@ -6,7 +6,7 @@
 
 use super::entry::{Entry, MAX_INDEX_BITS};
 use crate::huffman::{LeafCode, Outline};
-use crate::kernel::cpu::settle;
+use crate::kernel::arch::settle;
 
 /// Less output than this does not repay a table, and each slot needs this much.
 const MIN_BYTES: u64 = 7000;

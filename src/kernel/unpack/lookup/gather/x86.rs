@@ -4,8 +4,8 @@ use std::arch::asm;
 use std::arch::x86_64::*;
 
 use super::shuffles::Shuffles;
-use crate::kernel::unpack::scalar::entry::Entry;
-use crate::kernel::unpack::scalar::lanes::Slots;
+use crate::kernel::unpack::lookup::entry::Entry;
+use crate::kernel::unpack::lookup::lanes::Slots;
 
 /// # Safety
 /// The processor must have AVX2, entries 2 or 4 bytes, and `output` room for the runs and 16 bytes.

@@ -14,7 +14,7 @@ mod x86;
 
 use super::entry::{Entry, LOOKUPS};
 use super::lanes::{Batch, ROUNDS, Slots};
-use crate::kernel::cpu::prefetch;
+use crate::kernel::arch::prefetch;
 use crate::value::Cpu;
 
 /// The most that is stored at once, however few bytes are kept.

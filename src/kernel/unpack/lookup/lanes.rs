@@ -9,7 +9,7 @@ use std::mem::MaybeUninit;
 
 use super::entry::{Entry, LOAD_BITS, LOOKUPS, Lookup, load};
 use super::table::ScalarTable;
-use crate::kernel::cpu::{prefetch_far, settle};
+use crate::kernel::arch::{prefetch_far, settle};
 
 /// Rounds between checks.
 pub(super) const ROUNDS: usize = 4;

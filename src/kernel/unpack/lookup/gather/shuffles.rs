@@ -1,6 +1,6 @@
 //! The shuffles that keep the text of 16 bytes of entries.
 
-use crate::kernel::unpack::scalar::entry::Entry;
+use crate::kernel::unpack::lookup::entry::Entry;
 
 /// A row for each value of the entries' counts, the first lowest. It lists where the text is, and
 /// its byte 12 is the text's length.

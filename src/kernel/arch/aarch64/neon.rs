@@ -4,7 +4,7 @@
 
 use std::arch::aarch64::*;
 
-use super::{MERGES, ONES, SPLITS, Vector, by_eights, padded};
+use crate::kernel::arch::vector::{MERGES, ONES, SPLITS, Vector, by_eights, padded};
 
 #[derive(Clone, Copy)]
 pub(crate) struct Neon(uint8x16_t, uint8x16_t);

@@ -3,22 +3,22 @@
 mod entry;
 mod gather;
 mod lanes;
-mod leg;
 mod run_table;
+mod section;
 mod single_lane;
 mod table;
 
 use std::mem::MaybeUninit;
 use std::ops::Range;
 
-use super::room::Room;
+use super::scratch::Room;
 use super::{LOOKAHEAD_BYTES, MAX_OVERRUN_BYTES};
 use entry::{Entry, LOOKUPS, Lookup};
 use lanes::{Batch, ROUNDS};
-pub(crate) use leg::GUESS_PERIOD;
-use leg::Leg;
-pub(super) use leg::Pace;
 use run_table::Runs;
+pub(crate) use section::GUESS_PERIOD;
+use section::Leg;
+pub(super) use section::Pace;
 pub(super) use table::ScalarTable;
 
 const _: () = assert!(

@@ -1,25 +1,19 @@
 //! The few vector operations that the fast kernels are written over.
 
 #[cfg(all(target_arch = "aarch64", target_endian = "little"))]
-mod neon;
-mod portable;
-#[cfg(target_arch = "x86_64")]
-mod x86;
-
-#[cfg(all(target_arch = "aarch64", target_endian = "little"))]
-pub(crate) use neon::Neon as Best;
-pub(crate) use portable::Portable;
+pub(crate) use super::aarch64::neon::Neon as Best;
+pub(crate) use super::portable::Portable;
 #[cfg(not(any(
     target_arch = "x86_64",
     all(target_arch = "aarch64", target_endian = "little")
 )))]
-pub(crate) use portable::Portable as Best;
+pub(crate) use super::portable::Portable as Best;
 #[cfg(target_arch = "x86_64")]
-pub(crate) use x86::{Avx2 as Best, avx512};
+pub(crate) use super::x86_64::avx2::{Avx2 as Best, avx512};
 
-use super::STEP_BYTES;
+pub(crate) const STEP_BYTES: usize = 128;
 
-pub(super) const WIDTH: usize = 32;
+pub(crate) const WIDTH: usize = 32;
 
 /// `WIDTH` bytes.
 ///
@@ -71,7 +65,10 @@ pub(crate) trait Vector: Copy {
 /// # Safety
 /// There must be a step of bits.
 #[inline(always)]
-unsafe fn by_eights(bits: *const u8, mut eight: impl FnMut(usize, usize, usize)) -> usize {
+pub(super) unsafe fn by_eights(
+    bits: *const u8,
+    mut eight: impl FnMut(usize, usize, usize),
+) -> usize {
     let mut rights = 0;
     for eighth in 0..STEP_BYTES / 8 {
         // SAFETY: the caller vouches for the bits.
@@ -83,7 +80,7 @@ unsafe fn by_eights(bits: *const u8, mut eight: impl FnMut(usize, usize, usize))
 }
 
 /// Few processors without AVX2 have a quick instruction for this.
-static ONES: [u8; 256] = {
+pub(super) static ONES: [u8; 256] = {
     let (mut ones, mut bits) = ([0; 256], 0);
     while bits < 256 {
         ones[bits] = bits.count_ones() as u8;
@@ -93,7 +90,7 @@ static ONES: [u8; 256] = {
 };
 
 /// For each value of 8 bits, where each merged byte is among 8 left bytes and then 8 right ones.
-static MERGES: [[u8; 8]; 256] = {
+pub(super) static MERGES: [[u8; 8]; 256] = {
     let (mut rows, mut bits) = ([[0; 8]; 256], 0);
     while bits < 256 {
         let (mut next, mut at) = ([0, 8], 0);
@@ -108,7 +105,7 @@ static MERGES: [[u8; 8]; 256] = {
 };
 
 /// For each value of 8 bits, the places of the clear ones and then of the set ones.
-static SPLITS: [[u8; 8]; 256] = {
+pub(super) static SPLITS: [[u8; 8]; 256] = {
     let (mut rows, mut at) = ([[0; 8]; 256], 0);
     while at < 256 * 8 {
         let (place, rights) = (MERGES[at / 8][at % 8], ONES[at / 8]);
@@ -118,7 +115,7 @@ static SPLITS: [[u8; 8]; 256] = {
     rows
 };
 
-fn padded(bytes: &[u8]) -> [u8; 256] {
+pub(super) fn padded(bytes: &[u8]) -> [u8; 256] {
     let mut table = [0; 256];
     table[..bytes.len()].copy_from_slice(bytes);
     table
@@ -128,15 +125,15 @@ fn padded(bytes: &[u8]) -> [u8; 256] {
 macro_rules! with_vectors {
     ($cpu:expr, $vector:ident => $body:expr) => {
         if $cpu.has_vectors() {
-            type $vector = $crate::kernel::fast::vector::Best;
+            type $vector = $crate::kernel::arch::vector::Best;
             $cpu.run_with_vectors(
                 #[inline(always)]
                 move || $body,
             )
         } else {
-            type $vector = $crate::kernel::fast::vector::Portable;
+            type $vector = $crate::kernel::arch::vector::Portable;
             $body
         }
     };
 }
-pub(super) use with_vectors;
+pub(crate) use with_vectors;

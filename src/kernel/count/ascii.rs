@@ -15,8 +15,8 @@ use std::mem::MaybeUninit;
 
 use super::count_singly;
 use crate::huffman::Counts;
-use crate::kernel::avx512::{ZERO, bytes, for_avx512, load_start, reload};
-use crate::kernel::cpu::prefetch_far;
+use crate::kernel::arch::prefetch_far;
+use crate::kernel::arch::x86_64::avx512::{ZERO, bytes, for_avx512, load_start, reload};
 use crate::value::Cpu;
 
 /// Tabs and line ends, and the printable bytes. The others are counted singly.

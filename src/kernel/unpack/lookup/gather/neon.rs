@@ -3,8 +3,8 @@
 use std::arch::aarch64::*;
 
 use super::shuffles::Shuffles;
-use crate::kernel::unpack::scalar::entry::Entry;
-use crate::kernel::unpack::scalar::lanes::Slots;
+use crate::kernel::unpack::lookup::entry::Entry;
+use crate::kernel::unpack::lookup::lanes::Slots;
 
 /// # Safety
 /// Entries must have 2 or 4 bytes, and `output` room for the runs and 16 bytes.

@@ -4,8 +4,8 @@
 
 use std::arch::x86_64::*;
 
-use super::{ONES, SPLITS, STEP_BYTES, Vector, padded};
-use crate::kernel::cpu::settle;
+use crate::kernel::arch::settle;
+use crate::kernel::arch::vector::{ONES, SPLITS, STEP_BYTES, Vector, padded};
 
 #[derive(Clone, Copy)]
 pub(crate) struct Avx2(__m256i);

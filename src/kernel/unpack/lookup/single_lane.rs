@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use super::entry::{Entry, LOAD_BITS, LOOKUPS, Lookup, load};
 use super::table::ScalarTable;
-use crate::kernel::cpu::settle;
+use crate::kernel::arch::settle;
 
 /// The payload that must follow the byte of the last bit. The next word is loaded while up to 63
 /// bits are still in hand.

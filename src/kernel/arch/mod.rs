@@ -1,12 +1,20 @@
 //! Choosing instructions at run time. A kernel is written once, always inlined, and compiled
 //! twice by [`Cpu::run`].
 
+#[cfg(all(target_arch = "aarch64", target_endian = "little"))]
+mod aarch64;
+mod portable;
+#[cfg(target_arch = "x86_64")]
+pub(super) mod x86_64;
+
+pub(super) mod vector;
+
 use crate::value::Cpu;
 
 impl Cpu {
     /// Calls `kernel`, compiled for this level. Mark the closure `#[inline(always)]`.
     #[inline(always)]
-    pub(super) fn run<R>(self, kernel: impl FnOnce() -> R) -> R {
+    pub(crate) fn run<R>(self, kernel: impl FnOnce() -> R) -> R {
         #[cfg(target_arch = "x86_64")]
         if self.has_vectors() {
             // SAFETY: the flag is set only after all five features were detected.
@@ -17,7 +25,7 @@ impl Cpu {
 
     /// As `run`, for a level that is known to have vectors, so that only one copy is compiled.
     #[inline(always)]
-    pub(super) fn run_with_vectors<R>(self, kernel: impl FnOnce() -> R) -> R {
+    pub(crate) fn run_with_vectors<R>(self, kernel: impl FnOnce() -> R) -> R {
         assert!(self.has_vectors());
         self.run(kernel)
     }
@@ -38,7 +46,7 @@ unsafe fn run_x86_64_v3<R>(kernel: impl FnOnce() -> R) -> R {
 
 /// Asks for the cache line at `address`, which need not be valid.
 #[inline(always)]
-pub(super) fn prefetch(address: *const u8) {
+pub(crate) fn prefetch(address: *const u8) {
     #[cfg(target_arch = "x86_64")]
     // SAFETY: a prefetch never faults, and SSE is part of x86-64.
     unsafe {
@@ -51,7 +59,7 @@ pub(super) fn prefetch(address: *const u8) {
 
 /// As [`prefetch`], but only into the L2 cache.
 #[inline(always)]
-pub(super) fn prefetch_far(address: *const u8) {
+pub(crate) fn prefetch_far(address: *const u8) {
     #[cfg(target_arch = "x86_64")]
     // SAFETY: a prefetch never faults, and SSE is part of x86-64.
     unsafe {
@@ -65,7 +73,7 @@ pub(super) fn prefetch_far(address: *const u8) {
 /// Asks for the bytes that a loop over chunks like this one will soon reach. The processor's
 /// own prefetcher stops at every page edge.
 #[inline(always)]
-pub(super) fn prefetch_beyond(chunk: &[u8]) {
+pub(crate) fn prefetch_beyond(chunk: &[u8]) {
     const DISTANCE: usize = 2048;
     for line in (0..chunk.len()).step_by(64) {
         prefetch(chunk.as_ptr().wrapping_add(DISTANCE + line));
@@ -86,4 +94,4 @@ macro_rules! settle {
         let _ = &mut $value;
     )*};
 }
-pub(super) use settle;
+pub(crate) use settle;

@@ -2,7 +2,7 @@
 
 use std::array::from_fn;
 
-use super::{MERGES, ONES, SPLITS, STEP_BYTES, Vector, WIDTH, by_eights, padded};
+use super::vector::{MERGES, ONES, SPLITS, STEP_BYTES, Vector, WIDTH, by_eights, padded};
 
 #[derive(Clone, Copy)]
 pub(crate) struct Portable([u8; WIDTH]);

@@ -13,7 +13,7 @@ macro_rules! for_avx512 {
         $function
     )*};
 }
-pub(super) use for_avx512;
+pub(crate) use for_avx512;
 
 /// A vector of constants, where byte `$index` is `$value`.
 macro_rules! bytes {
@@ -24,16 +24,16 @@ macro_rules! bytes {
                 bytes[$index as usize] = $value;
                 $index += 1;
             }
-            $crate::kernel::avx512::from_bytes(bytes)
+            $crate::kernel::arch::x86_64::avx512::from_bytes(bytes)
         }
     };
 }
-pub(super) use bytes;
+pub(crate) use bytes;
 
-pub(super) const ZERO: __m512i = from_bytes([0; 64]);
+pub(crate) const ZERO: __m512i = from_bytes([0; 64]);
 
 #[inline(always)]
-pub(super) const fn from_bytes(bytes: [u8; 64]) -> __m512i {
+pub(crate) const fn from_bytes(bytes: [u8; 64]) -> __m512i {
     // SAFETY: any 64 bytes are a vector.
     unsafe { transmute(bytes) }
 }
@@ -55,12 +55,12 @@ macro_rules! settle_vectors {
         }
     )*};
 }
-pub(super) use settle_vectors;
+pub(crate) use settle_vectors;
 
 /// Loads a vector at this very point. Left free, the compiler loads too many too early, and then
 /// copies them to the stack.
 #[inline(always)]
-pub(super) fn reload(vector: &__m512i) -> __m512i {
+pub(crate) fn reload(vector: &__m512i) -> __m512i {
     // SAFETY: it is a reference.
     unsafe { std::ptr::read_volatile(vector) }
 }
@@ -70,7 +70,7 @@ pub(super) fn reload(vector: &__m512i) -> __m512i {
 /// # Safety
 /// The processor must have AVX-512.
 #[inline(always)]
-pub(super) unsafe fn look_up<const VECTORS: usize, const COUNT: usize>(
+pub(crate) unsafe fn look_up<const VECTORS: usize, const COUNT: usize>(
     table: &[__m512i; VECTORS],
     indices: [__m512i; COUNT],
 ) -> [__m512i; COUNT] {
@@ -95,7 +95,7 @@ pub(super) unsafe fn look_up<const VECTORS: usize, const COUNT: usize>(
 for_avx512!(
     /// Up to 64 bytes, and zeros after them.
     #[inline]
-    pub(super) fn load_start(bytes: &[u8]) -> __m512i {
+    pub(crate) fn load_start(bytes: &[u8]) -> __m512i {
         let present = _bzhi_u64(u64::MAX, bytes.len().min(64) as u32);
         // SAFETY: the mask keeps the load within `bytes`.
         unsafe { _mm512_maskz_loadu_epi8(present, bytes.as_ptr().cast()) }

@@ -1,0 +1,3 @@
+//! What belongs to 64-bit ARM.
+
+pub(super) mod neon;
