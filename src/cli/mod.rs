@@ -2,5 +2,6 @@
 
 mod messages;
 mod paths;
+mod variables;
 pub(crate) mod zap;
 pub(crate) mod zaplab;

@@ -15,21 +15,27 @@ enum Level {
     Avx512,
 }
 
+const NAMES: [(&str, Level); 3] =
+    [("portable", Level::Portable), ("avx2", Level::Vectors), ("avx512", Level::Avx512)];
+
 impl Cpu {
     /// What every processor has.
     pub(crate) const PORTABLE: Self = Self(Level::Portable);
 
-    /// The best level available, unless `ZAP_CPU` is `portable` or `avx2`.
+    /// The best level available, unless `ZAP_CPU` names a lower one.
     pub(crate) fn detect() -> Self {
         static BEST: OnceLock<Cpu> = OnceLock::new();
         *BEST.get_or_init(|| {
-            let most = match std::env::var_os("ZAP_CPU") {
-                Some(name) if name == "portable" => Level::Portable,
-                Some(name) if name == "avx2" => Level::Vectors,
-                _ => Level::Avx512,
-            };
-            Self(best_level().min(most))
+            let asked = std::env::var_os("ZAP_CPU").unwrap_or_default();
+            let most = NAMES.into_iter().find(|&(name, _)| asked == name);
+            Self(most.map_or(best_level(), |(_, most)| best_level().min(most)))
         })
+    }
+
+    /// The values that `ZAP_CPU` may have.
+    #[cfg(feature = "cli")]
+    pub(crate) fn level_names() -> [&'static str; 3] {
+        NAMES.map(|(name, _)| name)
     }
 
     /// Every level up to the best.

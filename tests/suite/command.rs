@@ -97,6 +97,9 @@ fn a_bad_variable_is_named_where_it_matters_and_ignored_elsewhere() {
         ("ZAP_TIES", "zap zap in out", true),
         ("ZAP_TIES", "zap unzip a out", false),
         ("ZAP_TIES", "zap unzip b out", true),
+        ("ZAP_CPU", "zap zap in out", true),
+        ("ZAP_CPU", "zap unzip a out", true),
+        ("ZAP_CPU", "zap --version", false),
     ] {
         let outcome = folder.run(line).env(name, "odd").assert();
         match matters {
@@ -105,6 +108,18 @@ fn a_bad_variable_is_named_where_it_matters_and_ignored_elsewhere() {
             }
             false => outcome.success().stderr(""),
         };
+    }
+}
+
+#[test]
+fn both_commands_know_the_processor_levels() {
+    let folder = Folder::with("in", "text");
+    for line in ["zap zap in out", "zaplab inspect in"] {
+        for level in ["", "portable", "avx2", "avx512"] {
+            folder.run(line).env("ZAP_CPU", level).assert().success();
+        }
+        let refusal = ": ZAP_CPU is 'avx', but must be one of portable, avx2, avx512\n";
+        folder.run(line).env("ZAP_CPU", "avx").assert().code(1).stderr(contains(refusal));
     }
 }
 

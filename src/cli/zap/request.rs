@@ -6,9 +6,10 @@ use clap::error::{ContextKind, ErrorKind};
 use clap::{Parser, ValueEnum};
 
 use super::args::{self, Args, Verb};
+use crate::cli::variables::{check_cpu, or_variable};
 use crate::format::Direction;
 use crate::huffman::Ties;
-use crate::value::escape::{Shown, quoted};
+use crate::value::escape::Shown;
 use crate::value::{Format, Settings};
 
 const USAGE: &str = "Usage: ./zap [zap | unzip] inputFile outputFile";
@@ -43,6 +44,7 @@ impl Request {
             _ => (Direction::Compress, "-".into(), "-".into()),
         };
         let misuse = |problem| Refusal::Misuse(format!("zap: {problem}"));
+        check_cpu().map_err(misuse)?;
         let format = match direction {
             Direction::Decompress => None,
             _ if args.filter => Some(Format::Fast),
@@ -87,20 +89,6 @@ enum Switch {
 
 fn is_reference_by_variable() -> Result<bool, String> {
     Ok(or_variable(None, "ZAP_REFERENCE")? == Some(Switch::On))
-}
-
-/// An option's value, or else its variable's. A variable that is empty counts as unset.
-fn or_variable<T: ValueEnum>(option: Option<T>, name: &str) -> Result<Option<T>, String> {
-    let Some(value) = std::env::var_os(name).filter(|value| option.is_none() && !value.is_empty())
-    else {
-        return Ok(option);
-    };
-    T::from_str(&value.to_string_lossy(), false).map(Some).map_err(|_| {
-        let known = T::value_variants().iter().filter_map(T::to_possible_value);
-        let known: Vec<_> = known.map(|value| value.get_name().to_owned()).collect();
-        let value = quoted(value.as_encoded_bytes());
-        format!("{name} is {value}, but must be one of {}", known.join(", "))
-    })
 }
 
 /// A bad option value gets clap's explanation, and an unknown option is named after the course's

@@ -16,10 +16,10 @@ mod words;
 use std::path::PathBuf;
 use std::process::ExitCode;
 
-use super::messages;
 use super::zap::args::{self as zap_args, Ties};
+use super::{messages, variables};
 use crate::os;
-use crate::value::Result;
+use crate::value::{Error, Result};
 use clap::{CommandFactory, Parser, Subcommand};
 
 const EXAMPLES: &str = "\
@@ -81,6 +81,7 @@ pub fn main() -> ExitCode {
 }
 
 fn run(command: Command) -> Result<ExitCode> {
+    variables::check_cpu().map_err(Error::invalid)?;
     match command {
         Command::Test(args) => return test::run(args),
         Command::Check(args) => return check::run(args),
