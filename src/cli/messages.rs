@@ -12,9 +12,6 @@ use crate::stream::write_all;
 use crate::value::escape::ShownPath;
 use crate::value::{Error, InFile, Result};
 
-/// What a shell reports for a command that a closed pipe killed.
-const CLOSED_PIPE: u8 = 128 + 13;
-
 static STDOUT_HOLDS_DATA: AtomicBool = AtomicBool::new(false);
 static STDERR_HOLDS_DATA: AtomicBool = AtomicBool::new(false);
 
@@ -63,11 +60,14 @@ pub(super) fn complain(line: impl Display) {
     let _ = write(Standard::Error, format!("{line}\n").as_bytes());
 }
 
-/// Prints `error` and gives `failure` as the exit code, except that a closed pipe ends quietly.
-/// Where the course fixes the first line, the cause goes on a second.
+/// Prints `error` and gives `failure` as the exit code. Where the course fixes the first line, the
+/// cause goes on a second.
+///
+/// If the error is that the reader of a pipe has gone, the process ends here and prints nothing.
+/// So drop any unfinished output first.
 pub(crate) fn report(program: &str, error: &Error, failure: u8) -> ExitCode {
     match error {
-        _ if is_closed_pipe(error) => return CLOSED_PIPE.into(),
+        _ if is_closed_pipe(error) => os::die_of_closed_pipe(),
         Error::Open { source, .. } => complain(format_args!("{error}\n{program}: {source}")),
         Error::Mismatch { bit, path, .. } => {
             let file =

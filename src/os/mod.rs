@@ -30,12 +30,18 @@ pub(crate) use system::{
     read_exact_at, temp_dir, wait, write,
 };
 #[cfg(feature = "cli")]
-pub(crate) use system::{Family, Interrupts, guard, is_same_stream, path_from_bytes, standard};
+pub(crate) use system::{
+    Family, Interrupts, die_of_closed_pipe, guard, is_same_stream, path_from_bytes, standard,
+};
 pub use threads::run_together;
 #[cfg(unix)]
 use unix as system;
 #[cfg(windows)]
 use windows as system;
+
+/// What a shell reports for a command that a closed pipe killed.
+#[cfg(feature = "cli")]
+const CLOSED_PIPE: i32 = 128 + 13;
 
 /// What an open file is.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

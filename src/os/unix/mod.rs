@@ -42,7 +42,7 @@ use macos as flavour;
 pub(crate) use mapping::map;
 pub(crate) use permissions::narrow_readers;
 #[cfg(feature = "cli")]
-pub(crate) use signals::die;
+pub(crate) use signals::{die, die_of_closed_pipe};
 
 #[cfg(feature = "cli")]
 use super::Guarded;

@@ -82,7 +82,7 @@ fn catch_fatal_signals() {
 
 extern "C" fn on_termination(signal: c_int) {
     remove_doomed();
-    // SAFETY: both calls are async-signal-safe. The signal is delivered again on return.
+    // SAFETY: both calls are async-signal-safe. Inside a handler, the signal waits for its return.
     unsafe {
         libc::signal(signal, libc::SIG_DFL);
         libc::raise(signal);
@@ -105,6 +105,15 @@ pub(crate) fn die(message: &[&str]) -> ! {
         }
         libc::_exit(1)
     }
+}
+
+/// Ends the process by SIGPIPE. A parent such as tar, which closes the pipe once it has read
+/// enough, takes that for a normal end, but takes any exit code other than 0 for a failure.
+#[cfg(feature = "cli")]
+pub(crate) fn die_of_closed_pipe() -> ! {
+    on_termination(libc::SIGPIPE);
+    // The signal is blocked, or this is a container's first process, which it cannot kill.
+    std::process::exit(crate::os::CLOSED_PIPE)
 }
 
 /// Each caller removes every name itself, since a handler on another thread might not finish

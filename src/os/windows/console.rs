@@ -75,3 +75,7 @@ pub(crate) fn die(message: &[&str]) -> ! {
     let _ = message.iter().try_for_each(|part| io::stderr().write_all(part.as_bytes()));
     std::process::exit(1)
 }
+
+pub(crate) fn die_of_closed_pipe() -> ! {
+    std::process::exit(crate::os::CLOSED_PIPE)
+}

@@ -13,7 +13,9 @@ use std::path::{Path, PathBuf};
 use std::time::Duration;
 use std::{io, ptr};
 
-pub(crate) use console::{die, guard, is_same_stream, standard, write};
+pub(crate) use console::write;
+#[cfg(feature = "cli")]
+pub(crate) use console::{die, die_of_closed_pipe, guard, is_same_stream, standard};
 pub(crate) use draft::Draft;
 #[cfg(feature = "cli")]
 pub(crate) use family::{Family, Interrupts};

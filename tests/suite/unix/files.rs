@@ -143,6 +143,12 @@ fn a_private_input_gives_a_private_output_and_otherwise_the_umask_applies() {
 fn a_closed_pipe_ends_quietly() {
     let folder = Folder::with("packed", zap::compress(&prose(3 << 20)));
     folder.shell("zap unzip packed - | head -c 1 > /dev/null").assert().code(141).stderr("");
+    for line in ["zap unzip packed -", "zaplab bits packed"] {
+        let mut child = folder.process(line).stdout(std::process::Stdio::piped()).spawn().unwrap();
+        drop(child.stdout.take());
+        let signal = std::os::unix::process::ExitStatusExt::signal(&child.wait().unwrap());
+        assert_eq!(signal, Some(libc::SIGPIPE), "{line}");
+    }
 }
 
 #[test]
