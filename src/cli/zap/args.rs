@@ -59,7 +59,7 @@ pub(crate) struct Args {
     #[arg(long, value_name = "N")]
     pub threads: Option<NonZero<usize>>,
 
-    /// Print no Success line and no progress bar
+    /// Print no Success line, progress bar or advice
     #[arg(short, long)]
     pub(super) quiet: bool,
 }

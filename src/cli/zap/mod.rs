@@ -1,5 +1,6 @@
 //! The `zap` command: two verbs, with the course's lines and exit codes.
 
+mod advice;
 pub(super) mod args;
 mod progress;
 mod request;
@@ -42,7 +43,7 @@ fn run(request: &Request) -> Result<()> {
             return Err(Error::invalid(problem));
         }
     }
-    if request.refuses_empty && input.head(1).in_file(input.name())?.is_empty() {
+    if request.acts_as_reference && input.head(1).in_file(input.name())?.is_empty() {
         let refusal = format!("{} is empty and cannot be compressed.", ShownPath(input.name()));
         // Standard output may be where the data was to go.
         return match paths::is_standard(&request.output) {
@@ -54,14 +55,24 @@ fn run(request: &Request) -> Result<()> {
     if is_compressing {
         paths::refuse_terminal(&output).map_err(Error::Write).in_file(output.name())?;
     }
-    if !request.is_quiet && !paths::is_terminal(&output) && io::stderr().is_terminal() {
+    let is_watched =
+        !request.is_quiet && !paths::is_terminal(&output) && io::stderr().is_terminal();
+    if is_watched {
         input.watch(progress::watcher());
     }
+    let suits_fast = is_watched
+        && is_compressing
+        && request.settings.format.is_none()
+        && !request.acts_as_reference
+        && advice::is_large_and_not_text(&mut input).in_file(input.name())?;
     let name = ShownPath(input.name()).to_string();
     let summary = format::transfer(request.direction, input, output, &request.settings)?;
 
     if let Some(warning) = warning(request, &summary) {
         warn(format_args!("zap: {name}: {warning}"));
+    }
+    if suits_fast {
+        warn(format_args!("zap: {name}: {}", advice::USE_FAST));
     }
     if is_compressing && !request.is_quiet {
         // The file is in place, so the run has succeeded whether or not anyone is listening.

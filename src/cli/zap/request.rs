@@ -21,7 +21,8 @@ pub(crate) struct Request {
     pub output: PathBuf,
     pub settings: Settings,
     pub(super) is_quiet: bool,
-    pub(super) refuses_empty: bool,
+    /// Whether to compress as the course's own program does.
+    pub(super) acts_as_reference: bool,
     /// What is wrong with `ZAP_TIES` when unzipping, where it matters only to a huf file.
     pub(super) unusable_ties: Option<String>,
 }
@@ -73,7 +74,7 @@ impl Request {
             output,
             settings: Settings { format, ties, threads, ..Settings::default() },
             is_quiet: args.quiet || args.filter,
-            refuses_empty: is_reference && writes_by_verb,
+            acts_as_reference: is_reference && writes_by_verb,
             unusable_ties,
         })
     }

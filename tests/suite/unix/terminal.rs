@@ -2,7 +2,7 @@
 
 use predicates::str::starts_with;
 use zap::Format;
-use zap_testkit::data::prose;
+use zap_testkit::data::{numbers, prose};
 
 use super::pty;
 use crate::support::{Folder, packed};
@@ -56,6 +56,31 @@ fn slow_work_shows_a_bar_only_on_a_terminal() {
     });
     assert!(screen.contains("encoding"), "{screen}");
     folder.shell(&format!("(echo a; sleep 1.2) | {script}")).assert().success().stderr("");
+}
+
+#[test]
+fn a_large_input_that_is_not_text_gets_advice_on_a_terminal() {
+    let folder = Folder::with("weights", [prose(1 << 20), numbers(9 << 20, 4)].concat());
+    folder.write("small", numbers(9 << 20, 4));
+    folder.write("text", "été 漢字\t\x1B[0m\r\n".repeat(600_000));
+    for (script, is_advised) in [
+        ("zap zap weights out", true),
+        ("cat weights | zap zap - out", true),
+        ("zap zap weights out 2>&1 | cat", false),
+        ("zap zap --format zap weights out", false),
+        ("zap zap --reference weights out", false),
+        ("zap zap --quiet weights out; echo Success!", false),
+        ("zap zap small out", false),
+        ("zap zap text out", false),
+    ] {
+        let screen = pty::screen(folder.process("sh").args(["-c", script]), |_| ());
+        assert!(screen.contains("Success!"), "{script}: {screen}");
+        assert_eq!(
+            screen.matches("try --format fast").count(),
+            usize::from(is_advised),
+            "{script}"
+        );
+    }
 }
 
 #[test]
