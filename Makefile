@@ -26,6 +26,7 @@ bench: all
 install: all
 	install -d "$(DESTDIR)$(PREFIX)/bin"
 	install zap zaplab "$(DESTDIR)$(PREFIX)/bin"
+	ln -sf zap "$(DESTDIR)$(PREFIX)/bin/zap-filter"
 	umask 022 && ./zaplab manuals "$(DESTDIR)$(PREFIX)/share"
 
 dist:

@@ -10,14 +10,16 @@ use crate::value;
 
 const EXAMPLES: &str = "\
 Examples:
-  zap zap book.txt book.zap                  compress
-  zap unzip book.zap copy.txt                decompress, whatever the format
-  zap zap --reference book.txt book.zap      match the course's the_zap
-  tar -I 'zap --filter' -cf dir.tar.zap dir  stream any size, with checksums";
+  zap zap book.txt book.zap                    compress
+  zap unzip book.zap copy.txt                  decompress, whatever the format
+  zap zap --reference book.txt book.zap        match the course's the_zap
+  tar -cf - dir | zap --filter > dir.tar.zap   stream any size, with checksums
+  zap --filter -d < dir.tar.zap | tar -xf -    and extract it";
 
 const FORMS: &str = "\
 zap [OPTIONS] <zap|unzip> <inputFile> <outputFile>
-       zap --filter [-d]";
+       zap --filter [-d]
+       zap-filter [-d]";
 
 /// A fast, exact Huffman compressor, and a drop-in for the zap of Tufts CS 15
 #[derive(Parser)]

@@ -1,6 +1,7 @@
 //! What the command line and the environment ask `zap` to do.
 
-use std::path::PathBuf;
+use std::ffi::OsString;
+use std::path::{Path, PathBuf};
 
 use clap::error::{ContextKind, ErrorKind};
 use clap::{Parser, ValueEnum};
@@ -35,7 +36,7 @@ pub(crate) enum Refusal {
 
 impl Request {
     pub(crate) fn parse() -> Result<Self, Refusal> {
-        let args = Args::try_parse().map_err(refuse)?;
+        let args = Args::try_parse_from(arguments()).map_err(refuse)?;
         let (direction, input, output) = match (args.verb, args.input, args.output) {
             (Some(Verb::Zap), Some(input), Some(output)) => (Direction::Compress, input, output),
             (Some(Verb::Unzip), Some(input), Some(output)) => {
@@ -78,6 +79,17 @@ impl Request {
             unusable_ties,
         })
     }
+}
+
+/// Under the name `zap-filter`, the command is `zap --filter`. That serves programs such as `sort`,
+/// which take a compressor's name but no options for it.
+fn arguments() -> Vec<OsString> {
+    let mut arguments = Vec::from_iter(std::env::args_os());
+    let name = arguments.first().and_then(|program| Path::new(program).file_stem());
+    if name.is_some_and(|name| name == "zap-filter") {
+        arguments.insert(1, "--filter".into());
+    }
+    arguments
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]

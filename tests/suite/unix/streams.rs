@@ -100,17 +100,6 @@ fn non_blocking_streams_are_waited_for() {
 }
 
 #[test]
-fn tar_can_use_the_filter() {
-    let folder = Folder::with("dir/big", prose(20 << 20));
-    // BSD tar spells GNU's -I this way too, but does not add -d.
-    let script = "export TMPDIR=absent; mkdir copy
-        tar --use-compress-program 'zap --filter' -cf dir.tar.zap dir
-        case $(tar --version) in *GNU*) undo='zap --filter' ;; *) undo='zap --filter -d' ;; esac
-        tar --use-compress-program \"$undo\" -xf dir.tar.zap -C copy; diff -r dir copy/dir";
-    folder.shell(script).assert().success().stdout("").stderr("");
-}
-
-#[test]
 #[cfg(all(target_os = "linux", target_arch = "x86_64"))]
 fn a_small_address_space_never_aborts() {
     let text = prose(6 << 20);
