@@ -8,6 +8,8 @@
 mod bare;
 #[cfg(feature = "cli")]
 mod memory;
+#[cfg(any(unix, windows))]
+mod paths;
 mod threads;
 #[cfg(unix)]
 mod unix;
@@ -15,9 +17,7 @@ mod unix;
 mod windows;
 
 use std::fs::File;
-use std::hash::{BuildHasher, RandomState};
-use std::io;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 #[cfg(not(any(unix, windows)))]
 use bare as system;
@@ -116,40 +116,4 @@ pub(crate) enum Ending {
 pub(crate) struct FaultMessages {
     pub changed: String,
     pub unreadable: String,
-}
-
-fn directory_of(path: &Path) -> &Path {
-    path.parent().filter(|parent| !parent.as_os_str().is_empty()).unwrap_or(Path::new("."))
-}
-
-/// Where writing to `path` would land, even through a dangling link. `special` may claim any
-/// path on the way.
-fn follow_links(
-    path: &Path,
-    special: impl Fn(&Path) -> io::Result<Option<Place>>,
-) -> io::Result<Place> {
-    /// As in Linux.
-    const MAX_LINKS: usize = 40;
-    let mut path = path.to_path_buf();
-    for _ in 0..MAX_LINKS {
-        if let Some(place) = special(&path)? {
-            return Ok(place);
-        }
-        let Ok(target) = std::fs::read_link(&path) else { return Ok(Place::Entry(path)) };
-        path = std::fs::canonicalize(directory_of(&path))?.join(target);
-    }
-    Err(io::Error::other("Too many levels of symbolic links"))
-}
-
-/// Has `create` make a file under an unused name beside `destination`.
-///
-/// The name holds 64 random bits, so one try is enough. `tempfile` could choose it, but its random
-/// numbers leave a block of memory in use at exit, which fails the course's valgrind check.
-fn name_beside<T>(
-    destination: &Path,
-    create: impl FnOnce(&Path) -> io::Result<T>,
-) -> io::Result<(T, tempfile::TempPath)> {
-    let name = format!(".zap-{:016x}", RandomState::new().hash_one(std::process::id()));
-    let path = std::path::absolute(directory_of(destination).join(name))?;
-    Ok((create(&path)?, tempfile::TempPath::try_from_path(path)?))
 }

@@ -7,9 +7,10 @@ use std::os::unix::fs::{FileTypeExt, MetadataExt};
 use std::path::Path;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
+use crate::os::Place;
 #[cfg(feature = "cli")]
 use crate::os::Standard;
-use crate::os::{Place, directory_of, follow_links};
+use crate::os::paths::{directory_of, follow_links};
 
 /// For descriptors 0 to 2. The start-up code opens /dev/null on those that are closed, after which
 /// they cannot be told from a /dev/null that the user chose.

@@ -10,7 +10,7 @@ use tempfile::TempPath;
 use super::flavour::nameless;
 use super::permissions;
 use super::signals::Doomed;
-use crate::os::{directory_of, name_beside};
+use crate::os::paths::{directory_of, name_beside};
 
 /// Dropping a draft removes it, and so does a fatal signal in a guarded process. Where the system
 /// allows, it has no name, so that even SIGKILL leaves nothing behind.

@@ -14,7 +14,7 @@ use windows_sys::Win32::Storage::FileSystem::{
 };
 
 use super::{checked, security};
-use crate::os::name_beside;
+use crate::os::paths::name_beside;
 
 /// Held while a draft exists that is not marked for deletion.
 static UNMARKED: Mutex<()> = Mutex::new(());

@@ -27,7 +27,8 @@ use windows_sys::Win32::Storage::FileSystem::{
 };
 use windows_sys::Win32::System::IO::CancelIoEx;
 
-use super::{FaultMessages, Guarded, Kind, Place, Readiness, follow_links};
+use super::paths::follow_links;
+use super::{FaultMessages, Guarded, Kind, Place, Readiness};
 
 /// The result of a call that gives zero on failure.
 fn checked(success: i32) -> io::Result<()> {
