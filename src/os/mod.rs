@@ -2,7 +2,6 @@
 //! code above needs no `cfg`. The Unix folder documents them.
 
 #![allow(unsafe_code)]
-#![cfg_attr(not(unix), allow(dead_code, reason = "only Unix has disks, descriptors and mappings"))]
 
 #[cfg(not(any(unix, windows)))]
 mod bare;
@@ -45,6 +44,7 @@ const CLOSED_PIPE: i32 = 128 + 13;
 
 /// What an open file is.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[cfg_attr(not(unix), allow(dead_code, reason = "only Unix has every kind"))]
 pub(crate) enum Kind {
     Regular,
     Directory,
@@ -55,6 +55,7 @@ pub(crate) enum Kind {
 }
 
 /// What a path names.
+#[cfg_attr(not(unix), allow(dead_code, reason = "only Unix has paths that name descriptors"))]
 pub(crate) enum Place {
     /// An entry in a folder, with links followed. It need not exist.
     Entry(PathBuf),
@@ -113,6 +114,7 @@ pub(crate) enum Ending {
 }
 
 /// The lines to print if a mapping faults.
+#[cfg_attr(not(unix), allow(dead_code, reason = "only Unix maps files"))]
 pub(crate) struct FaultMessages {
     pub changed: String,
     pub unreadable: String,
