@@ -6,12 +6,12 @@ pub(crate) const MAX_GROUPS: usize = 15;
 
 /// A node, as a preorder walk meets it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Step {
+pub(crate) enum GroupNode {
     /// Bytes of this rank and above go right.
-    Split {
+    Inner {
         first_right_rank: u8,
     },
-    Group(Group),
+    Leaf(Group),
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -33,7 +33,7 @@ impl Group {
 pub(crate) struct GroupTree {
     depths: Vec<u8>,
     group_of: [u8; 256],
-    steps: Vec<Step>,
+    nodes: Vec<GroupNode>,
     /// The bytes that have a code come first.
     by_rank: [u8; 256],
     coded_bytes: usize,
@@ -57,23 +57,23 @@ impl GroupTree {
             next_ranks[number(group)] += 1;
         }
 
-        let mut steps = Vec::with_capacity(2 * depths.len());
+        let mut nodes = Vec::with_capacity(2 * depths.len());
         // The splits whose right subtrees are still to come, each with its children's depth.
         let (mut waiting, mut depth) = (Vec::new(), Some(0));
         for (ranks, &wanted) in first_ranks.windows(2).zip(&depths) {
             let members = Some(ranks[1] - ranks[0]).filter(|&members| members > 0)?;
             for below in Some(depth?).filter(|&depth| depth <= wanted)?..wanted {
-                waiting.push((steps.len(), below + 1));
-                steps.push(Step::Split { first_right_rank: 0 });
+                waiting.push((nodes.len(), below + 1));
+                nodes.push(GroupNode::Inner { first_right_rank: 0 });
             }
-            steps.push(Step::Group(Group { first_rank: ranks[0] as u8, members }));
+            nodes.push(GroupNode::Leaf(Group { first_rank: ranks[0] as u8, members }));
             depth = waiting.pop().map(|(split, depth)| {
-                steps[split] = Step::Split { first_right_rank: ranks[1] as u8 };
+                nodes[split] = GroupNode::Inner { first_right_rank: ranks[1] as u8 };
                 depth
             });
         }
         let coded_bytes = first_ranks[depths.len()].into();
-        depth.is_none().then_some(Self { depths, group_of, steps, by_rank, coded_bytes })
+        depth.is_none().then_some(Self { depths, group_of, nodes, by_rank, coded_bytes })
     }
 
     /// The tree under which every byte is its own code.
@@ -94,8 +94,8 @@ impl GroupTree {
     }
 
     /// The nodes in preorder. A split has two subtrees.
-    pub(crate) fn steps(&self) -> &[Step] {
-        &self.steps
+    pub(crate) fn nodes(&self) -> &[GroupNode] {
+        &self.nodes
     }
 
     /// How many bytes have a code. The others have the ranks from here on.
@@ -112,9 +112,9 @@ impl GroupTree {
     pub(crate) fn bits_for(&self, counts: &[u32; 256]) -> Option<u32> {
         let weight =
             |bytes: &[u8]| bytes.iter().map(|&byte| counts[usize::from(byte)]).sum::<u32>();
-        let groups = self.steps.iter().filter_map(|step| match step {
-            Step::Group(group) => Some(*group),
-            Step::Split { .. } => None,
+        let groups = self.nodes.iter().filter_map(|step| match step {
+            GroupNode::Leaf(group) => Some(*group),
+            GroupNode::Inner { .. } => None,
         });
         let bits = groups.zip(&self.depths).map(|(group, &depth)| {
             weight(self.members(group)) * (u32::from(depth) + group.index_bits() as u32)

@@ -15,7 +15,7 @@ pub use build::Ties;
 pub(crate) use build::{Leaf, Rule, Side};
 pub use code::Code;
 pub(crate) use fit::fit;
-pub(crate) use groups::{GroupTree, MAX_GROUPS, Step};
+pub(crate) use groups::{Group, GroupNode, GroupTree, MAX_GROUPS};
 pub(crate) use outline::{LeafCode, Outline};
 #[cfg(feature = "cli")]
 pub(crate) use queue::Heap;

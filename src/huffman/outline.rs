@@ -198,7 +198,7 @@ impl Outline {
     }
 
     /// The mean length in 256ths of a bit, if each code occurs as often as its length suggests.
-    pub(crate) fn typical_length(&self) -> usize {
+    pub(crate) fn mean_length(&self) -> usize {
         let share = |leaf: &LeafCode| (leaf.length() << 24).checked_shr(leaf.length()).unwrap_or(0);
         (self.leaves.iter().map(share).sum::<u32>() >> 16).max(256) as usize
     }

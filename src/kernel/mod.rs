@@ -1,21 +1,27 @@
-//! The hot loops, over slices. Nothing here knows a file format, and every public function is
-//! safe for any input.
+//! The kernels: the hot loops, which work on slices and know no file format.
 //!
-//! Bits are numbered from the highest of each byte.
+//! - `plain` does each job in the simplest way. Start there.
+//! - `count`, `pack` and `unpack` do the same jobs quickly, each with several kernels.
+//! - `choice` says which of those kernels runs when.
+//! - `fast` has the kernels of the fast format, which stores its bits another way.
+//! - `arch` has what belongs to an instruction set.
+//!
+//! docs/kernels.md explains how they work, and defines their terms. Every function that is exported
+//! from here is safe for any input. Outside `fast`, a byte's first bit is its highest.
 
 #![allow(unsafe_code)]
 
 mod arch;
-mod bulk;
 mod cache;
+mod choice;
 mod count;
 mod fast;
 mod pack;
-mod pairs;
+mod pair_layout;
 pub(crate) mod plain;
 mod unpack;
 
-pub(crate) use bulk::{append_uncached, reverse_bits};
+pub(crate) use arch::{Cpu, append_uncached};
 pub(crate) use count::{Counter, count};
 pub(crate) use fast::{
     CutShort, Fitted, MAX_PLANES, Merger, Sample, Splitter, interleave, separate,
@@ -24,34 +30,31 @@ pub(crate) use fast::{
 pub(crate) use pack::UncodedByte;
 pub(crate) use pack::{BitBuffer, Carry, Packer};
 pub(crate) use unpack::{
-    DecodeTable, GUESS_PERIOD, LOOKAHEAD_BYTES, MessageTable, Stretch, UnfinishedCode, Unpacker,
+    Backoff, DecodeTable, GUESS_PERIOD, LOOKAHEAD_BYTES, MessageTable, Stretch, UnfinishedCode,
+    Unpacker,
 };
 
 use crate::huffman::{Counts, Outline, SerialFault, Ties};
-use crate::value::Cpu;
+use arch::dispatch;
 
-/// [`Outline::from_counts`], compiled for this level.
+/// [`Outline::from_counts`], compiled for this level of instructions.
 pub(crate) fn outline(cpu: Cpu, counts: &Counts, total: u64, ties: Ties) -> Option<(Outline, u64)> {
-    cpu.run(
-        #[inline(always)]
-        move || Outline::from_counts(counts, total, ties),
-    )
+    dispatch!(cpu, Outline::from_counts(counts, total, ties))
 }
 
-/// [`Outline::deserialize`], compiled for this level.
+/// [`Outline::deserialize`], compiled for this level of instructions.
 pub(crate) fn read_outline(cpu: Cpu, file: &[u8], length: usize) -> Result<Outline, SerialFault> {
-    cpu.run(
-        #[inline(always)]
-        move || Outline::deserialize(file, length),
-    )
+    dispatch!(cpu, Outline::deserialize(file, length))
 }
 
-/// [`Outline::serialize`], compiled for this level.
+/// [`Outline::serialize`], compiled for this level of instructions.
 pub(crate) fn write_outline(cpu: Cpu, outline: &Outline, output: &mut Vec<u8>) {
-    cpu.run(
-        #[inline(always)]
-        move || outline.serialize(output),
-    );
+    dispatch!(cpu, outline.serialize(output));
+}
+
+/// Mirrors each byte, which converts between highest bit first and lowest bit first.
+pub(crate) fn reverse_bits(cpu: Cpu, bytes: &mut [u8]) {
+    dispatch!(cpu, bytes.iter_mut().for_each(|byte| *byte = byte.reverse_bits()))
 }
 
 /// Marks the branch that calls it as rare.
@@ -78,15 +81,5 @@ unsafe fn zeroed_box<T>() -> Box<T> {
 
 /// The name of the level of instructions in use, for the benchmark.
 pub fn level() -> &'static str {
-    let cpu = Cpu::detect();
-    #[cfg(target_arch = "x86_64")]
-    return if cpu.has_avx512() {
-        "AVX-512"
-    } else if cpu.has_vectors() {
-        "AVX2"
-    } else {
-        "portable code"
-    };
-    #[cfg(not(target_arch = "x86_64"))]
-    if cpu.has_vectors() { "NEON" } else { "portable code" }
+    Cpu::detect().name()
 }

@@ -1,11 +1,22 @@
-//! The plain coder: one bit at a time, with nothing clever. The kernels are tested against it.
+//! The plain coder: one byte or one bit at a time, with nothing clever. Read this before the
+//! kernels, which must give the same results and are tested against it.
+//!
+//! docs/how-it-works.md follows a small text through these functions and those of `huffman`.
 
 use bitstream_io::{BigEndian, BitRead, BitReader, BitWrite, BitWriter, LittleEndian};
 
 use super::UnfinishedCode;
-use crate::huffman::Tree;
+use crate::huffman::{Counts, Tree};
 #[cfg(feature = "cli")]
 use {super::UncodedByte, crate::huffman::Codebook};
+
+/// Adds one to the count of each byte of `data`.
+#[inline(always)]
+pub(crate) fn count(data: &[u8], counts: &mut Counts) {
+    for &byte in data {
+        counts[usize::from(byte)] += 1;
+    }
+}
 
 /// The codes of `data`, padded with zeros, and how many bits they take.
 #[cfg(feature = "cli")]

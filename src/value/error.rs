@@ -6,6 +6,7 @@ use std::path::{Path, PathBuf};
 use super::Format;
 use super::escape::ShownPath;
 use crate::huffman::{MAX_SERIAL_BYTES, SerialFault, Ties};
+use crate::kernel::UnfinishedCode;
 
 /// A result whose error is [`Error`].
 pub type Result<T, E = Error> = std::result::Result<T, E>;
@@ -187,6 +188,12 @@ pub enum Error {
 
 fn tie_options(rules: &[Ties]) -> String {
     rules.iter().map(|ties| format!("--ties {ties}")).collect::<Vec<_>>().join(" or ")
+}
+
+impl UnfinishedCode {
+    pub(crate) fn into_error(self) -> Error {
+        Error::Mismatch { bit: self.start as u64, path: None }
+    }
 }
 
 impl Error {

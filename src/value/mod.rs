@@ -1,13 +1,12 @@
-//! Plain values that every level shares. They import nothing above `huffman`.
+//! Plain values that the levels above the kernels share.
 
-mod cpu;
 mod error;
 pub(crate) mod escape;
 mod format;
 mod settings;
 mod summary;
 
-pub(crate) use cpu::Cpu;
+pub(crate) use crate::kernel::Cpu;
 pub(crate) use error::InFile;
 pub use error::{Error, Result};
 pub use format::Format;

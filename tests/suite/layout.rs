@@ -6,8 +6,8 @@ use zap_testkit::files::{entries, root};
 
 /// Each may import only those after it.
 const LEVELS: [&str; 12] = [
-    "cli", "lab", "blocks", "coder", "steps", "options", "format", "stream", "os", "kernel",
-    "value", "huffman",
+    "cli", "lab", "blocks", "coder", "steps", "options", "format", "stream", "os", "value",
+    "kernel", "huffman",
 ];
 
 fn sources(path: &Path) -> Vec<(PathBuf, String)> {

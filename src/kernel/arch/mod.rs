@@ -1,87 +1,106 @@
-//! Choosing instructions at run time. A kernel is written once, always inlined, and compiled
-//! twice by [`Cpu::run`].
+//! Everything that belongs to an instruction set: finding out what the processor has, compiling a
+//! kernel for it, its vector type, and its hints to the cache.
+//!
+//! A program for x86-64 may not assume AVX2 or AVX-512, so each kernel is written once and compiled
+//! several times. [`dispatch`] and [`dispatch_vectors`] make those copies and call the one that
+//! suits the [`Cpu`]. Each copy is a function named for its level, inside the function that used
+//! the macro, so a profile shows `count::tables::count::avx2`.
+//!
+//! Only code that is inlined into a copy gets that copy's instructions. This is why so many
+//! functions in the kernels are marked `#[inline(always)]`.
 
 #[cfg(all(target_arch = "aarch64", target_endian = "little"))]
-mod aarch64;
-mod portable;
+pub(super) mod aarch64;
+mod cpu;
+pub(super) mod portable;
+pub(super) mod vector;
 #[cfg(target_arch = "x86_64")]
 pub(super) mod x86_64;
 
-pub(super) mod vector;
-
-use crate::value::Cpu;
-
-impl Cpu {
-    /// Calls `kernel`, compiled for this level. Mark the closure `#[inline(always)]`.
-    #[inline(always)]
-    pub(crate) fn run<R>(self, kernel: impl FnOnce() -> R) -> R {
-        #[cfg(target_arch = "x86_64")]
-        if self.has_vectors() {
-            // SAFETY: the flag is set only after all five features were detected.
-            return unsafe { run_x86_64_v3(kernel) };
-        }
-        run_portable(kernel)
-    }
-
-    /// As `run`, for a level that is known to have vectors, so that only one copy is compiled.
-    #[inline(always)]
-    pub(crate) fn run_with_vectors<R>(self, kernel: impl FnOnce() -> R) -> R {
-        assert!(self.has_vectors());
-        self.run(kernel)
-    }
-}
-
-#[inline(never)]
-fn run_portable<R>(kernel: impl FnOnce() -> R) -> R {
-    kernel()
-}
-
-/// # Safety
-/// The processor must have the enabled features.
+pub(crate) use cpu::Cpu;
+#[cfg(not(target_arch = "x86_64"))]
+pub(crate) use portable::{append_uncached, prefetch, prefetch as prefetch_to_l2};
 #[cfg(target_arch = "x86_64")]
-#[target_feature(enable = "avx2,bmi1,bmi2,movbe,popcnt")]
-unsafe fn run_x86_64_v3<R>(kernel: impl FnOnce() -> R) -> R {
-    kernel()
-}
+pub(crate) use x86_64::{append_uncached, prefetch, prefetch_to_l2};
 
-/// Asks for the cache line at `address`, which need not be valid.
+/// The bytes that the processor fetches from memory at once.
+pub(super) const CACHE_LINE: usize = 64;
+
+/// Tells the compiler that a closure is called only once. It would otherwise be called through a
+/// wrapper, which is not always inlined.
 #[inline(always)]
-pub(crate) fn prefetch(address: *const u8) {
-    #[cfg(target_arch = "x86_64")]
-    // SAFETY: a prefetch never faults, and SSE is part of x86-64.
-    unsafe {
-        use std::arch::x86_64::{_MM_HINT_T0, _mm_prefetch};
-        _mm_prefetch::<_MM_HINT_T0>(address.cast());
-    }
-    #[cfg(not(target_arch = "x86_64"))]
-    let _ = address;
+pub(super) fn called_once<R, F: FnOnce() -> R>(closure: F) -> F {
+    closure
 }
 
-/// As [`prefetch`], but only into the L2 cache.
-#[inline(always)]
-pub(crate) fn prefetch_far(address: *const u8) {
-    #[cfg(target_arch = "x86_64")]
-    // SAFETY: a prefetch never faults, and SSE is part of x86-64.
-    unsafe {
-        use std::arch::x86_64::{_MM_HINT_T1, _mm_prefetch};
-        _mm_prefetch::<_MM_HINT_T1>(address.cast());
-    }
-    #[cfg(not(target_arch = "x86_64"))]
-    let _ = address;
+/// Evaluates `$body` in a new function called `$name`, which may use the instructions `$features`.
+/// The caller must have checked that the processor has them.
+macro_rules! call_copy {
+    ($name:ident, [$($features:literal),*], $body:expr) => {{
+        #[inline(never)]
+        $(#[target_feature(enable = $features)])*
+        unsafe fn $name<R>(kernel: impl FnOnce() -> R) -> R {
+            kernel()
+        }
+        let kernel = $crate::kernel::arch::called_once(#[inline(always)] move || $body);
+        #[allow(unused_unsafe)]
+        // SAFETY: the two macros below name features only after `Cpu` has vouched for them.
+        unsafe { $name(kernel) }
+    }};
 }
 
-/// Asks for the bytes that a loop over chunks like this one will soon reach. The processor's
-/// own prefetcher stops at every page edge.
-#[inline(always)]
-pub(crate) fn prefetch_beyond(chunk: &[u8]) {
-    const DISTANCE: usize = 2048;
-    for line in (0..chunk.len()).step_by(64) {
-        prefetch(chunk.as_ptr().wrapping_add(DISTANCE + line));
-    }
+/// Evaluates `$body`, which is ordinary Rust, compiled for AVX2 and BMI2 if `$cpu` has them. The
+/// variables that it uses are moved into it.
+macro_rules! dispatch {
+    ($cpu:expr, $body:expr) => {
+        match $cpu {
+            #[cfg(target_arch = "x86_64")]
+            cpu if cpu.has_vectors() => {
+                $crate::kernel::arch::call_copy!(avx2, ["avx2,bmi1,bmi2,movbe,popcnt"], $body)
+            }
+            _ => $crate::kernel::arch::call_copy!(portable, [], $body),
+        }
+    };
 }
 
-/// Makes the compiler finish computing some values before it goes on. Left free, it hoists the
-/// loads of a whole unrolled loop and spills half of them, at two thirds of the speed.
+/// As [`dispatch`], with a copy for every level. In `$body`, `$vector` names that level's
+/// [`Vector`](vector::Vector) type, whose instructions the processor is then known to have.
+macro_rules! dispatch_vectors {
+    ($cpu:expr, |$vector:ident| $body:expr) => {
+        match $cpu {
+            #[cfg(avx512)]
+            cpu if cpu.has_avx512() => {
+                type $vector = $crate::kernel::arch::x86_64::avx512::Avx512;
+                $crate::kernel::arch::call_copy!(
+                    avx512,
+                    [
+                        "avx512vl,avx512bw,avx512vbmi,avx512vbmi2,avx512bitalg,avx512vpopcntdq",
+                        "gfni,bmi1,bmi2,movbe,popcnt"
+                    ],
+                    $body
+                )
+            }
+            #[cfg(target_arch = "x86_64")]
+            cpu if cpu.has_vectors() => {
+                type $vector = $crate::kernel::arch::x86_64::avx2::Avx2;
+                $crate::kernel::arch::call_copy!(avx2, ["avx2,bmi1,bmi2,movbe,popcnt"], $body)
+            }
+            #[cfg(all(target_arch = "aarch64", target_endian = "little"))]
+            cpu if cpu.has_vectors() => {
+                type $vector = $crate::kernel::arch::aarch64::neon::Neon;
+                $crate::kernel::arch::call_copy!(neon, [], $body)
+            }
+            _ => {
+                type $vector = $crate::kernel::arch::portable::Portable;
+                $crate::kernel::arch::call_copy!(portable, [], $body)
+            }
+        }
+    };
+}
+
+/// Makes the compiler finish computing some integers, in registers, before it goes on. Without
+/// this it moves all the loads of an unrolled loop to the top, runs out of the sixteen registers of
+/// x86-64, and loses a third of the speed. Other processors have registers enough.
 macro_rules! settle {
     ($($value:expr),*) => {$(
         #[cfg(target_arch = "x86_64")]
@@ -94,4 +113,14 @@ macro_rules! settle {
         let _ = &mut $value;
     )*};
 }
-pub(crate) use settle;
+pub(super) use {call_copy, dispatch, dispatch_vectors, settle};
+
+/// Prefetches the bytes that a loop over pieces like this one will soon reach. The processor's own
+/// prefetcher stops at the edge of every page.
+#[inline(always)]
+pub(super) fn prefetch_beyond(piece: &[u8]) {
+    const DISTANCE: usize = 2048;
+    for line in (0..piece.len()).step_by(CACHE_LINE) {
+        prefetch(piece.as_ptr().wrapping_add(DISTANCE + line));
+    }
+}

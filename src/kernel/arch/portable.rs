@@ -1,8 +1,11 @@
-//! Vectors as plain arrays, which the compiler does its best with.
+//! What any processor can do: vectors as plain arrays, which the compiler may or may not turn into
+//! vector instructions, and cache hints that do nothing.
 
 use std::array::from_fn;
 
-use super::vector::{MERGES, ONES, SPLITS, STEP_BYTES, Vector, WIDTH, by_eights, padded};
+use super::vector::{MERGES, ONES, SPLITS, STEP_BYTES, Vector, by_eights};
+
+const WIDTH: usize = 32;
 
 #[derive(Clone, Copy)]
 pub(crate) struct Portable([u8; WIDTH]);
@@ -16,7 +19,7 @@ impl Portable {
 }
 
 impl Vector for Portable {
-    type Table = [u8; 256];
+    const WIDTH: usize = WIDTH;
 
     #[inline(always)]
     unsafe fn load(source: *const u8) -> Self {
@@ -46,18 +49,13 @@ impl Vector for Portable {
     }
 
     #[inline(always)]
-    unsafe fn max(self, other: Self) -> Self {
-        self.zip(other, Ord::max)
-    }
-
-    #[inline(always)]
     unsafe fn field(self, up: i32, mask: u8) -> Self {
         self.zip(self, |byte, _| mask & if up < 0 { byte >> -up } else { byte << up })
     }
 
     #[inline(always)]
-    unsafe fn at_least(self, other: Self) -> u32 {
-        // Hiding the flags keeps the comparison in vector registers.
+    unsafe fn at_least(self, other: Self) -> u64 {
+        // Hiding the flags from the compiler makes it compare in vector registers.
         let flags = std::hint::black_box(self.zip(other, |a, b| (a >= b).into()).0);
         // The product moves the lowest bit of each of eight bytes into the top byte.
         let gather = |at: usize| {
@@ -65,16 +63,12 @@ impl Vector for Portable {
                 u64::from_le_bytes(*flags[8 * at..].first_chunk().expect("there are four words"));
             (word.wrapping_mul(0x0102_0408_1020_4080) >> 56) as u8
         };
-        u32::from_le_bytes(from_fn(gather))
-    }
-
-    fn table(bytes: &[u8]) -> Self::Table {
-        padded(bytes)
+        u32::from_le_bytes(from_fn(gather)).into()
     }
 
     #[inline(always)]
-    unsafe fn store_entries<const BITS: usize>(self, table: &Self::Table, target: *mut u8) {
-        // Choosing among very few takes a vector several at a time.
+    unsafe fn store_entries<const BITS: usize>(self, table: &[u8; 256], target: *mut u8) {
+        // A choice among four entries needs no look-up, so the compiler can use vectors for it.
         let [a, b, c, d] = from_fn(|index| table[index]);
         let choose =
             |bit: u8, clear: u8, set: u8| clear ^ ((clear ^ set) & 0u8.wrapping_sub(bit & 1));
@@ -95,19 +89,14 @@ impl Vector for Portable {
     }
 
     #[inline(always)]
-    unsafe fn merge_step(
-        bits: *const u8,
-        left: *const u8,
-        right: *const u8,
-        target: *mut u8,
-    ) -> usize {
+    unsafe fn merge(bits: *const u8, left: *const u8, right: *const u8, target: *mut u8) -> usize {
         // SAFETY: each side is read from the next byte that the bits take from it, and every place
         // in a row is below 16.
         unsafe {
             by_eights(bits, |bits, done, rights| {
                 let both = [left.add(done - rights), right.add(rights)]
                     .map(|side| side.cast::<[u8; 8]>().read());
-                for (at, &place) in MERGES[bits].iter().enumerate() {
+                for (at, &place) in MERGES[8 * bits..][..8].iter().enumerate() {
                     target
                         .add(done + at)
                         .write_volatile(*both.as_flattened().get_unchecked(usize::from(place)));
@@ -117,20 +106,16 @@ impl Vector for Portable {
     }
 
     #[inline(always)]
-    unsafe fn split_step(
-        bits: *const u8,
-        source: *const u8,
-        left: *mut u8,
-        right: *mut u8,
-    ) -> usize {
-        // All are sorted before any is copied, since a wide load would wait for narrow stores.
+    unsafe fn split(bits: *const u8, source: *const u8, left: *mut u8, right: *mut u8) -> usize {
+        // All the bytes are sorted before any is copied to its side, because a load of eight bytes
+        // is slow if they have only just been stored one by one.
         let mut sorted = [0u8; STEP_BYTES + 8];
         let sorted = sorted.as_mut_ptr();
         // SAFETY: every place in a row is below 8. Each side is written from the place of its next
         // byte, and 8 spare bytes follow the sorted ones.
         unsafe {
             by_eights(bits, |bits, done, _| {
-                for (at, &place) in SPLITS[bits].iter().enumerate() {
+                for (at, &place) in SPLITS[8 * bits..][..8].iter().enumerate() {
                     sorted
                         .add(done + at)
                         .write_volatile(source.add(done + usize::from(place)).read());
@@ -144,4 +129,13 @@ impl Vector for Portable {
             })
         }
     }
+}
+
+#[cfg(not(target_arch = "x86_64"))]
+#[inline(always)]
+pub(crate) fn prefetch(_: *const u8) {}
+
+#[cfg(not(target_arch = "x86_64"))]
+pub(crate) fn append_uncached(output: &mut Vec<u8>, bytes: &[u8]) {
+    output.extend_from_slice(bytes);
 }

@@ -1,10 +1,11 @@
 //! Counting data that is nearly all ASCII text, with AVX-512 and no increments in memory.
 //!
-//! For each group of eight byte values, a shuffle turns every byte into one bit, or none if it is
-//! not in the group. Those are added up as a circuit would, with a vector for each binary digit:
+//! The byte values are taken in rows of eight. For each row, a look-up turns every byte into a single
+//! set bit, or into zero if it is not in the row. Those bits are added up as a circuit would add
+//! them, with a vector for each binary digit of the sums:
 //!
 //! ```text
-//! bytes    a         b         a         for the group from ` to g
+//! bytes    a         b         a         for the row from ` to g
 //! bits     00000010  00000100  00000010
 //! ones     00000100
 //! twos     00000010
@@ -13,41 +14,42 @@
 use std::arch::x86_64::*;
 use std::mem::MaybeUninit;
 
-use super::count_singly;
 use crate::huffman::Counts;
-use crate::kernel::arch::prefetch_far;
+use crate::kernel::arch::prefetch_to_l2;
 use crate::kernel::arch::x86_64::avx512::{ZERO, bytes, for_avx512, load_start, reload};
-use crate::value::Cpu;
+use crate::kernel::{Cpu, plain};
 
-/// Tabs and line ends, and the printable bytes. The others are counted singly.
-const GROUPS: [usize; 13] = [1, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15];
-/// Vectors that are added up at once.
+/// The rows that hold tabs, line ends and the printable bytes. Other bytes are counted one by one.
+const ROWS: [usize; 13] = [1, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15];
+/// A block is the vectors that are added up at once.
 const BLOCK: usize = 8;
-/// A part stays in the L1 cache, and none of its tallies reaches 256.
+/// A part is the vectors that are gone through once for each row. They stay in the L1 cache, and
+/// are so few that no tally reaches 256.
 const PART_VECTORS: usize = 16 * BLOCK;
-/// The first bytes of a span stand for it, and may hold so many others.
-const SAMPLE_BYTES: usize = 256;
-const MAX_OTHERS: u32 = 40;
 
-/// Adds the bytes of `span` to `counts`, unless the processor or the data does not suit.
+/// Whether the processor has AVX-512, and few of the first bytes of `span` are outside the rows.
 #[inline(always)]
-pub(super) fn try_count(cpu: Cpu, span: &[u8], counts: &mut Counts) -> bool {
+pub(in crate::kernel) fn is_nearly_ascii(cpu: Cpu, span: &[u8]) -> bool {
+    const SAMPLE_BYTES: usize = 256;
+    const MAX_OTHERS: u32 = 40;
     // SAFETY: the level is checked first.
-    cpu.has_avx512() && unsafe { count_if_text(span, counts) }
+    cpu.has_avx512() && unsafe { count_others(&span[..span.len().min(SAMPLE_BYTES)]) } <= MAX_OTHERS
+}
+
+/// Adds the bytes of `span` to `counts`. The processor must have AVX-512.
+#[inline(always)]
+pub(super) fn count(cpu: Cpu, span: &[u8], counts: &mut Counts) {
+    assert!(cpu.has_avx512());
+    // SAFETY: the level was just checked.
+    span.chunks(64 * PART_VECTORS).for_each(|part| unsafe { count_part(part, counts) });
 }
 
 for_avx512!(
-    fn count_if_text(span: &[u8], counts: &mut Counts) -> bool {
-        let others = |chunk| others_in(load_start(chunk)).count_ones();
-        let is_text =
-            span.chunks_exact(64).take(SAMPLE_BYTES / 64).map(others).sum::<u32>() <= MAX_OTHERS;
-        if is_text {
-            span.chunks(64 * PART_VECTORS).for_each(|part| count_part(part, counts));
-        }
-        is_text
+    fn count_others(bytes: &[u8]) -> u32 {
+        bytes.chunks_exact(64).map(|chunk| others_in(load_start::<64>(chunk)).count_ones()).sum()
     }
 
-    /// A bit for each byte that is in none of the groups.
+    /// A bit for each byte that is in none of the rows.
     #[inline]
     fn others_in(bytes: __m512i) -> u64 {
         let is_below_space = _mm512_cmplt_epi8_mask(bytes, _mm512_set1_epi8(32));
@@ -59,12 +61,13 @@ for_avx512!(
     }
 
     fn count_part(part: &[u8], counts: &mut Counts) {
-        // Zero is in no group, so it can stand in for the others and fill up the last block.
+        // The other bytes are set aside. Zero is in no row, so it can take their places, and fill up
+        // the last block.
         let mut text = [MaybeUninit::<__m512i>::uninit(); PART_VECTORS + BLOCK];
         let mut others = [MaybeUninit::<u8>::uninit(); 64 * PART_VECTORS];
         let mut other_count = 0;
         for (chunk, text) in part.chunks(64).zip(&mut text) {
-            let bytes = load_start(chunk);
+            let bytes = load_start::<64>(chunk);
             let is_other = _bzhi_u64(others_in(bytes), chunk.len() as u32);
             text.write(_mm512_mask_mov_epi8(bytes, is_other, ZERO));
             let packed = _mm512_mask_compress_epi8(bytes, is_other, bytes);
@@ -81,36 +84,33 @@ for_avx512!(
                 std::slice::from_raw_parts(others.as_ptr().cast(), other_count),
             )
         };
-        for (pass, group) in GROUPS.into_iter().enumerate() {
-            // The next part arrives meanwhile, a line for each block.
+        for (pass, row) in ROWS.into_iter().enumerate() {
+            // Each pass prefetches a little of the next part: one cache line for each block.
             let ahead = part.as_ptr_range().end.wrapping_add(64 * pass * text.len());
-            let counts = counts[8 * group..][..8].as_mut_ptr().cast();
+            let counts = counts[8 * row..][..8].as_mut_ptr().cast();
             // SAFETY: eight counts are a vector.
             unsafe {
                 _mm512_storeu_si512(
                     counts,
-                    _mm512_add_epi64(_mm512_loadu_si512(counts), count_group(text, group, ahead)),
+                    _mm512_add_epi64(_mm512_loadu_si512(counts), count_row(text, row, ahead)),
                 )
             };
         }
-        count_singly(others, counts);
+        plain::count(others, counts);
     }
 
-    /// The counts of the eight values from `8 * group`, in ASCII.
+    /// The counts of the eight values from `8 * row`, which are ASCII.
     #[inline]
-    fn count_group(text: &[[__m512i; BLOCK]], group: usize, ahead: *const u8) -> __m512i {
+    fn count_row(text: &[[__m512i; BLOCK]], row: usize, ahead: *const u8) -> __m512i {
         const BITS: __m512i = bytes!(|at| 1 << (at % 8));
-        let [low, high] = [bytes!(|at| at / 8), bytes!(|at| 8 + at / 8)].map(|groups| {
-            _mm512_maskz_mov_epi8(
-                _mm512_cmpeq_epi8_mask(groups, _mm512_set1_epi8(group as i8)),
-                BITS,
-            )
+        let [low, high] = [bytes!(|at| at / 8), bytes!(|at| 8 + at / 8)].map(|rows| {
+            _mm512_maskz_mov_epi8(_mm512_cmpeq_epi8_mask(rows, _mm512_set1_epi8(row as i8)), BITS)
         });
-        // Each byte of a word gets the number of the word's bytes that have that bit.
+        // This transposes each 8 by 8 bits, so that byte n counts the bytes that have bit n set.
         let tally = |digit| _mm512_popcnt_epi8(_mm512_gf2p8affine_epi64_epi8::<0>(BITS, digit));
         let (mut ones, mut twos, mut fours, mut eights_tally) = (ZERO, ZERO, ZERO, ZERO);
         for (line, block) in text.iter().enumerate() {
-            prefetch_far(ahead.wrapping_add(64 * line));
+            prefetch_to_l2(ahead.wrapping_add(64 * line));
             let bits = |at: usize| _mm512_permutex2var_epi8(low, reload(&block[at]), high);
             let mut add_two = |at: usize| add(&mut ones, bits(at), bits(at + 1));
             let mut add_four = |at: usize| add(&mut twos, add_two(at), add_two(at + 2));
@@ -127,11 +127,12 @@ for_avx512!(
         )
     }
 
-    /// Adds two bits to each of `digit`'s, and returns the carries.
+    /// A full adder: adds a bit of `first` and one of `second` to each bit of `digit`, and returns
+    /// the carries.
     #[inline]
     fn add(digit: &mut __m512i, first: __m512i, second: __m512i) -> __m512i {
         const PARITY: i32 = 0x96;
-        /// The two bits if they agree, and otherwise the opposite of the sum, which comes last.
+        /// The carry is the two added bits if they agree, and otherwise the opposite of their sum.
         const CARRY: i32 = 0xD4;
         *digit = _mm512_ternarylogic_epi32::<PARITY>(*digit, first, second);
         _mm512_ternarylogic_epi32::<CARRY>(first, second, *digit)

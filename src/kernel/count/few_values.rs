@@ -1,56 +1,56 @@
 //! Counting data that is nearly all a few byte values, such as DNA or sparse numbers.
 //!
-//! Increments of a few counters would queue up behind each other. Vector comparisons count the
-//! common values, and only the other bytes are visited.
+//! Increments of so few counters would queue up behind each other. So AVX2 comparisons count the
+//! common values, 32 bytes at a time, and only the other bytes are counted one by one.
 
-use super::count_in_tables;
 use crate::huffman::Counts;
-use crate::value::Cpu;
+use crate::kernel::Cpu;
 
 /// The four bases of DNA, and one more.
 const COMMON: usize = 5;
 
-/// A shorter span would not repay the sampling.
-pub(super) const MIN_BYTES: usize = 8 << 10;
+/// Distinct byte values. There is such a value only if the processor has AVX2.
+pub(in crate::kernel) struct FewValues([u8; COMMON]);
 
-/// Distinct byte values that make up four fifths of a sample of `span`, if so few do.
-pub(crate) fn sample(span: &[u8]) -> Option<[u8; COMMON]> {
-    const SAMPLES: usize = 48;
-    // Only the start is sampled, as the rest is not yet in the cache. An odd step avoids
-    // seeing one column of a table of records.
-    const STEP: usize = 21;
-    if span.len() < MIN_BYTES {
-        return None;
+impl FewValues {
+    /// The values that make up four fifths of a sample of `span`, if so few do.
+    pub(in crate::kernel) fn find(cpu: Cpu, span: &[u8]) -> Option<Self> {
+        const SAMPLES: usize = 48;
+        // Only the start is sampled, because the rest is not yet in the cache. An odd step avoids
+        // seeing only one column of a table of records.
+        const STEP: usize = 21;
+        if !cfg!(target_arch = "x86_64") || !cpu.has_vectors() {
+            return None;
+        }
+        let mut seen = [0u8; 256];
+        let mut distinct = [0; SAMPLES];
+        let mut distinct_count = 0;
+        for &byte in span.iter().step_by(STEP).take(SAMPLES) {
+            distinct[distinct_count] = byte;
+            distinct_count += usize::from(seen[usize::from(byte)] == 0);
+            seen[usize::from(byte)] += 1;
+        }
+        if distinct_count > COMMON + SAMPLES / 5 {
+            return None;
+        }
+        let distinct = &mut distinct[..distinct_count];
+        distinct.sort_unstable_by_key(|&byte| !seen[usize::from(byte)]);
+        let unseen = (0..=u8::MAX).filter(|&byte| seen[usize::from(byte)] == 0);
+        let mut candidates = distinct.iter().copied().chain(unseen);
+        let common = [(); COMMON].map(|()| candidates.next().unwrap_or_default());
+        let covered: u8 = common.iter().map(|&byte| seen[usize::from(byte)]).sum();
+        (usize::from(covered) >= SAMPLES - SAMPLES / 5).then_some(Self(common))
     }
-    let mut seen = [0u8; 256];
-    let mut distinct = [0; SAMPLES];
-    let mut distinct_count = 0;
-    for &byte in span.iter().step_by(STEP).take(SAMPLES) {
-        distinct[distinct_count] = byte;
-        distinct_count += usize::from(seen[usize::from(byte)] == 0);
-        seen[usize::from(byte)] += 1;
-    }
-    if distinct_count > COMMON + SAMPLES / 5 {
-        return None;
-    }
-    let distinct = &mut distinct[..distinct_count];
-    distinct.sort_unstable_by_key(|&byte| !seen[usize::from(byte)]);
-    let unseen = (0..=u8::MAX).filter(|&byte| seen[usize::from(byte)] == 0);
-    let mut candidates = distinct.iter().copied().chain(unseen);
-    let common = [(); COMMON].map(|()| candidates.next().unwrap_or_default());
-    let covered: u8 = common.iter().map(|&byte| seen[usize::from(byte)]).sum();
-    (usize::from(covered) >= SAMPLES - SAMPLES / 5).then_some(common)
-}
 
-/// Adds the bytes of `span` to `counts`. The `common` values must be distinct.
-pub(crate) fn count(cpu: Cpu, span: &[u8], common: [u8; COMMON], counts: &mut Counts) {
-    #[cfg(target_arch = "x86_64")]
-    if cpu.has_vectors() {
-        // SAFETY: this level has all the features that the function enables.
-        return unsafe { count_avx2(span, common, counts) };
+    pub(super) fn count(self, span: &[u8], counts: &mut Counts) {
+        #[cfg(target_arch = "x86_64")]
+        // SAFETY: `find` checked for the level that has these features.
+        unsafe {
+            count_avx2(span, self.0, counts)
+        };
+        #[cfg(not(target_arch = "x86_64"))]
+        unreachable!("{:?} were found without AVX2", (self.0, span.len(), counts.len()));
     }
-    let _ = common;
-    count_in_tables(cpu, span, counts);
 }
 
 /// # Safety
@@ -60,12 +60,12 @@ pub(crate) fn count(cpu: Cpu, span: &[u8], common: [u8; COMMON], counts: &mut Co
 unsafe fn count_avx2(span: &[u8], common: [u8; COMMON], counts: &mut Counts) {
     use std::arch::x86_64::*;
     use std::mem::transmute;
-    // A byte-wide tally gains up to two for each chunk, and must stay below 256.
+    // A tally is one byte wide and gains up to two for each 64 bytes, so it is emptied this often.
     const BATCH_BYTES: usize = 127 * 64;
 
     for batch in span.chunks(BATCH_BYTES) {
         let chunks = batch.chunks_exact(64);
-        super::count_singly(chunks.remainder(), counts);
+        crate::kernel::plain::count(chunks.remainder(), counts);
         let mut others_by_chunk = [0u64; BATCH_BYTES / 64];
         // SAFETY: the caller vouches for AVX2. Each load covers the 32 bytes of its half, and
         // any 32 bytes are a valid array.

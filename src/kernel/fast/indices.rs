@@ -1,5 +1,6 @@
-//! A group's indices, laid out so that they unpack with shifts alone.
+//! Packing and unpacking a group's indices. An index says which member of its group a byte is.
 //!
+//! The layout lets a vector of them be unpacked with shifts alone, and no moves between bytes.
 //! The indices are cut into 8 slices of equal length, and column j takes the jth of each. Its 8
 //! indices of D bits fill D bytes, which go to D rows. With 3 bits, and letters for the slices:
 //!
@@ -13,10 +14,11 @@
 //! the first columns of the next.
 
 use super::MARGIN_BYTES;
-use crate::kernel::arch::vector::{Vector, WIDTH, with_vectors};
-use crate::value::Cpu;
+use crate::kernel::Cpu;
+use crate::kernel::arch::dispatch_vectors;
+use crate::kernel::arch::vector::{MAX_WIDTH, Vector};
 
-/// The size of `count` indices of so many bits.
+/// The size in bytes of `count` indices of so many bits.
 pub(super) fn packed_bytes(count: usize, index_bits: usize) -> usize {
     count.div_ceil(8) * index_bits
 }
@@ -34,8 +36,8 @@ macro_rules! for_bits {
     };
 }
 
-/// Appends the first `count` of `ranks` as indices from `first_rank`. A margin must follow them,
-/// and is overwritten.
+/// Appends the indices of the first `count` of `ranks`, in a group whose first member has
+/// `first_rank`. A margin must follow those ranks, and is overwritten.
 pub(crate) fn pack(
     cpu: Cpu,
     ranks: &mut [u8],
@@ -47,12 +49,15 @@ pub(crate) fn pack(
     assert!(ranks.len() >= count + MARGIN_BYTES);
     ranks[count..][..8].fill(first_rank);
     let (columns, length) = (count.div_ceil(8), packed_bytes(count, index_bits));
-    output.reserve(length + WIDTH);
+    output.reserve(length + MAX_WIDTH);
     let (ranks, rows) = (ranks.as_ptr(), output.spare_capacity_mut().as_mut_ptr().cast());
     // SAFETY: the slices end within 7 bytes of `count`, so the margin covers a vector more. The
     // room for the rows and a vector was just reserved, and every byte of them is written.
     unsafe {
-        with_vectors!(cpu, V => for_bits!(index_bits, pack_columns::<V>(ranks, columns, first_rank, rows)));
+        dispatch_vectors!(cpu, |V| for_bits!(
+            index_bits,
+            pack_columns::<V>(ranks, columns, first_rank, rows)
+        ));
         output.set_len(output.len() + length);
     }
 }
@@ -67,7 +72,7 @@ unsafe fn pack_columns<V: Vector, const BITS: usize>(
     first_rank: u8,
     rows: *mut u8,
 ) {
-    for column in (0..columns.div_ceil(WIDTH)).rev().map(|step| step * WIDTH) {
+    for column in (0..columns.div_ceil(V::WIDTH)).rev().map(|step| step * V::WIDTH) {
         // SAFETY: the column is below `columns`, so the caller's promise covers each access.
         unsafe {
             let mut packed = [V::splat(0); BITS];
@@ -94,14 +99,14 @@ unsafe fn pack_columns<V: Vector, const BITS: usize>(
 pub(crate) unsafe fn unpack(cpu: Cpu, rows: &[u8], count: usize, members: &[u8], target: *mut u8) {
     let (columns, index_bits) =
         (count.div_ceil(8), members.len().next_power_of_two().ilog2() as usize);
-    assert!(rows.len() >= packed_bytes(count, index_bits) + WIDTH);
+    assert!(rows.len() >= packed_bytes(count, index_bits) + MAX_WIDTH);
     // SAFETY: the rows and a vector more are there. The slices end within 7 bytes of `count`, so
     // the margin covers a vector more.
     unsafe {
-        with_vectors!(cpu, V => {
-            let table = &V::table(members);
-            for_bits!(index_bits, unpack_columns::<V>(rows.as_ptr(), columns, table, target))
-        });
+        dispatch_vectors!(cpu, |V| for_bits!(
+            index_bits,
+            unpack_columns::<V>(rows.as_ptr(), columns, members, target)
+        ));
     }
 }
 
@@ -111,10 +116,16 @@ pub(crate) unsafe fn unpack(cpu: Cpu, rows: &[u8], count: usize, members: &[u8],
 unsafe fn unpack_columns<V: Vector, const BITS: usize>(
     rows: *const u8,
     columns: usize,
-    table: &V::Table,
+    members: &[u8],
     target: *mut u8,
 ) {
-    for column in (0..columns.div_ceil(WIDTH)).rev().map(|step| step * WIDTH) {
+    // The members fill over half of the table, so two copies of a fixed size cover them all.
+    let (mut table, half) = ([0; 256], 1 << (BITS - 1));
+    for start in [0, members.len() - half] {
+        table[start..][..half].copy_from_slice(&members[start..][..half]);
+    }
+    let table = &V::prepare::<BITS>(table);
+    for column in (0..columns.div_ceil(V::WIDTH)).rev().map(|step| step * V::WIDTH) {
         // SAFETY: the column is below `columns`, so the caller's promise covers each access.
         unsafe {
             let mut packed = [V::splat(0); BITS];

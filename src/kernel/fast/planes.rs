@@ -1,19 +1,20 @@
 //! Dealing bytes out to planes, and back. In an array of numbers, the bytes at each position have
 //! their own statistics.
 
-use crate::value::Cpu;
+use crate::kernel::Cpu;
+use crate::kernel::arch::dispatch;
 
 pub(crate) const MAX_PLANES: usize = 8;
 
 /// Sets each plane to every so-manyth byte of `data`. There must be 2, 4 or 8.
 pub(crate) fn separate(cpu: Cpu, data: &[u8], planes: &mut [Vec<u8>]) {
-    cpu.run(
-        #[inline(always)]
-        move || match planes.len() {
+    dispatch!(
+        cpu,
+        match planes.len() {
             2 => separate_into::<2>(data, planes),
             4 => separate_into::<4>(data, planes),
             _ => separate_into::<8>(data, planes),
-        },
+        }
     );
 }
 
@@ -48,13 +49,13 @@ fn separate_into<const PLANES: usize>(data: &[u8], planes: &mut [Vec<u8>]) {
 /// Appends what [`separate`] took apart. No plane may be longer than one before it, or over a byte
 /// shorter than the first.
 pub(crate) fn interleave(cpu: Cpu, planes: &[&[u8]], output: &mut Vec<u8>) {
-    cpu.run(
-        #[inline(always)]
-        move || match planes.len() {
+    dispatch!(
+        cpu,
+        match planes.len() {
             2 => interleave_from::<2>(planes, output),
             4 => interleave_from::<4>(planes, output),
             _ => interleave_from::<8>(planes, output),
-        },
+        }
     );
 }
 

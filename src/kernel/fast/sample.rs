@@ -2,8 +2,9 @@
 
 use super::MAX_PLANES;
 use crate::huffman::{GroupTree, fit};
+use crate::kernel::Cpu;
+use crate::kernel::arch::dispatch;
 use crate::kernel::arch::prefetch;
-use crate::value::Cpu;
 
 /// Bytes are sampled this many in a row.
 const RUN_BYTES: usize = 32;
@@ -72,64 +73,56 @@ impl Sample {
     /// A tree for one of so many `planes`. That is the `last` if it still fits, as fitting takes
     /// about as long as coding 20 kB.
     pub(crate) fn fit(&self, place: usize, planes: usize, last: Option<Fitted>) -> Fitted {
-        self.cpu.run(
-            #[inline(always)]
-            move || {
-                let counts = self.counts(place, planes);
-                let (total, ideal) = (counts.iter().sum::<u32>(), entropy(&counts));
-                let rate = |tree: &GroupTree| Some(256 * tree.bits_for(&counts)? / total);
-                if let Some(last) = last {
-                    let limit = ideal / total + last.excess;
-                    if let Some(rate) = rate(&last.tree).filter(|&rate| rate <= limit + limit / 256)
-                    {
-                        return Fitted { rate, ..last };
-                    }
+        dispatch!(self.cpu, {
+            let counts = self.counts(place, planes);
+            let (total, ideal) = (counts.iter().sum::<u32>(), entropy(&counts));
+            let rate = |tree: &GroupTree| Some(256 * tree.bits_for(&counts)? / total);
+            if let Some(last) = last {
+                let limit = ideal / total + last.excess;
+                if let Some(rate) = rate(&last.tree).filter(|&rate| rate <= limit + limit / 256) {
+                    return Fitted { rate, ..last };
                 }
-                // A sample that holds rare bytes has probably missed others.
-                let has_rare =
-                    counts.iter().fold(false, |any, count| any | (1..=2).contains(count));
-                let tree = fit(&counts, self.is_partial && has_rare);
-                let rate = rate(&tree).expect("every byte that was counted has a code");
-                Fitted { tree, rate, excess: rate.saturating_sub(ideal / total) }
-            },
-        )
+            }
+            // A sample that holds rare bytes has probably missed others.
+            let has_rare = counts.iter().fold(false, |any, count| any | (1..=2).contains(count));
+            let tree = fit(&counts, self.is_partial && has_rare);
+            let rate = rate(&tree).expect("every byte that was counted has a code");
+            Fitted { tree, rate, excess: rate.saturating_sub(ideal / total) }
+        })
     }
 
     /// How many planes would code the data best.
     pub(crate) fn best_planes(&self) -> usize {
-        self.cpu.run(
-            #[inline(always)]
-            move || {
-                let all = self.counts(0, 1);
-                let total: u32 = all.iter().sum();
-                // Most data is alike at all places, which is much quicker to see than how alike.
-                let mut most_apart = 0;
-                for bit in [1, 2, 4] {
-                    let half = self.sum(|place| place & bit == 0);
-                    let apart =
-                        half.iter().zip(&all).map(|(&half, &all)| (2 * half).abs_diff(all)).sum();
-                    most_apart = most_apart.max(apart);
+        dispatch!(self.cpu, {
+            let all = self.counts(0, 1);
+            let total: u32 = all.iter().sum();
+            // Most data is alike at all places, which is much quicker to see than how alike.
+            let mut most_apart = 0;
+            for bit in [1, 2, 4] {
+                let half = self.sum(|place| place & bit == 0);
+                let apart =
+                    half.iter().zip(&all).map(|(&half, &all)| (2 * half).abs_diff(all)).sum();
+                most_apart = most_apart.max(apart);
+            }
+            if most_apart < total / 8 {
+                return 1;
+            }
+            let (mut best, mut least) = (1, u64::MAX);
+            for planes in [1, 2, 4, 8] {
+                // More planes take more time, so each doubling must save a tenth of a bit a byte.
+                let mut cost = u64::from(total * 26 * usize::ilog2(planes));
+                for place in 0..planes {
+                    // Two bits for each distinct byte make up for a small sample's flattery.
+                    let counts = self.counts(place, planes);
+                    let distinct = counts.iter().filter(|&&count| count > 0).count();
+                    cost += u64::from(entropy(&counts)) + 512 * distinct as u64;
                 }
-                if most_apart < total / 8 {
-                    return 1;
+                if cost < least {
+                    (best, least) = (planes, cost);
                 }
-                let (mut best, mut least) = (1, u64::MAX);
-                for planes in [1, 2, 4, 8] {
-                    // More planes take more time, so each doubling must save a tenth of a bit a byte.
-                    let mut cost = u64::from(total * 26 * usize::ilog2(planes));
-                    for place in 0..planes {
-                        // Two bits for each distinct byte make up for a small sample's flattery.
-                        let counts = self.counts(place, planes);
-                        let distinct = counts.iter().filter(|&&count| count > 0).count();
-                        cost += u64::from(entropy(&counts)) + 512 * distinct as u64;
-                    }
-                    if cost < least {
-                        (best, least) = (planes, cost);
-                    }
-                }
-                best
-            },
-        )
+            }
+            best
+        })
     }
 }
 

@@ -1,8 +1,8 @@
 //! Packing 64 bytes at a time with AVX-512, for any codes of up to 15 bits.
 //!
-//! Shuffles look the codes up, and shifts join neighbours until each 8 bytes' codes are one string.
-//! Each string then takes in the bits that the one before it leaves over, and one instruction
-//! closes up the whole bytes:
+//! Permutes look the codes up, and shifts join neighbours until the codes of each 8 bytes are one
+//! string of bits. Each string then takes in the bits that the one before it leaves over after its
+//! last whole byte, and one compress instruction closes up the whole bytes:
 //!
 //! ```text
 //! strings   aaaaaaaa aaa.....    bbbbbbbb bbbbbb..    cccccccc c.......
@@ -14,54 +14,58 @@ use std::arch::x86_64::*;
 
 use super::bit_buffer::BitBuffer;
 use super::table::{ByteTable, LENGTH_BITS, LENGTH_MASK};
+use crate::kernel::Cpu;
 use crate::kernel::arch::prefetch_beyond;
 use crate::kernel::arch::x86_64::avx512::{
     ZERO, bytes, for_avx512, from_bytes, load_start, look_up,
 };
-use crate::value::Cpu;
 
 /// Eight such codes and the 7 bits before them fit in two words.
 const MAX_BITS: u32 = 15;
-/// The length of a byte whose code is missing or too long.
+/// The length that the table gives for a byte whose code is missing or too long.
 const ABSENT: i8 = -1;
 /// The mean code length, in 256ths of a bit, above which strings often need two words.
 const MAX_NARROW_LENGTH: usize = 1400;
 
-/// Room is reserved for the longest codes, so only for so many at a time.
+/// Room is reserved as if every code were the longest, so only this much is packed at a time.
 const PART_BYTES: usize = 8 << 10;
-/// Where packing stops this soon, long codes seem to be common, so some bytes go without vectors.
+/// If a long code stops the vectors within this many bytes, such codes seem to be common here, and
+/// the next `AWKWARD_BYTES` are packed without vectors.
 const EARLY_STOP_BYTES: usize = 16;
 const AWKWARD_BYTES: usize = 256;
 
-/// There is one only if the processor has AVX-512.
+/// The codes, as three tables of 256 bytes. There is such a value only if the processor has AVX-512.
 pub(super) struct VectorCodes {
     lengths: [__m512i; 4],
-    /// The two bytes of each code, which starts at the top.
+    /// The first 8 bits of each code, and the rest, each starting at the top of a byte.
     highs: [__m512i; 4],
     lows: [__m512i; 4],
+    /// Whether the shorter way to write strings of one word is worth testing for.
     is_narrow: bool,
 }
 
-/// Eight strings of bits, each at the top of two words.
+/// Eight strings of bits. Each starts at the top of its word of `high`, and goes on in that of `low`.
 struct Strings {
     high: __m512i,
     low: __m512i,
     lengths: __m512i,
 }
 
-struct Writer {
+struct StringWriter {
+    /// The first byte that is not yet whole.
     next: *mut u8,
     /// Its last word ends with the last bits written, of which there are at least 8.
     tails: __m512i,
-    /// The bits so far, in each word.
+    /// The number of bits so far, repeated in each word.
     total: __m512i,
 }
 
 impl VectorCodes {
     #[inline(always)]
-    pub(super) fn new(cpu: Cpu, table: &ByteTable, typical_length: usize) -> Option<Self> {
-        // SAFETY: the level is checked first.
-        cpu.has_avx512().then(|| unsafe { Self::convert(table, typical_length) })
+    pub(super) fn new(cpu: Cpu, table: &ByteTable, mean_length: usize) -> Self {
+        assert!(cpu.has_avx512());
+        // SAFETY: the level was just checked.
+        unsafe { Self::convert(table, mean_length) }
     }
 
     /// Appends the codes of `data`, leaving to `pack_awkward` each byte that has none here.
@@ -102,13 +106,14 @@ impl VectorCodes {
     }
 
     for_avx512!(
-        fn convert(table: &ByteTable, typical_length: usize) -> Self {
+        /// Splits the entries of `table` into their three bytes.
+        fn convert(table: &ByteTable, mean_length: usize) -> Self {
             let none = [ZERO; 4];
             let mut codes = Self {
                 lengths: none,
                 highs: none,
                 lows: none,
-                is_narrow: typical_length <= MAX_NARROW_LENGTH,
+                is_narrow: mean_length <= MAX_NARROW_LENGTH,
             };
             for (at, entries) in table.chunks_exact(64).enumerate() {
                 let quarter = |at: usize| {
@@ -137,7 +142,8 @@ impl VectorCodes {
             codes
         }
 
-        /// Returns how many bytes it packed, and into how many bits.
+        /// Packs blocks of 64 bytes, up to the first byte that has no code here. Returns how many
+        /// bytes it packed, and into how many bits.
         ///
         /// # Safety
         /// `target` must have room for twice `data` and 128 bytes.
@@ -148,7 +154,7 @@ impl VectorCodes {
             carry: u8,
             carry_bits: usize,
         ) -> (usize, usize) {
-            let mut writer = Writer {
+            let mut writer = StringWriter {
                 next: target,
                 tails: _mm512_set1_epi8(carry as i8),
                 total: _mm512_set1_epi64(carry_bits as i64),
@@ -156,7 +162,7 @@ impl VectorCodes {
             let mut rest = data;
             let (block, count) = loop {
                 let Some((block, after)) = rest.split_first_chunk::<64>() else {
-                    break (load_start(rest), rest.len());
+                    break (load_start::<64>(rest), rest.len());
                 };
                 prefetch_beyond(block);
                 let block = from_bytes(*block);
@@ -173,7 +179,8 @@ impl VectorCodes {
             let absent = _mm512_movepi8_mask(unsafe { look_up(&self.lengths, [block]) }[0]);
             let count = count.min(absent.trailing_zeros() as usize);
             let [lengths, highs, lows] = self.look_up(block);
-            // The last block is short. Seven zeros after its codes bring out the last byte.
+            // The last block is short. Only whole bytes are kept, so seven zeros are added after its
+            // codes to complete the last one.
             let limit = _mm512_set1_epi8(count as i8);
             let (present, padding) =
                 (_mm512_cmplt_epu8_mask(ORDER, limit), _mm512_cmpeq_epu8_mask(ORDER, limit));
@@ -205,10 +212,12 @@ impl VectorCodes {
     );
 }
 
-/// Where each byte of a block comes from, so that joining halves of 16 bytes joins neighbours.
+/// The order that a block's bytes are put in first. The instructions that `join` uses pair the first
+/// half of each 16 bytes with the second half, and in this order that pairs neighbouring codes.
 const ORDER: __m512i = bytes!(|at| at / 16 * 16 + (at.reverse_bits() >> 4));
 
 for_avx512!(
+    /// Joins codes into twos, fours and then eights, doubling the width of the items each time.
     #[inline]
     fn join(lengths: __m512i, highs: __m512i, lows: __m512i) -> Strings {
         let mut strings = Strings { high: highs, low: lows, lengths };
@@ -248,15 +257,16 @@ for_avx512!(
     }
 );
 
-impl Writer {
+impl StringWriter {
     for_avx512!(
-        /// Only the last string that is not empty may have fewer than 8 bits.
+        /// Appends the strings. Only the last one that is not empty may have fewer than 8 bits.
         ///
         /// # Safety
         /// There must be room for 128 bytes.
         #[inline]
         unsafe fn write(&mut self, Strings { high, low, lengths }: Strings, is_narrow: bool) {
-            // Each word gets the lengths of those before it, one in each byte, and adds them up.
+            // To find where each string starts, its word gets the lengths of the strings before it, one
+            // in each byte, and adds them up.
             const EARLIER: u64 = 0x7F3F_1F0F_0703_0100;
             let spread = _mm512_permutexvar_epi8(bytes!(|at| at % 8 * 8), lengths);
             let starts = _mm512_add_epi64(

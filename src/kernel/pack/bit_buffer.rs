@@ -1,15 +1,17 @@
 //! A growing string of bits, written a word at a time.
 //!
-//! A register holds the last 64 bits written. A flush stores it so that it ends with the newest
-//! byte, rewriting older bytes with the values they have. So nothing is stored past the end, and
-//! the only state besides the register is the position.
+//! While codes are being written, a register holds the last 64 bits. A flush stores that register so
+//! that it ends with the newest byte, and rewrites the seven bytes before with the values that they
+//! already have. So nothing is ever stored past the end, and no branch asks whether a word is full.
 
 use crate::huffman::Code;
-use crate::value::Cpu;
+use crate::kernel::Cpu;
+use crate::kernel::arch::dispatch;
 
-/// The first flushes reach this far back before the first bit.
+/// The lead is the bytes that must come before the first bit, because the first flushes rewrite them.
 const LEAD_BYTES: usize = 8;
-/// A flush covers 64 bits, of which up to 7 are padding or belong to the old last byte.
+/// The most new bits that one flush can store. Up to 7 of its 64 are padding, or share a byte with
+/// older bits.
 pub(super) const FLUSH_BITS: usize = 57;
 
 /// Up to seven bits that have not yet filled a byte.
@@ -28,11 +30,11 @@ impl Carry {
 }
 
 pub(crate) struct BitBuffer {
-    /// At least `LEAD_BYTES` of other things, then the bits, padded with zeros.
+    /// The vector's earlier contents, any filler, and then the bits, padded with zeros.
     bytes: Vec<u8>,
-    /// Where the bits start.
+    /// The index of the byte where the bits start.
     start: usize,
-    /// How many of the bytes just before them were added to make up the lead.
+    /// How many zero bytes were added because the earlier contents were shorter than the lead.
     filler: usize,
     bits: usize,
 }
@@ -44,7 +46,7 @@ impl Default for BitBuffer {
 }
 
 impl BitBuffer {
-    /// Goes on at the end of `bytes`, with the bits of `carry`.
+    /// A buffer that appends to `bytes`, and starts with the bits of `carry`.
     #[inline(always)]
     pub(crate) fn after(mut bytes: Vec<u8>, carry: Carry) -> Self {
         let (length, start) = (bytes.len(), bytes.len().max(LEAD_BYTES));
@@ -56,7 +58,7 @@ impl BitBuffer {
         Self { bytes, start, filler: start - length, bits: carry.bits }
     }
 
-    /// What was there at first, and then the bits, padded with zeros.
+    /// The vector's earlier contents, and then the bits, padded with zeros.
     #[inline(always)]
     pub(crate) fn into_vec(mut self) -> Vec<u8> {
         if self.filler > 0 {
@@ -93,7 +95,8 @@ impl BitBuffer {
         unsafe { self.write(code.len(), |cursor| cursor.put_code(code)) }
     }
 
-    /// Becomes `carry` followed by `other`. This lets threads pack without knowing their offsets.
+    /// Replaces the bits by those of `carry` and then those of `other`. This lets a thread pack its
+    /// part of a stream without knowing at which bit of a byte that part starts.
     pub(crate) fn join(&mut self, cpu: Cpu, carry: Carry, other: &Self) {
         self.reset(Carry::default());
         self.bits = carry.bits + other.bits;
@@ -104,21 +107,17 @@ impl BitBuffer {
         let (up, down) = ((8 - carry.bits) & 7, carry.bits & 7);
         self.bytes.push(carry.byte | source.first().map_or(0, |first| first >> down));
         let bytes = &mut self.bytes;
-        cpu.run(
-            #[inline(always)]
-            move || {
-                let neighbours = source.iter().zip(source.get(1..).unwrap_or_default());
-                bytes.extend(
-                    neighbours.map(move |(high, low)| high << (up & 7) | low >> (down & 7)),
-                );
-            },
-        );
+        dispatch!(cpu, {
+            let neighbours = source.iter().zip(source.get(1..).unwrap_or_default());
+            bytes.extend(neighbours.map(move |(high, low)| high << (up & 7) | low >> (down & 7)));
+        });
         self.bytes.extend(source.last().map(|last| last << up));
         self.bytes.truncate(self.start + self.bits.div_ceil(8));
     }
 
-    /// Lets `writer` store bytes from the one that the next bit goes in. It is told the bits
-    /// already there, at the bottom of a byte, and their number. It returns how many it has added.
+    /// Lets `writer` store whole bytes. It is given the address of the byte that the next bit goes
+    /// in, the bits already in that byte (as a number), and how many those are. It returns how many
+    /// bits it has added.
     ///
     /// # Safety
     /// `writer` must store all the bytes that hold those bits, and nothing beyond `room`.
@@ -162,12 +161,14 @@ impl BitBuffer {
 /// The write position inside [`BitBuffer::write`], whose caller vouches for the room.
 #[derive(Clone, Copy)]
 pub(super) struct Cursor {
+    /// The address of the lead.
     lead: *mut u8,
     /// The last 64 bits.
     word: u64,
     /// The bit length plus 7, so that dividing by 8 rounds up.
     biased_end: usize,
-    /// 7 and 3. Hidden from the compiler, they allow instructions that need no copy.
+    /// The numbers 7 and 3. While the compiler does not know them, it uses the BMI instructions that
+    /// leave their operands intact, and that saves two copies in each flush.
     constants: (usize, usize),
 }
 

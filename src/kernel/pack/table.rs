@@ -1,19 +1,20 @@
 //! The packer's tables: the code of each unit, which is a byte or a pair of bytes.
 
 use super::bit_buffer::FLUSH_BITS;
-use crate::kernel::pairs::{PAIRS, PART, part_start, scatter};
+use crate::kernel::pair_layout::{PAIRS, PART, part_start, scatter};
 
-/// An entry is a code above its length. One load then gives both, and the length is where a
-/// shift instruction looks for it.
+/// An entry holds a code in its high bits, and the code's length in this many low bits. One load then
+/// gives both, and a shift instruction can take the whole entry as its count.
 pub(super) const LENGTH_BITS: u32 = 9;
 pub(super) const LENGTH_MASK: u32 = (1 << LENGTH_BITS) - 1;
 pub(super) const MAX_CODE_BITS: u32 = u32::BITS - LENGTH_BITS;
-/// The entry of a unit whose code is missing or too long. It overflows any group.
+/// The entry of a unit whose code is missing or too long. Its length overflows any bundle, so
+/// the fast loop needs no separate test for it.
 pub(super) const AWKWARD: u32 = FLUSH_BITS as u32 + 1;
-/// This many entries can be added before their lengths spill into their codes.
-pub(super) const MAX_GROUP: usize = (LENGTH_MASK / AWKWARD) as usize;
+/// This many entries can be added up before the sum of their lengths spills into their codes.
+pub(super) const MAX_BUNDLE: usize = (LENGTH_MASK / AWKWARD) as usize;
 
-/// An index into a table.
+/// An index into a table, which stands for one byte or two.
 pub(crate) trait Unit: Copy + Into<usize> {
     fn bytes(self) -> impl IntoIterator<Item = u8>;
 }
@@ -34,14 +35,15 @@ impl Unit for u16 {
 
 pub(crate) type ByteTable = [u32; 256];
 
-/// The entry for a code at the top of a word.
+/// The entry for a code of `length` bits that is at the top of the word `start`.
 #[inline(always)]
 pub(crate) fn entry(start: u64, length: u32) -> u32 {
     let code = start.rotate_left(length) as u32;
     if (1..=MAX_CODE_BITS).contains(&length) { code << LENGTH_BITS | length } else { AWKWARD }
 }
 
-/// Most data uses a small part of this table, so only that part is written.
+/// The codes of all pairs of bytes, laid out as `pair_layout` says. Most data uses only a small part
+/// of the table, so only that part is written for each new code.
 #[repr(C, align(64))]
 pub(crate) struct PairTable {
     pub entries: [u32; PAIRS],
@@ -63,7 +65,7 @@ impl PairTable {
 
     /// How many entries `fill` would compute.
     #[inline(always)]
-    pub(super) fn cost(bytes: &ByteTable) -> usize {
+    pub(super) fn entries_to_fill(bytes: &ByteTable) -> usize {
         let rows = bytes.iter().filter(|&&entry| entry != AWKWARD).count();
         rows * parts_with_codes(bytes).count_ones() as usize * PART
     }
@@ -75,7 +77,7 @@ impl PairTable {
         let codes = bytes.map(|entry| entry & !LENGTH_MASK);
         for (row, (&second, used_parts)) in bytes.iter().zip(&mut self.used_parts).enumerate() {
             let wanted = if second == AWKWARD { 0 } else { wanted_parts };
-            // The sums below are also what clears a part, since `AWKWARD` is too long a length.
+            // Parts that only the last code used are filled too, which sets them to `AWKWARD` again.
             let mut parts = std::mem::replace(used_parts, wanted) | wanted;
             let shift = second & LENGTH_MASK;
             let room = MAX_CODE_BITS as i32 - shift as i32;
@@ -93,6 +95,7 @@ impl PairTable {
     }
 }
 
+/// A bit for each `PART` byte values, which is set if any of them has a code.
 #[inline(always)]
 fn parts_with_codes(bytes: &ByteTable) -> u8 {
     let has_code = |part: &[u32]| part.iter().fold(0, |any, entry| any | entry ^ AWKWARD) != 0;

@@ -1,26 +1,28 @@
-//! Giving up guessing for a while, where it keeps failing.
+//! Pausing the guesses where they keep failing.
+//!
+//! In some streams a wrong guess never synchronises, and guessing only wastes time. After each
+//! failure, more and more parts of the stream are decoded without guessing.
 
-/// In legs.
+/// The longest pause, in parts.
 const MAX_PAUSE: usize = 256;
 
-/// It affects only the speed.
 #[derive(Default)]
-pub(super) struct Backoff {
-    /// Legs to decode without guessing.
+pub(crate) struct Backoff {
+    /// How many more parts to decode without guessing.
     pause: usize,
-    /// Twice the next pause. Each failure multiplies it, and each success shortens it.
+    /// Twice the length of the next pause. A failure multiplies it by four, and a success takes one off.
     next: usize,
 }
 
 impl Backoff {
-    /// Whether to leave the next leg unguessed.
-    pub(super) fn skips_leg(&mut self) -> bool {
+    /// Whether to decode the next part without guessing.
+    pub(crate) fn skips_turn(&mut self) -> bool {
         let pause = self.pause;
         self.pause = pause.saturating_sub(1);
         pause > 0
     }
 
-    pub(super) fn review(&mut self, has_failed: bool) {
+    pub(crate) fn review(&mut self, has_failed: bool) {
         if has_failed {
             self.pause = self.next / 2;
             self.next = (self.next * 4 + 2).min(2 * MAX_PAUSE);

@@ -1,22 +1,23 @@
-//! What every decoder needs of a tree, and finding a code with no table.
+//! What every decoder needs to know about a tree, and the slow way to find a code with no table.
 
 use crate::huffman::{Code, Outline};
+use crate::kernel::choice::BIT;
 
 #[derive(Clone)]
-pub(super) struct Leaves {
-    pub(super) outline: Outline,
-    /// The lengths of the codes, in bits.
-    pub(super) shortest: usize,
-    pub(super) longest: usize,
-    /// The mean code length in 256ths of a bit, roughly.
-    pub(super) typical_length: usize,
+pub(in crate::kernel) struct Leaves {
+    pub outline: Outline,
+    /// The lengths of the shortest code and the longest, in bits.
+    pub shortest: usize,
+    pub longest: usize,
+    /// An estimate of the mean code length, in 256ths of a bit.
+    pub mean_length: usize,
 }
 
 impl Leaves {
     #[inline(always)]
     pub(super) fn new(outline: Outline) -> Self {
-        // This bounds the leaf numbers. An outline's codes have at most `Code::MAX_BITS`, from
-        // which every margin is derived.
+        // The tables number the leaves with a byte, and every margin assumes that no code has over
+        // `Code::MAX_BITS`.
         assert!(outline.leaves().len() <= Code::MAX_BITS + 1, "too large a tree");
         let lengths = outline.leaves().iter().map(|leaf| leaf.length());
         let (shortest, longest) =
@@ -24,16 +25,22 @@ impl Leaves {
         Self {
             shortest: shortest as usize,
             longest: longest as usize,
-            typical_length: outline.typical_length(),
+            mean_length: outline.mean_length(),
             outline,
         }
+    }
+
+    /// About how many codes there are in so many bits.
+    #[inline(always)]
+    pub(in crate::kernel) fn codes_in(&self, bits: u64) -> u64 {
+        bits.saturating_mul(BIT as u64) / self.mean_length as u64
     }
 
     /// The byte whose code starts at bit `start`, and where the code ends. Bits beyond `payload`
     /// read as zero.
     #[inline(never)]
     pub(super) fn decode_one(&self, payload: &[u8], start: usize) -> (u8, usize) {
-        // Codes rise from left to right, so the right leaf is the last that is not above the bits.
+        // Codes rise from left to right, so the leaf is the last whose code is not above these bits.
         let (leaves, word) = (self.outline.leaves(), peek(payload, start));
         let after = match self.outline.deep_codes() {
             [] => leaves.partition_point(|leaf| leaf.start() <= word),
@@ -47,7 +54,7 @@ impl Leaves {
     }
 }
 
-/// At least 57 bits from `position`, in the top of a word.
+/// At least 57 bits from bit `position`, at the top of a word. Bits beyond `payload` read as zero.
 #[inline(always)]
 pub(super) fn peek(payload: &[u8], position: usize) -> u64 {
     let rest = payload.get(position / 8..).unwrap_or_default();

@@ -1,4 +1,17 @@
 //! Turning codes back into bytes.
+//!
+//! The difficulty is that nothing says where a code starts until the one before it is decoded. There
+//! are four decoders, each with its own way round that, and `choice` says which runs when.
+//!
+//! | decoder | table | how it finds the starts |
+//! |---|---|---|
+//! | `lookup` | In memory | Guesses at up to 8 places |
+//! | `avx512::lockstep` | In registers | Guesses at 128 places |
+//! | `avx512::doubling` | In registers | Decodes at every bit, and then picks the true codes |
+//! | `automaton` | In memory, and large | Guesses at 5 places, and takes a whole byte at each step |
+//!
+//! [`DecodeTable`] and [`Unpacker`] decode a stream, [`Stretch`] lets threads share one, and
+//! [`MessageTable`] decodes many messages under one tree.
 
 mod automaton;
 #[cfg(avx512)]
@@ -9,17 +22,37 @@ mod leaves;
 mod lookup;
 mod message;
 mod scratch;
+mod stream;
 mod stretch;
-mod table;
-mod unpacker;
 
+pub(crate) use backoff::Backoff;
+pub(super) use leaves::Leaves;
 pub(crate) use lookup::GUESS_PERIOD;
 pub(crate) use message::MessageTable;
+pub(crate) use stream::{DecodeTable, Unpacker};
 pub(crate) use stretch::Stretch;
-pub(crate) use table::DecodeTable;
-pub(crate) use unpacker::{UnfinishedCode, Unpacker};
 
-/// The payload that the fast loops need after their last bit: the rest of its code, and their
-/// own overrun.
+use std::ops::Range;
+
+/// How much of the payload the fast loops need after their last bit: the rest of the code that
+/// starts there, and then as much as they read beyond a code.
 pub(crate) const LOOKAHEAD_BYTES: usize = crate::huffman::Code::MAX_BITS / 8 + MAX_OVERRUN_BYTES;
-const MAX_OVERRUN_BYTES: usize = 32;
+const MAX_OVERRUN_BYTES: usize = 40;
+
+/// The bits end inside the code that begins at bit `start`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct UnfinishedCode {
+    pub start: usize,
+}
+
+impl UnfinishedCode {
+    /// The last code that starts in `bits`. The decoders do not keep its start, so this goes over all
+    /// the codes again.
+    #[cold]
+    fn last_in(leaves: &Leaves, payload: &[u8], bits: Range<usize>) -> Self {
+        let starts = std::iter::successors(Some(bits.start), |&start| {
+            Some(leaves.decode_one(payload, start).1)
+        });
+        Self { start: starts.take_while(|&start| start < bits.end).last().unwrap_or(bits.start) }
+    }
+}

@@ -1,9 +1,8 @@
-//! Room for what the lanes find, until it is known to be true.
+//! Scratch space, which holds what the lanes find until they have been joined.
 
 use std::mem::MaybeUninit;
 
-/// The room on the stack, and on the heap for long streams, where it should stay within the L2
-/// cache.
+/// A short stream uses the stack. A long one uses the heap, but no more than the L2 cache holds.
 const STACK_LINES: usize = (24 << 10) / size_of::<Line>();
 const HEAP_LINES: usize = (192 << 10) / size_of::<Line>();
 
@@ -13,10 +12,10 @@ struct Line([u8; 64]);
 
 /// Only the vector's capacity is used.
 #[derive(Default)]
-pub(super) struct Room(Vec<Line>);
+pub(super) struct LaneScratch(Vec<Line>);
 
-impl Room {
-    /// One that is larger than the default if a stream of `total_bits` needs that.
+impl LaneScratch {
+    /// Enough for a stream of `total_bits`. The default, which allocates nothing, works too.
     pub(super) fn for_stream(total_bits: u64) -> Self {
         let lines = (total_bits / 64).min(HEAP_LINES as u64) as usize;
         Self(Vec::with_capacity(if lines > STACK_LINES { lines } else { 0 }))

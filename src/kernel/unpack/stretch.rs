@@ -1,5 +1,5 @@
-//! Decoding a stretch of a stream before it is known where its first code starts, so that threads
-//! can share the stream.
+//! Letting threads share a stream. A stretch is the part that one thread decodes, before it is known
+//! where the stretch's first code starts.
 //!
 //! The stretch is decoded from a guess. Later, two walkers start from the true position and from
 //! the guess, and whichever is behind moves, until they stand on the same bit: from there on the
@@ -7,13 +7,13 @@
 
 use std::ops::Range;
 
-use super::GUESS_PERIOD;
-use super::table::DecodeTable;
-use super::unpacker::{UnfinishedCode, Unpacker};
+use super::{DecodeTable, GUESS_PERIOD, UnfinishedCode, Unpacker};
+use crate::kernel::choice::BIT;
 
-/// A stretch is meant to decode to about this much: long against a join, and within L2.
+/// A stretch should decode to about this much, which makes joins rare and still fits the L2 cache.
 const OUTPUT_BYTES: usize = 400_000;
-/// A join gives up after this fraction of its stretch, being far slower than decoding.
+/// The walkers are far slower than the decoders, so they give up after one part in so many of their
+/// stretch.
 const JOIN_PATIENCE: usize = 64;
 
 /// The buffers for one stretch. They are kept for the next.
@@ -23,9 +23,9 @@ pub(crate) struct Stretch {
     guessed: Option<Range<usize>>,
     /// The bytes decoded from the guess.
     body: Vec<u8>,
-    /// How many of those came before it fell into step.
-    astray: usize,
-    /// The bytes decoded from the true position until then.
+    /// How many of those bytes are wrong, because they came before the guess synchronised.
+    wrong_bytes: usize,
+    /// The true bytes that take their place.
     bridge: Vec<u8>,
     guessing_failed: bool,
 }
@@ -33,7 +33,7 @@ pub(crate) struct Stretch {
 impl DecodeTable {
     /// A good length for a stretch, in bits. It is a multiple of `GUESS_PERIOD`.
     pub(crate) fn stretch_bits(&self) -> usize {
-        (OUTPUT_BYTES / 256 * self.leaves().typical_length).next_multiple_of(GUESS_PERIOD)
+        (OUTPUT_BYTES / BIT * self.leaves().mean_length).next_multiple_of(GUESS_PERIOD)
     }
 }
 
@@ -52,8 +52,8 @@ impl Stretch {
         self.guessed = end.ok().map(|end| bits.start..end);
     }
 
-    /// Decodes every code that starts in `bits`, whose start is the true start of a code, using
-    /// any guess made about the same payload and end. Returns where the last code ends.
+    /// Decodes every code that starts in `bits`, and returns where the last one ends. A code must
+    /// truly start at the first of `bits`. Any guess must have been about the same payload and end.
     pub(crate) fn finish(
         &mut self,
         unpacker: &mut Unpacker,
@@ -68,15 +68,16 @@ impl Stretch {
                 return Ok(guessed.end);
             }
             self.guessing_failed = true;
-            // Freed, because a wrong guess can decode to eight times as much as the truth.
+            // The buffer is freed, because a wrong guess can decode to eight times as much as the truth.
             self.body = Vec::new();
         }
         self.bridge.clear();
         self.body.clear();
-        self.astray = 0;
+        self.wrong_bytes = 0;
         unpacker.unpack(table, payload, bits, stream_end, &mut self.body)
     }
 
+    /// Returns whether the walkers from the start of `bits` and from `guess` meet.
     fn join(
         &mut self,
         table: &DecodeTable,
@@ -87,7 +88,7 @@ impl Stretch {
         let give_up = bits.end.min(guess + (bits.len() / JOIN_PATIENCE).max(GUESS_PERIOD));
         let mut position = bits.start;
         self.bridge.clear();
-        self.astray = 0;
+        self.wrong_bytes = 0;
         while position != guess && position.min(guess) < give_up {
             if position < guess {
                 let byte;
@@ -95,7 +96,7 @@ impl Stretch {
                 self.bridge.push(byte);
             } else {
                 (_, guess) = table.leaves().decode_one(payload, guess);
-                self.astray += 1;
+                self.wrong_bytes += 1;
             }
         }
         position == guess && position < bits.end
@@ -109,6 +110,6 @@ impl Stretch {
     /// The bytes of the stretch just finished, in order.
     pub(crate) fn pieces(&self) -> [&[u8]; 2] {
         // The range fails only if a mapped payload changed between the guess and the join.
-        [&self.bridge, self.body.get(self.astray..).unwrap_or_default()]
+        [&self.bridge, self.body.get(self.wrong_bytes..).unwrap_or_default()]
     }
 }

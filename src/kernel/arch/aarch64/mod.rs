@@ -1,3 +1,3 @@
-//! What belongs to 64-bit ARM.
+//! What belongs to 64-bit ARM, where every processor has NEON.
 
-pub(super) mod neon;
+pub(in crate::kernel) mod neon;

@@ -1,19 +1,22 @@
-//! Vectors with AVX2, and three whole loops with AVX-512.
+//! The vector type for AVX2.
+//!
+//! Its only byte shuffle works within each half of a vector. Each byte of the shuffle picks one of
+//! the 16 bytes in its half, or picks zero if its own top bit is set.
 
 #![expect(unsafe_op_in_unsafe_fn, reason = "each body is intrinsics under the trait's one promise")]
 
 use std::arch::x86_64::*;
 
 use crate::kernel::arch::settle;
-use crate::kernel::arch::vector::{ONES, SPLITS, STEP_BYTES, Vector, padded};
+use crate::kernel::arch::vector::{
+    GATHERS, ONES, SPLITS, STEP_BYTES, Shuffles, Vector, const_array,
+};
 
 #[derive(Clone, Copy)]
 pub(crate) struct Avx2(__m256i);
 
 impl Vector for Avx2 {
-    /// Rows of 16, each XORed with the one before it in its half. An index selects from every row
-    /// up to its own, so the XOR of its selections is its entry.
-    type Table = [[u8; 16]; 16];
+    const WIDTH: usize = 32;
 
     #[inline(always)]
     unsafe fn load(source: *const u8) -> Self {
@@ -41,11 +44,6 @@ impl Vector for Avx2 {
     }
 
     #[inline(always)]
-    unsafe fn max(self, other: Self) -> Self {
-        Self(_mm256_max_epu8(self.0, other.0))
-    }
-
-    #[inline(always)]
     unsafe fn field(self, up: i32, mask: u8) -> Self {
         let count = _mm_cvtsi32_si128(up.abs());
         let moved =
@@ -54,62 +52,56 @@ impl Vector for Avx2 {
     }
 
     #[inline(always)]
-    unsafe fn at_least(self, other: Self) -> u32 {
-        _mm256_movemask_epi8(_mm256_cmpeq_epi8(self.max(other).0, self.0)) as u32
+    unsafe fn at_least(self, other: Self) -> u64 {
+        let is_at_least = _mm256_cmpeq_epi8(_mm256_max_epu8(self.0, other.0), self.0);
+        (_mm256_movemask_epi8(is_at_least) as u32).into()
     }
 
+    /// A shuffle looks in only 16 entries, so the table is used a row of 16 at a time. An index picks
+    /// an entry from its own row, and from each earlier row in its half of the table. Each row is
+    /// therefore XORed with the one before it, so that the earlier rows cancel out.
     #[inline(always)]
-    fn table(bytes: &[u8]) -> Self::Table {
-        let (plain, mut rows) = (padded(bytes), [[0; 16]; 16]);
-        for row in 0..bytes.len().next_power_of_two().div_ceil(16) {
-            for at in 0..16 {
-                rows[row][at] =
-                    plain[16 * row + at] ^ if row % 8 == 0 { 0 } else { plain[16 * row - 16 + at] };
-            }
+    fn prepare<const BITS: usize>(table: [u8; 256]) -> [u8; 256] {
+        let mut prepared = table;
+        for row in (1..1 << BITS.saturating_sub(4)).filter(|row| row % 8 > 0) {
+            (16 * row..16 * row + 16).for_each(|at| prepared[at] ^= table[at - 16]);
         }
-        rows
+        prepared
     }
 
     #[inline(always)]
-    unsafe fn store_entries<const BITS: usize>(self, table: &Self::Table, target: *mut u8) {
-        let mut entries = _mm256_setzero_si256();
-        for (half, rows) in table[..1 << BITS.saturating_sub(4)].chunks(8).enumerate() {
-            let mut index = _mm256_xor_si256(self.0, Self::splat(128 * half as u8).0);
-            for row in rows {
-                let row = _mm256_broadcastsi128_si256(_mm_loadu_si128(row.as_ptr().cast()));
-                entries = _mm256_xor_si256(entries, _mm256_shuffle_epi8(row, index));
-                // A negative index selects zero, and saturation keeps it negative.
-                index = _mm256_subs_epi8(index, Self::splat(16).0);
-            }
+    unsafe fn store_entries<const BITS: usize>(self, table: &[u8; 256], target: *mut u8) {
+        let mut index = if BITS == 8 { self.field(0, 127).0 } else { self.0 };
+        let [mut low, mut high] = [_mm256_setzero_si256(); 2];
+        for row in 0..1 << (BITS.clamp(4, 7) - 4) {
+            let pick =
+                |row: usize| _mm256_shuffle_epi8(both_halves(table[16 * row..].as_ptr()), index);
+            (low, high) = (_mm256_xor_si256(low, pick(row)), _mm256_xor_si256(high, pick(8 + row)));
+            // From the row after its own, an index is negative, and so picks zero.
+            index = _mm256_sub_epi8(index, Self::splat(16).0);
         }
-        Self(entries).store(target);
+        Self(if BITS == 8 { _mm256_blendv_epi8(low, high, self.0) } else { low }).store(target);
     }
 
-    /// Shuffles that are looked up by 8 bits would take most of the time, so these are computed
-    /// from 4 bits, for the whole step at once. A byte of one counts the right bytes before it
-    /// among 16, and has its top bit set if it is a left one.
+    /// Each 16 merged bytes are a shuffle of the next left bytes, ORed with a shuffle of the next
+    /// right ones. A byte of the right shuffle counts the right bytes before it among the 16, and has
+    /// its top bit set if it stands for a left byte. Looking these shuffles up in memory would take
+    /// most of the time, so all those of a step are computed at once, from 4 bits at a time.
     #[inline(always)]
-    unsafe fn merge_step(
+    unsafe fn merge(
         bits: *const u8,
         mut left: *const u8,
         mut right: *const u8,
         target: *mut u8,
     ) -> usize {
-        /// For each place among 4 bits, that byte of the shuffle for each value of them.
-        const PLACES: [[u8; 16]; 5] = {
-            let (mut places, mut at) = ([[0; 16]; 5], 0);
-            while at < 5 * 16 {
-                let (place, bits) = (at / 16, at % 16);
-                let is_left = place < 4 && bits >> place & 1 == 0;
-                places[place][bits] =
-                    usize::count_ones(bits % (1 << place)) as u8 | (is_left as u8) << 7;
-                at += 1;
-            }
-            places
-        };
-        let both_halves =
-            |bytes: *const u8| _mm256_broadcastsi128_si256(_mm_loadu_si128(bytes.cast()));
-        // The halves take 16 bits in turn, which is the order that unpacking undoes.
+        /// Row 0 to 3 is that byte of the shuffle for each value of 4 bits. Row 4 counts their ones.
+        const PLACES: [u8; 5 * 16] = const_array!(5 * 16, |at| {
+            let (place, bits) = (at / 16, at % 16);
+            let is_left = place < 4 && bits >> place & 1 == 0;
+            usize::count_ones(bits % (1 << place)) as u8 | (is_left as u8) << 7
+        });
+        // Each byte of `fours` gets 4 of the bits. The vector's halves take 16 bits in turn, because
+        // the interleaving below works within halves.
         let turns = _mm256_setr_epi16(
             -256, -255, -252, -251, -248, -247, -244, -243, -254, -253, -250, -249, -246, -245,
             -242, -241,
@@ -119,14 +111,15 @@ impl Vector for Avx2 {
             _mm256_or_si256(words, _mm256_slli_epi16::<4>(words)),
             Self::splat(15).0,
         );
-        let ones = _mm256_shuffle_epi8(both_halves(PLACES[4].as_ptr()), fours);
+        let ones = _mm256_shuffle_epi8(both_halves(PLACES[4 * 16..].as_ptr()), fours);
+        // The product adds up the ones from the start of each 16 bits.
         let through = _mm256_mullo_epi32(ones, Self::splat(1).0);
         let totals = std::mem::transmute::<__m256i, [[u8; 4]; 8]>(through);
         // Loading a total is cheaper than extracting it from a vector register.
         let totals = std::hint::black_box(&totals);
         let before = _mm256_sub_epi8(through, ones);
         let mut places = [before; 4];
-        for (place, shuffle) in places.iter_mut().zip(&PLACES) {
+        for (place, shuffle) in places.iter_mut().zip(PLACES.chunks_exact(16)) {
             *place =
                 _mm256_add_epi8(before, _mm256_shuffle_epi8(both_halves(shuffle.as_ptr()), fours));
         }
@@ -141,14 +134,14 @@ impl Vector for Avx2 {
             _mm256_unpacklo_epi16(high[0], high[1]),
             _mm256_unpackhi_epi16(high[0], high[1]),
         ];
-        // Subtracting from this counts the left bytes instead, and flips the top bit.
+        // Subtracting the right shuffle from this gives the left shuffle.
         let flip = both_halves(
             const { &(0x8F8E_8D8C_8B8A_8988_8786_8584_8382_8180_u128).to_le_bytes() }.as_ptr(),
         );
         let first_right = right;
         for (at, shuffle) in shuffles.into_iter().enumerate() {
             let [first, second] = [totals[at][3], totals[4 + at][3]].map(usize::from);
-            // The left pointer lags by 16 for each 16 bytes, which spares an addition.
+            // `left` only moves back by the right bytes. Its move forward is a constant offset.
             let next_left = left.wrapping_sub(first);
             let lefts = _mm256_loadu2_m128i(
                 next_left.wrapping_add(32 * at + 16).cast(),
@@ -163,10 +156,11 @@ impl Vector for Avx2 {
         right.offset_from(first_right) as usize
     }
 
-    /// One shuffle puts 16 bytes' left ones at the front, and their right ones backwards at the end.
-    /// The second 8 bytes' part of it always fills the gap in the first's.
+    /// One shuffle sorts 16 bytes, with the left ones at the front and the right ones, backwards, at
+    /// the end. The first 8 bytes' part of that shuffle is then its two ends, and the second 8
+    /// bytes' part fills the gap of 8 between them. Each part is looked up by 8 bits.
     #[inline(always)]
-    unsafe fn split_step(
+    unsafe fn split(
         bits: *const u8,
         source: *const u8,
         mut left: *mut u8,
@@ -177,13 +171,13 @@ impl Vector for Avx2 {
         for at in 0..STEP_BYTES / 16 {
             let [first, second] = [0, 1].map(|half| usize::from(bits.add(2 * at + half).read()));
             let mut rights = first.count_ones() as usize;
-            let outer = _mm_loadu_si128(HALVES.outer[first].as_ptr().cast());
-            let inner = _mm_loadu_si128(HALVES.inner.as_ptr().add(second).byte_add(rights).cast());
+            let outer = _mm_loadu_si128(SPLIT_ENDS.0.as_ptr().add(16 * first).cast());
+            let inner = _mm_loadu_si128(SPLIT_GAPS.0.as_ptr().add(16 * second + rights).cast());
             let sorted = _mm_shuffle_epi8(
                 _mm_loadu_si128(source.add(16 * at).cast()),
                 _mm_or_si128(outer, inner),
             );
-            // The left pointer lags by 16 for each 16 bytes, which spares an addition.
+            // `left` only moves back by the right bytes. Its move forward is a constant offset.
             _mm_storeu_si128(left.wrapping_add(16 * at).cast(), sorted);
             _mm_storeu_si128(right.cast(), _mm_shuffle_epi8(sorted, backwards));
             rights += second.count_ones() as usize;
@@ -192,149 +186,56 @@ impl Vector for Avx2 {
         }
         right.offset_from(first_right) as usize
     }
-}
-
-/// The two parts of a shuffle for splitting, for each value of 8 bits.
-#[repr(C, align(64))]
-struct Halves {
-    /// The left places, 8 zeros, and the right places backwards.
-    outer: [[u8; 16]; 256],
-    /// 8 zeros, the left places and the right places backwards, each plus 8. A row of zeros follows.
-    inner: [[u8; 16]; 257],
-}
-
-static HALVES: Halves = {
-    let (mut halves, mut at) = (Halves { outer: [[0; 16]; 256], inner: [[0; 16]; 257] }, 0);
-    while at < 256 * 8 {
-        let (bits, order, lefts) = (at / 8, at % 8, 8 - ONES[at / 8] as usize);
-        let (outer, inner) = if order < lefts {
-            (order, 8 + order)
-        } else {
-            (15 - (order - lefts), 15 - (order - lefts))
-        };
-        halves.outer[bits][outer] = SPLITS[bits][order];
-        halves.inner[bits][inner] = SPLITS[bits][order] + 8;
-        at += 1;
-    }
-    halves
-};
-
-/// Each loop is one instruction and its upkeep. They are assembly because Rust 1.85 has no
-/// intrinsics for AVX-512.
-///
-/// # Safety
-/// Every function needs AVX-512 BW, VBMI and VBMI2, and at least one step. It accesses 64 bytes at
-/// each side's position, and goes round twice for each step.
-pub(crate) mod avx512 {
-    use std::arch::asm;
 
     #[inline(always)]
-    pub(crate) unsafe fn merge(
-        steps: usize,
-        bits: *const u8,
-        left: *const u8,
-        right: *const u8,
-        target: *mut u8,
-    ) {
-        asm!(
-            "2:",
-            "mov {word}, [{bits}]",
-            "kmovq k1, {word}",
-            "knotq k2, k1",
-            "vmovdqu8 zmm16, [{left}]",
-            "vmovdqu8 zmm17, [{right}]",
-            "vpexpandb zmm16 {{k2}}, zmm16",
-            "vpexpandb zmm16 {{k1}}, zmm17",
-            "prefetcht0 [{target} + 1024]",
-            "vmovdqu8 [{target}], zmm16",
-            "popcnt {word}, {word}",
-            "add {right}, {word}",
-            "sub {left}, {word}",
-            "add {left}, 64",
-            "add {target}, 64",
-            "add {bits}, 8",
-            "dec {steps}",
-            "jnz 2b",
-            steps = inout(reg) 2 * steps => _, bits = inout(reg) bits => _, target = inout(reg) target => _,
-            left = inout(reg) left => _, right = inout(reg) right => _, word = out(reg) _,
-            out("zmm16") _, out("zmm17") _, out("k1") _, out("k2") _,
-            options(nostack),
-        );
-    }
-
-    /// Returns where the right side ends.
-    #[inline(always)]
-    pub(crate) unsafe fn split(
-        steps: usize,
-        source: *const u8,
-        first_right: u8,
-        bits: *mut u8,
-        left: *mut u8,
-        mut right: *mut u8,
-    ) -> *mut u8 {
-        asm!(
-            "vpbroadcastb zmm18, {word:e}",
-            "2:",
-            "vmovdqu8 zmm16, [{source}]",
-            "vmovdqa64 zmm17, zmm16",
-            "vpcmpnltub k1, zmm16, zmm18",
-            "knotq k2, k1",
-            "kmovq {word}, k1",
-            "vpcompressb zmm17 {{k1}}, zmm16",
-            "vpcompressb zmm16 {{k2}}, zmm16",
-            "vmovdqu8 [{right}], zmm17",
-            "vmovdqu8 [{left}], zmm16",
-            "mov [{bits}], {word}",
-            "popcnt {word}, {word}",
-            "add {right}, {word}",
-            "sub {left}, {word}",
-            "add {left}, 64",
-            "add {source}, 64",
-            "add {bits}, 8",
-            "dec {steps}",
-            "jnz 2b",
-            steps = inout(reg) 2 * steps => _, bits = inout(reg) bits => _, source = inout(reg) source => _,
-            left = inout(reg) left => _, right = inout(reg) right, word = inout(reg) u64::from(first_right) => _,
-            out("zmm16") _, out("zmm17") _, out("zmm18") _, out("k1") _, out("k2") _,
-            options(nostack),
-        );
-        right
-    }
-
-    /// Replaces bytes by their entries, and returns the greatest entry in each of 64 places.
-    #[inline(always)]
-    pub(crate) unsafe fn look_up(
-        steps: usize,
-        table: &[u8; 256],
-        source: *const u8,
-        target: *mut u8,
-    ) -> [u8; 64] {
-        let mut greatest = [0; 64];
-        asm!(
-            "vmovdqu8 zmm20, [{table}]",
-            "vmovdqu8 zmm21, [{table} + 64]",
-            "vmovdqu8 zmm22, [{table} + 128]",
-            "vmovdqu8 zmm23, [{table} + 192]",
-            "vpxorq zmm18, zmm18, zmm18",
-            "2:",
-            "vmovdqu8 zmm16, [{source}]",
-            "vpmovb2m k1, zmm16",
-            "knotq k2, k1",
-            "vpermi2b zmm16 {{k1}}, zmm22, zmm23",
-            "vpermi2b zmm16 {{k2}}, zmm20, zmm21",
-            "vmovdqu8 [{target}], zmm16",
-            "vpmaxub zmm18, zmm18, zmm16",
-            "add {source}, 64",
-            "add {target}, 64",
-            "dec {steps}",
-            "jnz 2b",
-            "vmovdqu8 [{greatest}], zmm18",
-            steps = inout(reg) 2 * steps => _, source = inout(reg) source => _, target = inout(reg) target => _,
-            table = in(reg) table, greatest = in(reg) &mut greatest,
-            out("zmm16") _, out("zmm18") _, out("zmm20") _, out("zmm21") _, out("zmm22") _, out("zmm23") _,
-            out("k1") _, out("k2") _,
-            options(nostack),
-        );
-        greatest
+    unsafe fn gather(entries: &[u32; 16], mut target: *mut u8) -> *mut u8 {
+        // Each count is copied to a 16-bit word, where a product leaves one of its two bits at the
+        // top of each byte. Those bits are then collected as bits 4 to 11 of each half of a mask,
+        // which makes them the offset of a shuffle.
+        let to_words =
+            _mm256_broadcastsi128_si256(_mm_setr_epi16(-1, -1, -256, -252, -248, -244, -1, -1));
+        for eight in entries.chunks_exact(8) {
+            let words = _mm256_shuffle_epi8(Self::load(eight.as_ptr().cast()).0, to_words);
+            let tops = _mm256_mullo_epi16(words, _mm256_set1_epi16(0x0102));
+            let offsets = _mm256_movemask_epi8(tops) as u32 as usize;
+            for (four, offset) in eight.chunks_exact(4).zip([offsets & 0xFFFF, offsets >> 16]) {
+                let (four, shuffle) =
+                    (_mm_loadu_si128(four.as_ptr().cast()), GATHERS.0.as_ptr().add(offset));
+                _mm_storeu_si128(
+                    target.cast(),
+                    _mm_shuffle_epi8(four, _mm_loadu_si128(shuffle.cast())),
+                );
+                // Without `volatile`, the compiler takes the slower way through the vector register.
+                target = target.add(shuffle.add(12).read_volatile().into());
+            }
+        }
+        target
     }
 }
+
+/// The same 16 bytes in both halves of a vector.
+#[inline(always)]
+unsafe fn both_halves(bytes: *const u8) -> __m256i {
+    _mm256_broadcastsi128_si256(_mm_loadu_si128(bytes.cast()))
+}
+
+/// For each value of 8 bits, the places of the clear ones, and then of the set ones backwards.
+const fn sorted_place(bits: usize, at: usize) -> u8 {
+    let lefts = 8 - ONES[bits] as usize;
+    SPLITS[8 * bits + if at < lefts { at } else { 7 + lefts - at }]
+}
+
+/// For each value of the first 8 bits: the left places, 8 zeros, and the right places backwards.
+static SPLIT_ENDS: Shuffles<{ 256 * 16 }> = Shuffles(const_array!(256 * 16, |at| {
+    match (at % 16).checked_sub(8 - ONES[at / 16] as usize) {
+        None => sorted_place(at / 16, at % 16),
+        Some(0..8) => 0,
+        Some(_) => sorted_place(at / 16, at % 16 - 8),
+    }
+}));
+
+/// For each value of the second 8 bits: 8 zeros, the left places, and the right places backwards.
+/// Reading from part of the way into a row moves the places into the gap, so zeros end the table.
+static SPLIT_GAPS: Shuffles<{ 257 * 16 }> = Shuffles(const_array!(257 * 16, |at| {
+    if at % 16 < 8 || at / 16 == 256 { 0 } else { 8 + sorted_place(at / 16, at % 8) }
+}));

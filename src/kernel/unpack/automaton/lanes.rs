@@ -1,7 +1,7 @@
 //! Running the automaton at five places in a payload at once.
 //!
-//! Each lane but the first starts as if at the root, and warms up on the end of the segment before
-//! its own:
+//! Each lane has an equal share of the bytes. All but the first start at the root, which is a guess,
+//! and warm up on the end of the share before their own:
 //!
 //! ```text
 //! lane 0   |====+==========>
@@ -9,57 +9,57 @@
 //!                          ^  lane 1 is true if both are at the same node here
 //! ```
 //!
-//! Otherwise lane 0 goes on until they are.
+//! Otherwise lane 0 goes on into lane 1's share until they are.
 
-use super::table::{Entries, Step};
+use super::table::{State, TransitionsRef};
+use crate::kernel::Cpu;
 use crate::kernel::arch::prefetch;
-use crate::value::Cpu;
 
-/// More would not fit the registers of x86-64.
+/// More lanes would not fit the registers of x86-64.
 const LANES: usize = 5;
 const WARM_UP_BYTES: usize = 7;
 /// Fewer bytes than this do not repay the joins.
 const MIN_BYTES: usize = 36;
-// The guessing lanes' rooms together then hold the longest warm-up.
+// The warm-ups write to the room that is reserved for the guessing lanes, so that must be enough.
 const _: () = assert!(WARM_UP_BYTES + LANES <= (MIN_BYTES - WARM_UP_BYTES) / LANES * (LANES - 1));
 
 #[derive(Clone, Copy)]
 struct Lane {
-    step: Step,
+    state: State,
     output: *mut u8,
 }
 
 impl Lane {
     /// # Safety
-    /// `step` must be the root or come from `table`, and `output` must have room for `WIDTH` bytes.
+    /// `state` must be the root or come from `table`, and `output` must have room for `WIDTH` bytes.
     #[inline(always)]
-    unsafe fn advance<const WIDTH: usize>(&mut self, table: Entries<WIDTH>, byte: u8) {
-        // SAFETY: the caller vouches for both, and no step counts more than `WIDTH` bytes.
+    unsafe fn advance<const WIDTH: usize>(&mut self, table: TransitionsRef<WIDTH>, byte: u8) {
+        // SAFETY: the caller vouches for both, and no state counts more than `WIDTH` bytes.
         unsafe {
             let text;
-            (self.step, text) = table.get(self.step, byte);
+            (self.state, text) = table.get(self.state, byte);
             self.output.cast::<[u8; WIDTH]>().write(text);
-            self.output = self.output.add(self.step.count());
+            self.output = self.output.add(self.state.count());
         }
     }
 }
 
-/// Appends the bytes whose codes end in `input`, and returns where that leads from `step`.
+/// Appends the bytes whose codes end in `input`, and returns where that leads from `state`.
 ///
 /// # Safety
-/// `step` must be the root, or come from `table`.
+/// `state` must be the root, or come from `table`.
 #[inline(always)]
 pub(super) unsafe fn decode<const WIDTH: usize>(
     cpu: Cpu,
-    table: Entries<WIDTH>,
-    step: Step,
+    table: TransitionsRef<WIDTH>,
+    state: State,
     input: &[u8],
     output: &mut Vec<u8>,
-) -> Step {
+) -> State {
     output.reserve((input.len() + input.len() / LANES) * WIDTH);
     let start = output.as_mut_ptr();
-    let mut lane = Lane { step, output: start.wrapping_add(output.len()) };
-    // SAFETY: the caller vouches for the step, and that is the room that either way needs. A lane
+    let mut lane = Lane { state, output: start.wrapping_add(output.len()) };
+    // SAFETY: the caller vouches for the state, and that is the room that either way needs. A lane
     // has written every byte that it has passed.
     unsafe {
         if input.len() < MIN_BYTES {
@@ -69,35 +69,35 @@ pub(super) unsafe fn decode<const WIDTH: usize>(
         }
         output.set_len(lane.output.offset_from(start) as usize);
     }
-    lane.step
+    lane.state
 }
 
 /// # Safety
-/// As [`Lane::advance`], with room for each byte of `input` and for a segment more. There
+/// As [`Lane::advance`], with room for each byte of `input` and for a share more. There
 /// must be at least `MIN_BYTES`.
 #[inline(never)]
 unsafe fn decode_in_lanes<const WIDTH: usize>(
     cpu: Cpu,
-    table: Entries<WIDTH>,
+    table: TransitionsRef<WIDTH>,
     first: Lane,
     input: &[u8],
 ) -> Lane {
     input.chunks(64).for_each(|line| prefetch(line.as_ptr()));
-    let segment = (input.len() - WARM_UP_BYTES) / LANES;
-    let head = input.len() - LANES * segment;
-    // A lane's room starts where the true bytes of its segment could end at the latest.
-    let room = |lane: usize| first.output.wrapping_add((head + (lane + 1) * segment) * WIDTH);
-    let mut cold = [Lane { step: Step::ROOT, output: room(1) }; LANES];
+    let share = (input.len() - WARM_UP_BYTES) / LANES;
+    let head = input.len() - LANES * share;
+    // A lane's room starts where the true bytes of its share could end at the latest.
+    let room = |lane: usize| first.output.wrapping_add((head + (lane + 1) * share) * WIDTH);
+    let mut cold = [Lane { state: State::ROOT, output: room(1) }; LANES];
     cold[0] = first;
-    // SAFETY: the last lane ends with `input`. Each guessing lane has room for a segment, and the
-    // last room ends a segment after that of the true bytes. All the rooms together hold a warm-up,
+    // SAFETY: the last lane ends with `input`. Each guessing lane has room for a share, and the
+    // last room ends a share after that of the true bytes. All the rooms together hold a warm-up,
     // whose bytes are dropped.
     unsafe {
-        let mut warm = run(cpu, table, cold, input.as_ptr(), segment, head);
+        let mut warm = run(cpu, table, cold, input.as_ptr(), share, head);
         (1..LANES).for_each(|lane| warm[lane].output = room(lane));
-        let done = run(cpu, table, warm, input.as_ptr().add(head), segment, segment);
+        let done = run(cpu, table, warm, input.as_ptr().add(head), share, share);
         (1..LANES).fold(done[0], |truth, lane| {
-            join(table, truth, warm[lane], done[lane], &input[head + lane * segment..][..segment])
+            join(table, truth, warm[lane], done[lane], &input[head + lane * share..][..share])
         })
     }
 }
@@ -109,13 +109,13 @@ unsafe fn decode_in_lanes<const WIDTH: usize>(
 #[inline(always)]
 unsafe fn run<const WIDTH: usize>(
     cpu: Cpu,
-    table: Entries<WIDTH>,
+    table: TransitionsRef<WIDTH>,
     mut lanes: [Lane; LANES],
     input: *const u8,
     stride: usize,
     length: usize,
 ) -> [Lane; LANES] {
-    // SAFETY: the caller vouches for the steps, the bytes and the room.
+    // SAFETY: the caller vouches for the states, the bytes and the room.
     unsafe {
         #[cfg(target_arch = "x86_64")]
         if cpu.has_vectors() {
@@ -138,7 +138,7 @@ unsafe fn run<const WIDTH: usize>(
 #[cfg(target_arch = "x86_64")]
 #[inline(always)]
 unsafe fn run_x86_64<const WIDTH: usize>(
-    table: Entries<WIDTH>,
+    table: TransitionsRef<WIDTH>,
     lanes: [Lane; LANES],
     input: *const u8,
     stride: usize,
@@ -146,13 +146,13 @@ unsafe fn run_x86_64<const WIDTH: usize>(
 ) -> [Lane; LANES] {
     #[rustfmt::skip]
     macro_rules! advance {
-        ($step:literal, $output:literal, $byte:literal, $text:literal) => {
+        ($state:literal, $output:literal, $byte:literal, $text:literal) => {
             concat!(
-                "mov ", $step, "b, [", $byte, "]\n",
-                "mov ", $text, ", [r15 + ", $step, " * {width} + {texts}]\n",
-                "movzx ", $step, "d, word ptr [r15 + ", $step, " * 2]\n",
+                "mov ", $state, "b, [", $byte, "]\n",
+                "mov ", $text, ", [r15 + ", $state, " * {width} + {texts}]\n",
+                "movzx ", $state, "d, word ptr [r15 + ", $state, " * 2]\n",
                 "mov [", $output, "], ", $text, "\n",
-                "movzx r13d, ", $step, "b\n",
+                "movzx r13d, ", $state, "b\n",
                 "add ", $output, ", r13",
             )
         };
@@ -184,11 +184,11 @@ unsafe fn run_x86_64<const WIDTH: usize>(
                     "pop rbx",
                     width = const WIDTH,
                     texts = const super::table::TEXTS,
-                    inout("r8") a.step.0, inout("rax") a.output,
-                    inout("r9") b.step.0, inout("rcx") b.output,
-                    inout("r10") c.step.0, inout("rdx") c.output,
-                    inout("r11") d.step.0, inout("rsi") d.output,
-                    inout("r12") e.step.0, inout("rdi") e.output,
+                    inout("r8") a.state.0, inout("rax") a.output,
+                    inout("r9") b.state.0, inout("rcx") b.output,
+                    inout("r10") c.state.0, inout("rdx") c.output,
+                    inout("r11") d.state.0, inout("rsi") d.output,
+                    inout("r12") e.state.0, inout("rdi") e.output,
                     inout("r13") &raw const end_and_stride => _,
                     inout("r14") input => _,
                     in("r15") table.0.as_ptr(),
@@ -204,13 +204,14 @@ unsafe fn run_x86_64<const WIDTH: usize>(
     [a, b, c, d, e]
 }
 
-/// Takes `truth` through `input`, which took a guessing lane from `guess` to `done`.
+/// Takes the true lane through `input`, which took a guessing lane from `guess` to `done`. As soon as
+/// both are at the same node, the rest is copied from the guessing lane.
 ///
 /// # Safety
 /// As [`Lane::advance`], for each byte. That room must be apart from the guessing lane's.
 #[inline(always)]
 unsafe fn join<const WIDTH: usize>(
-    table: Entries<WIDTH>,
+    table: TransitionsRef<WIDTH>,
     mut truth: Lane,
     mut guess: Lane,
     done: Lane,
@@ -220,14 +221,14 @@ unsafe fn join<const WIDTH: usize>(
     // SAFETY: `guess` retraces the guessing lane, so it stays at or before `done`. From where the
     // nodes agree, the bytes in between are those that `truth` would write.
     unsafe {
-        while truth.step.node() != guess.step.node() {
+        while truth.state.node() != guess.state.node() {
             let Some(&byte) = input.next() else { return truth };
             truth.advance(table, byte);
-            guess.step = table.get(guess.step, byte).0;
-            guess.output = guess.output.add(guess.step.count());
+            guess.state = table.get(guess.state, byte).0;
+            guess.output = guess.output.add(guess.state.count());
         }
         let length = done.output.offset_from(guess.output) as usize;
         truth.output.copy_from_nonoverlapping(guess.output, length);
-        Lane { step: done.step, output: truth.output.add(length) }
+        Lane { state: done.state, output: truth.output.add(length) }
     }
 }

@@ -1,45 +1,43 @@
 //! Decoding a whole byte of the payload at a time, by an automaton whose states are a tree's inner
 //! nodes.
 //!
-//! Its lanes all move at the same pace and take long codes in their stride, so a short message
-//! costs few branches. Its table does not stay in the L1 cache, so it does not pay on long streams.
+//! A step reads one byte, outputs the codes that end in it, and moves to the node where it stops. So
+//! all lanes move at the same speed and no code is too long, and a short message costs few branches.
+//! The table is too large for the L1 cache, so this does not pay on long streams.
 
 mod lanes;
 mod rows;
 mod table;
 
 use super::leaves::Leaves;
-use crate::value::Cpu;
-use table::{Entries, Step, Table};
+use crate::kernel::Cpu;
+use table::{State, Transitions, TransitionsRef};
 
-/// With no code this short, lanes are slow to fall into step, and visit too many nodes for the cache.
-const MAX_SHORTEST: usize = 4;
-/// The lanes reserve room for the most that their input could yield, so they take only so much.
-const LEG_BYTES: usize = 4 << 10;
+/// The lanes reserve room for the most that their input could yield, so they take only this much at
+/// a time.
+const SECTION_BYTES: usize = 4 << 10;
 
 pub(super) struct Automaton {
     cpu: Cpu,
     table: Width,
 }
 
-/// The most codes that one byte can finish.
+/// A table's width is the most codes that can end in one byte.
 enum Width {
-    Four(Table<4>),
-    Eight(Table<8>),
+    Four(Transitions<4>),
+    Eight(Transitions<8>),
 }
 
 impl Automaton {
-    /// Gives `None` for a tree that does not suit.
-    pub(super) fn new(cpu: Cpu, leaves: &Leaves) -> Option<Self> {
+    pub(super) fn new(cpu: Cpu, leaves: &Leaves) -> Self {
         let table = match leaves.shortest {
-            1 => Width::Eight(Table::new(leaves.outline.leaves())),
-            2..=MAX_SHORTEST => Width::Four(Table::new(leaves.outline.leaves())),
-            _ => return None,
+            1 => Width::Eight(Transitions::new(leaves.outline.leaves())),
+            _ => Width::Four(Transitions::new(leaves.outline.leaves())),
         };
-        Some(Self { cpu, table })
+        Self { cpu, table }
     }
 
-    /// Appends the bytes whose codes end in the first `bits` bits of `payload`, which has so many,
+    /// Appends the bytes whose codes end in the first `bits` bits of `payload`, which must have that many,
     /// and returns whether the last of them ends there.
     #[inline]
     pub(super) fn unpack(&self, payload: &[u8], bits: usize, output: &mut Vec<u8>) -> bool {
@@ -52,22 +50,22 @@ impl Automaton {
 
 fn unpack<const WIDTH: usize>(
     cpu: Cpu,
-    table: Entries<WIDTH>,
+    table: TransitionsRef<WIDTH>,
     payload: &[u8],
     bits: usize,
     output: &mut Vec<u8>,
 ) -> bool {
     let Some(last_bit) = bits.checked_sub(1) else { return true };
-    let (last_byte, mut step) = (payload[last_bit / 8], Step::ROOT);
-    // SAFETY: each step is the root or comes from this table.
+    let (last_byte, mut state) = (payload[last_bit / 8], State::ROOT);
+    // SAFETY: each state is the root or comes from this table.
     let (_, text) = unsafe {
-        for leg in payload[..last_bit / 8].chunks(LEG_BYTES) {
-            step = lanes::decode(cpu, table, step, leg, output);
+        for section in payload[..last_bit / 8].chunks(SECTION_BYTES) {
+            state = lanes::decode(cpu, table, state, section, output);
         }
-        table.get(step, last_byte)
+        table.get(state, last_byte)
     };
-    // The last bit's place is now at the top.
-    let ends = table.ends(step, last_byte) << (7 - last_bit % 8);
+    // The shift drops the padding's bits, and leaves the flag of the last real bit at the top.
+    let ends = table.ends(state, last_byte) << (7 - last_bit % 8);
     let length = output.len() + ends.count_ones() as usize;
     output.extend_from_slice(&text);
     output.truncate(length);

@@ -1,14 +1,15 @@
-//! What a few bits do at each inner node of a tree.
+//! Building the automaton's transitions. What one bit does at each inner node is read off the tree.
+//! Doing that twice gives what two bits do, and so on to four and eight.
 
 use std::array::from_fn;
 
 use crate::huffman::LeafCode;
 
-/// An entry for each of `COUNT` values of some bits.
+/// What each of the `COUNT` values of a few bits does at one node.
 #[derive(Clone, Copy)]
 pub(super) struct Row<const COUNT: usize> {
-    /// The number of the inner node that the bits lead to, above how many codes they finish.
-    pub(super) steps: [u16; COUNT],
+    /// The state that the bits lead to, as `State` describes it.
+    pub(super) states: [u16; COUNT],
     /// Bit n is set if a code ends after n + 1 of the bits.
     pub(super) ends: [u8; COUNT],
     /// The bytes of those codes, from the low end.
@@ -16,15 +17,16 @@ pub(super) struct Row<const COUNT: usize> {
 }
 
 impl<const COUNT: usize> Row<COUNT> {
-    const EMPTY: Self = Self { steps: [0; COUNT], ends: [0; COUNT], texts: [0; COUNT] };
+    const EMPTY: Self = Self { states: [0; COUNT], ends: [0; COUNT], texts: [0; COUNT] };
 
-    /// What the bits `first` do, followed by each value of as many more. `rows` has every node's.
+    /// What the bits `first` do when they are followed by each value of as many bits again. `rows`
+    /// has the row of every node.
     #[inline(always)]
     pub(super) fn after(&self, first: usize, rows: &[Self]) -> Self {
-        let [node, count] = self.steps[first].to_be_bytes();
+        let [node, count] = self.states[first].to_be_bytes();
         let next = &rows[usize::from(node)];
         Self {
-            steps: from_fn(|at| next.steps[at] + u16::from(count)),
+            states: from_fn(|at| next.states[at] + u16::from(count)),
             ends: from_fn(|at| self.ends[first] | next.ends[at] << COUNT.ilog2()),
             texts: from_fn(|at| self.texts[first] | next.texts[at] << (8 * count)),
         }
@@ -34,7 +36,7 @@ impl<const COUNT: usize> Row<COUNT> {
     fn squared<const SQUARE: usize>(&self, rows: &[Self]) -> Row<SQUARE> {
         let parts: [_; COUNT] = from_fn(|first| self.after(first, rows));
         Row {
-            steps: from_fn(|at| parts[at / COUNT].steps[at % COUNT]),
+            states: from_fn(|at| parts[at / COUNT].states[at % COUNT]),
             ends: from_fn(|at| parts[at / COUNT].ends[at % COUNT]),
             texts: from_fn(|at| parts[at / COUNT].texts[at % COUNT]),
         }
@@ -59,10 +61,10 @@ fn add_node(leaves: &mut &[LeafCode], depth: u32, rows: &mut Vec<Row<2>>) {
     for bit in 0..2 {
         let leaf = leaves[0];
         if leaf.length() == depth + 1 {
-            (row.steps[bit], row.ends[bit], row.texts[bit]) = (1, 1, leaf.byte().into());
+            (row.states[bit], row.ends[bit], row.texts[bit]) = (1, 1, leaf.byte().into());
             *leaves = &leaves[1..];
         } else {
-            row.steps[bit] = u16::try_from(rows.len() << 8).expect("too large a tree");
+            row.states[bit] = u16::try_from(rows.len() << 8).expect("too large a tree");
             add_node(leaves, depth + 1, rows);
         }
     }

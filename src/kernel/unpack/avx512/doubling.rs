@@ -1,6 +1,6 @@
 //! Decoding with no guesses, by finding the code at every bit and then the true ones among them.
 //!
-//! Each bit of a block points to the bit after its code. Looking the pointers up in themselves
+//! A block is 112 bits of the stream. Each bit of it points to the bit after its code. Looking the pointers up in themselves
 //! gives pointers that skip two codes, then four, eight and sixteen:
 //!
 //! ```text
@@ -10,21 +10,23 @@
 //! ```
 //!
 //! Code number n starts where the skips for the binary digits of n lead from the first. So a few
-//! shuffles find all the starts, and only three of them wait for the block before.
+//! permutes find all the starts, and only three of them must wait for the block before.
 
 use std::arch::x86_64::*;
 use std::hint::black_box;
 use std::ops::Range;
 
-use super::table::{Entries, Table};
-use crate::kernel::arch::x86_64::avx512::{ZERO, bytes, for_avx512, reload, settle_vectors};
+use super::table::{Entries, RegisterTable};
+use crate::kernel::arch::x86_64::avx512::{
+    ZERO, bytes, for_avx512, load_start, reload, settle_vectors,
+};
 
 /// Two vectors hold 128 pointers, and a code in the table ends at most 15 bits after its block.
 const BLOCK_BITS: usize = 112;
-/// Three skips of sixteen.
+/// The most codes that are followed in a block: three skips of sixteen.
 const MAX_CODES: usize = 48;
 
-/// For each binary digit, a bit for each code number that has it.
+/// For each binary digit, a mask of the code numbers in which that digit is 1.
 const NUMBERS_WITH: [u64; 6] = [
     0xAAAA_AAAA_AAAA,
     0xCCCC_CCCC_CCCC,
@@ -45,13 +47,13 @@ for_avx512!(
     /// Each instruction here waits for the one before it, so three blocks are in hand at once: one
     /// is looked up, the one before it gets its skips, and the one before that is followed.
     pub(super) fn decode<const VECTORS: usize>(
-        table: &Table<VECTORS>,
+        table: &RegisterTable<VECTORS>,
         payload: &[u8],
         bits: Range<usize>,
         output: &mut Vec<u8>,
     ) -> usize {
         let all = |value: usize| _mm512_set1_epi8(value as i8);
-        // Hidden from the compiler, a mask stays part of the instruction that it is for.
+        // If the compiler knew these masks, it would turn each masked permute into two instructions.
         let [one, two, four, eight, sixteen, thirty_two] = black_box(NUMBERS_WITH);
         let (mut base, mut entry) = (bits.start / 8 * 8, all(bits.start % 8));
         output.reserve(bits.len() + 64);
@@ -119,16 +121,13 @@ for_avx512!(
         }
     }
 
-    /// The first index and the next for each bit of the block at `base`, which is at a byte's edge.
+    /// The indices into both levels of the table, for each bit of the block that starts at bit
+    /// `base`, which is a multiple of 8.
     #[inline]
     fn indices_at<const VECTORS: usize>(payload: &[u8], base: usize) -> [PerBit; 2] {
-        let rest = payload.get(base / 8..).unwrap_or_default();
-        let present = _bzhi_u32(u32::MAX, rest.len().min(16) as u32) as u16;
-        // SAFETY: the mask keeps the load within `rest`.
-        let block = _mm512_castsi128_si512(unsafe {
-            _mm_maskz_loadu_epi8(present, payload.as_ptr().wrapping_add(base / 8).cast())
-        });
-        // Each word serves the eight bits of its top byte.
+        let block = load_start::<16>(&payload[payload.len().min(base / 8)..]);
+        // Each word gets one byte of the block at its top, and the following bytes below. It then
+        // yields the indices for the eight bits of that byte.
         let low = _mm512_permutexvar_epi8(reload(&bytes!(|at| (at / 8 + 7 - at % 8) % 16)), block);
         let high =
             _mm512_permutexvar_epi8(reload(&bytes!(|at| (at / 8 + 15 - at % 8) % 16)), block);
@@ -136,12 +135,13 @@ for_avx512!(
             [_mm512_multishift_epi64_epi8(shifts, low), _mm512_multishift_epi64_epi8(shifts, high)]
         };
         [
-            indices(bytes!(|at| 64 - Table::<VECTORS>::INDEX_BITS as u8 - at % 8)),
-            indices(bytes!(|at| 64 - 2 * Table::<VECTORS>::INDEX_BITS as u8 - at % 8)),
+            indices(bytes!(|at| 64 - RegisterTable::<VECTORS>::INDEX_BITS as u8 - at % 8)),
+            indices(bytes!(|at| 64 - 2 * RegisterTable::<VECTORS>::INDEX_BITS as u8 - at % 8)),
         ]
     }
 
-    /// A code that is left out has a negative length, and so points to itself.
+    /// Turns each bit's code length into a pointer to the next code. A code that the table leaves out
+    /// has a negative length, and points to itself.
     #[inline]
     fn pointers([low, high]: PerBit) -> PerBit {
         let high = _mm512_and_si512(
@@ -159,7 +159,8 @@ for_avx512!(
         _mm512_permutex2var_epi8(values[0], pointers, values[1])
     }
 
-    /// Pointers never lead back, so those in the second vector need only that one.
+    /// Pointers that skip twice as many codes. A pointer never leads backwards, so those in the second
+    /// vector need only be looked up in that one.
     #[inline]
     fn twice(skip: PerBit) -> PerBit {
         [follow(skip, skip[0]), _mm512_permutexvar_epi8(skip[1], skip[1])]

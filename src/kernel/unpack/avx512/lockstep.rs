@@ -1,7 +1,8 @@
 //! Decoding a long stream at 128 places at once, one code at a time in each.
 //!
-//! Each lane starts at a guess, and warms up for a round or more so as to fall into step. Where it
-//! has then got to is its start, and the goal of the lane before it:
+//! The stream is cut into sections, and each section is shared among 128 lanes. A lane starts at a
+//! guess, and warms up for a round or more so that it has probably synchronised. Where it has then
+//! got to is its start, and also the goal of the lane before it:
 //!
 //! ```text
 //! lane 0   |=====================>
@@ -17,91 +18,93 @@ use std::array::from_fn;
 use std::mem::MaybeUninit;
 use std::ops::{AddAssign, Range};
 
-use super::round::{AHEAD_BYTES, LANES, LOAD_BYTES, PerLane, Plan, Round, STEPS, Tally};
-use super::table::Table;
-use super::{min_lockstep_bits, unpack_unguessed};
+use super::round::{AHEAD_BYTES, LANES, LOAD_BYTES, PerLane, Progress, Round, RoundStart, STEPS};
+use super::table::RegisterTable;
+use super::unpack_by_doubling;
 use crate::huffman::LeafCode;
 use crate::kernel::arch::x86_64::avx512::for_avx512;
+use crate::kernel::choice::{self, BIT};
 use crate::kernel::unpack::LOOKAHEAD_BYTES;
 use crate::kernel::unpack::backoff::Backoff;
 use crate::kernel::unpack::leaves::Leaves;
-use crate::kernel::unpack::scratch::Room;
+use crate::kernel::unpack::scratch::LaneScratch;
 
-/// A lane's place in a leg is a 16-bit number of bytes.
-const MAX_LEG_BYTES: usize = 60_000;
-/// It is also a 16-bit number of bits from its origin, which it never passes by more than this and
-/// one code.
+/// A lane's origin is the byte where its guess is. It is counted from the section's start in 16 bits.
+const MAX_SECTION_BYTES: usize = 60_000;
+/// A lane's place is counted in bits from its origin, also in 16 bits. It can pass its goal by a code.
 const MAX_GOAL_BITS: usize = 60_000;
-/// With long codes, a round often falls a code short of what it has loaded.
+/// A round loads 128 bits, but where codes are long it uses only about this many.
 const MAX_ROUND_BITS: usize = 112;
-/// Above this mean length, in 256ths of a bit, codes differ so little that they are slow to fall
-/// into step.
-const MAX_PROMPT_LENGTH: usize = 1600;
-/// The warm-up grows and shrinks by such parts of a round.
+/// Codes with a greater mean length than this differ so little that they need two rounds of warm-up.
+const MAX_QUICK_LENGTH: usize = 6 * BIT + BIT / 4;
+/// The warm-up grows and shrinks in steps of one round divided by this.
 const PARTS: usize = 16;
-/// More lanes than this that are out of step cost more than another round of warming up.
-const MAX_ASTRAY: usize = 10;
-/// Fewer lanes than this are finished sooner one at a time.
+/// If more lanes than this start out of step, their joins cost more than a longer warm-up would.
+const MAX_OUT_OF_STEP: usize = 10;
+/// When fewer lanes than this are short of their goals, it is quicker to finish them one by one.
 const MIN_BUSY_LANES: u32 = 20;
-/// The room that a round takes.
-const ROUND_BYTES: usize = size_of::<Tally>() + LANES * STEPS;
+/// The scratch space that a round takes.
+const ROUND_BYTES: usize = size_of::<Progress>() + LANES * STEPS;
 
 const _: () = assert!(LeafCode::MAX_BITS as usize / 8 + LOAD_BYTES <= LOOKAHEAD_BYTES);
 
-/// It affects only the speed.
+/// Tuning that the decoder learns as it goes. It never changes the output.
 #[derive(Default)]
-pub(in crate::kernel::unpack) struct Pace {
+pub(in crate::kernel::unpack) struct WarmUp {
     /// How much longer than usual the lanes warm up, in `PARTS`.
-    warm_up: usize,
+    extra_parts: usize,
     backoff: Backoff,
 }
 
-/// As much of a stream as the lanes take in one go. No code is over `LeafCode::MAX_BITS`.
+/// A table and a payload. No code is over `LeafCode::MAX_BITS`.
 #[derive(Clone, Copy)]
-pub(super) struct Leg<'a> {
-    pub(super) table: &'a Table<4>,
+pub(super) struct Lockstep<'a> {
+    pub(super) table: &'a RegisterTable<4>,
     pub(super) leaves: &'a Leaves,
     pub(super) payload: &'a [u8],
 }
 
+/// The state of all the lanes in one section.
 struct Lanes<'a> {
-    leg: Leg<'a>,
+    decoder: Lockstep<'a>,
     /// The byte of the payload that each lane counts its bits from.
     origins: PerLane<u16>,
     places: PerLane<u16>,
     goals: PerLane<u16>,
-    tallies: &'a mut [MaybeUninit<Tally>],
-    /// An equal share for each lane, of `STEPS` for each tally.
+    /// How far each round took each lane.
+    history: &'a mut [MaybeUninit<Progress>],
+    /// The decoded bytes. Each lane has an equal share, with `STEPS` bytes for each round of `history`.
     text: &'a mut [MaybeUninit<u8>],
     /// Where each lane's bytes end in `text`.
     text_ends: PerLane<u32>,
     round: Round,
 }
 
-impl Leg<'_> {
-    /// Decodes `bits` leg by leg, until too little is left for the lanes, and returns where it has
+impl Lockstep<'_> {
+    /// Decodes `bits` section by section, until too little is left for the lanes, and returns where it has
     /// got to. There must be `LOOKAHEAD_BYTES` after `bits`.
     #[inline(never)]
     pub(super) fn unpack(
         self,
         bits: Range<usize>,
-        room: &mut Room,
-        pace: &mut Pace,
+        scratch: &mut LaneScratch,
+        tuning: &mut WarmUp,
         output: &mut Vec<u8>,
     ) -> usize {
-        room.lend(|room: &mut [MaybeUninit<u8>]| {
+        scratch.lend(|room: &mut [MaybeUninit<u8>]| {
             // Some room is spare for a lane that meets shorter codes than usual.
             let longest = (room.len() / ROUND_BYTES * LANES * self.round_bits() * 5 / 8)
-                .min(8 * MAX_LEG_BYTES);
-            let (mut position, shortest) = (bits.start, min_lockstep_bits(self.leaves) * 3 / 4);
+                .min(8 * MAX_SECTION_BYTES);
+            let (mut position, shortest) =
+                (bits.start, choice::MIN_LOCKSTEP_CODES * self.leaves.mean_length / BIT * 3 / 4);
             while position + shortest <= bits.end {
                 let (base, left) = (position / 8 * 8, bits.end - position);
-                let leg = Leg { payload: &self.payload[base / 8..], ..self };
+                let decoder = Lockstep { payload: &self.payload[base / 8..], ..self };
                 let bits = position - base..position - base + left / left.div_ceil(longest);
-                let reached = match pace.backoff.skips_leg() {
-                    true => leg.alone(bits, output),
+                let reached = match tuning.backoff.skips_turn() {
+                    true => decoder.alone(bits, output),
                     // SAFETY: there is a table, so the processor has AVX-512.
-                    false => unsafe { leg.decode(bits, room, pace, output) },
+                    false => unsafe { decoder.decode(bits, room, tuning, output) },
                 };
                 position = base + reached;
             }
@@ -111,31 +114,33 @@ impl Leg<'_> {
 
     /// About how far a round takes a lane.
     fn round_bits(self) -> usize {
-        (STEPS * self.leaves.typical_length / 256).min(MAX_ROUND_BITS)
+        (STEPS * self.leaves.mean_length / BIT).min(MAX_ROUND_BITS)
     }
 
     #[inline(never)]
     fn alone(self, bits: Range<usize>, output: &mut Vec<u8>) -> usize {
-        unpack_unguessed(self.table, self.leaves, self.payload, bits, output)
+        unpack_by_doubling(self.table, self.leaves, self.payload, bits, output)
     }
 
     for_avx512!(
-        /// Decodes each code that starts in `bits`, whose own start is in the first byte.
+        /// Decodes one section: each code that starts in `bits`, which must begin in the payload's
+        /// first byte.
         fn decode(
             self,
             bits: Range<usize>,
             room: &mut [MaybeUninit<u8>],
-            pace: &mut Pace,
+            tuning: &mut WarmUp,
             output: &mut Vec<u8>,
         ) -> usize {
-            assert!(bits.start < 8 && bits.len() <= 8 * MAX_LEG_BYTES);
+            assert!(bits.start < 8 && bits.len() <= 8 * MAX_SECTION_BYTES);
             assert!(bits.end / 8 + LOOKAHEAD_BYTES <= self.payload.len());
-            let usual = if self.leaves.typical_length > MAX_PROMPT_LENGTH { 2 } else { 1 };
+            let usual = if self.leaves.mean_length > MAX_QUICK_LENGTH { 2 } else { 1 };
             let most = (bits.len() / self.round_bits() / LANES / 3).max(usual);
-            let warm_up = most.min(usual + pace.warm_up / PARTS);
+            let warm_up = most.min(usual + tuning.extra_parts / PARTS);
             let mut lanes = Lanes::new(self, bits.clone(), warm_up, room);
             lanes.run(warm_up, output.as_ptr_range().end);
 
+            // The warm-up has fixed the starts and the goals. The first lane needed none, and goes back.
             lanes.places.0[0] = bits.start as u16;
             let starts = lanes.places;
             for lane in 1..LANES {
@@ -145,7 +150,7 @@ impl Leg<'_> {
             }
             let rounds = lanes.run(usize::MAX, output.as_ptr_range().end);
 
-            let (mut position, mut astray, mut lost) = (bits.start, 0, 0);
+            let (mut position, mut out_of_step, mut lost) = (bits.start, 0, 0);
             for lane in 0..LANES {
                 let start = lanes.bit(&starts, lane);
                 if position < start {
@@ -154,41 +159,41 @@ impl Leg<'_> {
                 let mut skipped = Some(0);
                 if position != start {
                     // SAFETY: `run` has written this many.
-                    let tallies = unsafe {
-                        std::slice::from_raw_parts(lanes.tallies.as_ptr().cast(), rounds)
+                    let history = unsafe {
+                        std::slice::from_raw_parts(lanes.history.as_ptr().cast(), rounds)
                     };
-                    skipped = self.join(tallies, lane, start..bits.end, &mut position, output);
-                    (astray, lost) = (astray + 1, lost + usize::from(skipped.is_none()));
+                    skipped = self.join(history, lane, start..bits.end, &mut position, output);
+                    (out_of_step, lost) = (out_of_step + 1, lost + usize::from(skipped.is_none()));
                 }
                 if let Some(skipped) = skipped {
                     output.extend_from_slice(&lanes.found(lane)[skipped..]);
                     position = lanes.bit(&lanes.places, lane);
                 }
             }
-            pace.warm_up = match astray {
-                ..=MAX_ASTRAY => pace.warm_up.saturating_sub(1),
-                _ => (pace.warm_up + astray / 2).min(most * PARTS),
+            tuning.extra_parts = match out_of_step {
+                ..=MAX_OUT_OF_STEP => tuning.extra_parts.saturating_sub(1),
+                _ => (tuning.extra_parts + out_of_step / 2).min(most * PARTS),
             };
-            pace.backoff.review(lost > LANES / 3);
+            tuning.backoff.review(lost > LANES / 3);
             self.alone(position..bits.end, output)
         }
     );
 
     /// Decodes from the true `position` until that is where a round of `lane` starts, and tells how
-    /// many of the lane's bytes come before. `bits` runs from the lane's start to the leg's end.
+    /// many of the lane's bytes come before. `bits` runs from the lane's start to the section's end.
     fn join(
         self,
-        tallies: &[Tally],
+        history: &[Progress],
         lane: usize,
         bits: Range<usize>,
         position: &mut usize,
         output: &mut Vec<u8>,
     ) -> Option<usize> {
         let (mut start, mut skipped) = (bits.start, 0);
-        for (rounds, tally) in (1usize..).zip(tallies) {
-            start += usize::from(tally.bits.0[lane]);
-            skipped += usize::from(tally.codes.0[lane]);
-            // A lane stays in step once it is, so ever longer hops still find that out.
+        for (rounds, progress) in (1usize..).zip(history) {
+            start += usize::from(progress.bits.0[lane]);
+            skipped += usize::from(progress.codes.0[lane]);
+            // Once a lane has synchronised it stays so, so it is enough to compare ever more rarely.
             if rounds.is_power_of_two() {
                 *position = self.alone(*position..start.min(bits.end), output);
                 if *position == start {
@@ -204,30 +209,32 @@ impl<'a> Lanes<'a> {
     /// Spreads the lanes over `bits`, with its end for their goal.
     #[inline(always)]
     fn new(
-        leg: Leg<'a>,
+        decoder: Lockstep<'a>,
         bits: Range<usize>,
         warm_up: usize,
         room: &'a mut [MaybeUninit<u8>],
     ) -> Self {
-        // Guesses a multiple of this many bytes apart are exact in a run of the shortest code.
-        let period = leg.leaves.shortest >> leg.leaves.shortest.trailing_zeros();
-        let periods = bits.len().saturating_sub(warm_up * leg.round_bits()) / 8 / period;
+        // Guesses that are a multiple of this many bytes apart are exact where the shortest code is
+        // repeated.
+        let period = decoder.leaves.shortest >> decoder.leaves.shortest.trailing_zeros();
+        let periods = bits.len().saturating_sub(warm_up * decoder.round_bits()) / 8 / period;
         let origins = PerLane(from_fn(|lane| {
             (lane as u32 * periods as u32 / LANES as u32) as u16 * period as u16
         }));
         let to_end = |origin: u16| {
             (bits.end as u32 - 8 * u32::from(origin)).min(MAX_GOAL_BITS as u32) as u16
         };
-        // An odd number spreads the lanes' shares over the cache's sets.
+        // With an odd number of rounds, the lanes' shares of `text` do not compete for the same
+        // lines of the cache.
         let rounds = (room.len() / ROUND_BYTES - 1) | 1;
-        let (tallies, text) = room.split_at_mut(rounds * size_of::<Tally>());
+        let (history, text) = room.split_at_mut(rounds * size_of::<Progress>());
         Self {
-            leg,
+            decoder,
             places: PerLane([bits.start as u16; LANES]),
             goals: PerLane(from_fn(|lane| to_end(origins.0[lane]))),
             origins,
             // SAFETY: any bytes are a valid `MaybeUninit`.
-            tallies: unsafe { tallies.align_to_mut() }.1,
+            history: unsafe { history.align_to_mut() }.1,
             text: &mut text[..rounds * LANES * STEPS],
             text_ends: PerLane([0; LANES]),
             round: Round::new(),
@@ -248,8 +255,9 @@ impl<'a> Lanes<'a> {
         unsafe { std::slice::from_raw_parts(text.as_ptr().cast(), text.len()) }
     }
 
+    /// Works out where each lane starts its next round.
     #[inline(always)]
-    fn plan(&self, plan: &mut Plan) {
+    fn plan(&self, plan: &mut RoundStart) {
         for lane in 0..LANES {
             let place = self.places.0[lane];
             plan.bytes.0[lane] = self.origins.0[lane] + place / 8;
@@ -265,43 +273,45 @@ impl<'a> Lanes<'a> {
         /// returns the number of rounds. The bytes will go to `output`, which is only prefetched.
         #[inline(never)]
         fn run(&mut self, most_rounds: usize, output: *const u8) -> usize {
-            let Leg { table, leaves, payload } = self.leg;
+            let Lockstep { table, leaves, payload } = self.decoder;
             self.text_ends = PerLane(from_fn(|lane| (lane * (self.text.len() / LANES)) as u32));
             let mut ahead =
                 [payload.as_ptr().wrapping_add(self.origins.0[LANES - 1].into()), output];
-            let paces = [(self.leg.round_bits() * LANES / 8).min(AHEAD_BYTES[0]), AHEAD_BYTES[1]];
-            let mut plan = Plan::default();
+            let advances =
+                [(self.decoder.round_bits() * LANES / 8).min(AHEAD_BYTES[0]), AHEAD_BYTES[1]];
+            let mut plan = RoundStart::default();
             self.plan(&mut plan);
-            for rounds in 0..most_rounds.min(self.tallies.len()) {
+            for rounds in 0..most_rounds.min(self.history.len()) {
                 let is_busy = plan.allowed.nonzero();
                 if is_busy.count_ones() < MIN_BUSY_LANES {
                     return rounds;
                 }
-                // SAFETY: no goal is past the leg's end, and no lane is more than one code past its
-                // goal. The leg is followed by enough for that code and a load.
+                // SAFETY: no goal is past the section's end, and no lane is more than one code past its
+                // goal. The section is followed by enough for that code and a load.
                 unsafe { self.round.load(payload, &plan) };
-                let tally = self.tallies[rounds].write(self.round.decode(table, &plan, ahead));
-                let mut stalled = is_busy & !tally.codes.nonzero();
+                let progress = self.history[rounds].write(self.round.decode(table, &plan, ahead));
+                // A lane that made no progress is at a code that the table leaves out.
+                let mut stalled = is_busy & !progress.codes.nonzero();
                 while stalled != 0 {
                     let lane = stalled.trailing_zeros() as usize;
                     let start =
                         8 * usize::from(plan.bytes.0[lane]) + usize::from(plan.bits.0[lane]);
                     let (byte, end) = leaves.decode_one(payload, start);
                     self.round.steps[0].0[lane] = byte;
-                    (tally.codes.0[lane], tally.bits.0[lane]) = (1, (end - start) as u8);
+                    (progress.codes.0[lane], progress.bits.0[lane]) = (1, (end - start) as u8);
                     stalled &= stalled - 1;
                 }
-                let codes = tally.codes;
-                add(&mut self.places, &tally.bits);
-                // The next round's addresses reach memory while this one's bytes are stored.
+                let codes = progress.codes;
+                add(&mut self.places, &progress.bits);
+                // Planning the next round before storing this one's bytes hides the wait for its addresses.
                 self.plan(&mut plan);
-                // SAFETY: each lane's share has `STEPS` for each tally, and it has used no more
+                // SAFETY: each lane's share has `STEPS` for each round, and it has used no more
                 // than that in each round.
                 unsafe { self.round.store(&self.text_ends, self.text) };
                 add(&mut self.text_ends, &codes);
-                ahead = [0, 1].map(|at| ahead[at].wrapping_add(paces[at]));
+                ahead = [0, 1].map(|at| ahead[at].wrapping_add(advances[at]));
             }
-            most_rounds.min(self.tallies.len())
+            most_rounds.min(self.history.len())
         }
     );
 }

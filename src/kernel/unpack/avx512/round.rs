@@ -1,17 +1,25 @@
-//! One round of the lanes: sixteen codes from each of 128 places.
+//! One round of `lockstep`: up to sixteen codes from each of 128 places.
 //!
-//! Each lane loads 16 bytes. They are dealt to planes, so that a vector holds the same 16 bits of
-//! 32 lanes. A step looks up the first plane, and then shifts each plane into the one before it by
-//! the codes' lengths. Only four planes are shifted, and they are renewed half way.
+//! Each lane loads 16 bytes, as eight columns of 16 bits. They are transposed, so that one vector
+//! holds the same column of 32 lanes:
 //!
-//! A look-up serves a set of 64 lanes, the even ones in one plane and the odd ones in another. It
-//! takes twice as long to finish as to start, so there are two sets.
+//! ```text
+//!            column 0           column 1
+//! lane 0     aaaaabbbcccccccd   ddddeeeeeeffffgg   ...     a step looks up column 0, and then
+//! lane 2     aaabbbbbbbccccdd   ddeeeeeeeeefffff   ...     shifts each column into the one before
+//! ```
+//!
+//! A step decodes one code in every lane. To save work, only the first four columns are shifted, and
+//! they are renewed from all eight after half of the steps.
+//!
+//! One look-up serves a set of 64 lanes, whose even lanes are in one vector and odd lanes in another.
+//! A look-up is slow to finish, so there are two sets, and one works while the other waits.
 
 use std::arch::x86_64::*;
 use std::mem::{MaybeUninit, transmute};
 
-use super::table::Table;
-use crate::kernel::arch::prefetch_far;
+use super::table::RegisterTable;
+use crate::kernel::arch::prefetch_to_l2;
 use crate::kernel::arch::x86_64::avx512::{ZERO, bytes, for_avx512, reload, settle_vectors};
 
 const SETS: usize = 2;
@@ -19,7 +27,7 @@ pub(super) const LANES: usize = 64 * SETS;
 pub(super) const STEPS: usize = 16;
 const HALF: usize = STEPS / 2;
 pub(super) const LOAD_BYTES: usize = 16;
-/// How much a round prefetches, of the next leg's input and of this one's output.
+/// How many bytes a round prefetches, of the next section's input and of this one's output.
 pub(super) const AHEAD_BYTES: [usize; 2] = [20 * 64, 30 * 64];
 
 #[derive(Clone, Copy)]
@@ -40,7 +48,7 @@ impl PerLane<u8> {
         reload(&unsafe { transmute::<&Self, &[__m512i; SETS]>(self) }[set])
     }
 
-    /// Like `reload`, this happens at this very point.
+    /// Stores one set at this very point, for the reason that `reload` gives.
     #[inline(always)]
     fn put_set(&mut self, set: usize, values: __m512i) {
         // SAFETY: both types are just so many bytes, aligned alike.
@@ -63,29 +71,30 @@ impl PerLane<u8> {
 
 /// Where each lane starts a round, and how far it may go.
 #[derive(Default)]
-pub(super) struct Plan {
+pub(super) struct RoundStart {
+    /// The byte of the payload.
     pub(super) bytes: PerLane<u16>,
-    /// Below 8.
+    /// The bit within that byte.
     pub(super) bits: PerLane<u8>,
-    /// In bits. With `bits`, no more than a load has.
+    /// How many bits the lane may use. Added to `bits`, it is at most what a load holds.
     pub(super) allowed: PerLane<u8>,
 }
 
 /// How far a round took each lane.
 #[derive(Default)]
-pub(super) struct Tally {
-    /// No more than `STEPS`.
+pub(super) struct Progress {
+    /// How many codes it decoded, which is at most `STEPS`, and how many bits they took.
     pub(super) codes: PerLane<u8>,
     pub(super) bits: PerLane<u8>,
 }
 
-/// For the even lanes of a set, and for the odd ones.
-type Planes<const COUNT: usize> = [[__m512i; COUNT]; 2];
+/// The columns of the even lanes of a set, and those of the odd ones.
+type Columns<const COUNT: usize> = [[__m512i; COUNT]; 2];
 
-/// What passes from one part of a round to the next. The parts are compiled apart, which keeps
-/// each one's values in registers.
+/// What passes from one part of a round to the next. The parts are separate functions, because
+/// the compiler runs out of registers if they are inlined into one.
 pub(super) struct Round {
-    planes: [Planes<8>; SETS],
+    columns: [Columns<8>; SETS],
     /// The lengths that each step of a half found.
     lengths: [PerLane<u8>; HALF],
     /// The bytes that each step found.
@@ -96,19 +105,19 @@ impl Round {
     #[inline(always)]
     pub(super) fn new() -> Self {
         Self {
-            planes: [[[ZERO; 8]; 2]; SETS],
+            columns: [[[ZERO; 8]; 2]; SETS],
             lengths: Default::default(),
             steps: Default::default(),
         }
     }
 
     for_avx512!(
-        /// Fills the planes from where the plan says.
+        /// Fills the columns from where the plan says.
         ///
         /// # Safety
         /// `payload` must have `LOAD_BYTES` from each of the plan's bytes.
         #[inline(never)]
-        pub(super) unsafe fn load(&mut self, payload: &[u8], plan: &Plan) {
+        pub(super) unsafe fn load(&mut self, payload: &[u8], plan: &RoundStart) {
             for set in 0..SETS {
                 for parity in 0..2 {
                     let quarter = |lane: usize| {
@@ -128,11 +137,11 @@ impl Round {
                         *vector = _mm512_shuffle_epi8(loaded, bytes!(|at| (at % 16) ^ 1));
                     }
                     settle_vectors!(rows);
-                    let planes = transpose(rows, |a, b| {
+                    let columns = transpose(rows, |a, b| {
                         [_mm512_unpacklo_epi16(a, b), _mm512_unpackhi_epi16(a, b)]
                     });
-                    self.planes[set][parity] = shift(
-                        planes,
+                    self.columns[set][parity] = shift(
+                        columns,
                         _mm512_srl_epi16(plan.bits.set(set), _mm_cvtsi32_si128(8 * parity as i32)),
                     );
                 }
@@ -144,21 +153,21 @@ impl Round {
         #[inline]
         pub(super) fn decode(
             &mut self,
-            table: &Table<4>,
-            plan: &Plan,
+            table: &RegisterTable<4>,
+            plan: &RoundStart,
             ahead: [*const u8; 2],
-        ) -> Tally {
+        ) -> Progress {
             let all = |value: usize| _mm512_set1_epi8(value as i8);
             self.take_steps(table, 0, ahead);
-            let mut tally = Tally::default();
+            let mut progress = Progress::default();
             for set in 0..SETS {
-                // A skip of 64 bits would need a third choice of planes.
+                // `skip` can drop at most 63 bits.
                 let (codes, bits) =
                     self.count_within(set, _mm512_min_epu8(plan.allowed.set(set), all(63)));
-                tally.codes.put_set(set, codes);
-                tally.bits.put_set(set, bits);
-                for (planes, bits) in self.planes[set].iter_mut().zip(by_parity(bits)) {
-                    skip(planes, bits);
+                progress.codes.put_set(set, codes);
+                progress.bits.put_set(set, bits);
+                for (columns, bits) in self.columns[set].iter_mut().zip(by_parity(bits)) {
+                    skip(columns, bits);
                 }
             }
             self.take_steps(
@@ -167,7 +176,7 @@ impl Round {
                 [0, 1].map(|at| ahead[at].wrapping_add(AHEAD_BYTES[at] / 2)),
             );
             for set in 0..SETS {
-                let (codes, bits) = (tally.codes.set(set), tally.bits.set(set));
+                let (codes, bits) = (progress.codes.set(set), progress.bits.set(set));
                 let goes_on = _mm512_cmpeq_epi8_mask(codes, all(HALF));
                 let allowed = _mm512_maskz_min_epu8(
                     goes_on,
@@ -175,28 +184,34 @@ impl Round {
                     all(64),
                 );
                 let (more_codes, more_bits) = self.count_within(set, allowed);
-                tally.codes.put_set(set, _mm512_add_epi8(codes, more_codes));
-                tally.bits.put_set(set, _mm512_add_epi8(bits, more_bits));
+                progress.codes.put_set(set, _mm512_add_epi8(codes, more_codes));
+                progress.bits.put_set(set, _mm512_add_epi8(bits, more_bits));
             }
-            tally
+            progress
         }
 
-        /// Takes half a round's steps in the first four planes, however far that goes.
+        /// Takes half a round's steps in the first four columns. A lane may run past its bits here;
+        /// `count_within` then says how many of its steps were real.
         #[inline(never)]
-        fn take_steps(&mut self, table: &Table<4>, first_step: usize, ahead: [*const u8; 2]) {
+        fn take_steps(
+            &mut self,
+            table: &RegisterTable<4>,
+            first_step: usize,
+            ahead: [*const u8; 2],
+        ) {
             let steps = &mut self.steps[first_step..][..HALF];
             let (mut fronts, mut shifts) = ([[[ZERO; 4]; 2]; SETS], [[ZERO; 2]; SETS]);
-            for (front, planes) in
-                fronts.as_flattened_mut().iter_mut().zip(self.planes.as_flattened())
+            for (front, columns) in
+                fronts.as_flattened_mut().iter_mut().zip(self.columns.as_flattened())
             {
                 *front = [
-                    reload(&planes[0]),
-                    reload(&planes[1]),
-                    reload(&planes[2]),
-                    reload(&planes[3]),
+                    reload(&columns[0]),
+                    reload(&columns[1]),
+                    reload(&columns[2]),
+                    reload(&columns[3]),
                 ];
             }
-            // Only the first plane is needed at once. The others are shifted during the next
+            // Only the first column is needed at once. The others are shifted during the next
             // look-up, and only while a later step can reach them.
             macro_rules! steps {
                 ($($step:literal)*) => {$(
@@ -280,7 +295,7 @@ impl Round {
 for_avx512!(
     /// Each lane's first 8 bits, and its next 8.
     #[inline]
-    fn indices(fronts: &[Planes<4>; SETS]) -> [[__m512i; SETS]; 2] {
+    fn indices(fronts: &[Columns<4>; SETS]) -> [[__m512i; SETS]; 2] {
         const ODD_LANES: u64 = 0xAAAA_AAAA_AAAA_AAAA;
         let (mut first_bits, mut next_bits) = ([ZERO; SETS], [ZERO; SETS]);
         for (set, &[[even, ..], [odd, ..]]) in fronts.iter().enumerate() {
@@ -299,27 +314,27 @@ for_avx512!(
 
     /// Drops each lane's first bits, as many as `bits` modulo 16.
     #[inline]
-    fn shift<const COUNT: usize>(mut planes: [__m512i; COUNT], bits: __m512i) -> [__m512i; COUNT] {
+    fn shift<const COUNT: usize>(mut columns: [__m512i; COUNT], bits: __m512i) -> [__m512i; COUNT] {
         for at in 0..COUNT {
-            planes[at] = _mm512_shldv_epi16(planes[at], planes[(at + 1).min(COUNT - 1)], bits);
+            columns[at] = _mm512_shldv_epi16(columns[at], columns[(at + 1).min(COUNT - 1)], bits);
         }
-        planes
+        columns
     }
 
-    /// Drops each lane's first bits, as many as `bits` modulo 64. Only four planes are then valid.
+    /// Drops each lane's first bits, as many as `bits` modulo 64. Only four columns are then valid.
     #[inline]
-    fn skip(planes: &mut [__m512i; 8], bits: __m512i) {
-        let mut moved = *planes;
+    fn skip(columns: &mut [__m512i; 8], bits: __m512i) {
+        let mut moved = *columns;
         for distance in [2, 1] {
             let moves = _mm512_test_epi16_mask(bits, _mm512_set1_epi16(16 * distance as i16));
             for at in 0..4 + distance {
                 moved[at] = _mm512_mask_blend_epi16(moves, moved[at], moved[at + distance]);
             }
         }
-        planes[..4].copy_from_slice(&shift(moved, bits)[..4]);
+        columns[..4].copy_from_slice(&shift(moved, bits)[..4]);
     }
 
-    /// Transposes the square in each 16 bytes of the rows. `interleave` says how wide an item is.
+    /// Transposes the rows as squares that are 16 bytes wide. `interleave` sets the width of an item.
     #[inline]
     fn transpose<const ROWS: usize>(
         mut rows: [__m512i; ROWS],
@@ -335,12 +350,12 @@ for_avx512!(
     }
 );
 
-/// In one burst, a round's prefetches would have to wait for each other.
+/// Issues one step's share of a round's prefetches. In one burst they would wait for each other.
 #[inline(always)]
 fn prefetch_for_step(ahead: [*const u8; 2], step: usize) {
     for (ahead, lines) in ahead.into_iter().zip(AHEAD_BYTES.map(|bytes| bytes / 64)) {
         for line in lines * step / STEPS..lines * (step + 1) / STEPS {
-            prefetch_far(ahead.wrapping_add(64 * line));
+            prefetch_to_l2(ahead.wrapping_add(64 * line));
         }
     }
 }

@@ -2,7 +2,10 @@
 //!
 //! The first level is indexed by a code's first 7 or 8 bits. A longer code finds there a mask and
 //! a base. Its index in the second level is the next 7 or 8 bits where the mask is set, and the
-//! base elsewhere. So each subtree takes as much of the second level as its height needs:
+//! base elsewhere. So each subtree, which is the codes that share a first index, takes only as much
+//! of the second level as its height needs. Rare codes that do not fit are left out.
+//!
+//! For example:
 //!
 //! ```text
 //! next bits   a b c d e f g h
@@ -16,18 +19,19 @@ use std::mem::MaybeUninit;
 
 use super::subtrees::Subtrees;
 use crate::huffman::LeafCode;
-use crate::kernel::arch::x86_64::avx512::{ZERO, bytes, for_avx512, look_up};
+use crate::kernel::arch::x86_64::avx512::{ZERO, bytes, for_avx512, load_start, look_up};
 
 /// The length that the table gives for a code that it leaves out.
 pub(super) const LEFT_OUT: u8 = u8::MAX;
 
 /// `VECTORS` is 2 for indices of 7 bits, or 4 for 8. There is a table only if the processor has
 /// AVX-512.
-pub(super) struct Table<const VECTORS: usize> {
+pub(super) struct RegisterTable<const VECTORS: usize> {
     first: Entries<VECTORS>,
     second: Entries<VECTORS>,
 }
 
+/// One level of the table, or what a look-up found there.
 #[derive(Clone, Copy)]
 pub(super) struct Entries<const VECTORS: usize> {
     /// In the first level, a longer code has a mask here, whose top bit is set.
@@ -36,7 +40,7 @@ pub(super) struct Entries<const VECTORS: usize> {
     pub(super) bytes: [__m512i; VECTORS],
 }
 
-/// Entries for every index that agrees with `index` in the bits of `mask`.
+/// A length and a byte, for every entry whose index agrees with `index` in the bits of `mask`.
 struct Patch {
     index: u8,
     mask: u8,
@@ -44,7 +48,7 @@ struct Patch {
     byte: u8,
 }
 
-impl<const VECTORS: usize> Table<VECTORS> {
+impl<const VECTORS: usize> RegisterTable<VECTORS> {
     pub(super) const INDEX_BITS: u32 = (64 * VECTORS).ilog2();
 
     for_avx512!(
@@ -166,7 +170,7 @@ impl<const VECTORS: usize> Entries<VECTORS> {
 }
 
 for_avx512!(
-    /// The leaves whose codes have up to `bits`, and the others.
+    /// Separates the leaves whose codes have up to `bits` from the others.
     #[inline]
     fn partition<'a>(
         leaves: &[LeafCode],
@@ -176,8 +180,8 @@ for_avx512!(
         let mut counts = [0; 2];
         for some in leaves.chunks(8) {
             let present = _bzhi_u32(u32::MAX, some.len() as u32) as u8;
-            // SAFETY: a leaf is a word, and the mask keeps the load within `some`.
-            let words = unsafe { _mm512_maskz_loadu_epi64(present, some.as_ptr().cast()) };
+            // SAFETY: a leaf is a word, and any word is eight bytes.
+            let words = load_start::<64>(unsafe { some.align_to() }.1);
             let is_long = _mm512_cmpgt_epu64_mask(
                 _mm512_and_si512(words, _mm512_set1_epi64(0xFF)),
                 _mm512_set1_epi64(bits.into()),

@@ -1,125 +1,154 @@
-//! The first stage of fast decoding: looking codes up at four or eight places in one stream at once.
+//! The loop that looks codes up at four or eight places in one stream at once.
 //!
-//! Each look-up must wait for the one before it in its lane, so one lane leaves the processor
-//! mostly idle. In a round, every lane loads a word and makes four look-ups in it. The entries are
-//! stored as they are, in fixed slots, so a lane needs only one register.
+//! In a round, every lane loads a word of the stream and makes a few look-ups in it. A batch is four
+//! rounds, during which nothing is checked. What the look-ups find is stored at fixed places in the
+//! batch, so a lane needs only one register, and eight lanes fit the registers of x86-64.
 
 use std::array::from_fn;
 use std::mem::MaybeUninit;
+use std::ops::Range;
+use std::sync::atomic::{Ordering::SeqCst, compiler_fence};
 
-use super::entry::{Entry, LOAD_BITS, LOOKUPS, Lookup, load};
-use super::table::ScalarTable;
-use crate::kernel::arch::{prefetch_far, settle};
+use super::index::load;
+use super::section::LookupDecoder;
+use crate::kernel::Cpu;
+use crate::kernel::arch::{CACHE_LINE, dispatch, prefetch_to_l2, settle};
 
-/// Rounds between checks.
+/// The rounds in a batch.
 pub(super) const ROUNDS: usize = 4;
-/// A batch's last round starts at most three loads' worth of bits after its first, and loads
-/// eight bytes.
-pub(super) const OVERRUN_BYTES: usize = (ROUNDS - 1) * LOAD_BITS / 8 + 8 + 1;
+/// The furthest that a round can move a lane, which is when the lane gets stuck.
+const MAX_ROUND_BITS: usize = 64;
+/// How far beyond a lane's position a batch may read. Its last round starts up to three rounds
+/// further on, and loads eight bytes.
+pub(super) const OVERRUN_BYTES: usize = (ROUNDS - 1) * MAX_ROUND_BITS / 8 + 8 + 1;
 
-pub(crate) type Slots<E> = [[E; LOOKUPS]; ROUNDS];
+/// A kind of table entry, and how the lanes handle it.
+pub(super) trait Entry: Copy + Into<u64> {
+    /// The look-ups in a round.
+    const LOOKUPS: usize;
+    /// The most codes that one entry holds.
+    const MAX_CODES: usize;
+    /// What one lane finds in one batch.
+    type Found;
 
-/// What the lanes found in a few rounds.
+    /// Stores the entry that a look-up gave. All the calls for a batch together fill `found`.
+    ///
+    /// # Safety
+    /// `found` must be valid, and `round` and `lookup` within their limits.
+    unsafe fn record(self, found: *mut Self::Found, round: usize, lookup: usize);
+
+    /// Whether a lane met something that the loop cannot decode, such as a code that is too long
+    /// for the table. `positions` has where it started the batch, and where it ended each round.
+    fn is_stuck(positions: [i32; ROUNDS + 1]) -> bool;
+
+    /// Corrects the batch of a lane that is stuck, so that it has moved on by at least one code.
+    fn repair(
+        decoder: LookupDecoder<Self>,
+        found: &mut Self::Found,
+        positions: &mut [i32; ROUNDS + 1],
+    );
+
+    /// Appends the bytes that `lane` found in some of its rounds, which count on across batches.
+    fn append<const LANES: usize>(
+        cpu: Cpu,
+        batches: &mut [Batch<Self, LANES>],
+        lane: usize,
+        rounds: Range<usize>,
+        output: &mut Vec<u8>,
+    );
+
+    /// Decodes a start of `bits` with no other lane, if this kind of entry has a quick way to.
+    /// Returns where it has got to.
+    fn decode_alone(_: LookupDecoder<Self>, bits: Range<usize>, _: &mut Vec<u8>) -> usize {
+        bits.start
+    }
+}
+
+/// A bit of the payload for each lane. They are signed because AVX2 compares only signed numbers.
+pub(super) type Positions<const LANES: usize> = [i32; LANES];
+
 #[repr(C, align(32))]
-pub(crate) struct Batch<E, const LANES: usize> {
-    pub(super) slots: [Slots<E>; LANES],
+pub(super) struct Batch<E: Entry, const LANES: usize> {
+    pub found: [E::Found; LANES],
     /// Where each round left each lane.
     pub ends: [Positions<LANES>; ROUNDS],
 }
 
-/// A bit of the payload for each lane. They are signed because vectors compare those.
-pub(super) type Positions<const LANES: usize> = [i32; LANES];
-
-/// Where the lanes start, and how far each should get.
-pub(super) struct Course<const LANES: usize> {
-    pub starts: Positions<LANES>,
-    pub(super) goals: Positions<LANES>,
-    /// A lane is finished once it has reached this.
-    pub limit: i32,
-    /// About how far a batch takes a lane.
-    pub(super) batch_bits: usize,
-}
-
-/// What all the lanes found.
-pub(super) struct Finds<'a, E, const LANES: usize> {
-    pub(super) batches: &'a mut [Batch<E, LANES>],
-    /// How many of the batches each lane ran before it finished. The rest of its slots are junk.
-    pub lengths: [usize; LANES],
-}
-
-/// Repeats `$body` for each index, so that the arrays it indexes can live in registers.
-macro_rules! unrolled {
-    (lanes $name:ident => $body:expr) => { unrolled!($name in 0 1 2 3 4 5 6 7 => if $name < LANES { $body }) };
-    (four $name:ident => $body:expr) => { unrolled!($name in 0 1 2 3 => $body) };
-    ($name:ident in $($index:literal)* => $body:expr) => { $({ let $name: usize = $index; $body; })* };
-}
-
-/// Runs the lanes until all have reached their goals or `room` is full, as if a code began at
-/// each start. `output` is where the bytes will go, and is only prefetched.
+/// Runs the lanes, as if a code began at each of `starts`, until all have reached their `goals` or
+/// `room` is full. Returns the batches, and how many of them each lane ran before it passed bit
+/// `limit`. `output` is where the bytes will go, and is only prefetched.
 pub(super) fn run<'a, E: Entry, const LANES: usize>(
-    table: &ScalarTable,
-    lookup: Lookup<E>,
-    payload: &[u8],
-    mut course: Course<LANES>,
+    decoder: LookupDecoder<E>,
+    [mut starts, mut goals]: [Positions<LANES>; 2],
+    limit: i32,
     room: &'a mut [MaybeUninit<Batch<E, LANES>>],
     output: *const u8,
-) -> Finds<'a, E, LANES> {
-    assert!(course.limit as usize / 8 + OVERRUN_BYTES <= payload.len());
-    assert!(course.starts.iter().all(|start| (0..course.limit).contains(start)));
-    table.cpu.run(
-        #[inline(always)]
-        move || {
-            let (mut used, mut lengths) = (0, [usize::MAX; LANES]);
-            let mut ahead = [payload.as_ptr().wrapping_add(course.limit as usize / 8), output];
-            let per_batch = (1 << 16) / (course.batch_bits + course.batch_bits / 8);
-            loop {
-                let most =
-                    |each: &dyn Fn(usize) -> i32| (0..LANES).map(each).fold(0, i32::max) as usize;
-                let to_go = most(&|lane| course.goals[lane] - course.starts[lane]);
-                if to_go == 0 || used == room.len() {
-                    break;
-                }
-                let safe = (course.limit as usize - most(&|lane| course.starts[lane]))
-                    / (ROUNDS * LOAD_BITS);
-                let end = room
-                    .len()
-                    .min(used + 1 + safe.min(((to_go as u64 * per_batch as u64) >> 16) as usize));
-                // SAFETY: every start is below the limit, and `safe` batches cannot take one past it.
-                // After the limit there are `OVERRUN_BYTES`.
-                let batch = unsafe {
-                    used += run_batches(
-                        lookup,
-                        payload,
-                        &course.starts,
-                        &mut room[used..end],
-                        &mut ahead,
-                    );
-                    room[used - 1].assume_init_mut()
-                };
-                let [.., before, after] = &mut batch.ends;
-                for lane in lanes_where::<LANES>(from_fn(|lane| before[lane] == after[lane])) {
-                    let (byte, end) = table.decode_long(payload, after[lane] as usize);
-                    batch.slots[lane][ROUNDS - 1][0] = E::code(byte, 0, 0);
-                    after[lane] = end as i32;
-                }
-                course.starts = *after;
-                // A finished lane goes round again, so that one loop serves any number of lanes.
-                for lane in lanes_where(after.map(|end| end >= course.limit)) {
-                    lengths[lane] = lengths[lane].min(used);
-                    (course.starts[lane], course.goals[lane]) = (0, 0);
-                }
+) -> (&'a mut [Batch<E, LANES>], [usize; LANES]) {
+    assert!(limit as usize / 8 + OVERRUN_BYTES <= decoder.payload.len());
+    assert!(starts.iter().all(|start| (0..limit).contains(start)));
+    dispatch!(decoder.table.cpu, {
+        let (mut used, mut lengths) = (0, [usize::MAX; LANES]);
+        let mut ahead = [decoder.payload.as_ptr().wrapping_add(limit as usize / 8), output];
+        // In 65536ths, and an eighth too low, so that the lanes seldom overshoot their goals.
+        let batches_per_bit =
+            (1 << 16) / (ROUNDS * E::LOOKUPS * decoder.lookup_bits() * 9 / 8) as u64;
+        loop {
+            let most =
+                |each: &dyn Fn(usize) -> i32| (0..LANES).map(each).fold(0, i32::max) as usize;
+            let to_go = most(&|lane| goals[lane] - starts[lane]);
+            if to_go == 0 || used == room.len() {
+                break;
             }
-            // SAFETY: `run_batches` has filled each of these.
-            let batches = unsafe { std::slice::from_raw_parts_mut(room.as_mut_ptr().cast(), used) };
-            Finds { batches, lengths: lengths.map(|length| length.min(used)) }
-        },
-    )
+            let safe = (limit as usize - most(&|lane| starts[lane])) / (ROUNDS * MAX_ROUND_BITS);
+            let wanted = ((to_go as u64 * batches_per_bit) >> 16) as usize;
+            let end = room.len().min(used + 1 + safe.min(wanted));
+            // SAFETY: every start is below the limit, and `safe` batches cannot take one past it.
+            // After the limit there are `OVERRUN_BYTES`. At least one batch is filled.
+            let batch = unsafe {
+                used += run_batches(decoder, &mut starts, &mut room[used..end], &mut ahead);
+                room[used - 1].assume_init_mut()
+            };
+            for lane in lanes_where(stuck_lanes(&starts, batch)) {
+                let mut positions = positions_of(lane, &starts, batch);
+                E::repair(decoder, &mut batch.found[lane], &mut positions);
+                (0..ROUNDS).for_each(|round| batch.ends[round][lane] = positions[round + 1]);
+            }
+            starts = batch.ends[ROUNDS - 1];
+            // A lane that has passed the limit cannot be stopped without the others. It is sent back
+            // to the start of the payload, and what it finds from then on is ignored.
+            for lane in lanes_where(starts.map(|start| start >= limit)) {
+                lengths[lane] = lengths[lane].min(used);
+                (starts[lane], goals[lane]) = (0, 0);
+            }
+        }
+        // SAFETY: `run_batches` has filled each of these.
+        let batches = unsafe { std::slice::from_raw_parts_mut(room.as_mut_ptr().cast(), used) };
+        (batches, lengths.map(|length| length.min(used)))
+    })
 }
 
-/// The lanes that pass `test`, in a way that takes no branch for the others.
 #[inline(always)]
-fn lanes_where<const LANES: usize>(test: [bool; LANES]) -> impl Iterator<Item = usize> {
-    let mut lanes = (0..LANES).fold(0u32, |mask, lane| mask | u32::from(test[lane]) << lane);
+fn positions_of<E: Entry, const LANES: usize>(
+    lane: usize,
+    starts: &Positions<LANES>,
+    batch: &Batch<E, LANES>,
+) -> [i32; ROUNDS + 1] {
+    let [a, b, c, d] = &batch.ends;
+    [starts[lane], a[lane], b[lane], c[lane], d[lane]]
+}
+
+#[inline(always)]
+fn stuck_lanes<E: Entry, const LANES: usize>(
+    starts: &Positions<LANES>,
+    batch: &Batch<E, LANES>,
+) -> [bool; LANES] {
+    from_fn(|lane| E::is_stuck(positions_of(lane, starts, batch)))
+}
+
+/// The lanes that pass a test, found in a way that takes no branch for the others.
+#[inline(always)]
+fn lanes_where<const LANES: usize>(passes: [bool; LANES]) -> impl Iterator<Item = usize> {
+    let mut lanes = (0..LANES).fold(0u32, |mask, lane| mask | u32::from(passes[lane]) << lane);
     std::iter::from_fn(move || {
         let lane = std::num::NonZero::new(lanes)?.trailing_zeros() as usize % LANES;
         lanes &= lanes - 1;
@@ -127,78 +156,86 @@ fn lanes_where<const LANES: usize>(test: [bool; LANES]) -> impl Iterator<Item = 
     })
 }
 
-/// Fills batches until `room` is full or a lane has stalled, and returns how many. The loop holds
-/// no call, which would cost it registers. It prefetches `ahead`: the next leg's input, and this
-/// one's output.
+/// Repeats `$body` for each number below `$count`, which is a constant of at most 8. The arrays
+/// that it indexes can then live in registers.
+macro_rules! unrolled {
+    ($name:ident < $count:expr => $body:expr) => { unrolled!($name, $count, $body, 0 1 2 3 4 5 6 7) };
+    ($name:ident, $count:expr, $body:expr, $($number:literal)*) => {
+        $(if const { $number < $count } { let $name: usize = $number; $body; })*
+    };
+}
+
+/// Fills batches until `room` is full or a lane is stuck, and returns how many. `starts` is left at
+/// the start of the last one. Meanwhile it prefetches from the two addresses `ahead`, which are the
+/// next section's input and this one's output. The loop calls nothing, since a call would cost it
+/// registers.
 ///
 /// # Safety
-/// `room` must not be empty, no start may be negative, and `payload` must have `OVERRUN_BYTES` from
-/// wherever a lane could be when the last batch begins.
+/// `room` must not be empty, no start may be negative, and the payload must have `OVERRUN_BYTES`
+/// from wherever a lane could be when the last batch begins.
 #[inline(always)]
 #[allow(unconditional_panic, reason = "a lane that does not exist is skipped")]
 unsafe fn run_batches<E: Entry, const LANES: usize>(
-    lookup: Lookup<E>,
-    payload: &[u8],
-    starts: &Positions<LANES>,
+    LookupDecoder { index, payload, .. }: LookupDecoder<E>,
+    starts: &mut Positions<LANES>,
     room: &mut [MaybeUninit<Batch<E, LANES>>],
     ahead: &mut [*const u8; 2],
 ) -> usize {
-    let (first, end) = (
-        room.as_mut_ptr().cast::<Batch<E, LANES>>(),
-        room.as_mut_ptr_range().end.cast::<Batch<E, LANES>>(),
-    );
-    let mut batch = first;
-    // Between rounds a lane's register holds its position. Within one it holds the word, above a
-    // marker bit; as the word is shifted, the zeros below the marker count the bits used.
+    let Range { start: first, end } = room.as_mut_ptr_range();
+    let mut batch = first.cast::<Batch<E, LANES>>();
+    // Between rounds, a lane's register holds its position. Within a round it holds the loaded word,
+    // with its lowest bit set as a marker. The zeros that are shifted in below the marker then count
+    // the bits that the round has used.
     let mut words = starts.map(|start| start as u64);
-    let mut starts = *starts;
-    // SAFETY: a round uses at most `LOAD_BITS`, so the
-    // caller's promise covers every load. Every field of a batch is written, and an end is read
-    // only after that. The volatile accesses keep those values out of the registers.
+    // SAFETY: a round moves a lane by at most `MAX_ROUND_BITS`, so the caller's promise covers every
+    // load. Every field of a batch is written, and is read only after that.
     unsafe {
         loop {
-            let mut all_words = 0u64;
-            unrolled!(four round => {
-                unrolled!(lanes lane => {
+            unrolled!(round < ROUNDS => {
+                unrolled!(lane < LANES => {
                     words[lane] = load(payload, words[lane] as usize) | 1;
                     settle!(words[lane]);
                 });
-                unrolled!(four slot => unrolled!(lanes lane => {
-                    let entry = lookup.get(words[lane]);
+                unrolled!(lookup < E::LOOKUPS => unrolled!(lane < LANES => {
+                    let entry = index.get(words[lane]);
                     words[lane] = words[lane].wrapping_shl(entry.into() as u32);
-                    (&raw mut (*batch).slots[lane][round][slot]).write_volatile(entry);
-                    if slot == LOOKUPS - 1 {
+                    entry.record(&raw mut (*batch).found[lane], round, lookup);
+                    if lookup == E::LOOKUPS - 1 {
                         let start = match round.checked_sub(1) {
                             Some(earlier) => &raw const (*batch).ends[earlier][lane],
                             None => &raw const starts[lane],
                         };
-                        if round == ROUNDS - 1 {
-                            all_words |= words[lane];
-                            settle!(all_words);
-                        }
-                        let used = std::num::NonZero::new_unchecked(words[lane]).trailing_zeros();
-                        let end = used + start.read_volatile() as u32;
+                        let end = words[lane].trailing_zeros() + spilled(start) as u32;
                         (&raw mut (*batch).ends[round][lane]).write_volatile(end as i32);
-                        if round == ROUNDS - 1 {
-                            (&raw mut starts[lane]).write_volatile(end as i32);
-                        }
                         words[lane] = end.into();
                     }
                     settle!(words[lane]);
                 }));
             });
-            if E::MAX_RUN > 1 {
-                for (pointer, lines) in ahead.iter_mut().zip([3, E::MAX_RUN + 2]) {
-                    let start = (&raw const *pointer).read_volatile();
-                    (0..lines).for_each(|line| prefetch_far(start.wrapping_add(64 * line)));
-                    (&raw mut *pointer).write_volatile(start.wrapping_add(60 * lines));
-                }
+            for (address, lines) in ahead.iter_mut().zip([3, E::MAX_CODES + 2]) {
+                let start = spilled(address);
+                (0..lines).for_each(|line| prefetch_to_l2(start.wrapping_add(CACHE_LINE * line)));
+                *address = start.wrapping_add((CACHE_LINE - 4) * lines);
             }
-            batch = batch.add(1);
-            // A lane whose marker has not moved has stalled.
-            if all_words & 1 == 1 || batch == (&raw const end).read_volatile() {
-                return batch.offset_from(first) as usize;
+            // The fence makes the compiler load the positions as vectors. It would otherwise gather
+            // them from the lanes' registers.
+            compiler_fence(SeqCst);
+            let is_stuck =
+                stuck_lanes(starts, &*batch).into_iter().fold(false, |any, lane| any | lane);
+            if is_stuck || batch.add(1) == spilled(&end).cast() {
+                return batch.offset_from(first.cast()) as usize + 1;
             }
+            (*starts, batch) = ((*batch).ends[ROUNDS - 1], batch.add(1));
         }
     }
+}
+
+/// Reads a value. On x86-64, which has no register to spare, it stays in memory until this point.
+///
+/// # Safety
+/// The pointer must be valid.
+#[inline(always)]
+unsafe fn spilled<T: Copy>(value: *const T) -> T {
+    // SAFETY: the caller vouches for the pointer.
+    unsafe { if cfg!(target_arch = "x86_64") { value.read_volatile() } else { *value } }
 }

@@ -1,58 +1,74 @@
-//! Decoding through tables in memory, which any processor can do: choosing the lanes and the legs.
+//! Decoding through tables in memory, which any processor can do.
+//!
+//! A look-up cannot start until the one before it has said where the next code begins, so one chain
+//! of look-ups leaves the processor mostly idle. This decoder therefore cuts the stream into
+//! sections, and runs four or eight chains, called lanes, through each section at once.
+//!
+//! - `lanes` is the loop that runs them. All but the first lane start at a guess.
+//! - `section` finds where each lane fell into step, and joins up their output.
+//! - `one_code` and `runs` are the two kinds of table. A look-up in the first yields one code, and
+//!   in the second a run of several.
 
-mod entry;
-mod gather;
+mod index;
 mod lanes;
+mod one_code;
 mod run_table;
+mod runs;
 mod section;
-mod single_lane;
 mod table;
 
 use std::mem::MaybeUninit;
 use std::ops::Range;
 
-use super::scratch::Room;
+use super::scratch::LaneScratch;
 use super::{LOOKAHEAD_BYTES, MAX_OVERRUN_BYTES};
-use entry::{Entry, LOOKUPS, Lookup};
-use lanes::{Batch, ROUNDS};
-use run_table::Runs;
+use index::Index;
+use lanes::Entry;
 pub(crate) use section::GUESS_PERIOD;
-use section::Leg;
-pub(super) use section::Pace;
-pub(super) use table::ScalarTable;
+use section::LookupDecoder;
+pub(super) use section::Overlap;
+pub(super) use table::LookupTable;
+use table::RunTable;
 
-const _: () = assert!(
-    lanes::OVERRUN_BYTES <= MAX_OVERRUN_BYTES && single_lane::OVERRUN_BYTES <= MAX_OVERRUN_BYTES
-);
+const _: () = assert!(lanes::OVERRUN_BYTES <= MAX_OVERRUN_BYTES);
 
-/// The end of a stream is copied, to give it a lookahead of zeros. A short stream is all end.
-const MAX_END_BYTES: usize = 2048;
-/// Fewer look-ups than this do not repay the joins of four lanes, or of eight.
-const MIN_LOOKUPS: usize = 120;
-const MIN_LOOKUPS_FOR_EIGHT: usize = 900;
+/// The loops read a little beyond the bits that they decode, so the end of a stream is decoded from
+/// a copy that has zeros after it. A stream of up to this many bytes is copied whole.
+const MAX_COPIED_BYTES: usize = 2048;
 
-impl ScalarTable {
+impl LookupTable {
     /// Appends the byte of each code that starts in `bits`, and returns where the last one ends.
     /// Bits beyond `payload` read as zero.
     pub(super) fn unpack(
         &self,
         payload: &[u8],
         bits: Range<usize>,
-        room: &mut Room,
-        pace: &mut Pace,
+        scratch: &mut LaneScratch,
+        overlap: &mut Overlap,
         output: &mut Vec<u8>,
     ) -> usize {
-        let covered = payload.len().saturating_sub(LOOKAHEAD_BYTES) * 8;
+        // There must be `LOOKAHEAD_BYTES` after `bits`.
+        let mut unpack = |payload: &[u8], bits| match &self.runs {
+            RunTable::None => {
+                self.decoder(self.one_code(), payload).unpack(bits, scratch, overlap, output)
+            }
+            RunTable::Narrow(runs) => {
+                self.decoder(Index::new(runs), payload).unpack(bits, scratch, overlap, output)
+            }
+            RunTable::Wide(runs) => {
+                self.decoder(Index::new(runs), payload).unpack(bits, scratch, overlap, output)
+            }
+        };
+        let in_place_end = payload.len().saturating_sub(LOOKAHEAD_BYTES) * 8;
         let mut position = bits.start;
-        let is_short =
-            bits.end > covered && payload.len().saturating_sub(position / 8) <= MAX_END_BYTES;
-        if position < bits.end && !is_short {
-            position =
-                self.unpack_covered(payload, position..bits.end.min(covered), room, pace, output);
+        let is_all_copied = bits.end > in_place_end
+            && payload.len().saturating_sub(position / 8) <= MAX_COPIED_BYTES;
+        if position < bits.end && !is_all_copied {
+            position = unpack(payload, position..bits.end.min(in_place_end));
         }
         if position < bits.end {
             let (base, rest) = (position / 8 * 8, &payload[position / 8..]);
-            let mut copy = [MaybeUninit::<u8>::uninit(); MAX_END_BYTES + LOOKAHEAD_BYTES];
+            let mut copy = [MaybeUninit::<u8>::uninit(); MAX_COPIED_BYTES + LOOKAHEAD_BYTES];
             let copy = &mut copy[..rest.len() + LOOKAHEAD_BYTES];
             // SAFETY: the two writes are within `copy`, and together fill it.
             let padded = unsafe {
@@ -61,84 +77,17 @@ impl ScalarTable {
                 start.copy_from_nonoverlapping(rest.as_ptr(), rest.len());
                 std::slice::from_raw_parts(start, copy.len())
             };
-            position = base
-                + self.unpack_covered(padded, position - base..bits.end - base, room, pace, output);
+            position = base + unpack(padded, position - base..bits.end - base);
         }
         position
     }
 
-    /// As `unpack`, with `LOOKAHEAD_BYTES` after `bits`.
-    fn unpack_covered(
-        &self,
-        payload: &[u8],
-        bits: Range<usize>,
-        room: &mut Room,
-        pace: &mut Pace,
-        output: &mut Vec<u8>,
-    ) -> usize {
-        let table = self;
-        match &self.runs {
-            Runs::None => {
-                Leg { table, lookup: self.first(), payload }.unpack(bits, room, pace, output)
-            }
-            Runs::Narrow(runs) => {
-                Leg { table, lookup: Lookup::new(runs), payload }.unpack(bits, room, pace, output)
-            }
-            Runs::Wide(runs) => {
-                Leg { table, lookup: Lookup::new(runs), payload }.unpack(bits, room, pace, output)
-            }
-        }
-    }
-}
-
-impl<E: Entry> Leg<'_, E> {
     #[inline(always)]
-    fn unpack(
-        self,
-        bits: Range<usize>,
-        room: &mut Room,
-        pace: &mut Pace,
-        output: &mut Vec<u8>,
-    ) -> usize {
-        let lookup_bits = self.lookup.typical_bits(self.table.leaves.typical_length);
-        let mut position = bits.start;
-        if bits.len() >= MIN_LOOKUPS_FOR_EIGHT * lookup_bits {
-            position = self.unpack_in_legs::<8>(bits.clone(), room, pace, output);
-        } else if bits.len() >= MIN_LOOKUPS * lookup_bits {
-            position = self.unpack_in_legs::<4>(bits.clone(), room, pace, output);
-        }
-        self.alone(position..bits.end, output)
-    }
-
-    /// Stops when too little is left for the lanes.
-    #[inline(never)]
-    fn unpack_in_legs<const LANES: usize>(
-        self,
-        bits: Range<usize>,
-        room: &mut Room,
-        pace: &mut Pace,
-        output: &mut Vec<u8>,
-    ) -> usize {
-        room.lend(|room: &mut [MaybeUninit<Batch<E, LANES>>]| {
-            let lookup_bits = self.lookup.typical_bits(self.table.leaves.typical_length);
-            // Some room is spare for a lane that meets shorter runs than usual.
-            let longest_leg = LANES * room.len() * ROUNDS * LOOKUPS * lookup_bits * 3 / 4;
-            let mut position = bits.start;
-            while let Some(left) =
-                bits.end.checked_sub(position).filter(|&left| left >= MIN_LOOKUPS * lookup_bits)
-            {
-                let base = position / 8 * 8;
-                let start = position - base;
-                let leg = Leg { payload: &self.payload[base / 8..], ..self };
-                let length =
-                    if left <= longest_leg { left } else { left / left.div_ceil(longest_leg) };
-                let reached = base + leg.decode(start..start + length, room, pace, output);
-                // A leg can be shorter than one long code.
-                if std::mem::replace(&mut position, reached) == reached {
-                    break;
-                }
-            }
-            position
-        })
+    fn decoder<'a, E: Entry>(
+        &'a self,
+        index: Index<'a, E>,
+        payload: &'a [u8],
+    ) -> LookupDecoder<'a, E> {
+        LookupDecoder { table: self, index, payload }
     }
 }

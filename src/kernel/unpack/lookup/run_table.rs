@@ -1,72 +1,33 @@
-//! The tables that yield several codes at a time.
+//! Building a table of runs.
 //!
-//! The slots that start with a code of L bits are that code joined to a table that is L bits
-//! narrower and yields one code fewer. So small tables are made first, and larger ones from them
-//! by vector additions.
+//! Take the entries whose index starts with some code of L bits. Together they are that code, joined
+//! to each entry of a table that is L bits narrower and holds one code fewer. So the small tables are
+//! built first, and each larger one is made from them by vector additions.
 
-use super::entry::{Entry, MAX_INDEX_BITS};
-use crate::huffman::{LeafCode, Outline};
+use super::lanes::Entry;
+use super::runs::Run;
+use crate::huffman::LeafCode;
 use crate::kernel::arch::settle;
+use crate::kernel::unpack::Leaves;
 
-/// Less output than this does not repay a table, and each slot needs this much.
-const MIN_BYTES: u64 = 7000;
-const BYTES_PER_SLOT: u64 = 3;
-/// The mean code length, in 256ths of a bit, below which runs of three would waste the index.
-const MAX_WIDE_LENGTH: usize = 700;
-/// Entries that are filled at once, whether or not a code has so many.
+/// So many entries are written at once, whether or not a code has so many.
 const FILL: usize = 16;
 
-pub(crate) enum Runs {
-    /// The input is too short to pay for a table.
-    None,
-    /// Up to three bytes per look-up.
-    Narrow(Vec<u32>),
-    /// Up to six, for short codes.
-    Wide(Vec<u64>),
-}
-
-impl Runs {
-    #[inline(always)]
-    pub(crate) fn new(
-        outline: &Outline,
-        total_bits: u64,
-        shortest: usize,
-        typical_length: usize,
-    ) -> Self {
-        let bytes = total_bits.saturating_mul(256) / typical_length as u64;
-        if bytes < MIN_BYTES {
-            return Self::None;
-        }
-        let affordable = (bytes / BYTES_PER_SLOT).ilog2().max(10);
-        if typical_length < MAX_WIDE_LENGTH {
-            Self::Wide(runs(outline, shortest as u32, (affordable - 1).min(12)))
-        } else {
-            // Where all codes are about as long, more bits would not make the runs longer.
-            let run = (MAX_INDEX_BITS as usize / shortest).clamp(1, u32::MAX_RUN);
-            let useful =
-                (run * (2 * typical_length).saturating_sub(256 * shortest)).div_ceil(256) as u32;
-            Self::Narrow(runs(
-                outline,
-                shortest as u32,
-                affordable.min(useful.max(10)).min(MAX_INDEX_BITS),
-            ))
-        }
-    }
-}
-
+/// The table for indices of `index_bits`.
 #[inline(always)]
-fn runs<E: Entry>(outline: &Outline, shortest: u32, index_bits: u32) -> Vec<E> {
+pub(super) fn build<E: Run>(Leaves { outline, shortest, .. }: &Leaves, index_bits: u32) -> Vec<E> {
+    let shortest = *shortest as u32;
     if let [lone] = outline.leaves() {
-        let run = (0..E::MAX_RUN).map(|place| E::code(lone.byte(), 1, place).into()).sum();
+        let run = (0..E::MAX_CODES).map(|place| E::code(lone.byte(), 1, place).into()).sum();
         return vec![E::truncate(run); 2];
     }
     let mut fitting = outline.leaves().to_vec();
     keep_up_to(index_bits, &mut fitting);
-    // The tables for one of the later places of a run, from the widest to that of one slot, and
-    // then `FILL` spare entries.
+    // The runs are built from their last code to their first. These are the tables for the rest of a
+    // run, one for each width from the widest down to a single entry, and then `FILL` spare entries.
     let mut later: Vec<E> = Vec::new();
     let mut leaves = Vec::with_capacity(fitting.len());
-    for place in (1..E::MAX_RUN).rev() {
+    for place in (1..E::MAX_CODES).rev() {
         let Some(widest) =
             index_bits.checked_sub(place as u32 * shortest).filter(|&bits| bits >= shortest)
         else {
@@ -98,31 +59,25 @@ fn keep_up_to(bits: u32, leaves: &mut Vec<LeafCode>) {
     leaves.truncate(kept);
 }
 
-/// Appends the table of `bits` whose runs start at `place` with one of `leaves`, and go on as in
-/// `later`, if that has any tables.
+/// Appends the table for indices of `bits`. Each of its runs has one of `leaves` as byte number
+/// `place`, and goes on as the table of the remaining width in `later` says, if there is one.
 #[inline(always)]
-fn append<E: Entry>(
-    output: &mut Vec<E>,
-    leaves: &[LeafCode],
-    bits: u32,
-    place: usize,
-    later: &[E],
-) {
-    let slots = 1 << bits;
-    output.reserve(slots + FILL);
-    let room = output.spare_capacity_mut()[..slots + FILL].as_mut_ptr().cast::<E>();
+fn append<E: Run>(output: &mut Vec<E>, leaves: &[LeafCode], bits: u32, place: usize, later: &[E]) {
+    let length = 1 << bits;
+    output.reserve(length + FILL);
+    let room = output.spare_capacity_mut()[..length + FILL].as_mut_ptr().cast::<E>();
     let empty = [E::default(); FILL];
-    // Each step overwrites whatever the one before it wrote beyond its own slots.
+    // Each fill overwrites whatever the one before it wrote beyond its own entries.
     let mut filled = 0;
     // SAFETY: the leaves' codes rise and have at most `bits`, so each range starts at or after
-    // `filled` and ends by `slots`, after which there are `FILL` entries of room. The later table
-    // of `width` is followed by `FILL` entries or more. The leaves' slots and the gaps around
+    // `filled` and ends by `length`, after which there are `FILL` entries of room. The later table
+    // of `width` is followed by `FILL` entries or more. The leaves' entries and the gaps around
     // them are all written.
     unsafe {
         for leaf in leaves {
             let (start, width) =
                 ((leaf.start() >> (64 - bits)) as usize, 1 << (bits - leaf.length()));
-            debug_assert!(filled <= start && start + width <= slots);
+            debug_assert!(filled <= start && start + width <= length);
             fill(room.add(filled), start - filled, |_| empty);
             let code: u64 = E::code(leaf.byte(), leaf.length(), place).into();
             let joined = |rest: E| E::truncate(code + rest.into());
@@ -134,8 +89,8 @@ fn append<E: Entry>(
             }
             filled = start + width;
         }
-        fill(room.add(filled), slots - filled, |_| empty);
-        output.set_len(output.len() + slots);
+        fill(room.add(filled), length - filled, |_| empty);
+        output.set_len(output.len() + length);
     }
 }
 
@@ -150,7 +105,7 @@ unsafe fn fill<E: Copy>(room: *mut E, count: usize, entries: impl Fn(usize) -> [
         // SAFETY: `at` is 0 or below `count`.
         unsafe { room.add(at).cast::<[E; FILL]>().write(entries(at)) };
         at += FILL;
-        // Left free, the compiler would unroll a loop that mostly runs once.
+        // This stops the compiler from unrolling a loop that mostly runs once.
         settle!(at);
         if at >= count {
             break;

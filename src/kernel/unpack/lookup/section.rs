@@ -1,7 +1,8 @@
-//! Decoding part of a stream from a known position, by guessing at others and joining the guesses up.
+//! Cutting a stream into sections, sharing each among the lanes, and joining up what they find.
 //!
-//! A decoder started at a wrong bit usually falls into step within a few codes. So each lane but
-//! the first starts at a guess, and each runs a little way into the next one's segment:
+//! A decoder that starts at a wrong bit usually synchronises within a few codes: one of its codes
+//! ends where a true code does, and from then on it is right. So each lane but the first starts at a
+//! guess, and each runs a little way into the next one's share:
 //!
 //! ```text
 //! lane 0   |=====================>            true from its start
@@ -9,151 +10,208 @@
 //!                                ^^^  single codes, until one ends where a round of lane 1 did
 //! ```
 //!
-//! From there on lane 1 is true too. If they never meet, its segment is decoded again.
+//! From there on, lane 1 is true too. If the two never meet, its share is decoded again.
 
+use std::array::from_fn;
 use std::mem::MaybeUninit;
 use std::ops::Range;
 
-use super::entry::{Entry, LOOKUPS, Lookup};
-use super::lanes::{self, Batch, Course, Finds, ROUNDS};
-use super::table::ScalarTable;
-use super::{gather, single_lane};
+use super::index::{Index, LOAD_BITS};
+use super::lanes::{self, Batch, Entry, ROUNDS};
+use super::table::LookupTable;
+use crate::kernel::arch::dispatch;
+use crate::kernel::choice::{self, BIT, LaneCount};
 use crate::kernel::unpack::backoff::Backoff;
-use crate::value::Cpu;
+use crate::kernel::unpack::scratch::LaneScratch;
 
-/// Guesses are a multiple of this apart. Every length from 1 to 8 divides it, so a code of
-/// fixed length, or one short code repeated, is guessed exactly.
+/// Guesses are a multiple of this many bits from a true start. Every length from 1 to 8 divides it,
+/// so they are exact where all codes have one length, or one short code is repeated.
 pub(crate) const GUESS_PERIOD: usize = 840;
-/// In bits.
+/// Each lane runs at least this many bits into the next one's share.
 const MIN_OVERLAP: usize = 16;
-/// A gap of more bits than this is worth the set-up of a lone lane.
+/// A gap between two lanes of up to this many bits is decoded as part of their join.
 const SHORT_GAP: usize = 200;
 
-/// It affects only the speed.
+/// Tuning that the decoder learns as it goes. It never changes the output.
 #[derive(Default)]
-pub(crate) struct Pace {
-    /// How much further than usual each lane runs into the next one's segment, in bits.
-    overlap: usize,
+pub(crate) struct Overlap {
+    /// How many bits more than `MIN_OVERLAP` each lane runs into the next one's share.
+    extra_bits: usize,
     backoff: Backoff,
 }
 
-/// As much of a stream as the lanes take in one go.
+/// A table and a payload. `LOOKAHEAD_BYTES` of the payload must follow any bits that are decoded.
 #[derive(Clone, Copy)]
-pub(crate) struct Leg<'a, E> {
-    pub(super) table: &'a ScalarTable,
-    pub(super) lookup: Lookup<'a, E>,
-    pub(super) payload: &'a [u8],
+pub(super) struct LookupDecoder<'a, E> {
+    pub table: &'a LookupTable,
+    /// The table that the lanes use.
+    pub index: Index<'a, E>,
+    pub payload: &'a [u8],
 }
 
-impl<E: Entry> Leg<'_, E> {
-    /// Decodes most of `bits`, and perhaps the rest of its last code.
+impl<E: Entry> LookupDecoder<'_, E> {
+    /// Appends the byte of each code that starts in `bits`, and returns where the last one ends.
+    #[inline(always)]
+    pub(super) fn unpack(
+        self,
+        bits: Range<usize>,
+        scratch: &mut LaneScratch,
+        overlap: &mut Overlap,
+        output: &mut Vec<u8>,
+    ) -> usize {
+        let position = match choice::lanes(bits.len(), self.lookup_bits()) {
+            LaneCount::One => bits.start,
+            LaneCount::Four => self.unpack_sections::<4>(bits.clone(), scratch, overlap, output),
+            LaneCount::Eight => self.unpack_sections::<8>(bits.clone(), scratch, overlap, output),
+        };
+        self.alone(position..bits.end, output)
+    }
+
+    /// About how many bits a look-up uses. A run stops short of the index's end by part of a code.
+    #[inline(always)]
+    pub(super) fn lookup_bits(self) -> usize {
+        let code = self.table.leaves.mean_length;
+        (BIT * self.index.bits()).saturating_sub(code * 5 / 8).clamp(code, E::MAX_CODES * code)
+            / BIT
+    }
+
+    /// Decodes sections until too little is left for the lanes, and returns where it has got to.
     #[inline(never)]
-    pub(crate) fn decode<const LANES: usize>(
+    fn unpack_sections<const LANES: usize>(
+        self,
+        bits: Range<usize>,
+        scratch: &mut LaneScratch,
+        overlap: &mut Overlap,
+        output: &mut Vec<u8>,
+    ) -> usize {
+        scratch.lend(|room: &mut [MaybeUninit<Batch<E, LANES>>]| {
+            // A quarter of the room is spare, for a lane that needs more look-ups than usual.
+            let longest = LANES * room.len() * ROUNDS * E::LOOKUPS * self.lookup_bits() * 3 / 4;
+            let mut position = bits.start;
+            while choice::lanes(bits.end.saturating_sub(position), self.lookup_bits())
+                != LaneCount::One
+            {
+                // Positions within a section count from its first byte, so they fit 32 bits.
+                let (base, left) = (position / 8 * 8, bits.end - position);
+                let decoder = Self { payload: &self.payload[base / 8..], ..self };
+                let length = if left <= longest { left } else { left / left.div_ceil(longest) };
+                let section = position - base..position - base + length;
+                let reached = base
+                    + match overlap.backoff.skips_turn() {
+                        true => decoder.alone(section, output),
+                        false => decoder.section(section, room, overlap, output),
+                    };
+                // A section makes no progress if it is shorter than one long code.
+                if std::mem::replace(&mut position, reached) == reached {
+                    break;
+                }
+            }
+            position
+        })
+    }
+
+    /// Decodes most of `bits`, and returns where it has got to.
+    #[inline(never)]
+    fn section<const LANES: usize>(
         self,
         bits: Range<usize>,
         room: &mut [MaybeUninit<Batch<E, LANES>>],
-        pace: &mut Pace,
+        overlap: &mut Overlap,
         output: &mut Vec<u8>,
     ) -> usize {
-        let cpu = self.table.cpu;
-        if pace.backoff.skips_leg() {
-            return self.alone(bits, output);
-        }
-        let overlap = (MIN_OVERLAP + pace.overlap).min(bits.len() / LANES / 4);
-        let share = (bits.len() - overlap) / LANES;
+        let overlap_bits = (MIN_OVERLAP + overlap.extra_bits).min(bits.len() / LANES / 4);
+        let share = (bits.len() - overlap_bits) / LANES;
         let period =
             if share > 8 * GUESS_PERIOD { GUESS_PERIOD } else { self.table.leaves.shortest.min(8) };
-        let segment = share / period * period;
-        let start_of = |lane: usize| bits.start + lane * segment;
-        let course = Course {
-            starts: std::array::from_fn(|lane| start_of(lane) as i32),
-            goals: std::array::from_fn(|lane| (start_of(lane + 1) + overlap) as i32),
-            limit: bits.end as i32,
-            batch_bits: ROUNDS
-                * LOOKUPS
-                * self.lookup.typical_bits(self.table.leaves.typical_length),
-        };
-        let Finds { batches, lengths } = lanes::run(
-            self.table,
-            self.lookup,
-            self.payload,
-            course,
-            room,
-            output.as_ptr_range().end,
-        );
-        let (mut position, mut lost, mut late) = (bits.start, 0, 0);
-        cpu.run(
-            #[inline(always)]
-            || {
-                for (lane, length) in lengths.into_iter().enumerate() {
-                    let batches = &mut batches[..length];
-                    let mut trail = Trail { batches, lane, start: start_of(lane), limit: bits.end };
-                    if position + SHORT_GAP < trail.start {
-                        position = self.alone(position..trail.start, output);
-                    }
-                    let from = position.max(trail.start);
-                    let patience = (from + segment / 4 + SHORT_GAP).min(bits.end);
-                    match self.join(&trail, &mut position, patience, output) {
-                        Some(round) => {
-                            late += position - from;
-                            position = trail.append_from(cpu, round, output);
-                        }
-                        None => lost += 1,
-                    }
+        let share = share / period * period;
+        let starts = from_fn(|lane| (bits.start + lane * share) as i32);
+        let goals = starts.map(|start| start + (share + overlap_bits) as i32);
+        let (batches, lengths) =
+            lanes::run(self, [starts, goals], bits.end as i32, room, output.as_ptr_range().end);
+        dispatch!(self.table.cpu, {
+            let (mut position, mut lost_lanes, mut joined_bits) = (bits.start, 0, 0);
+            for lane in 0..LANES {
+                let track = Track {
+                    batches: &batches[..lengths[lane]],
+                    lane,
+                    start: starts[lane] as usize,
+                };
+                if position + SHORT_GAP < track.start {
+                    position = self.alone(position..track.start, output);
                 }
-            },
-        );
-        pace.review(LANES, lost, late, segment);
-        position
+                let from = position.max(track.start);
+                let give_up = (from + share / 4 + SHORT_GAP).min(bits.end);
+                let Some(first) = self.join(&track, &mut position, give_up, output) else {
+                    lost_lanes += 1;
+                    continue;
+                };
+                joined_bits += position - from;
+                // A round that ends beyond the section may hold codes that start beyond it.
+                let mut end = lengths[lane] * ROUNDS;
+                while end > first && track.start_of(end) >= bits.end {
+                    end -= 1;
+                }
+                position = track.start_of(end);
+                E::append(self.table.cpu, batches, lane, first..end, output);
+            }
+            // A bit decoded in a join costs about as much as one more bit for all the lanes. Even a
+            // lane that has long been true takes half a round to join.
+            let excess = joined_bits.saturating_sub(LANES * 32);
+            overlap.extra_bits = (overlap.extra_bits * 15 / 16 + excess / 16).min(share / 4);
+            overlap.backoff.review(lost_lanes > LANES / 2);
+            position
+        })
     }
 
-    #[inline(never)]
-    pub(super) fn alone(self, bits: Range<usize>, output: &mut Vec<u8>) -> usize {
-        #[cfg(avx512)]
-        if let Some(vector) = &self.table.vector {
-            return vector.unpack_unguessed(&self.table.leaves, self.payload, bits, output);
-        }
-        self.table.cpu.run(
-            #[inline(always)]
-            move || single_lane::decode(self.table, self.lookup, self.payload, bits, output),
-        )
-    }
-
-    /// Decodes from the true `position` until that is where a round of `trail` starts, and gives
-    /// that round. It gives up at bit `patience`.
+    /// Decodes from the true `position` until that is where a round of `track` starts, and returns
+    /// that round. It gives up at bit `give_up`.
     #[inline(always)]
     fn join<const LANES: usize>(
         self,
-        trail: &Trail<E, LANES>,
+        track: &Track<E, LANES>,
         position: &mut usize,
-        patience: usize,
+        give_up: usize,
         output: &mut Vec<u8>,
     ) -> Option<usize> {
         let mut round = 0;
         loop {
-            round = trail.first_round_from(*position, round)?;
-            let target = trail.start_of(round);
-            if target >= patience {
-                return None;
-            }
-            *position = single_lane::step(self.table, self.payload, *position..target, output);
+            round = track.first_round_from(*position, round)?;
+            let target = Some(track.start_of(round)).filter(|&target| target < give_up)?;
+            *position = self.table.decode_singly(self.payload, *position..target, output);
             if *position == target {
                 return Some(round);
             }
         }
     }
+
+    /// Decodes each code that starts in `bits` with no guesses, and returns where the last one ends.
+    #[inline(never)]
+    fn alone(self, bits: Range<usize>, output: &mut Vec<u8>) -> usize {
+        let Self { table, payload, .. } = self;
+        #[cfg(avx512)]
+        if let Some(registers) = &table.registers {
+            return registers.unpack_by_doubling(&table.leaves, payload, bits, output);
+        }
+        dispatch!(table.cpu, {
+            let mut position = bits.start;
+            while E::MAX_CODES > 1 && position + LOAD_BITS <= bits.end {
+                position = E::decode_alone(self, position..bits.end, output);
+                position =
+                    table.decode_singly(payload, position..bits.end.min(position + 1), output);
+            }
+            table.decode_singly(payload, position..bits.end, output)
+        })
+    }
 }
 
-/// What one lane found.
-struct Trail<'a, E, const LANES: usize> {
-    batches: &'a mut [Batch<E, LANES>],
+/// Where one lane was at the start of each of its rounds.
+struct Track<'a, E: Entry, const LANES: usize> {
+    batches: &'a [Batch<E, LANES>],
     lane: usize,
     start: usize,
-    /// Only rounds that end before this are meaningful.
-    limit: usize,
 }
 
-impl<E: Entry, const LANES: usize> Trail<'_, E, LANES> {
+impl<E: Entry, const LANES: usize> Track<'_, E, LANES> {
     #[inline(always)]
     fn start_of(&self, round: usize) -> usize {
         round.checked_sub(1).map_or(self.start, |earlier| {
@@ -161,49 +219,22 @@ impl<E: Entry, const LANES: usize> Trail<'_, E, LANES> {
         })
     }
 
-    /// The first round, of those from `round` on, that starts at or after `position`.
+    /// The first round that starts at or after `position`, which is known not to be before `round`.
     #[inline(always)]
-    fn first_round_from(&self, position: usize, mut round: usize) -> Option<usize> {
+    fn first_round_from(&self, position: usize, round: usize) -> Option<usize> {
         if self.start >= position {
             return Some(0);
         }
         let is_behind =
             |ends: &lanes::Positions<LANES>| (ends[self.lane % LANES] as usize) < position;
-        let mut index = round.saturating_sub(1) / ROUNDS;
-        while is_behind(&self.batches.get(index)?.ends[ROUNDS - 1]) {
-            index += 1;
+        let mut batch = round.saturating_sub(1) / ROUNDS;
+        while is_behind(&self.batches.get(batch)?.ends[ROUNDS - 1]) {
+            batch += 1;
         }
-        round = index * ROUNDS + 1;
-        Some(round + self.batches[index].ends.iter().filter(|ends| is_behind(ends)).count())
-    }
-
-    /// Appends the bytes of the meaningful rounds from `first` on, and returns where they end.
-    #[inline(always)]
-    fn append_from(&mut self, cpu: Cpu, first: usize, output: &mut Vec<u8>) -> usize {
-        let (lane, mut end) = (self.lane % LANES, self.batches.len() * ROUNDS);
-        while end > first && self.start_of(end) >= self.limit {
-            end -= 1;
-            self.batches[end / ROUNDS].slots[lane][end % ROUNDS] = Default::default();
-        }
-        if let Some(batch) = self.batches.get_mut(first / ROUNDS) {
-            // Without a branch: the rounds before `first` are emptied, or else a spare is.
-            let mut spare = [E::default(); LOOKUPS];
-            for (round, slots) in batch.slots[lane][..ROUNDS - 1].iter_mut().enumerate() {
-                *(if round < first % ROUNDS { slots } else { &mut spare }) = Default::default();
-            }
-        }
-        gather::append(cpu, &self.batches[first / ROUNDS..end.div_ceil(ROUNDS)], lane, output);
-        self.start_of(end)
-    }
-}
-
-impl Pace {
-    /// `late` is the number of bits that the joins took.
-    fn review(&mut self, lanes: usize, lost: usize, late: usize, segment: usize) {
-        // A join's bit costs about as much as a bit more for all the lanes, and even a prompt
-        // join takes half a round.
-        let excess = late.saturating_sub(lanes * 32);
-        self.overlap = (self.overlap * 15 / 16 + excess / 16).min(segment / 4);
-        self.backoff.review(lost > lanes / 2);
+        Some(
+            batch * ROUNDS
+                + 1
+                + self.batches[batch].ends.iter().filter(|ends| is_behind(ends)).count(),
+        )
     }
 }

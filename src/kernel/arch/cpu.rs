@@ -2,7 +2,8 @@
 
 use std::sync::OnceLock;
 
-/// A level of instructions that this processor is known to have. Only `detect` can raise it.
+/// A level of instructions that this processor is known to have. Unsafe code relies on that, so
+/// every value is at or below what [`Cpu::detect`] found.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct Cpu(Level);
 
@@ -11,10 +12,11 @@ enum Level {
     Portable,
     /// AVX2, BMI1, BMI2, MOVBE and POPCNT on x86-64, or NEON on aarch64.
     Vectors,
-    /// Those, and GFNI, and AVX-512 VL, BW, VBMI, VBMI2 and BITALG.
+    /// Those of x86-64, and GFNI, and AVX-512 VL, BW, VBMI, VBMI2, BITALG and VPOPCNTDQ.
     Avx512,
 }
 
+/// What `ZAP_CPU` calls each level.
 const NAMES: [(&str, Level); 3] =
     [("portable", Level::Portable), ("avx2", Level::Vectors), ("avx512", Level::Avx512)];
 
@@ -38,22 +40,30 @@ impl Cpu {
         NAMES.map(|(name, _)| name)
     }
 
-    /// Every level up to the best.
-    #[cfg(any(test, feature = "fuzzing"))]
+    /// Every level that the processor has, from the lowest, whatever `ZAP_CPU` says.
     pub(crate) fn levels() -> impl Iterator<Item = Self> {
-        let all = [Level::Portable, Level::Vectors, Level::Avx512];
-        all.into_iter().filter(|&level| level <= Self::detect().0).map(Self)
+        NAMES.into_iter().map(|(_, level)| level).filter(|&level| level <= best_level()).map(Self)
     }
 
+    /// The usual name of the level's instruction set.
+    pub(crate) fn name(self) -> &'static str {
+        match self.0 {
+            Level::Portable => "portable code",
+            Level::Vectors if cfg!(target_arch = "x86_64") => "AVX2",
+            Level::Vectors => "NEON",
+            Level::Avx512 => "AVX-512",
+        }
+    }
+
+    /// Whether the level includes AVX2 or NEON.
     #[inline(always)]
     pub(crate) fn has_vectors(self) -> bool {
         self.0 >= Level::Vectors
     }
 
-    #[cfg(target_arch = "x86_64")]
     #[inline(always)]
     pub(crate) fn has_avx512(self) -> bool {
-        self.0 >= Level::Avx512
+        cfg!(avx512) && self.0 >= Level::Avx512
     }
 }
 
@@ -62,13 +72,12 @@ fn best_level() -> Level {
     macro_rules! has {
         ($($feature:tt)*) => { $(is_x86_feature_detected!($feature))&&* };
     }
-    match (
-        has!("avx2" "bmi1" "bmi2" "movbe" "popcnt"),
-        has!("avx512vl" "avx512bw" "avx512vbmi" "avx512vbmi2" "avx512bitalg" "gfni"),
-    ) {
-        (true, true) => Level::Avx512,
-        (true, false) => Level::Vectors,
-        (false, _) => Level::Portable,
+    let has_avx512 = has!("avx512vl" "avx512bw" "avx512vbmi" "avx512vbmi2" "avx512bitalg" "avx512vpopcntdq" "gfni");
+    match has!("avx2" "bmi1" "bmi2" "movbe" "popcnt") {
+        // A compiler before Rust 1.89 has built no kernels for AVX-512.
+        true if has_avx512 && cfg!(avx512) => Level::Avx512,
+        true => Level::Vectors,
+        false => Level::Portable,
     }
 }
 

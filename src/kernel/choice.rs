@@ -1,0 +1,190 @@
+//! Which kernel runs when. Every threshold that picks between kernels is in this file.
+//!
+//! All the kernels for a job give the same result, so a wrong choice costs only time. The figures
+//! beside the thresholds compare the kernels on the benchmark's files. docs/kernels.md explains
+//! each kernel. The fast format has one kernel for each job, and so makes no choice here.
+//!
+//! A mean code length is in 256ths of a bit, so that it can be an integer.
+
+use super::Cpu;
+use super::count::FewValues;
+use super::unpack::Leaves;
+
+/// One bit, as a mean code length.
+pub(super) const BIT: usize = 256;
+
+/// A thread allocates a table of pairs once it has met this many bytes that could have used one.
+/// The page faults of a fresh table cost about what it saves on so many bytes.
+pub(super) const BYTES_TO_EARN_PAIRS: u64 = 192 << 10;
+
+pub(super) enum CountKernel {
+    Plain,
+    Tables,
+    FewValues(FewValues),
+    #[cfg(avx512)]
+    Ascii,
+    /// `Tables` stands in until the thread has earned a table of pairs.
+    Pairs,
+}
+
+/// The counter for `span`, which is a part of `input_bytes`.
+#[inline(always)]
+pub(super) fn counter(cpu: Cpu, span: &[u8], input_bytes: usize) -> CountKernel {
+    // Clearing and adding up four tables costs as much as they save on 512 bytes.
+    if span.len() < 512 {
+        return CountKernel::Plain;
+    }
+    // It counts genomes at twice the speed of any other, but its sample takes as long as 1 KiB does.
+    if let Some(values) = (span.len() >= 8 << 10).then(|| FewValues::find(cpu, span)).flatten() {
+        return CountKernel::FewValues(values);
+    }
+    // It needs no table, and is the fastest on text until the table of pairs overtakes it.
+    #[cfg(avx512)]
+    if input_bytes < 100 << 10 && super::count::is_nearly_ascii(cpu, span) {
+        return CountKernel::Ascii;
+    }
+    // Pairs halve the increments, which repays adding up their table of 256 KiB from about here.
+    if input_bytes >= 48 << 10 { CountKernel::Pairs } else { CountKernel::Tables }
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum PackKernel {
+    Avx512,
+    Bytes,
+    /// `Bytes` stands in until the thread has earned a table of pairs.
+    Pairs,
+}
+
+/// The packer for `total_bytes`. `pair_entries` tells how much of a table of pairs must be filled.
+#[inline(always)]
+pub(super) fn packer(cpu: Cpu, total_bytes: u64, pair_entries: impl Fn() -> usize) -> PackKernel {
+    if cpu.has_avx512() {
+        // It is the fastest at every size, by 1.3 to 2 times.
+        PackKernel::Avx512
+    } else if total_bytes >= 8 << 10 && total_bytes >= pair_entries() as u64 {
+        // Filling an entry costs about what the table then saves on one byte.
+        PackKernel::Pairs
+    } else {
+        PackKernel::Bytes
+    }
+}
+
+/// The decoders that keep their table in AVX-512 registers.
+#[cfg(avx512)]
+pub(super) enum RegisterKernel {
+    Doubling,
+    Lockstep,
+}
+
+/// Lockstep needs this many codes to repay the warming up of its 128 lanes.
+#[cfg(avx512)]
+pub(super) const MIN_LOCKSTEP_CODES: usize = 10_000;
+/// The share of the code space, in 65536ths, that a table in registers may leave out. A code that
+/// is left out costs as much as a hundred others.
+#[cfg(avx512)]
+pub(super) const MAX_LEFT_OUT: u32 = 500;
+
+/// Whether a table in registers suits the code at all. Below 3 bits a code, a table in memory finds
+/// so many codes with each look-up that it is faster.
+#[cfg(avx512)]
+#[inline(always)]
+pub(super) fn suits_registers(leaves: &Leaves) -> bool {
+    leaves.mean_length >= 3 * BIT
+}
+
+/// The first choice of decoder for a stream of `total_bits`. If it is `None`, or if the table would
+/// leave out too many codes, [`lookup_table`] chooses.
+#[cfg(avx512)]
+#[inline(always)]
+pub(super) fn register_decoder(
+    cpu: Cpu,
+    leaves: &Leaves,
+    total_bits: u64,
+) -> Option<RegisterKernel> {
+    if !cpu.has_avx512() || !suits_registers(leaves) {
+        None
+    } else if leaves.codes_in(total_bits) < MIN_LOCKSTEP_CODES as u64 {
+        // Fewer bits do not repay the table, and more leaves hardly fit it.
+        let suits = total_bits >= 300 && leaves.outline.leaves().len() <= 120;
+        suits.then_some(RegisterKernel::Doubling)
+    } else {
+        // Codes of nearly one length are slow to synchronise, and eight codes that average over 7.6
+        // bits too seldom fit the 64 bits that a lane holds.
+        let lengths = BIT * leaves.shortest + BIT / 4 + 1..=7 * BIT + BIT * 5 / 8;
+        lengths.contains(&leaves.mean_length).then_some(RegisterKernel::Lockstep)
+    }
+}
+
+/// What one look-up in a table in memory yields.
+pub(super) enum LookupKernel {
+    OneCode,
+    /// Up to three codes, from an index of so many bits.
+    Runs(u32),
+    /// Up to six.
+    WideRuns(u32),
+}
+
+/// The decoder for a stream of `total_bits` on any processor.
+#[inline(always)]
+pub(super) fn lookup_table(leaves: &Leaves, total_bits: u64) -> LookupKernel {
+    let bytes = leaves.codes_in(total_bits);
+    // Below 9000 bytes, building a run table takes longer than it saves. Above 7 bits a code, few
+    // runs have two codes, and single codes decode weights 1.5 times as fast.
+    if bytes < 9000 || leaves.mean_length >= 7 * BIT {
+        return LookupKernel::OneCode;
+    }
+    // Each entry of the table needs three bytes of output to repay it.
+    let affordable = (bytes / 3).ilog2().max(10);
+    // Below 2.7 bits a code, runs of three would leave much of the index unused.
+    if leaves.mean_length < 700 {
+        return LookupKernel::WideRuns((affordable - 1).min(12));
+    }
+    // Where all codes are about as long, more bits would not make the runs longer.
+    let run = (14 / leaves.shortest).clamp(1, 3);
+    let useful =
+        (run * (2 * leaves.mean_length).saturating_sub(BIT * leaves.shortest)).div_ceil(BIT);
+    LookupKernel::Runs(affordable.min(useful.clamp(10, 14) as u32))
+}
+
+#[derive(PartialEq, Eq)]
+pub(super) enum LaneCount {
+    One,
+    Four,
+    Eight,
+}
+
+/// How many lanes share `bits`, if a look-up uses about `lookup_bits`. Each further lane has to be
+/// joined to the one before it, which takes as long as some tens of look-ups.
+#[inline(always)]
+pub(super) fn lanes(bits: usize, lookup_bits: usize) -> LaneCount {
+    if bits < 120 * lookup_bits {
+        LaneCount::One
+    } else if bits < 900 * lookup_bits {
+        LaneCount::Four
+    } else {
+        LaneCount::Eight
+    }
+}
+
+/// From this many bits, a stream's table in memory also gets one in registers. That then costs next
+/// to nothing, and where lanes fail to synchronise, doubling is twice as fast as one lane.
+pub(super) const MIN_BITS_FOR_BOTH_TABLES: u64 = 2 << 20;
+
+/// Whether a `Coder` gets an automaton, which decodes messages of 1 kB about twice as fast as the
+/// lanes do. With no code this short, it is slow to synchronise and visits too many nodes for the
+/// cache.
+pub(super) fn suits_automaton(leaves: &Leaves) -> bool {
+    leaves.shortest <= 4
+}
+
+/// A `Coder` with no automaton sizes its table in memory as if for an input of this many bytes. The
+/// table then stays in the L1 cache, which matters most to a short message.
+pub(super) const MESSAGE_TABLE_BYTES: u64 = 20 << 10;
+
+/// Whether a `Coder` that has a table in registers decodes a message of `bits` by doubling. The
+/// automaton overtakes it sooner than the lanes do.
+#[cfg(avx512)]
+#[inline(always)]
+pub(super) fn doubles_message(has_automaton: bool, bits: usize) -> bool {
+    bits < if has_automaton { 1500 } else { 12_000 }
+}
