@@ -1,26 +1,23 @@
-//! Decoding.
+//! Decoding one long stream, a part at a time. With several threads, each part is a `Stretch`.
 
-use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+use std::sync::Mutex;
 
 use super::{BitOrder, Payload};
 use crate::huffman::Outline;
 use crate::kernel::{
-    DecodeTable, GUESS_PERIOD, LOOKAHEAD_BYTES, Stretch, UnfinishedCode, Unpacker,
+    Backoff, DecodeTable, GUESS_PERIOD, LOOKAHEAD_BYTES, Stretch, UnfinishedCode, Unpacker,
 };
 use crate::stream::pipeline::{self, Steps};
 use crate::stream::{Input, Sink, Window};
 use crate::value::{Cpu, Error, Result, Settings};
 
-/// Guessing pauses for up to this many stretches when it keeps failing.
-const MAX_PAUSE: usize = 64;
-
-/// Part of a stream, loaded.
+/// A part of the stream that has been loaded into memory.
 #[derive(Default)]
 struct Part<'a> {
-    /// The payload from bit `base`.
+    /// The payload from bit `base`, with the lookahead that the kernels need.
     window: Window<'a>,
     base: u64,
-    /// The part stands for the codes that start in this many bits.
+    /// The part is the codes that start within this many bits of `base`.
     bits: usize,
     /// Where the stream ends, counting from `base`.
     stream_end: usize,
@@ -57,7 +54,7 @@ impl<'a> Part<'a> {
     }
 }
 
-/// Decodes a stored stream. `inspect` sees the bytes in order before they are written, and is told
+/// Decodes a stream whose input has been stored. `inspect` sees the bytes in order before they are written, and is told
 /// whether they are the last.
 pub(crate) fn unpack(
     input: &mut Input,
@@ -107,7 +104,8 @@ fn unpack_in_jobs<'a>(
     cpu: Cpu,
     mut inspect: impl FnMut(&[&[u8]], bool) -> Result<()> + Send,
 ) -> Result<()> {
-    let (advice, new_unpacker) = (Advice::default(), || Unpacker::for_stream(payload.bits));
+    let (advice, new_unpacker) =
+        (Mutex::new(Advice::default()), || Unpacker::for_stream(payload.bits));
     let (mut fetched, mut decoded, mut redoer) = (0, 0, new_unpacker());
     let steps = Steps {
         fetch: |input: &mut Input<'a>, job: &mut UnpackJob<'a>| {
@@ -117,7 +115,8 @@ fn unpack_in_jobs<'a>(
         },
         work: |unpacker: &mut Unpacker, UnpackJob { part, stretch }: &mut UnpackJob<'a>| {
             part.convert(payload.order, cpu);
-            if let Some(start) = advice.next_guess().filter(|&start| start < part.bits) {
+            let guess = advice.lock().ok().and_then(|mut advice| advice.next_guess());
+            if let Some(start) = guess.filter(|&start| start < part.bits) {
                 stretch.guess(unpacker, table, &part.window, start..part.bits);
             }
             Ok(())
@@ -126,7 +125,9 @@ fn unpack_in_jobs<'a>(
             let bits = (decoded - part.base) as usize..part.bits;
             let end = stretch.finish(&mut redoer, table, &part.window, bits, part.stream_end);
             decoded = part.base + end.map_err(|code| part.mismatch(code))? as u64;
-            advice.learn(decoded, stretch.guessing_failed());
+            if let Ok(mut advice) = advice.lock() {
+                advice.learn(decoded, stretch.guessing_failed());
+            }
             inspect(&stretch.pieces(), part.is_last())?;
             sink.write(&stretch.pieces())
         },
@@ -134,34 +135,23 @@ fn unpack_in_jobs<'a>(
     pipeline::run(input, &mut pipeline::workers(threads, new_unpacker), steps)
 }
 
-/// What finished stretches suggest about later ones. It affects only the speed.
+/// What the finished stretches suggest about later ones. It never changes the output.
 #[derive(Default)]
 struct Advice {
-    /// A true code boundary, modulo `GUESS_PERIOD`. In a long run of one code, or of codes of
-    /// one length, guesses in this phase are exact.
-    phase: AtomicUsize,
-    /// Stretches to leave unguessed.
-    pause: AtomicUsize,
-    /// Twice the next pause. Each failure multiplies it, and each other stretch shortens it.
-    backoff: AtomicUsize,
+    /// Where a true code started, modulo `GUESS_PERIOD`. In a long run of one code, or of codes of
+    /// one length, a guess with the same remainder is exact.
+    phase: usize,
+    backoff: Backoff,
 }
 
 impl Advice {
     /// Where in a stretch to guess that a code starts, if guessing seems worthwhile.
-    fn next_guess(&self) -> Option<usize> {
-        let paused =
-            self.pause.fetch_update(Relaxed, Relaxed, |pause| pause.checked_sub(1)).is_ok();
-        (!paused).then(|| self.phase.load(Relaxed))
+    fn next_guess(&mut self) -> Option<usize> {
+        (!self.backoff.skips_turn()).then_some(self.phase)
     }
 
-    fn learn(&self, boundary: u64, guessing_failed: bool) {
-        self.phase.store((boundary % GUESS_PERIOD as u64) as usize, Relaxed);
-        let backoff = self.backoff.load(Relaxed);
-        if guessing_failed {
-            self.pause.store(backoff / 2, Relaxed);
-            self.backoff.store((backoff * 4 + 2).min(2 * MAX_PAUSE), Relaxed);
-        } else {
-            self.backoff.store(backoff.saturating_sub(1), Relaxed);
-        }
+    fn learn(&mut self, true_start: u64, guessing_failed: bool) {
+        self.phase = (true_start % GUESS_PERIOD as u64) as usize;
+        self.backoff.review(guessing_failed);
     }
 }
