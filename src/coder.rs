@@ -1,6 +1,7 @@
 //! One code for many messages.
 
 use std::fmt;
+use std::sync::Arc;
 
 use crate::huffman::{Outline, Ties};
 use crate::kernel::{self, BitBuffer, Carry, MessageTable, Packer, UnfinishedCode};
@@ -12,7 +13,7 @@ use crate::value::{Cpu, Error, Result};
 /// A message becomes just its codes, starting at each byte's highest bit and padded with zeros.
 /// There is no header and no checksum, so keep the number of bits beside it. A coder can be shared
 /// between threads, and allocates nothing but room in the vector that it is given. Its tables take
-/// up to about a megabyte, so make it once and keep it.
+/// up to about a megabyte, so make it once and keep it. A clone shares them.
 ///
 /// ```
 /// use zap::Coder;
@@ -28,7 +29,10 @@ use crate::value::{Cpu, Error, Result};
 /// assert!(restored.decode(&packed, bits - 1, &mut message).is_err());
 /// # Ok::<(), zap::Error>(())
 /// ```
-pub struct Coder {
+#[derive(Clone)]
+pub struct Coder(Arc<Tables>);
+
+struct Tables {
     packer: Packer,
     table: MessageTable,
 }
@@ -37,8 +41,8 @@ impl Coder {
     /// The coder for `tree`, which can code only the bytes in it.
     pub fn new(tree: &Tree) -> Self {
         let (cpu, outline) = (Cpu::detect(), Outline::of(&tree.0));
-        let packer = Packer::for_reuse(cpu, tree.0.codebook(), outline.typical_length());
-        Self { packer, table: MessageTable::new(cpu, outline) }
+        let packer = Packer::for_reuse(cpu, tree.0.codebook(), outline.mean_length());
+        Self(Arc::new(Tables { packer, table: MessageTable::new(cpu, outline) }))
     }
 
     /// A coder that suits messages like `samples`, and can code any byte.
@@ -59,7 +63,7 @@ impl Coder {
     /// The code, as [`Tree::serialize`] gives it: 767 bytes at most. Every release reads this.
     pub fn to_bytes(&self) -> Vec<u8> {
         let mut serial = Vec::new();
-        self.table.outline().serialize(&mut serial);
+        self.0.table.outline().serialize(&mut serial);
         serial
     }
 
@@ -78,7 +82,7 @@ impl Coder {
     pub fn encode(&self, message: &[u8], output: &mut Vec<u8>) -> Result<u64> {
         let length = output.len();
         let mut codes = BitBuffer::after(std::mem::take(output), Carry::default());
-        let packed = self.packer.pack(message, &mut codes);
+        let packed = self.0.packer.pack(message, &mut codes);
         let bits = codes.bit_len() as u64;
         *output = codes.into_vec();
         packed.map(|()| bits).map_err(|uncoded| {
@@ -97,7 +101,7 @@ impl Coder {
         let cut_short = || Error::Truncated { length: packed.len() as u64, part: "the coded bits" };
         let bits = usize::try_from(bits).ok().filter(|bits| bits.div_ceil(8) <= packed.len());
         let bits = bits.ok_or_else(cut_short)?;
-        self.table.unpack(packed, bits, output).map_err(UnfinishedCode::into_error)
+        self.0.table.unpack(packed, bits, output).map_err(UnfinishedCode::into_error)
     }
 }
 
