@@ -66,7 +66,7 @@ pub mod internal {
     #[cfg(feature = "fuzzing")]
     pub use crate::fuzz::run as fuzz;
     pub use crate::kernel::level;
-    pub use crate::options::portable;
+    pub use crate::options::{at_each_level, portable};
     #[cfg(all(feature = "cli", target_os = "linux", target_env = "gnu"))]
     pub use crate::os::run_as_main;
     pub use crate::os::run_together;

@@ -155,6 +155,11 @@ impl Options {
     }
 }
 
+/// `options` at each level of instructions that the processor has, for tests.
+pub fn at_each_level(options: Options) -> impl Iterator<Item = Options> {
+    Cpu::levels().map(move |cpu| Options(Settings { cpu, ..options.0 }))
+}
+
 /// `options` with no optional processor features, for tests and benchmarks.
 pub fn portable(options: Options) -> Options {
     Options(Settings { cpu: Cpu::PORTABLE, ..options.0 })

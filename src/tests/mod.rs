@@ -21,10 +21,12 @@ use crate::{Format, Options};
 const FORMATS: [Format; 5] =
     [Format::Zap, Format::Zap2022, Format::Blocks, Format::Huf, Format::Fast];
 
-/// Both CPU levels, with one thread and with several.
+/// Every level of instructions that the processor has, with one thread and with several.
 fn every_path() -> impl Iterator<Item = Options> {
-    let best = [1, 3].map(|threads| Options::new().threads(threads));
-    best.into_iter().chain(best.map(crate::options::portable))
+    [1, 3]
+        .map(|threads| Options::new().threads(threads))
+        .into_iter()
+        .flat_map(crate::options::at_each_level)
 }
 
 fn packed(format: Format, data: &[u8]) -> Vec<u8> {

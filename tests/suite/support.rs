@@ -11,10 +11,12 @@ use zap_testkit::files::read;
 pub const FORMATS: [Format; 5] =
     [Format::Zap, Format::Zap2022, Format::Blocks, Format::Huf, Format::Fast];
 
-/// Both CPU levels, with one thread and with several.
+/// Every level of instructions that the processor has, with one thread and with several.
 pub fn every_path() -> impl Iterator<Item = Options> {
-    let best = [1, 3].map(|threads| Options::new().threads(threads));
-    best.into_iter().chain(best.map(zap::internal::portable))
+    [1, 3]
+        .map(|threads| Options::new().threads(threads))
+        .into_iter()
+        .flat_map(zap::internal::at_each_level)
 }
 
 /// The folder that holds the commands. Under an emulator, `ZAP_TEST_COMMANDS` names one with
