@@ -4,6 +4,7 @@ mod console;
 mod draft;
 #[cfg(feature = "cli")]
 mod family;
+mod identity;
 mod security;
 
 use std::fs::File;
@@ -19,12 +20,11 @@ pub(crate) use console::{die, die_of_closed_pipe, guard, is_same_stream, standar
 pub(crate) use draft::Draft;
 #[cfg(feature = "cli")]
 pub(crate) use family::{Family, Interrupts};
+pub(crate) use identity::is_same_file;
 use memmap2::Mmap;
 pub(crate) use security::narrow_readers;
 use windows_sys::Win32::Foundation::CloseHandle;
-use windows_sys::Win32::Storage::FileSystem::{
-    BY_HANDLE_FILE_INFORMATION, FILE_TYPE_DISK, GetFileInformationByHandle, GetFileType,
-};
+use windows_sys::Win32::Storage::FileSystem::{FILE_TYPE_DISK, GetFileType};
 use windows_sys::Win32::System::IO::CancelIoEx;
 
 use super::paths::follow_links;
@@ -50,19 +50,6 @@ pub(crate) fn kind(file: &File) -> io::Result<Kind> {
         Ok(_) => Kind::Regular,
         Err(_) => Kind::Stream,
     })
-}
-
-pub(crate) fn is_same_file(a: &File, b: &File) -> bool {
-    let identity = |file: &File| {
-        let mut found = BY_HANDLE_FILE_INFORMATION::default();
-        let is_known = file_type(file) == FILE_TYPE_DISK
-            // SAFETY: the handle is open, and the pointer is to a local of the right type.
-            && unsafe { GetFileInformationByHandle(file.as_raw_handle(), &mut found) } != 0;
-        let index = (found.nFileIndexHigh, found.nFileIndexLow);
-        // Some network drives give every file the index 0.
-        (is_known && index != (0, 0)).then_some((found.dwVolumeSerialNumber, index))
-    };
-    identity(a).is_some_and(|a| Some(a) == identity(b))
 }
 
 pub(crate) fn locate(path: &Path) -> io::Result<Place> {
