@@ -1,5 +1,6 @@
 //! Unix systems. What differs among them is in `flavour`, which again has a folder for each.
 
+mod closing;
 mod descriptor;
 mod draft;
 #[cfg(feature = "cli")]
@@ -16,12 +17,12 @@ mod signals;
 
 use std::fs::File;
 use std::io::{self, IoSlice, Write};
-use std::os::fd::IntoRawFd;
 use std::os::unix::fs::{FileExt, FileTypeExt, MetadataExt};
 use std::path::PathBuf;
 #[cfg(feature = "cli")]
 use std::{ffi::OsStr, io::IsTerminal, os::unix::ffi::OsStrExt};
 
+pub(crate) use closing::close;
 pub(crate) use descriptor::locate;
 #[cfg(feature = "cli")]
 pub(crate) use descriptor::standard;
@@ -85,17 +86,6 @@ pub(crate) fn read_exact_at(file: &File, buffer: &mut [u8], offset: u64) -> io::
 /// Writes some of `slices`.
 pub(crate) fn write(mut file: &File, slices: &[IoSlice]) -> io::Result<usize> {
     file.write_vectored(slices)
-}
-
-/// Closes `file`, which is when a network file system reports a full disk. Syncing would tell the
-/// same, but macOS flushes the whole drive for it, and some mounts refuse it.
-pub(crate) fn close(file: File) -> io::Result<()> {
-    // SAFETY: the descriptor was owned by `file`, and is not used again.
-    if unsafe { libc::close(file.into_raw_fd()) } == 0 {
-        Ok(())
-    } else {
-        Err(io::Error::last_os_error())
-    }
 }
 
 /// Interrupts another thread's read, on a system whose [`wait`] cannot tell if one would block.

@@ -33,6 +33,11 @@ pub(crate) fn wait(file: &File, readiness: Readiness, patience: Duration) -> boo
     }
 }
 
+/// The BSDs tell the file system only of a file's last close, and we often close a duplicate.
+pub(crate) fn needs_sync_to_report(file: &File) -> bool {
+    file.metadata().is_ok_and(|metadata| metadata.is_file())
+}
+
 pub(crate) mod nameless {
     use std::fs::{File, OpenOptions};
     use std::{io, path::Path};

@@ -33,3 +33,9 @@ pub(crate) fn wait(file: &File, readiness: Readiness, patience: Duration) -> boo
         Ok(0) | Err(rustix::io::Errno::INTR)
     )
 }
+
+/// Whether closing `file` could miss a failed write that syncing it would report. Linux tells the
+/// file system whenever any duplicate of a descriptor is closed, so it misses none.
+pub(crate) fn needs_sync_to_report(_: &File) -> bool {
+    false
+}

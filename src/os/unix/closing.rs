@@ -1,0 +1,48 @@
+//! Closing an output, which is when a network file system reports a full disk or quota.
+
+use std::fs::File;
+use std::io;
+use std::os::fd::IntoRawFd;
+
+use rustix::io::{Errno, retry_on_intr};
+
+use super::flavour;
+
+/// Closes `file`, and reports any write that the system accepted earlier but could not finish.
+pub(crate) fn close(file: File) -> io::Result<()> {
+    if flavour::needs_sync_to_report(&file) {
+        // `File::sync_all` would be `F_FULLFSYNC` on macOS, which flushes the whole drive.
+        sync_if_possible(|| rustix::fs::fsync(&file))?;
+    }
+    // SAFETY: the descriptor was owned by `file`, and is not used again.
+    if unsafe { libc::close(file.into_raw_fd()) } == 0 {
+        Ok(())
+    } else {
+        Err(io::Error::last_os_error())
+    }
+}
+
+/// Some mounts cannot sync at all, which says nothing against the data.
+fn sync_if_possible(sync: impl FnMut() -> Result<(), Errno>) -> io::Result<()> {
+    const CANNOT_SYNC: [Errno; 4] = [Errno::INVAL, Errno::NOTSUP, Errno::OPNOTSUPP, Errno::NOSYS];
+    match retry_on_intr(sync) {
+        Err(error) if !CANNOT_SYNC.contains(&error) => Err(error.into()),
+        _ => Ok(()),
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_full_quota_is_reported_but_a_mount_that_cannot_sync_is_not() {
+        let answering = |answers: &[Errno]| {
+            let mut answers = answers.iter();
+            sync_if_possible(|| answers.next().map_or(Ok(()), |&error| Err(error)))
+                .map_err(|error| error.raw_os_error())
+        };
+        assert_eq!(answering(&[Errno::INTR, Errno::DQUOT]), Err(Some(libc::EDQUOT)));
+        assert_eq!(answering(&[Errno::NOTSUP]), Ok(()));
+    }
+}
