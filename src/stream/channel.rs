@@ -44,11 +44,14 @@ struct Shared {
     file: File,
     is_reading: AtomicBool,
     is_abandoned: AtomicBool,
+    /// macOS reports the end of a named pipe only once, so a second wait for it would never end.
+    has_ended: AtomicBool,
 }
 
 impl PipeReader {
     pub(crate) fn new(file: File) -> Self {
-        Self(Arc::new(Shared { file, is_reading: false.into(), is_abandoned: false.into() }))
+        let [is_reading, is_abandoned, has_ended] = Default::default();
+        Self(Arc::new(Shared { file, is_reading, is_abandoned, has_ended }))
     }
 
     /// Makes any read fail soon, even if the other end stays open and silent.
@@ -75,9 +78,13 @@ impl PipeReader {
 
 impl Read for PipeReader {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        if buffer.is_empty() || self.0.has_ended.load(SeqCst) {
+            return Ok(0);
+        }
         self.0.is_reading.store(true, SeqCst);
         let result = self.read_when_ready(buffer);
         self.0.is_reading.store(false, SeqCst);
+        self.0.has_ended.store(matches!(result, Ok(0)), SeqCst);
         result
     }
 }

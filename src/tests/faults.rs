@@ -6,7 +6,7 @@ use zap_testkit::data::prose;
 
 use super::{FORMATS, packed};
 use crate::format::Direction;
-use crate::stream::{Input, Sink};
+use crate::stream::{Input, PipeReader, Sink};
 use crate::{Error, Options};
 
 /// A reader or writer that always fails.
@@ -47,4 +47,17 @@ fn a_write_that_fails_midway_is_reported() {
         );
         assert!(matches!(result, Err(Error::Write(_))));
     }
+}
+
+#[test]
+fn a_pipe_that_has_ended_is_not_asked_again() {
+    // A file that grows stands in for a pipe that would not report its end a second time.
+    let folder = assert_fs::TempDir::new().unwrap();
+    let path = folder.join("pipe");
+    std::fs::write(&path, "Q").unwrap();
+    let mut pipe = PipeReader::new(std::fs::File::open(&path).unwrap());
+    assert_eq!(pipe.read(&mut []).unwrap(), 0);
+    assert_eq!(io::read_to_string(&mut pipe).unwrap(), "Q");
+    std::fs::write(&path, "Q and more").unwrap();
+    assert_eq!(io::read_to_string(&mut pipe).unwrap(), "");
 }
