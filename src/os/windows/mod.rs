@@ -5,6 +5,8 @@ mod draft;
 #[cfg(feature = "cli")]
 mod family;
 mod identity;
+#[cfg(feature = "cli")]
+mod process;
 mod security;
 
 use std::fs::File;
@@ -15,13 +17,13 @@ use std::time::Duration;
 use std::{io, ptr};
 
 pub(crate) use console::write;
-#[cfg(feature = "cli")]
-pub(crate) use console::{die, die_of_closed_pipe, guard, is_same_stream, standard};
 pub(crate) use draft::Draft;
 #[cfg(feature = "cli")]
 pub(crate) use family::{Family, Interrupts};
 pub(crate) use identity::is_same_file;
 use memmap2::Mmap;
+#[cfg(feature = "cli")]
+pub(crate) use process::{die, die_of_closed_pipe, guard, is_same_stream, standard};
 pub(crate) use security::narrow_readers;
 use windows_sys::Win32::Foundation::CloseHandle;
 use windows_sys::Win32::Storage::FileSystem::{FILE_TYPE_DISK, GetFileType};
@@ -105,6 +107,7 @@ pub(crate) fn temp_dir() -> PathBuf {
     std::env::temp_dir()
 }
 
+#[cfg(feature = "cli")]
 pub(crate) fn path_from_bytes(bytes: &[u8]) -> PathBuf {
     String::from_utf8_lossy(bytes).into_owned().into()
 }
