@@ -1,6 +1,7 @@
 //! Telling the formats apart by their first bytes.
 
 use super::{blocks, zap};
+use crate::stream::Input;
 use crate::value::{Error, Format, Result};
 
 /// How much of a file `detect` wants.
@@ -16,8 +17,18 @@ const OTHER_FORMATS: [(&[u8], &str); 7] = [
     (b"\xA7\x6B\x10\xC5", "Stanford's later .huf format, which zap does not read"),
 ];
 
-/// The format of a file that starts with `head`, which is the whole file or at least
-/// `SNIFF_BYTES` of it.
+/// The format of `input`, which is left to be read from its start.
+#[inline(always)]
+pub(crate) fn sniff(input: &mut Input) -> Result<Format> {
+    // A pipe may pause after a block that is shorter than `SNIFF_BYTES`, and that block must not
+    // be kept waiting for more.
+    let is_blocks_pipe = input.known_len().is_none()
+        && input.head(blocks::OPENING_BYTES)?.starts_with(blocks::MAGIC);
+    detect(&input.head(if is_blocks_pipe { blocks::OPENING_BYTES } else { SNIFF_BYTES })?)
+}
+
+/// The format of a file that starts with `head`, which should be the whole file or at least
+/// `SNIFF_BYTES` of it. With less, a huf file or an empty 2022 file may be missed.
 pub(crate) fn detect(head: &[u8]) -> Result<Format> {
     let head = &head[..head.len().min(SNIFF_BYTES)];
     // A file that stops inside a magic number is reported as cut short by its format.

@@ -7,7 +7,9 @@ pub(crate) mod payload;
 mod transfer;
 pub(crate) mod zap;
 
-pub(crate) use detect::{SNIFF_BYTES, detect};
+#[cfg(feature = "cli")]
+pub(crate) use detect::SNIFF_BYTES;
+pub(crate) use detect::{detect, sniff};
 pub(crate) use transfer::transfer;
 
 use crate::stream::{Input, Sink};
@@ -51,7 +53,7 @@ fn compress(input: &mut Input, sink: &mut Sink, settings: &Settings) -> Result<S
 }
 
 fn decompress(input: &mut Input, sink: &mut Sink, settings: &Settings) -> Result<Summary> {
-    let format = detect(&input.head(SNIFF_BYTES)?)?;
+    let format = sniff(input)?;
     input.begin_pass("decoding");
     let bits = match format {
         Format::Zap | Format::Zap2022 => return zap::decompress(input, sink, format, settings),

@@ -4,7 +4,7 @@
 //! rest, which can be read once. A large file is all stored; a pipe starts as all rest.
 
 use std::fs::{File, Metadata};
-use std::io::{self, Read, Seek, SeekFrom, Write};
+use std::io::{self, BufRead, BufReader, Read, Seek, SeekFrom, Write};
 use std::ops::Range;
 use std::path::{Path, PathBuf};
 use std::time::{Duration, SystemTime};
@@ -20,6 +20,8 @@ const MIN_IN_PLACE_BYTES: u64 = 128 << 10;
 /// Piped input beyond this is stored in a temporary file.
 const MAX_BUFFERED_BYTES: u64 = 16 << 20;
 const SPOOL_CHUNK_BYTES: u64 = 256 << 10;
+/// The most that `peek` shows.
+const PEEK_BYTES: usize = 4 << 10;
 
 /// How far a pass over the input has come.
 #[derive(Clone, Copy, Debug)]
@@ -47,7 +49,7 @@ fn version(metadata: Metadata) -> Version {
 
 pub(crate) struct Input<'a> {
     stored: Stored<'a>,
-    rest: Option<Box<dyn Read + Send + 'a>>,
+    rest: Option<Box<dyn BufRead + Send + 'a>>,
     /// Where `next` goes on.
     cursor: u64,
     name: PathBuf,
@@ -69,7 +71,7 @@ enum Stored<'a> {
 }
 
 impl<'a> Input<'a> {
-    fn new(stored: Stored<'a>, rest: Option<Box<dyn Read + Send + 'a>>) -> Self {
+    fn new(stored: Stored<'a>, rest: Option<Box<dyn BufRead + Send + 'a>>) -> Self {
         let (name, mapper) = (PathBuf::new(), Mapper::new(Access::Read));
         Self {
             stored,
@@ -90,7 +92,10 @@ impl<'a> Input<'a> {
     }
 
     pub(crate) fn from_reader(reader: impl Read + Send + 'a) -> Self {
-        Self::new(Stored::Buffer(Vec::new()), Some(Box::new(reader)))
+        Self::new(
+            Stored::Buffer(Vec::new()),
+            Some(Box::new(BufReader::with_capacity(PEEK_BYTES, reader))),
+        )
     }
 
     /// An empty input to `append` to. It moves to a temporary file when it grows large.
@@ -261,6 +266,30 @@ impl<'a> Input<'a> {
         self.cursor += window.len() as u64;
         self.report(self.pass, self.cursor);
         Ok(())
+    }
+
+    /// Points `window` at some of the bytes that `next` would give, and leaves them for it. This
+    /// waits for one byte at most. The window is empty at the end.
+    pub(crate) fn peek(&mut self, window: &mut Window<'a>) -> Result<()> {
+        self.load(self.cursor..self.cursor + PEEK_BYTES as u64, window)?;
+        while let Some(rest) = self.rest.as_mut().filter(|_| window.is_empty()) {
+            match rest.fill_buf() {
+                Ok([]) => self.rest = None,
+                Ok(bytes) => bytes.clone_into(window.reuse_buffer()),
+                Err(error) if error.kind() == io::ErrorKind::Interrupted => {}
+                Err(error) => return Err(Error::Read(error)),
+            }
+        }
+        Ok(())
+    }
+
+    /// Makes `next` go on from `offset`. Any bytes before that must have just been peeked at.
+    pub(crate) fn pass_peeked(&mut self, offset: u64) {
+        let unstored = offset.saturating_sub(self.cursor.max(self.stored_len()));
+        if let Some(rest) = &mut self.rest {
+            rest.consume(unstored as usize);
+        }
+        self.cursor = offset;
     }
 
     fn report(&mut self, pass: &'static str, done: u64) {

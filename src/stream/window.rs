@@ -25,7 +25,7 @@ enum View<'a> {
 }
 
 impl<'a> Window<'a> {
-    pub(super) fn borrow_from(&mut self, bytes: &'a [u8]) {
+    pub(crate) fn borrow_from(&mut self, bytes: &'a [u8]) {
         self.view = View::Borrowed(bytes);
     }
 
@@ -34,7 +34,7 @@ impl<'a> Window<'a> {
     }
 
     /// Switches to the window's own buffer, whose contents are left over.
-    pub(super) fn reuse_buffer(&mut self) -> &mut Vec<u8> {
+    pub(crate) fn reuse_buffer(&mut self) -> &mut Vec<u8> {
         self.view = View::Buffer;
         &mut self.buffer
     }

@@ -171,6 +171,34 @@ fn concatenated_files_decode_to_the_concatenation() {
     assert!(matches!(crate::decompress(&stream), Err(Error::TrailingBytes { .. })));
 }
 
+#[test]
+fn zeros_are_padding_only_after_an_end_record() {
+    let stream = flushed(&[b"one", b"two"]);
+    for zeros in [1, 4, 5, 21, 4095, 4096, 4097, 100_000].map(|length| vec![0; length]) {
+        let file = [&stream[..], &zeros, &stream, &zeros].concat();
+        let mut piped = Vec::new();
+        let mut pipe = Input::from_reader(Choppy(&file[..], Rng::with_seed(1)));
+        let settings = Options::new().threads(3).0;
+        Direction::Decompress.code(&mut pipe, &mut Sink::memory(&mut piped), &settings).unwrap();
+        assert_eq!(piped, b"onetwoonetwo");
+        assert_eq!(crate::decompress(&file).unwrap(), piped);
+        assert_eq!(io::read_to_string(Reader::new(&file[..])).unwrap(), "onetwoonetwo");
+
+        let junk = [&stream[..], &zeros, b"x"].concat();
+        assert_refused(&junk, b"onetwo");
+        let (error, at) = (crate::decompress(&junk).unwrap_err(), junk.len() as u64 - 1);
+        assert!(matches!(error, Error::TrailingBytes { offset } if offset == at));
+        assert_refused(&[&zeros[..], &stream].concat(), b"");
+        for length in 0..stream.len() {
+            assert_refused(&[&stream[..length], &zeros].concat(), b"onetwo");
+        }
+        for format in [Format::Zap, Format::Zap2022, Format::Huf] {
+            let file = [packed(format, b"text"), zeros.clone()].concat();
+            assert!(matches!(crate::decompress(&file), Err(Error::TrailingBytes { .. })));
+        }
+    }
+}
+
 /// Moves a random few bytes at a time, and is sometimes interrupted.
 struct Choppy<T>(T, Rng);
 
@@ -268,36 +296,4 @@ fn the_adapters_respect_the_cap() {
     ));
     let error = Writer::with_options(io::sink(), &capped).write_all(&noise(2 * BLOCK)).unwrap_err();
     assert_eq!(error.kind(), ErrorKind::FileTooLarge);
-}
-
-struct WouldBlock;
-
-impl Read for WouldBlock {
-    fn read(&mut self, _: &mut [u8]) -> io::Result<usize> {
-        Err(ErrorKind::WouldBlock.into())
-    }
-}
-
-impl Write for WouldBlock {
-    fn write(&mut self, _: &[u8]) -> io::Result<usize> {
-        Err(ErrorKind::WouldBlock.into())
-    }
-
-    fn flush(&mut self) -> io::Result<()> {
-        Err(ErrorKind::TimedOut.into())
-    }
-}
-
-#[test]
-fn an_error_that_ends_the_stream_does_not_invite_a_retry() {
-    let errors = [
-        Reader::new(WouldBlock).read(&mut [0; 9]).unwrap_err(),
-        Writer::new(WouldBlock).write_all(&prose(BLOCK + 1)).unwrap_err(),
-        Writer::new(WouldBlock).flush().unwrap_err(),
-        Writer::new(WouldBlock).finish().map(drop).unwrap_err().into(),
-    ];
-    for error in errors {
-        assert_eq!(error.kind(), ErrorKind::Other);
-        assert!(error.to_string().contains("cannot be resumed"));
-    }
 }

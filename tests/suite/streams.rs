@@ -47,6 +47,44 @@ fn the_filter_prints_only_data() {
 }
 
 #[test]
+fn both_commands_take_zeros_after_a_stream_for_padding() {
+    let text = prose(200_000);
+    let file = [Format::Blocks, Format::Fast]
+        .map(|format| [packed(format, &text), vec![0; 300_000]].concat())
+        .concat();
+    let folder = Folder::with("in", &file);
+    folder.write("text", text.repeat(2));
+    folder.run("zap --filter -d").write_stdin(file).assert().success().stdout(text.repeat(2));
+    folder.run_all("zap unzip in out; zaplab check --original text in; zaplab tree in");
+    assert!(folder.read("out") == text.repeat(2));
+    folder.run("zaplab inspect in").assert().success().stderr("");
+}
+
+#[test]
+fn each_block_comes_out_while_the_pipe_stays_open() {
+    for line in ["zap --filter -d --threads 1", "zap --filter -d --threads 2"] {
+        let folder = Folder::new();
+        let mut command = folder.process(line);
+        let mut child = command.stdin(Stdio::piped()).stdout(Stdio::piped()).spawn().unwrap();
+        let (mut stdin, stdout) = (child.stdin.take().unwrap(), child.stdout.take().unwrap());
+        let (sender, bytes) = std::sync::mpsc::channel();
+        std::thread::spawn(move || {
+            std::io::BufReader::new(stdout).bytes().try_for_each(|byte| sender.send(byte.unwrap()))
+        });
+        for _ in ["first", "after padding"] {
+            let mut writer = zap::blocks::Writer::new(&mut stdin);
+            for byte in *b"ab" {
+                writer.write_all(&[byte]).and_then(|()| writer.flush()).unwrap();
+                assert_eq!(bytes.recv_timeout(Duration::from_secs(120)), Ok(byte), "{line}");
+            }
+            writer.finish().unwrap().write_all(&[0; 3]).unwrap();
+        }
+        drop(stdin);
+        assert!(child.wait().unwrap().success());
+    }
+}
+
+#[test]
 fn one_file_under_two_names_is_refused() {
     let folder = Folder::with("in", "precious");
     std::fs::hard_link(folder.path("in"), folder.path("hard")).unwrap();

@@ -12,7 +12,7 @@ use request::{Refusal, Request};
 
 use super::messages::{self, announce, warn};
 use super::paths;
-use crate::format::{self, Direction, SNIFF_BYTES};
+use crate::format::{self, Direction};
 use crate::os;
 use crate::stream::Access;
 use crate::value::escape::ShownPath;
@@ -38,8 +38,7 @@ fn run(request: &Request) -> Result<()> {
     let is_compressing = request.direction == Direction::Compress;
     let mut input = paths::open_input(&request.input, Access::Map(os::guard()))?;
     if let Some(problem) = &request.unusable_ties {
-        let head = input.head(SNIFF_BYTES).in_file(input.name())?;
-        if matches!(format::detect(&head), Ok(Format::Huf)) {
+        if format::sniff(&mut input).in_file(input.name())? == Format::Huf {
             return Err(Error::invalid(problem));
         }
     }

@@ -4,12 +4,18 @@
 mod decode;
 mod encode;
 pub(crate) mod fast;
+mod index;
+mod parse;
 mod record;
+mod source;
 
-pub(crate) use decode::{Block, RecordReader};
+pub(crate) use decode::Block;
 use encode::LooseBlock;
 pub(crate) use encode::RecordWriter;
-pub(crate) use record::{BLOCK_BYTES, MAGIC, Version};
+pub(crate) use index::Index;
+pub(crate) use parse::RecordReader;
+pub(crate) use record::{BLOCK_BYTES, MAGIC, OPENING_BYTES, Version};
+pub(crate) use source::Source;
 
 use crate::stream::pipeline::{self, Steps};
 use crate::stream::{Change, Input, Sink, Window};
@@ -94,7 +100,7 @@ pub(crate) fn decompress(input: &mut Input, sink: &mut Sink, settings: &Settings
         return Ok(bits);
     }
     let (mut records, mut block) = (RecordReader::default(), Block::default());
-    while records.read(&mut block, |length, window| input.next(length, window))? {
+    while records.read(input, &mut block)? {
         bits += sink.build(block.data_bytes(), |output| block.decode(settings.cpu, output))?;
     }
     Ok(bits)
@@ -124,9 +130,7 @@ pub(crate) fn for_each_block<'a>(
     let mut workers = vec![(); decoding_threads(input, settings)];
     let mut records = RecordReader::default();
     let steps = Steps {
-        fetch: |input: &mut Input<'a>, job: &mut Decoded<'a>| {
-            records.read(&mut job.block, |length, window| input.next(length, window))
-        },
+        fetch: |input: &mut Input<'a>, job: &mut Decoded<'a>| records.read(input, &mut job.block),
         work: |(): &mut (), job: &mut Decoded<'a>| {
             job.data.clear();
             job.data.reserve(job.block.data_bytes() + SLACK_BYTES);

@@ -5,6 +5,8 @@ use crate::value::Format;
 pub(crate) const MAGIC: &[u8] = b"\x89ZPB";
 /// The most data in one block, and the longest body.
 pub(crate) const BLOCK_BYTES: usize = 1 << 20;
+/// A stream opens with the magic number and the version.
+pub(crate) const OPENING_BYTES: usize = MAGIC.len() + 1;
 pub(super) const HEAD_BYTES: usize = 9;
 pub(super) const CHECKSUM_BYTES: usize = 4;
 
@@ -32,7 +34,7 @@ impl Version {
     }
 
     /// The first bytes of a stream.
-    pub(super) fn opening(self) -> [u8; 5] {
+    pub(super) fn opening(self) -> [u8; OPENING_BYTES] {
         [MAGIC[0], MAGIC[1], MAGIC[2], MAGIC[3], self as u8]
     }
 }
@@ -63,7 +65,7 @@ impl Kind {
 #[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct Head {
     pub kind: Kind,
-    pub(super) data_bytes: usize,
+    pub data_bytes: usize,
     pub(super) body_bytes: usize,
 }
 

@@ -1,11 +1,29 @@
 //! The public API's own promises.
 
-use std::io;
+mod adapters;
+mod seeking;
+mod unsteady;
+
+use std::io::{self, Write};
 
 use zap::{Error, Format, Options};
 
 use crate::support::{FORMATS, Folder, packed};
 use zap_testkit::data::prose;
+
+/// A stream in which each part ends a block.
+fn flushed(format: Format, parts: &[impl AsRef<[u8]>]) -> Vec<u8> {
+    let mut writer = zap::blocks::Writer::with_options(Vec::new(), &Options::new().format(format));
+    for part in parts {
+        writer.write_all(part.as_ref()).and_then(|()| writer.flush()).unwrap();
+    }
+    writer.finish().unwrap()
+}
+
+/// The streams, each followed by so many zeros.
+fn padded(streams: &[Vec<u8>], zeros: usize) -> Vec<u8> {
+    streams.iter().flat_map(|stream| [&stream[..], &vec![0; zeros]].concat()).collect()
+}
 
 #[test]
 fn the_cap_is_exact_and_a_failure_leaves_the_vector_as_it_was() {
