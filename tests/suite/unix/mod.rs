@@ -7,6 +7,7 @@ mod files;
 #[cfg(all(target_os = "linux", target_arch = "x86_64"))]
 mod grading;
 mod huge;
+mod pipelines;
 #[cfg(target_os = "linux")]
 mod privileged;
 mod pty;
