@@ -2,7 +2,7 @@
 
 use super::Direction;
 use crate::stream::{Change, Input, Output, Sink};
-use crate::value::{Error, InFile, Result, Settings, Summary};
+use crate::value::{Error, Format, InFile, Result, Settings, Summary};
 
 /// Publishes the output only if all went well. Errors name the file at fault.
 pub(crate) fn transfer(
@@ -15,10 +15,11 @@ pub(crate) fn transfer(
     if let Err(error @ Error::Write(_)) = result {
         return Err(error.in_file(output.name()));
     }
+    let is_one_pass = matches!(settings.format, Some(Format::Blocks | Format::Fast));
     // A change explains whatever else went wrong, so it is reported first.
     match input.change().in_file(input.name())? {
         Change::None => {}
-        Change::Grew if direction == Direction::Compress => {
+        Change::Grew if direction == Direction::Compress && !is_one_pass => {
             let advice = "; to take what a growing file held at the start, use --format blocks";
             let error = Box::new(Error::InputChanged);
             return Err(Error::InFile { path: input.name().into(), error, advice });
