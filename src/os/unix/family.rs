@@ -5,29 +5,45 @@ use std::io;
 use std::os::unix::process::{CommandExt, ExitStatusExt};
 use std::process::{Child, Command, ExitStatus};
 use std::sync::atomic::{AtomicI32, Ordering::SeqCst};
+use std::sync::{Mutex, PoisonError};
 use std::time::{Duration, Instant};
 
 use rustix::process::{
     Pid, Resource, Rlimit, Signal, getrlimit, kill_process_group, setrlimit, setsid,
 };
 
-use super::flavour::offspring::Offspring;
+use super::flavour::offspring;
 use super::signals::handle_if_default;
 use crate::os::{Ending, Limits};
 
 /// A census reads the whole process table, so it is taken no more often than this.
 const CENSUS_INTERVAL: Duration = Duration::from_millis(25);
 
-/// A program and its descendants, which are killed when this is dropped. There may be only one
-/// at a time.
+/// What a program and its descendants are using at one moment.
+#[derive(Default)]
+pub(crate) struct Census {
+    pub processes: usize,
+    pub memory_bytes: u64,
+    /// The total since the program started.
+    pub processor_time: Duration,
+    /// Whether any of them is running, or is ready to run and waits for a processor.
+    pub is_runnable: bool,
+}
+
+/// A program and its descendants, which are killed when this is dropped.
 pub(crate) struct Family {
     head: Child,
-    offspring: Offspring,
     limits: Limits,
+    census: Census,
     last_census: Instant,
+    /// The sum of the intervals that ended in a census that found it runnable.
+    runnable_time: Duration,
 }
 
 impl Family {
+    /// Whether [`Family::time_queued`] works on this system. Where it does not, it gives zero.
+    pub(crate) const MEASURES_QUEUEING: bool = offspring::HAS_CENSUS;
+
     pub(crate) fn spawn(mut command: Command, limits: Limits) -> io::Result<Self> {
         let lower = |resource, most: u64| {
             let most = Some(getrlimit(resource).current.map_or(most, |now| now.min(most)));
@@ -38,15 +54,15 @@ impl Family {
             setsid()?;
             lower(Resource::Core, 0)?;
             lower(Resource::Fsize, limits.file_bytes)?;
-            Offspring::die_with_parent();
+            offspring::prepare_child();
             // SAFETY: restoring a signal's default runs no code.
             unsafe { libc::signal(libc::SIGXFSZ, libc::SIG_DFL) };
             Ok(())
         };
-        let offspring = Offspring::adopt();
         // SAFETY: `prepare` makes only system calls, which are async-signal-safe.
-        let head = unsafe { command.pre_exec(prepare) }.spawn()?;
-        Ok(Self { head, offspring, limits, last_census: Instant::now() })
+        let head = offspring::spawn(unsafe { command.pre_exec(prepare) })?;
+        let (census, last_census) = (Census::default(), Instant::now());
+        Ok(Self { head, limits, census, last_census, runnable_time: Duration::ZERO })
     }
 
     /// How the program ended, or why it must. `None` while it runs within its limits.
@@ -55,11 +71,20 @@ impl Family {
         if status.is_some() || self.last_census.elapsed() < CENSUS_INTERVAL {
             return Ok(status.map(ending));
         }
-        let (processes, memory_bytes) = self.offspring.census();
+        self.census = offspring::census(Pid::from_child(&self.head));
+        if self.census.is_runnable {
+            self.runnable_time += self.last_census.elapsed();
+        }
         self.last_census = Instant::now();
+        let Census { processes, memory_bytes, .. } = self.census;
         Ok((processes > self.limits.processes)
             .then_some(Ending::TooManyProcesses)
             .or((memory_bytes > self.limits.memory_bytes).then_some(Ending::TooMuchMemory)))
+    }
+
+    /// About how long it has been ready to run while other work had the processors.
+    pub(crate) fn time_queued(&self) -> Duration {
+        self.runnable_time.saturating_sub(self.census.processor_time)
     }
 }
 
@@ -68,7 +93,7 @@ impl Drop for Family {
         // These fail only if nothing is left to kill.
         let _ = kill_process_group(Pid::from_child(&self.head), Signal::KILL);
         let _ = self.head.wait();
-        self.offspring.kill();
+        offspring::kill(Pid::from_child(&self.head));
     }
 }
 
@@ -85,10 +110,14 @@ fn ending(status: ExitStatus) -> Ending {
     })
 }
 
+/// The signal that has been put off, or zero.
 static PENDING: AtomicI32 = AtomicI32::new(0);
+/// How many [`Interrupts`] are alive, and the signals that are being caught for them.
+static DEFERRALS: Mutex<(usize, Vec<c_int>)> = Mutex::new((0, Vec::new()));
 
-/// While this lives, a request to end this process waits, so that a family can be cleared away.
-pub(crate) struct Interrupts(Vec<c_int>);
+/// While any of these lives, a request to end this process waits, so that each thread can clear
+/// its family away. Once there is such a request, dropping one does not return.
+pub(crate) struct Interrupts(());
 
 impl Interrupts {
     pub(crate) fn defer() -> Self {
@@ -97,12 +126,12 @@ impl Interrupts {
         }
         // SAFETY: the handler only stores an atomic.
         let catch = |&signal: &c_int| unsafe { handle_if_default(signal, note) };
-        Self(
-            [libc::SIGHUP, libc::SIGINT, libc::SIGQUIT, libc::SIGTERM]
-                .into_iter()
-                .filter(catch)
-                .collect(),
-        )
+        let (alive, caught) = &mut *DEFERRALS.lock().unwrap_or_else(PoisonError::into_inner);
+        *alive += 1;
+        caught.extend(
+            [libc::SIGHUP, libc::SIGINT, libc::SIGQUIT, libc::SIGTERM].into_iter().filter(catch),
+        );
+        Self(())
     }
 
     pub(crate) fn is_pending(&self) -> bool {
@@ -112,9 +141,20 @@ impl Interrupts {
 
 impl Drop for Interrupts {
     fn drop(&mut self) {
+        let mut deferrals = DEFERRALS.lock().unwrap_or_else(PoisonError::into_inner);
+        let (alive, caught) = &mut *deferrals;
+        *alive -= 1;
+        if *alive > 0 {
+            drop(deferrals);
+            // The last thread to get here ends the process.
+            while self.is_pending() {
+                std::thread::park();
+            }
+            return;
+        }
         // SAFETY: restoring a signal's default, and raising it, run no code of ours.
         unsafe {
-            self.0.iter().for_each(|&signal| _ = libc::signal(signal, libc::SIG_DFL));
+            caught.drain(..).for_each(|signal| _ = libc::signal(signal, libc::SIG_DFL));
             if self.is_pending() {
                 libc::raise(PENDING.load(SeqCst));
             }

@@ -2,6 +2,7 @@
 
 use std::os::windows::io::{AsRawHandle, HandleOrNull, OwnedHandle};
 use std::process::{Child, Command};
+use std::time::Duration;
 use std::{io, ptr};
 
 use windows_sys::Win32::System::JobObjects::{
@@ -20,6 +21,8 @@ pub(crate) struct Family {
 }
 
 impl Family {
+    pub(crate) const MEASURES_QUEUEING: bool = false;
+
     pub(crate) fn spawn(mut command: Command, limits: Limits) -> io::Result<Self> {
         // SAFETY: both arguments are optional, and the result is null or a handle that we own.
         let job =
@@ -58,6 +61,10 @@ impl Family {
             code @ 0xC000_0000..0xD000_0000 => Ending::Crash(format!("exception {code:#X}")),
             code => Ending::Exit(code as i32),
         }))
+    }
+
+    pub(crate) fn time_queued(&self) -> Duration {
+        Duration::ZERO
     }
 }
 

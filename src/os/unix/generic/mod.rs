@@ -82,19 +82,24 @@ pub(crate) mod acl {
 /// Only the process group is followed.
 #[cfg(feature = "cli")]
 pub(crate) mod offspring {
-    pub(crate) struct Offspring;
+    use std::io;
+    use std::process::{Child, Command};
 
-    impl Offspring {
-        pub(crate) fn adopt() -> Self {
-            Self
-        }
+    use rustix::process::Pid;
 
-        pub(crate) fn die_with_parent() {}
+    use crate::os::unix::family::Census;
 
-        pub(crate) fn census(&self) -> (usize, u64) {
-            (0, 0)
-        }
+    pub(crate) const HAS_CENSUS: bool = false;
 
-        pub(crate) fn kill(&self) {}
+    pub(crate) fn spawn(command: &mut Command) -> io::Result<Child> {
+        command.spawn()
     }
+
+    pub(crate) fn prepare_child() {}
+
+    pub(crate) fn census(_: Pid) -> Census {
+        Census::default()
+    }
+
+    pub(crate) fn kill(_: Pid) {}
 }

@@ -1,19 +1,37 @@
 //! Finding a program's descendants, even those that left its process group.
+//!
+//! Linux gives an orphan to the nearest ancestor that has asked to be a "subreaper". Each program
+//! under test is made one, so while it runs, all that it has started stays below it, apart from
+//! what other programs have started. This process is one too, so when the program ends, whatever
+//! it leaves behind becomes a child of this process, which kills it.
 
-use std::collections::BTreeSet;
-use std::fs;
+use std::process::{Child, Command};
+use std::sync::{LazyLock, Mutex, MutexGuard, PoisonError};
+use std::time::Duration;
+use std::{fs, io};
 
+use rustix::param::{clock_ticks_per_second, page_size};
 use rustix::process::{self, Pid, Signal, WaitId, WaitIdOptions, WaitOptions};
 
-/// All that descends from this process, but for the children that it had already, such as a
-/// shell's process substitution.
-pub(crate) struct Offspring {
-    inherited: Vec<Pid>,
+use crate::os::unix::family::Census;
+
+/// Whether [`census`] can see anything on this system.
+pub(crate) const HAS_CENSUS: bool = true;
+
+/// Locks the list of this process's children that are not orphans. They are the programs that are
+/// running, and those that it had from the start, such as a shell's process substitution.
+fn rightful_children() -> MutexGuard<'static, Vec<Pid>> {
+    static CHILDREN: LazyLock<Mutex<Vec<Pid>>> = LazyLock::new(|| Mutex::new(children()));
+    CHILDREN.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
+/// A row of the process table.
 struct Process {
     id: Pid,
     parent: Pid,
+    is_runnable: bool,
+    /// Its own processor time, and that of the children that it has waited for.
+    clock_ticks: u64,
     resident_pages: u64,
 }
 
@@ -21,13 +39,17 @@ impl Process {
     fn read(entry: fs::DirEntry) -> Option<Self> {
         let id = Pid::from_raw(entry.file_name().to_str()?.parse().ok()?)?;
         let stat = fs::read(entry.path().join("stat")).ok()?;
-        // The name comes first, in brackets, and may hold anything.
+        // The name is in brackets, and may hold anything.
         let after_name = std::str::from_utf8(stat.rsplit(|&byte| byte == b')').next()?).ok()?;
         let fields: Vec<_> = after_name.split_ascii_whitespace().collect();
+        // The fields are numbered as in the manual page proc_pid_stat(5), where the name is 2.
+        let field = |number: usize| fields.get(number - 3).copied();
         Some(Self {
             id,
-            parent: Pid::from_raw(fields.get(1)?.parse().ok()?)?,
-            resident_pages: fields.get(21)?.parse().ok()?,
+            parent: Pid::from_raw(field(4)?.parse().ok()?)?,
+            is_runnable: field(3)? == "R",
+            clock_ticks: (14..=17).filter_map(|number| field(number)?.parse::<u64>().ok()).sum(),
+            resident_pages: field(24)?.parse().ok()?,
         })
     }
 
@@ -40,60 +62,67 @@ impl Process {
     }
 }
 
-impl Offspring {
-    /// From here on, orphans become this process's children.
-    pub(crate) fn adopt() -> Self {
-        // Without it, only the process group is followed.
-        let _ = process::set_child_subreaper(Some(process::getpid()));
-        Self { inherited: Self { inherited: Vec::new() }.children(&Process::table()) }
-    }
+fn children() -> Vec<Pid> {
+    let own = process::getpid();
+    Process::table().iter().filter(|row| row.parent == own).map(|row| row.id).collect()
+}
 
-    /// For a new child to call. It is async-signal-safe.
-    pub(crate) fn die_with_parent() {
-        let _ = process::set_parent_process_death_signal(Some(Signal::KILL));
-    }
+fn adopt_orphans() {
+    // Where this fails, as under qemu, only the process group is followed.
+    let _ = process::set_child_subreaper(Some(process::getpid()));
+}
 
-    fn children(&self, table: &[Process]) -> Vec<Pid> {
-        let own = process::getpid();
-        table
-            .iter()
-            .filter(|process| process.parent == own && !self.inherited.contains(&process.id))
-            .map(|process| process.id)
-            .collect()
-    }
+/// Starts a program. It must be passed to [`kill`] once it has been waited for.
+pub(crate) fn spawn(command: &mut Command) -> io::Result<Child> {
+    adopt_orphans();
+    // The lock keeps another thread from taking the new child for an orphan.
+    let mut rightful = rightful_children();
+    command.spawn().inspect(|child| rightful.push(Pid::from_child(child)))
+}
 
-    /// How many they are, and the bytes of memory that they hold.
-    pub(crate) fn census(&self) -> (usize, u64) {
-        let table = Process::table();
-        let mut members =
-            BTreeSet::from_iter(self.children(&table).into_iter().map(Pid::as_raw_nonzero));
-        let mut known = 0;
-        while known < members.len() {
-            known = members.len();
-            for process in &table {
-                if members.contains(&process.parent.as_raw_nonzero()) {
-                    members.insert(process.id.as_raw_nonzero());
-                }
-            }
+/// For a new child to call before it starts the program. It is async-signal-safe.
+pub(crate) fn prepare_child() {
+    adopt_orphans();
+    let _ = process::set_parent_process_death_signal(Some(Signal::KILL));
+}
+
+/// What the running program `head` and its descendants are using.
+pub(crate) fn census(head: Pid) -> Census {
+    let (mut members, mut others): (Vec<_>, Vec<_>) =
+        Process::table().into_iter().partition(|row| row.id == head);
+    let mut visited = 0;
+    while let Some(parent) = members.get(visited).map(|member| member.id) {
+        let children: Vec<_>;
+        (children, others) = others.into_iter().partition(|row| row.parent == parent);
+        members.extend(children);
+        visited += 1;
+    }
+    let total = |amount: fn(&Process) -> u64| members.iter().map(amount).sum::<u64>();
+    Census {
+        processes: members.len(),
+        memory_bytes: total(|member| member.resident_pages) * page_size() as u64,
+        processor_time: Duration::from_millis(
+            total(|member| member.clock_ticks) * 1000 / clock_ticks_per_second(),
+        ),
+        is_runnable: members.iter().any(|member| member.is_runnable),
+    }
+}
+
+/// Kills what the program `head` has left behind. Each orphan that dies leaves its own children to
+/// this process, so it goes on until none is left.
+pub(crate) fn kill(head: Pid) {
+    let mut rightful = rightful_children();
+    rightful.retain(|&child| child != head);
+    loop {
+        let mut killed = children();
+        killed.retain(|child| {
+            !rightful.contains(child) && process::kill_process(*child, Signal::KILL).is_ok()
+        });
+        if killed.is_empty() {
+            return;
         }
-        let pages = table
-            .iter()
-            .filter(|process| members.contains(&process.id.as_raw_nonzero()))
-            .map(|process| process.resident_pages);
-        (members.len(), pages.sum::<u64>() * rustix::param::page_size() as u64)
-    }
-
-    /// Each child that dies leaves its own to this process, so it goes on until none is left.
-    pub(crate) fn kill(&self) {
-        loop {
-            let mut killed = self.children(&Process::table());
-            killed.retain(|&child| process::kill_process(child, Signal::KILL).is_ok());
-            if killed.is_empty() {
-                return;
-            }
-            killed
-                .into_iter()
-                .for_each(|child| _ = process::waitpid(Some(child), WaitOptions::empty()));
+        for child in killed {
+            let _ = process::waitpid(Some(child), WaitOptions::empty());
         }
     }
 }
