@@ -8,6 +8,8 @@ pub(crate) mod stored;
 pub(crate) mod text;
 pub(crate) mod view;
 
+use std::fmt::Display;
+
 use crate::huffman::{Counts, Symbol};
 use crate::kernel;
 use crate::value::Cpu;
@@ -19,6 +21,12 @@ pub(crate) fn label(symbol: Symbol) -> String {
         Symbol::Byte(b'"') => "'\"'".into(),
         Symbol::Byte(byte) => format!("'{}'", byte.escape_ascii()),
     }
+}
+
+/// A number with its noun, such as `1 bit` or `2 bits`.
+pub(crate) fn quantity(number: impl Display, noun: &str) -> String {
+    let number = number.to_string();
+    format!("{number} {noun}{}", if number == "1" { "" } else { "s" })
 }
 
 pub(crate) fn count(data: &[u8]) -> Counts {

@@ -4,7 +4,7 @@ use std::fmt;
 
 use super::mistake::Diagnosis;
 use crate::huffman::{Symbol, Ties};
-use crate::lab::label;
+use crate::lab::{label, quantity};
 use crate::value::Format;
 use crate::value::escape::quoted;
 
@@ -245,7 +245,8 @@ impl fmt::Display for Difference {
             "first difference at byte {offset} (line {line}, column {column}): expected {expected}, found {found}"
         )?;
         for (name, excerpt) in [("original:", original), ("decoded: ", decoded)] {
-            write!(f, "\n  {name} \"{}\" ({} bytes in all)", excerpt.context, excerpt.total_bytes)?;
+            let size = quantity(excerpt.total_bytes, "byte");
+            write!(f, "\n  {name} \"{}\" ({size} in all)", excerpt.context)?;
         }
         Ok(())
     }
@@ -254,7 +255,7 @@ impl fmt::Display for Difference {
 impl fmt::Display for Waste {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         const SHOWN: usize = 6;
-        write!(f, "valid but {} bits longer than optimal", self.extra_bits)?;
+        write!(f, "valid but {} longer than optimal", quantity(self.extra_bits, "bit"))?;
         for Culprit { name, count, length, optimal_length } in self.culprits.iter().take(SHOWN) {
             write!(
                 f,
