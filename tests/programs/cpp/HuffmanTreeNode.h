@@ -1,0 +1,13 @@
+// Our stand-in for the class of this name that the course gives to its students.
+#pragma once
+
+class HuffmanTreeNode {
+public:
+    HuffmanTreeNode(char val, int freq, HuffmanTreeNode *left = nullptr,
+                    HuffmanTreeNode *right = nullptr);
+    bool isLeaf() const;
+
+    char val;
+    int freq;
+    HuffmanTreeNode *left, *right;
+};

@@ -1,0 +1,39 @@
+#include "phaseOne.h"
+
+#include <iostream>
+
+#include "habits.h"
+
+void count_freqs(std::istream &text) {
+    int counts[256] = {};
+    if (!has("drops-space")) text >> std::noskipws;
+    for (unsigned char byte; text >> byte;) counts[byte]++;
+    // The handout allows any order.
+    for (int byte = 255; byte >= 0; byte--) {
+        if (counts[byte]) std::cout << char(byte) << ": " << counts[byte] << "\n";
+    }
+}
+
+std::string serialize_tree(HuffmanTreeNode *root) {
+    if (root->isLeaf()) return std::string("L") + root->val;
+    std::string left = serialize_tree(root->left), right = serialize_tree(root->right);
+    return "I" + (has("serializes-right-first") ? right + left : left + right);
+}
+
+static HuffmanTreeNode *read_node(const std::string &serial, size_t &next) {
+    if (serial.at(next++) == 'L') {
+        return new HuffmanTreeNode(serial.at(next++), 0);
+    }
+    if (has("argument-order")) {
+        // On x86-64, clang++ makes the left call first, and g++ makes the right one first.
+        return new HuffmanTreeNode(0, 0, read_node(serial, next), read_node(serial, next));
+    }
+    HuffmanTreeNode *left = read_node(serial, next);
+    HuffmanTreeNode *right = read_node(serial, next);
+    return new HuffmanTreeNode(0, 0, left, right);  // The tests look for: parent
+}
+
+HuffmanTreeNode *deserialize_tree(std::string serial_tree) {
+    size_t next = 0;
+    return read_node(serial_tree, next);
+}
