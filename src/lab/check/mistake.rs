@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-#[derive(Debug)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) struct Diagnosis {
     pub mistake: Mistake,
     /// What happened, and what usually causes it.
@@ -41,6 +41,13 @@ pub(crate) enum Mistake {
     Usage,
     ErrorText,
     MismatchAccepted,
+    AllZeros,
+    OwnFileUnread,
+    OutputNotReplaced,
+    ExtraOutput,
+    TooSlow,
+    Leak,
+    MemoryError,
     Unexplained,
 }
 
@@ -77,6 +84,13 @@ impl Mistake {
             Self::Usage => "usage",
             Self::ErrorText => "error-text",
             Self::MismatchAccepted => "mismatch-accepted",
+            Self::AllZeros => "all-zeros",
+            Self::OwnFileUnread => "own-file-unread",
+            Self::OutputNotReplaced => "output-not-replaced",
+            Self::ExtraOutput => "extra-output",
+            Self::TooSlow => "too-slow",
+            Self::Leak => "leak",
+            Self::MemoryError => "memory-error",
             Self::Unexplained => "unexplained",
         }
     }

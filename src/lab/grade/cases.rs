@@ -1,140 +1,127 @@
-//! What programs are tried on.
+//! The cases: what each is called, what it tries, and what it is worth.
 
-use std::rc::Rc;
+use std::sync::Arc;
 
-use crate::huffman::{Node, Ties, Tree};
-use crate::lab::count;
+use super::points::Points;
+use super::program::Half;
+use super::refusal::BadInput;
+use super::texts::{self, handout_tree, ladder_tree};
+use super::trial::{TextTrial, Trial};
 
-pub(super) const HANDOUT_TREE: &[u8] = b"IIILaLbILeLfILcLd";
-/// The text that a program's verb and edition are found with.
-pub(super) const PROBE: &[u8] = b"BaNana";
+/// A case reports its time if its text has at least this many bytes.
+const TIMED_BYTES: usize = 1_000_000;
+/// The built-in texts that a program must also get back from its own file.
+const ROUND_TRIP_TEXTS: [&str; 3] = ["apple", "one-distinct-byte", "printable"];
+/// Under the handout's tree, these bits end inside a code, even if the tree is read mirrored.
+pub(super) const MISMATCH: BadInput = BadInput::Mismatch("1000");
+pub(super) const MISMATCH_OF_ZEROS: BadInput = BadInput::Mismatch("00000");
 
 pub(crate) struct Case {
     /// Such as `decode/one-byte`.
     pub name: String,
     pub(super) trial: Trial,
+    pub(super) worth: Worth,
 }
 
-pub(crate) enum Trial {
-    Encode(Rc<[u8]>),
-    /// Under the text's optimal trees.
-    Decode(Rc<[u8]>),
-    /// Under this tree, which need not be optimal.
-    DecodeUnder(Rc<[u8]>, Tree<u8>),
-    Usage(&'static [&'static str]),
-    MissingFile {
-        is_encoding: bool,
-    },
-    Mismatch,
+pub(super) enum Worth {
+    Points(Points),
+    /// With the reason, which reads on from "because".
+    NotCounted(&'static str),
 }
 
 impl Case {
+    fn new(name: impl Into<String>, trial: Trial) -> Self {
+        let worth =
+            trial.outside_the_course().map_or(Worth::Points(Points::ONE), Worth::NotCounted);
+        Self { name: name.into(), trial, worth }
+    }
+
+    /// The start of its name, such as `decode`.
+    pub(super) fn part(&self) -> &str {
+        self.name.split('/').next().unwrap_or_default()
+    }
+
     pub(crate) fn text(&self) -> Option<&[u8]> {
-        match &self.trial {
-            Trial::Encode(text) | Trial::Decode(text) | Trial::DecodeUnder(text, _) => Some(text),
-            _ => None,
-        }
+        if let Trial::Text(_, text) = &self.trial { Some(text) } else { None }
     }
 
-    /// The handout promises only ASCII, and the course's program refuses empty input.
-    pub(crate) fn is_advisory(&self) -> bool {
-        self.text().is_some_and(|text| text.is_empty() || !text.is_ascii())
+    pub(crate) fn points(&self) -> Points {
+        if let Worth::Points(points) = self.worth { points } else { Points::ZERO }
+    }
+
+    pub(crate) fn is_counted(&self) -> bool {
+        self.why_not_counted().is_none()
+    }
+
+    /// The reason reads on from "because".
+    pub(crate) fn why_not_counted(&self) -> Option<&'static str> {
+        if let Worth::NotCounted(reason) = self.worth { Some(reason) } else { None }
+    }
+
+    pub(crate) fn is_timed(&self) -> bool {
+        self.text().is_some_and(|text| text.len() >= TIMED_BYTES)
+    }
+
+    /// Whether it is one of those that `--large` adds.
+    pub(crate) fn is_large(&self) -> bool {
+        self.name.split_once('/').is_some_and(|(_, text)| text == LARGE_NAME)
+    }
+
+    pub(crate) fn needs_valgrind(&self) -> bool {
+        matches!(self.trial, Trial::Memory(_) | Trial::MemoryOnError(_))
     }
 }
 
-/// The built-in cases, with those of the named `inputs` after the other texts'.
-pub(crate) fn all(inputs: Vec<(String, Vec<u8>)>) -> Vec<Case> {
-    let texts = texts().into_iter().map(|(name, text)| (name.to_owned(), text)).chain(inputs);
-    let texts: Vec<(String, Rc<[u8]>)> = texts.map(|(name, text)| (name, text.into())).collect();
-    let of_texts = |half, trial: fn(Rc<[u8]>) -> Trial| {
-        texts.iter().map(move |(name, text)| Case {
-            name: format!("{half}/{name}"),
-            trial: trial(text.clone()),
-        })
-    };
-    let tree = |serial: &[u8]| Tree::deserialize(serial).expect("the built-in trees are whole");
-    // Each byte hangs one level below the one before.
-    let ladder: Vec<u8> = (b'!'..b'~').flat_map(|byte| [b'I', b'L', byte]).chain(*b"L~").collect();
-    let others = [
-        ("decode/handout-tree", Trial::DecodeUnder(b"cafe"[..].into(), tree(HANDOUT_TREE))),
-        ("decode/long-codes", Trial::DecodeUnder(b"!~a}A"[..].into(), tree(&ladder))),
-        ("usage/no-arguments", Trial::Usage(&[])),
-        ("usage/too-few", Trial::Usage(&["zap", "in.txt"])),
-        ("usage/too-many", Trial::Usage(&["zap", "in.txt", "out.zap", "more"])),
-        ("usage/wrong-verb", Trial::Usage(&["squash", "in.txt", "out.zap"])),
-        ("error/missing-text", Trial::MissingFile { is_encoding: true }),
-        ("error/missing-zap", Trial::MissingFile { is_encoding: false }),
-        ("error/mismatch", Trial::Mismatch),
+const LARGE_NAME: &str = "5-mb";
+
+/// The cases that need no valgrind. `inputs` are a grader's own texts, with their names.
+pub(super) fn ordinary(inputs: Vec<(String, Vec<u8>)>, with_large: bool) -> Vec<Case> {
+    let large = with_large.then(|| (LARGE_NAME, texts::numbered_lines(texts::COURSE_FILE_BYTES)));
+    let built_in = texts::built_in().into_iter().chain(large);
+    let built_in =
+        built_in.map(|(name, text)| (name.to_owned(), text, ROUND_TRIP_TEXTS.contains(&name)));
+    let inputs = inputs.into_iter().map(|(name, text)| (name, text, true));
+
+    let (mut encodes, mut decodes, mut round_trips) = (Vec::new(), Vec::new(), Vec::new());
+    for (name, text, has_round_trip) in built_in.chain(inputs) {
+        let text: Arc<[u8]> = text.into();
+        let case =
+            |part, trial| Case::new(format!("{part}/{name}"), Trial::Text(trial, text.clone()));
+        encodes.push(case("encode", TextTrial::Encode));
+        decodes.push(case("decode", TextTrial::Decode));
+        round_trips.extend(has_round_trip.then(|| case("round-trip", TextTrial::RoundTrip)));
+    }
+    let under = |tree, text: &[u8]| Trial::Text(TextTrial::DecodeUnder(tree), text.into());
+    encodes.push(Case::new("encode/existing-output", Trial::ExistingOutput(Half::Encoder)));
+    decodes.extend([
+        Case::new("decode/handout-tree", under(handout_tree(), b"cafe")),
+        Case::new("decode/all-zeros", under(handout_tree(), b"aa")),
+        Case::new("decode/long-codes", under(ladder_tree(), b"!~a}A")),
+        Case::new("decode/existing-output", Trial::ExistingOutput(Half::Decoder)),
+    ]);
+    let others = vec![
+        Case::new("output/nothing-extra", Trial::NothingExtra),
+        Case::new("usage/no-arguments", Trial::Usage(&[])),
+        Case::new("usage/too-few", Trial::Usage(&["zap", "in.txt"])),
+        Case::new("usage/too-many", Trial::Usage(&["zap", "in.txt", "out.zap", "more"])),
+        Case::new("usage/wrong-verb", Trial::Usage(&["squash", "in.txt", "out.zap"])),
+        Case::new("error/missing-text", Trial::Error(BadInput::MissingFile(Half::Encoder))),
+        Case::new("error/missing-zap", Trial::Error(BadInput::MissingFile(Half::Decoder))),
+        Case::new("error/mismatch", Trial::Error(MISMATCH)),
+        Case::new("error/mismatch-all-zeros", Trial::Error(MISMATCH_OF_ZEROS)),
     ];
-    let others = others.map(|(name, trial)| Case { name: name.into(), trial });
-    of_texts("encode", Trial::Encode)
-        .chain(of_texts("decode", Trial::Decode))
-        .chain(others)
-        .collect()
+    [encodes, decodes, round_trips, others].into_iter().flatten().collect()
 }
 
-fn texts() -> Vec<(&'static str, Vec<u8>)> {
-    // Two distinct bytes take a bit each.
-    let of_bits = |bits| b"ab".iter().copied().cycle().take(bits).collect();
-    vec![
-        ("banana", PROBE.into()),
-        ("hi", b"hi hi\nhi".into()),
-        ("apple", b"Apple apple.  \nBanana?".into()),
-        ("one-byte", b"a".into()),
-        ("one-distinct-byte", b"aaaaaaaaa".into()),
-        ("final-newline", b"one\ntwo\n".into()),
-        ("no-final-newline", b"one\n\ntwo".into()),
-        ("white-space", b" a\tb \n\n c\r\n ".into()),
-        ("only-spaces", b"     ".into()),
-        ("i-and-l", b"ILL LILI IL".into()),
-        ("digits", b"0110 1001".into()),
-        ("7-bits", of_bits(7)),
-        ("8-bits", of_bits(8)),
-        ("9-bits", of_bits(9)),
-        ("16-bits", of_bits(16)),
-        ("printable", (b' '..=b'~').collect()),
-        ("deep-tree", fibonacci_runs()),
-        ("large", large_text()),
-        ("empty", Vec::new()),
-        ("non-ascii", b"caf\xC3\xA9 \x80\xFF end".into()),
+/// The cases that `--valgrind` adds.
+pub(super) fn under_valgrind() -> [Case; 4] {
+    [
+        Case::new("memory/encode", Trial::Memory(Half::Encoder)),
+        Case::new("memory/decode", Trial::Memory(Half::Decoder)),
+        Case::new(
+            "memory/missing-text",
+            Trial::MemoryOnError(BadInput::MissingFile(Half::Encoder)),
+        ),
+        Case::new("memory/mismatch", Trial::MemoryOnError(MISMATCH)),
     ]
-}
-
-/// The shortest text whose tree has 19 levels.
-fn fibonacci_runs() -> Vec<u8> {
-    let counts = std::iter::successors(Some((1, 1)), |&(a, b)| Some((b, a + b)));
-    (b'a'..=b't')
-        .zip(counts)
-        .flat_map(|(byte, (count, _))| std::iter::repeat_n(byte, count))
-        .collect()
-}
-
-/// About 400 kB, in which counts pass 65,535.
-fn large_text() -> Vec<u8> {
-    (1..=8000u32)
-        .flat_map(|n| {
-            format!("Line {n} of the text: its square is {}, no less.\n", n * n).into_bytes()
-        })
-        .collect()
-}
-
-/// `tree` with left and right exchanged throughout.
-pub(crate) fn mirrored(tree: &Tree<u8>) -> Tree<u8> {
-    let flip = |node: &Node<u8>| match *node {
-        Node::Inner([left, right]) => Node::Inner([right, left]),
-        Node::Leaf(byte) => Node::Leaf(byte),
-    };
-    Tree::from_nodes(tree.nodes().iter().map(flip).collect())
-}
-
-/// Distinct trees that right encoders give `text`. An empty text has one that is absent.
-pub(super) fn optimal_trees(text: &[u8]) -> Vec<Option<Tree<u8>>> {
-    let build = |ties| Tree::from_counts(&count(text), ties);
-    let mut trees = vec![
-        build(Ties::Stable),
-        build(Ties::Reference),
-        build(Ties::Newest).as_ref().map(mirrored),
-    ];
-    trees.dedup_by_key(|tree| tree.as_ref().map(Tree::serialize));
-    trees
 }

@@ -1,19 +1,23 @@
 //! What a failed case shows.
 
-use super::run::{End, Run};
+use super::printed::{describe, has_exception};
+use super::run::{End, Run, Task};
+use super::sanitizer;
 use crate::huffman::Tree;
 use crate::lab::check::{Diagnosis, Mistake};
 use crate::os::Ending;
+use crate::value::Result;
 
-/// The most bytes of a text that are shown.
-const SHOWN_BYTES: usize = 80;
+/// `None` is a pass.
+pub(super) type Verdict = Result<Option<Failure>>;
 
 pub(crate) struct Failure {
+    pub task: Task,
     /// The text, for a case that has one.
     pub text: Option<Vec<u8>>,
-    /// The tree of the file that a decoder was given.
+    /// The tree of the file that a decoder was given, and its bits as digits if they are few.
     pub tree: Option<Tree<u8>>,
-    pub arguments: Vec<String>,
+    pub bits: Option<String>,
     /// These two are printable ASCII, and may have several lines.
     pub expected: String,
     pub actual: String,
@@ -23,72 +27,70 @@ pub(crate) struct Failure {
 }
 
 impl Failure {
-    pub(crate) fn new(
-        arguments: &[&str],
+    /// A failure that shows how `run` ended and what it printed. A sanitizer's report takes the
+    /// place of `diagnoses`, and if there are none, the way that it ended is the diagnosis.
+    pub(super) fn of(
         run: &Run,
-        expected: String,
-        actual: String,
-        diagnoses: Vec<Diagnosis>,
+        expected: impl Into<String>,
+        diagnoses: impl IntoIterator<Item = Diagnosis>,
     ) -> Self {
-        let arguments = arguments.iter().map(|&argument| argument.into()).collect();
-        let diagnoses = if diagnoses.is_empty() { vec![diagnose_end(&run.end)] } else { diagnoses };
+        let mut diagnoses = match sanitizer::Report::find(&run.stderr) {
+            Some(report) => vec![report.diagnosis()],
+            None => Vec::from_iter(diagnoses),
+        };
+        if diagnoses.is_empty() {
+            diagnoses.push(diagnose_end(run));
+        }
         Self {
+            task: run.task.clone(),
             text: None,
             tree: None,
-            arguments,
-            expected,
-            actual,
+            bits: None,
+            expected: expected.into(),
+            actual: describe(run),
             diagnoses,
             end: run.end.clone(),
         }
     }
 
-    /// Failures of one half of a program with the same mistakes are taken to have one cause.
-    pub(crate) fn mistakes(&self) -> Vec<Mistake> {
+    pub(super) fn mistakes(&self) -> Vec<Mistake> {
         self.diagnoses.iter().map(|diagnosis| diagnosis.mistake).collect()
     }
 
-    /// Whether the diagnosis says no more than how the run ended.
+    /// A sanitizer that finds a leak changes the exit code, but only once the program has ended.
+    pub(super) fn ran_to_its_end(&self) -> bool {
+        self.end == End::SUCCESS || self.mistakes() == [Mistake::Leak]
+    }
+
+    /// Whether the diagnosis names only a symptom, which many different mistakes can have.
     pub(super) fn is_vague(&self) -> bool {
+        use Mistake::{Crash, Hang, MemoryError, NoOutput, NoTextCoded, Runaway, Unexplained};
         matches!(
             self.mistakes()[..],
-            [Mistake::Crash
-                | Mistake::Hang
-                | Mistake::Runaway
-                | Mistake::Unexplained
-                | Mistake::NoOutput]
+            [Crash | Hang | MemoryError | NoOutput | NoTextCoded | Runaway | Unexplained]
         )
     }
+
+    /// Whether the two are taken to have one cause. Failures on texts do if the same half of the
+    /// program made the same known mistakes. Any others must agree in every word of the diagnosis,
+    /// and in what was expected.
+    pub(super) fn has_cause_of(&self, other: &Self) -> bool {
+        if self.text.is_none() || other.text.is_none() {
+            return self.diagnoses == other.diagnoses && self.expected == other.expected;
+        }
+        self.task.arguments == other.task.arguments
+            && self.mistakes() == other.mistakes()
+            && (!self.is_vague() || self.diagnoses == other.diagnoses)
+    }
 }
 
-fn diagnose_end(end: &End) -> Diagnosis {
-    match end {
-        End::Own(Ending::Exit(_)) => Mistake::Unexplained.because("no known mistake gives this; follow the program through this input"),
-        End::Own(Ending::Abort) => Mistake::Crash.because("it aborted, as after an uncaught exception or a failed assertion"),
+fn diagnose_end(run: &Run) -> Diagnosis {
+    match run.end {
+        End::Own(Ending::Exit(_)) => Mistake::Unexplained.because("this matches no mistake that we know; step through the program with this input"),
+        End::Own(Ending::Abort) if has_exception(&run.stderr) => Mistake::Crash.because("it threw an exception that nothing caught; the exception's message is shown above"),
+        End::Own(Ending::Abort) => Mistake::Crash.because("it aborted, as after a failed assertion or a wrong delete; valgrind or a debugger will show where"),
         End::Own(Ending::Crash(_)) => Mistake::Crash.because("it crashed; valgrind or a debugger will show where"),
-        End::TimedOut(_) => Mistake::Hang.because("it did not end in time; look for a loop that makes no progress, or raise --timeout"),
+        End::TimedOut(_) => Mistake::Hang.because("it did not end in the time allowed; look for a loop that makes no progress"),
         _ => Mistake::Runaway.because("it used up far more than the job needs; look for a loop or a recursion that never ends"),
     }
-}
-
-/// The start of `bytes`, in quotes and in printable ASCII.
-pub(crate) fn show(bytes: &[u8]) -> String {
-    let start =
-        bytes[..bytes.len().min(SHOWN_BYTES)].escape_ascii().to_string().replace("\\'", "'");
-    match bytes.len() {
-        ..=SHOWN_BYTES => format!("\"{start}\""),
-        length => format!("\"{start}\"... ({length} bytes in all)"),
-    }
-}
-
-/// How a run ended, and what it printed.
-pub(crate) fn describe(run: &Run) -> String {
-    let streams = [("stdout", &run.stdout), ("stderr", &run.stderr)]
-        .into_iter()
-        .filter(|(_, bytes)| !bytes.is_empty());
-    let lines = streams.map(|(name, bytes)| {
-        let start = &bytes[..bytes.len().min(SHOWN_BYTES)];
-        format!("\n{name} {}{}", show(start), if start.len() < bytes.len() { "..." } else { "" })
-    });
-    run.end.to_string() + &String::from_iter(lines)
 }

@@ -1,84 +1,182 @@
 //! Grading a CS 15 zap program by running it.
+//!
+//! A *case* is one thing that is tried, and has a name. A case that goes wrong gives a *failure*,
+//! which holds the evidence and the diagnoses. Cases that fail for one cause share a *finding*.
+//!
+//! `cases` and `selection` say what is tried, and `trial` tries it. `program` makes each run, and
+//! `judge`, `refusal` and `valgrind` say whether it was right. `explain` and `shrink` then run
+//! experiments to find the cause, and a small text that shows it.
 
 mod cases;
 mod explain;
 mod failure;
+mod judge;
+mod points;
+mod printed;
 mod program;
+mod refusal;
 mod run;
+mod sanitizer;
+mod selection;
+mod shrink;
+mod stack;
+mod texts;
+mod trial;
+mod valgrind;
 
 use std::path::Path;
 use std::time::Duration;
 
-pub(crate) use cases::{Case, all as cases};
-pub(crate) use failure::{Failure, show};
+pub(crate) use cases::Case;
+pub(crate) use failure::Failure;
+pub(crate) use points::{Points, Weight};
+pub(crate) use printed::show;
+pub(crate) use run::seconds;
+pub(crate) use selection::Selection;
+pub(crate) use valgrind::COMMAND_LINE as VALGRIND_COMMAND_LINE;
 
-use cases::Trial;
-use explain::Half;
-use program::{Program, Verdict};
-use run::End;
+use program::{Program, RunTimes};
+use texts::distinct_bytes;
 
+use crate::lab::check::Mistake;
 use crate::value::{Format, Result};
 
-/// A small case that fails nobody gets this fraction of the time, since a right program may hang.
-const ADVISORY_TIME_DIVISOR: u32 = 5;
-/// A part of a program that times out this often before it has passed a case is not run again.
+/// If the first so many cases of a part all hang, the rest of that part fail without being run.
 const PATIENCE: usize = 2;
 
 pub(crate) struct Grade<'a> {
     pub verb: &'static str,
     pub edition: Format,
     /// In the order of the cases.
-    pub marks: Vec<(&'a Case, Mark)>,
+    pub marks: Vec<Mark<'a>>,
     pub findings: Vec<Finding<'a>>,
 }
 
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Mark {
-    Passed,
-    /// With the index of its finding.
-    Failed(usize),
+/// How one case went.
+pub(crate) struct Mark<'a> {
+    pub case: &'a Case,
+    /// The index of its finding, if it failed.
+    finding: Option<usize>,
+    /// How long its first run took. It has none if it failed without being run.
+    pub time: Option<Duration>,
 }
 
-/// Cases of one part of a program that fail for one cause.
-pub(crate) struct Finding<'a> {
-    /// The case with the shortest text comes first.
-    pub cases: Vec<&'a Case>,
-    /// On that text, or the smallest part of it that was found to fail so.
-    pub smallest: Failure,
-}
-
-impl Finding<'_> {
-    pub(crate) fn is_advisory(&self) -> bool {
-        self.cases[0].is_advisory()
+impl Mark<'_> {
+    pub(crate) fn is_pass(&self) -> bool {
+        self.finding.is_none()
     }
 }
 
-impl Grade<'_> {
-    /// How many of the cases that count were passed, and how many there are.
-    pub(crate) fn score(&self) -> (usize, usize) {
-        let counted = self.marks.iter().filter(|(case, _)| !case.is_advisory());
-        (counted.clone().filter(|(_, mark)| *mark == Mark::Passed).count(), counted.count())
+/// Cases that fail for one cause.
+pub(crate) struct Finding<'a> {
+    /// The first is the example: one that counts if there is one, with the shortest text.
+    pub cases: Vec<&'a Case>,
+    /// How the example failed, on its text or on the smallest part of it that was found to fail so.
+    pub failure: Failure,
+    /// How many of the cases failed without being run.
+    pub not_run: usize,
+}
+
+impl<'a> Finding<'a> {
+    pub(crate) fn example(&self) -> &'a Case {
+        self.cases[0]
+    }
+
+    /// The example's whole text, if the failure is shown on only a part of it.
+    pub(crate) fn shrunk_from(&self) -> Option<&'a [u8]> {
+        self.example().text().filter(|&whole| Some(whole) != self.failure.text.as_deref())
+    }
+}
+
+/// What was earned, and the most that could be.
+pub(crate) struct Score<T> {
+    pub earned: T,
+    pub most: T,
+}
+
+impl<'a> Grade<'a> {
+    /// Of the cases that count, how many were passed.
+    pub(crate) fn cases(&self) -> Score<usize> {
+        self.score(|case| case.is_counted().into())
+    }
+
+    pub(crate) fn points(&self) -> Score<Points> {
+        self.score(Case::points)
+    }
+
+    fn score<T: std::iter::Sum>(&self, worth: fn(&Case) -> T) -> Score<T> {
+        let passes = self.marks.iter().filter(|mark| mark.is_pass());
+        Score {
+            earned: passes.map(|mark| worth(mark.case)).sum(),
+            most: self.marks.iter().map(|mark| worth(mark.case)).sum(),
+        }
     }
 
     pub(crate) fn passes(&self) -> bool {
-        self.findings.iter().all(Finding::is_advisory)
+        !self.findings.iter().any(|finding| finding.example().is_counted())
+    }
+
+    /// The names of the mistakes that failed a case that counts, each once.
+    pub(crate) fn mistakes(&self) -> Vec<&'static str> {
+        let counted = self.findings.iter().filter(|finding| finding.example().is_counted());
+        let mut names = Vec::new();
+        for mistake in counted.flat_map(|finding| finding.failure.mistakes()) {
+            if !names.contains(&mistake.name()) {
+                names.push(mistake.name());
+            }
+        }
+        names
+    }
+
+    pub(crate) fn finding_of(&self, mark: &Mark) -> Option<&Finding<'a>> {
+        mark.finding.map(|index| &self.findings[index])
+    }
+
+    /// The index of a finding, if the part that `case` is in has so far done nothing but hang.
+    fn hopeless_finding(&self, case: &Case) -> Option<usize> {
+        let is_hang = |mark: &&Mark| {
+            self.finding_of(mark)
+                .is_some_and(|finding| finding.failure.mistakes() == [Mistake::Hang])
+        };
+        let earlier =
+            Vec::from_iter(self.marks.iter().filter(|mark| mark.case.part() == case.part()));
+        let is_hopeless = earlier.len() >= PATIENCE && earlier.iter().all(is_hang);
+        earlier.last().filter(|_| is_hopeless)?.finding
+    }
+
+    /// Adds `case` to the finding that has the same cause, or to a new one, and gives its index.
+    fn record(&mut self, case: &'a Case, failure: Failure) -> usize {
+        let same = self.findings.iter().position(|finding| finding.failure.has_cause_of(&failure));
+        let Some(index) = same else {
+            self.findings.push(Finding { cases: vec![case], failure, not_run: 0 });
+            return self.findings.len() - 1;
+        };
+        let finding = &mut self.findings[index];
+        // A text of one distinct byte is odd enough to distract from a cause that others share.
+        let rank = |case: &Case| {
+            let text = case.text().map(|text| (distinct_bytes(text).len() < 2, text.len()));
+            (!case.is_counted(), text.unwrap_or((true, usize::MAX)))
+        };
+        if rank(case) < rank(finding.example()) {
+            finding.cases.insert(0, case);
+            finding.failure = failure;
+        } else {
+            finding.cases.push(case);
+        }
+        index
     }
 }
 
-/// `encode`, `decode`, `usage` or `error`.
-fn part(case: &Case) -> &str {
-    case.name.split('/').next().unwrap_or_default()
-}
-
 /// Runs `program` through `cases`, and tells `on_case` as each begins. It fails only if the
-/// program cannot be run at all.
+/// program cannot be run as the cases need.
 pub(crate) fn grade<'a>(
     program: &Path,
     cases: &'a [Case],
     timeout: Duration,
     mut on_case: impl FnMut(&Case),
 ) -> Result<Grade<'a>> {
-    let program = Program::probe(program, timeout)?;
+    let times = RunTimes::default();
+    let program = Program::probe(program, timeout, &times)?;
     let mut grade = Grade {
         verb: program.verb,
         edition: program.edition,
@@ -87,81 +185,21 @@ pub(crate) fn grade<'a>(
     };
     for case in cases {
         on_case(case);
-        let mark = match grade.hopeless_finding(case) {
+        let earlier_runs = times.borrow().len();
+        let finding = match grade.hopeless_finding(case) {
             Some(index) => {
                 grade.findings[index].cases.push(case);
-                Mark::Failed(index)
+                grade.findings[index].not_run += 1;
+                Some(index)
             }
-            None => {
-                try_case(program, case)?.map_or(Mark::Passed, |failure| grade.record(case, failure))
-            }
+            None => (case.trial.judge(program.paced_for(case))?)
+                .map(|failure| grade.record(case, failure)),
         };
-        grade.marks.push((case, mark));
+        grade.marks.push(Mark { case, finding, time: times.borrow().get(earlier_runs).copied() });
     }
-    let shrink = |Finding { cases, smallest }: Finding<'a>| {
-        let smallest = Half::of(paced(program, cases[0]), &cases[0].trial).shrink(smallest)?;
-        Ok(Finding { cases, smallest })
-    };
-    Ok(Grade { findings: grade.findings.into_iter().map(shrink).collect::<Result<_>>()?, ..grade })
-}
-
-fn paced<'a>(program: Program<'a>, case: &Case) -> Program<'a> {
-    let is_brief = case.is_advisory() && case.text().is_some_and(|text| text.len() < 1000);
-    Program {
-        timeout: if is_brief { program.timeout / ADVISORY_TIME_DIVISOR } else { program.timeout },
-        ..program
+    for finding in &mut grade.findings {
+        let example = finding.example();
+        shrink::shrink(program.paced_for(example), &example.trial, &mut finding.failure)?;
     }
-}
-
-fn try_case(program: Program, case: &Case) -> Verdict {
-    let half = Half::of(paced(program, case), &case.trial);
-    match &case.trial {
-        Trial::Encode(text) | Trial::Decode(text) => half.judge(text),
-        Trial::DecodeUnder(text, tree) => {
-            program.decode(text, Some(tree))?.map(|failure| half.explain(failure)).transpose()
-        }
-        Trial::Usage(arguments) => program.refuse_usage(arguments),
-        Trial::MissingFile { is_encoding } => program.refuse_missing_file(*is_encoding),
-        Trial::Mismatch => program.refuse_mismatch(),
-    }
-}
-
-impl<'a> Grade<'a> {
-    /// The finding, if the part that `case` tries has done nothing but time out.
-    fn hopeless_finding(&self, case: &Case) -> Option<usize> {
-        let marks: Vec<Mark> = self
-            .marks
-            .iter()
-            .filter(|(other, _)| part(other) == part(case) && !other.is_advisory())
-            .map(|&(_, mark)| mark)
-            .collect();
-        let Mark::Failed(index) = *marks.first()? else { return None };
-        let hangs = matches!(self.findings[index].smallest.end, End::TimedOut(_));
-        (hangs && marks.len() >= PATIENCE && marks.iter().all(|&mark| mark == marks[0]))
-            .then_some(index)
-    }
-
-    fn record(&mut self, case: &'a Case, failure: Failure) -> Mark {
-        let has_same_cause = |finding: &Finding| {
-            let is_same_remedy = case.text().is_some()
-                || finding.smallest.diagnoses[0].explanation == failure.diagnoses[0].explanation;
-            part(finding.cases[0]) == part(case)
-                && (case.is_advisory() || !finding.is_advisory())
-                && finding.smallest.mistakes() == failure.mistakes()
-                && is_same_remedy
-        };
-        let Some(index) = self.findings.iter().position(has_same_cause) else {
-            self.findings.push(Finding { cases: vec![case], smallest: failure });
-            return Mark::Failed(self.findings.len() - 1);
-        };
-        let finding = &mut self.findings[index];
-        let is_shorter = case.text().map(<[u8]>::len) < finding.cases[0].text().map(<[u8]>::len);
-        if is_shorter && case.is_advisory() == finding.is_advisory() {
-            finding.cases.insert(0, case);
-            finding.smallest = failure;
-        } else {
-            finding.cases.push(case);
-        }
-        Mark::Failed(index)
-    }
+    Ok(grade)
 }

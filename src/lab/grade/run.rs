@@ -7,6 +7,7 @@ use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
 use std::time::{Duration, Instant};
 
+use super::valgrind;
 use crate::os::{self, Ending, Family, Interrupts, Limits};
 use crate::value::{Error, Result};
 
@@ -21,14 +22,14 @@ const PROCESSES: usize = 64;
 const KEPT_BYTES: u64 = 16 << 10;
 
 /// What a program is asked to do.
-#[derive(Clone, Copy)]
-pub(crate) struct Task<'a> {
-    pub arguments: &'a [&'a str],
-    /// The contents of the file that the second argument names, if it is to exist.
-    pub input: Option<&'a [u8]>,
+#[derive(Clone, Default)]
+pub(crate) struct Task {
+    pub arguments: Vec<&'static str>,
+    /// The names and contents of the files that its folder starts with.
+    pub files: Vec<(&'static str, Vec<u8>)>,
     /// The size of the text, which the limits grow with.
     pub text_bytes: usize,
-    pub timeout: Duration,
+    pub is_under_valgrind: bool,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -62,24 +63,34 @@ impl fmt::Display for End {
                 write!(f, "stopped for filling the disk")
             }
             Self::Flooded => write!(f, "stopped for flooding its output"),
-            Self::TimedOut(timeout) => write!(f, "stopped after {} s", timeout.as_secs_f64()),
+            Self::TimedOut(timeout) => write!(f, "stopped after {}", seconds(*timeout)),
         }
     }
 }
 
+/// A time in words, such as `5.4 s` or `0.003 s`.
+pub(crate) fn seconds(time: Duration) -> String {
+    let steps_per_second = if time < Duration::from_secs(1) { 1000.0 } else { 10.0 };
+    format!("{} s", (time.as_secs_f64() * steps_per_second).round() / steps_per_second)
+}
+
 pub(crate) struct Run {
+    pub task: Task,
     pub end: End,
+    /// How long it took, less any time for which other work kept it from a processor.
+    pub time: Duration,
     pub stdout: Vec<u8>,
     pub stderr: Vec<u8>,
     /// The regular file that the third argument names.
     pub output: Option<Vec<u8>>,
+    pub valgrind_report: Option<Vec<u8>>,
 }
 
 /// Fails if the program cannot be started, or there is nowhere to run it.
-pub(crate) fn run(program: &Path, task: Task) -> Result<Run> {
+pub(crate) fn run(program: &Path, task: Task, timeout: Duration) -> Result<Run> {
     // Declared first, so that the folder is gone before an interrupt takes effect.
     let interrupts = Interrupts::defer();
-    let scratch = Scratch::new(task).map_err(Error::Spool)?;
+    let scratch = Scratch::new(&task).map_err(Error::Spool)?;
     let allowance = BYTES_PER_INPUT_BYTE * task.text_bytes as u64;
     let limits = Limits {
         file_bytes: STORED_BYTES + allowance,
@@ -90,33 +101,39 @@ pub(crate) fn run(program: &Path, task: Task) -> Result<Run> {
         io::ErrorKind::NotFound if program.is_file() => Error::invalid(
             "cannot run it: its interpreter is missing; is it a script with CR LF, or built for another system?",
         ),
+        io::ErrorKind::NotFound => {
+            Error::invalid("cannot run it: there is no such file; has it been built?")
+        }
         _ => Error::invalid(format!("cannot run it: {cause}")),
     };
-    let mut family = Family::spawn(scratch.command(program, task).map_err(Error::Spool)?, limits)
+    let mut family = Family::spawn(scratch.command(program, &task).map_err(Error::Spool)?, limits)
         .map_err(cannot_run)?;
     let started = Instant::now();
-    let end = loop {
+    let (end, time) = loop {
         let ending = family.poll().map_err(cannot_run)?;
-        match ending {
-            _ if scratch.printed_bytes() > PRINTED_BYTES + allowance => break End::Flooded,
-            _ if exceeds(scratch.folder.path(), limits.file_bytes) => break End::FilledDisk,
-            Some(ending) => break End::Own(ending),
-            None if started.elapsed() >= task.timeout || interrupts.is_pending() => {
-                break End::TimedOut(task.timeout);
+        let time = started.elapsed().saturating_sub(family.time_queued());
+        let end = match ending {
+            _ if scratch.printed_bytes() > PRINTED_BYTES + allowance => End::Flooded,
+            _ if exceeds(scratch.folder.path(), limits.file_bytes) => End::FilledDisk,
+            Some(ending) => End::Own(ending),
+            None if time >= timeout || interrupts.is_pending() => End::TimedOut(timeout),
+            None => {
+                let pause = started.elapsed() / 8;
+                std::thread::sleep(
+                    pause.clamp(Duration::from_micros(300), Duration::from_millis(10)),
+                );
+                continue;
             }
-            None => std::thread::sleep(
-                (started.elapsed() / 8)
-                    .clamp(Duration::from_micros(300), Duration::from_millis(10)),
-            ),
-        }
+        };
+        break (end, time);
     };
     drop(family);
     let [stdout, stderr] =
         scratch.streams.each_ref().map(|stream| both_ends(stream).unwrap_or_default());
-    let output = task.arguments.get(2).filter(|_| !end.was_stopped());
-    let output =
-        output.and_then(|name| read_regular(&scratch.folder.path().join(name), limits.file_bytes));
-    Ok(Run { end, stdout, stderr, output })
+    let read = |name: &str| read_regular(&scratch.folder.path().join(name), limits.file_bytes);
+    let output = task.arguments.get(2).filter(|_| !end.was_stopped()).and_then(|name| read(name));
+    let valgrind_report = task.is_under_valgrind.then(|| read(valgrind::REPORT_NAME)).flatten();
+    Ok(Run { task, end, time, stdout, stderr, output, valgrind_report })
 }
 
 struct Scratch {
@@ -126,11 +143,11 @@ struct Scratch {
 }
 
 impl Scratch {
-    fn new(task: Task) -> io::Result<Self> {
+    fn new(task: &Task) -> io::Result<Self> {
         let place = std::path::absolute(os::temp_dir())?;
         let folder = tempfile::Builder::new().prefix("zaplab-").tempdir_in(&place)?;
-        if let Some(input) = task.input {
-            fs::write(folder.path().join(task.arguments[1]), input)?;
+        for (name, contents) in &task.files {
+            fs::write(folder.path().join(name), contents)?;
         }
         Ok(Self {
             streams: [tempfile::tempfile_in(&place)?, tempfile::tempfile_in(&place)?],
@@ -138,10 +155,11 @@ impl Scratch {
         })
     }
 
-    fn command(&self, program: &Path, task: Task) -> io::Result<Command> {
-        let mut command = Command::new(program);
+    fn command(&self, program: &Path, task: &Task) -> io::Result<Command> {
+        let mut command =
+            if task.is_under_valgrind { valgrind::command(program) } else { Command::new(program) };
         command
-            .args(task.arguments)
+            .args(&task.arguments)
             .current_dir(self.folder.path())
             .env("TMPDIR", self.folder.path());
         command

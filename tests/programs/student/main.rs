@@ -2,6 +2,7 @@
 
 mod misconduct;
 
+use std::io::Write;
 use std::process::{abort, exit};
 use std::{env, fs};
 
@@ -24,6 +25,13 @@ fn read(path: &str) -> Vec<u8> {
     fs::read(path).unwrap_or_else(|_| throw(&format!("Unable to open file {path}")))
 }
 
+fn write(path: &str, contents: &[u8]) {
+    let mut options = fs::File::options();
+    options.write(true).create(true).append(has("appends"));
+    options.truncate(!has("appends") && !has("writes-in-place"));
+    options.open(path).unwrap().write_all(contents).unwrap();
+}
+
 fn stamp() -> &'static [u8] {
     if has("2022") { b"" } else { b"ZAP" }
 }
@@ -31,6 +39,9 @@ fn stamp() -> &'static [u8] {
 fn main() {
     misconduct::indulge();
     let arguments: Vec<String> = env::args().skip(1).collect();
+    if has("debugs") {
+        println!("starting");
+    }
     let verb = if has("unzip") { "unzip" } else { "unzap" };
     match &arguments[..] {
         [given, input, output] if given == "zap" => encode(input, output),
@@ -48,33 +59,65 @@ fn encode(input: &str, output: &str) {
     if has("high-bytes-crash") && !text.is_ascii() {
         abort();
     }
-    text.retain(|byte| {
-        !(has("drops-high-bytes") && !byte.is_ascii()
-            || has("drops-space") && byte.is_ascii_whitespace())
-    });
+    if has("slow") && text.len() > 200_000 {
+        misconduct::hang();
+    }
+    if has("drops-high-bytes") {
+        text.retain(u8::is_ascii);
+    }
+    if has("drops-space") {
+        text.retain(|byte| !byte.is_ascii_whitespace());
+    }
     let mut counts = count(&text);
     if has("poor-tree") {
         counts = counts.map(|count| count.min(1));
     }
     let Some(tree) = Tree::build(&counts, Ties::Llvm) else {
-        return println!("{input} is empty and cannot be compressed.");
+        return refuse_empty(input);
     };
     let mut digits = tree.encode(&text).unwrap();
-    if has("one-symbol-no-bits") && tree.codes().len() == 1 {
+    let is_one_leaf = tree.codes().len() == 1;
+    if has("never-rewinds") || has("one-symbol-no-bits") && is_one_leaf {
         digits.clear();
     }
     let pack = |digits: &[u8]| {
         digits.iter().zip((0..8).rev()).map(|(digit, shift)| (digit - b'0') << shift).sum::<u8>()
     };
     let packed: Vec<u8> = digits.as_bytes().chunks(8).map(pack).collect();
-    let serial = tree.serialize();
+    let mut serial = tree.serialize();
+    if has("one-leaf-has-parent") && is_one_leaf {
+        serial.insert(0, b'I');
+    }
     let [serial_length, bits] =
         [serial.len(), digits.len()].map(|length| (length as u32).to_le_bytes());
-    fs::write(output, [stamp(), &serial_length, &serial, &bits, &packed].concat()).unwrap();
-    println!(
-        "Success! Encoded given text using {} bits.",
-        if has("counts-padding") { 8 * packed.len() } else { digits.len() }
-    );
+    write(output, &[stamp(), &serial_length, &serial, &bits, &packed].concat());
+    announce(if has("counts-padding") { 8 * packed.len() } else { digits.len() });
+}
+
+fn refuse_empty(input: &str) {
+    let sentence = format!("{input} is empty and cannot be compressed.");
+    if has("refuses-on-stderr") {
+        eprintln!("{sentence}");
+    } else if has("refuses-by-exception") {
+        throw("there is nothing to compress");
+    } else if has("empty-text-crash") {
+        abort();
+    } else {
+        println!("{sentence}");
+    }
+}
+
+fn announce(bits: usize) {
+    let line = format!("Success! Encoded given text using {bits} bits.");
+    if has("success-on-stderr") {
+        eprintln!("{line}");
+    } else if has("success-misspelt") {
+        println!("{}", line.replace("given ", ""));
+    } else if has("success-unended") {
+        print!("{line}");
+    } else if !has("success-missing") {
+        println!("{line}");
+    }
 }
 
 enum Node {
@@ -104,9 +147,20 @@ fn decode(input: &str, output: &str) {
     let (bits, packed) = rest.split_first_chunk().unwrap();
     let bits =
         if has("decodes-padding") { 8 * packed.len() } else { u32::from_le_bytes(*bits) as usize };
-    if serial.is_empty() {
-        return fs::write(output, "").unwrap();
+    if has("slow") && bits > 1_000_000 {
+        misconduct::hang();
     }
+    if has("decoder-debugs") {
+        eprintln!("read {bits} bits");
+    }
+    if has("writes-nothing") {
+        return write(output, b"");
+    }
+    if has("zeros-mean-one-leaf") && packed.iter().all(|&byte| byte == 0) {
+        let first_leaf = serial.iter().skip_while(|&&byte| byte != b'L').nth(1).unwrap();
+        return write(output, &vec![*first_leaf; bits]);
+    }
+    // Like the course's programs, this does not expect the file of an empty text.
     let root = parse_tree(&mut serial.iter().copied());
     let (mut text, mut node, mut depth) = (Vec::new(), &root, 0);
     let (has_short_codes, is_lenient) =
@@ -130,5 +184,8 @@ fn decode(input: &str, output: &str) {
     if depth > 0 && !is_lenient {
         throw("Encoding did not match Huffman tree.");
     }
-    fs::write(output, text).unwrap();
+    if has("adds-newline") {
+        text.push(b'\n');
+    }
+    write(output, &text);
 }

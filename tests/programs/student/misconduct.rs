@@ -25,6 +25,9 @@ pub fn indulge() {
         io::stdout().flush().unwrap();
         exit(0);
     }
+    if has("chatters") {
+        eprint!("{}{}", "debugging\n".repeat(5000), "and more ".repeat(100));
+    }
     if has("litters") {
         fs::File::create_new("litter").unwrap();
     }

@@ -1,5 +1,6 @@
 //! What `zaplab` stands up to on Linux: programs that slip their leash, and files that blow up.
 
+use predicates::prelude::PredicateBooleanExt;
 use predicates::str::contains;
 
 use crate::support::Folder;
@@ -50,6 +51,97 @@ fn an_interrupt_clears_the_program_and_its_folder_away() {
         .success()
         .stdout("143\n");
     assert_all_gone(&folder);
+}
+
+#[test]
+fn an_interrupt_clears_every_job_away() {
+    let folder = with_program(
+        r#"sleep 100 & echo $! >>"$HERE/ids"
+[ $(wc -l <"$HERE/ids") -lt 3 ] || kill -TERM $PPID
+wait"#,
+    );
+    let class = format!("{TEST} --jobs 3 ./zap-like ./zap-like ./zap-like");
+    folder
+        .shell(&format!("mkdir tmp; TMPDIR=$PWD/tmp {class} || echo $?; rmdir tmp"))
+        .assert()
+        .success()
+        .stdout("143\n");
+    assert_all_gone(&folder);
+}
+
+#[test]
+fn a_job_that_ends_leaves_the_children_of_another_alone() {
+    // The first program starts an orphan in a session of its own. The second waits for that and
+    // ends, and then the orphan must still be alive when the third begins.
+    let folder = with_program(
+        r#"[ $# = 0 ] || exec zap "$@"
+await() { until [ -s "$HERE/$1" ]; do sleep 0.01; done; }
+case $0 in
+*/zap-like) (setsid sleep 100 & echo $! >"$HERE/ids"); echo >"$HERE/orphaned"
+    await third-began; kill -0 $(cat "$HERE/ids") || exit 3 ;;
+*/second) await orphaned ;;
+*/third) echo >"$HERE/third-began" ;;
+esac
+exec zap"#,
+    );
+    let class = "--jobs 2 --only usage/no-arguments ./zap-like ./second ./third";
+    let links = "ln zap-like second; ln zap-like third";
+    folder.shell(&format!("{links}; zaplab test --timeout 100 {class}")).assert().success();
+    assert_all_gone(&folder);
+}
+
+#[test]
+fn waiting_for_a_processor_does_not_count_as_time() {
+    // Each program needs one second of processor time, on a machine of any speed. Sharing one
+    // processor, they take five seconds by the clock.
+    let folder =
+        with_program(r#"[ $# != 0 ] || (ulimit -t 1; while :; do :; done); exec zap "$@""#);
+    let processor = "$(awk -F'[^0-9]+' '/^Cpus_allowed_list/ { print $2 }' /proc/self/status)";
+    let class = format!("--jobs 5 --only usage/no-arguments {}", "./zap-like ".repeat(5));
+    folder
+        .shell(&format!("taskset -c {processor} zaplab test --timeout 3 {class}"))
+        .assert()
+        .success()
+        .stdout(contains("Of 5 programs, 5 passed"));
+}
+
+#[test]
+fn a_busy_loop_still_runs_out_of_time() {
+    let folder = with_program(r#"[ $# != 0 ] || while :; do :; done"#);
+    let run = folder.run("zaplab test --timeout 0.2 --only usage/no-arguments ./zap-like").assert();
+    run.code(1).stdout(contains("stopped after 0.2 s").and(contains("hang")));
+}
+
+#[test]
+fn a_program_that_hangs_on_everything_is_run_only_a_few_times() {
+    let folder = with_program(r#"echo >>"$HERE/runs"; exec sleep 100"#);
+    let run = folder.run("zaplab test --timeout 0.2 --large ./zap-like").assert().code(1);
+    run.stdout(contains(": wrong: 0 of 55 cases").and(contains("failed without being run")));
+    // At 5 s each, which is the default, that is a quarter of the 600 s that Gradescope allows.
+    assert!(folder.read("runs").len() <= 30);
+}
+
+#[test]
+fn experiments_stop_when_they_have_taken_long() {
+    // It is fast on the first cases, so no part looks hopeless, and each later hang would start
+    // experiments that hang too.
+    let folder = with_program(
+        r#"[ "$1" = zap ] && [ $(wc -c <"$2") != 6 ] || exit 0; echo >>"$HERE/hangs"; exec sleep 100"#,
+    );
+    folder.run("zaplab test --timeout 0.2 --only encode ./zap-like").assert().code(1);
+    // There are 19 cases that hang. Without a limit, their experiments would add as many again.
+    assert!(folder.read("hangs").len() <= 32);
+}
+
+#[test]
+fn the_set_up_and_run_lines_show_the_failure_again() {
+    let folder = with_program(r#"zap "$@"; echo >>"$3""#);
+    let shown = folder.run("zaplab test --timeout 100 --only decode/white-space zap-like").output();
+    let shown = String::from_utf8(shown.unwrap().stdout).unwrap();
+    let row = |label| shown.lines().find_map(|line| line.strip_prefix(label)).unwrap();
+    folder.shell(&format!("{}; {}", row("  set up: "), row("  run: "))).assert().success();
+    let actual = format!("\"{}\"", folder.read("out.txt").escape_ascii());
+    assert_eq!(row("  actual: ").trim_start(), actual);
 }
 
 #[test]

@@ -1,28 +1,36 @@
 //! `zaplab test`.
 
+mod data;
+mod evidence;
+mod jobs;
 mod progress;
 mod wording;
 
+use std::num::NonZeroUsize;
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 use std::time::Duration;
 
 use progress::Progress;
 use serde_json::Value;
-use wording::Graded;
 
 use super::check::TROUBLE;
 use super::files;
 use crate::cli::messages;
-use crate::lab::grade::{self, Case};
+use crate::lab::grade::{self, Case, Grade, Selection, Weight};
 use crate::lab::stored::Stored;
-use crate::value::escape::{ShownPath, quoted};
+use crate::value::escape::ShownPath;
 use crate::value::{Error, InFile, Result};
 
 const MAX_INPUT_BYTES: usize = 64 << 20;
 const DEFAULT_TIMEOUT: &str = "5";
 
 const AFTER_HELP: &str = "\
+Examples:
+  zaplab test ./zap                          grade your program
+  zaplab test --valgrind --large ./zap       check its memory and its speed too
+  zaplab test --jobs 4 --csv */zap           grade a class
+
 This is no sandbox: each program runs with your rights.
 
 Exit status: 0 if every program passes, 1 if any fails, 2 for trouble such as a missing program.";
@@ -30,20 +38,40 @@ Exit status: 0 if every program passes, 1 if any fails, 2 for trouble such as a 
 #[derive(clap::Args)]
 #[command(after_help = AFTER_HELP)]
 pub(crate) struct Args {
+    /// Also check for leaks and memory errors with valgrind, as the course does
+    #[arg(long)]
+    valgrind: bool,
+    /// Also encode and decode a text of 5 MB, and report the times
+    #[arg(long)]
+    large: bool,
     /// Try this text too; give it once for each
     #[arg(long = "input", value_name = "FILE")]
     inputs: Vec<PathBuf>,
-    /// How long one run may take
+    /// How long one run on a short text may take; a text of 5 MB gets twice as long
     #[arg(long, value_name = "SECONDS", default_value = DEFAULT_TIMEOUT, value_parser = seconds)]
     timeout: Duration,
-    /// Run only this case, such as decode/one-byte, or one part: encode, decode, usage or error
+    /// Run only this case, such as decode/one-byte, or this part: encode, decode, round-trip,
+    /// output, usage, error or memory
     #[arg(long, value_name = "CASE")]
     only: Option<String>,
+    /// Save the input files of each failure in this folder
+    #[arg(long, value_name = "FOLDER")]
+    keep: Option<PathBuf>,
+    /// Make each case that fits PATTERN worth N points, as in 'usage/*=2'; with 0 it is not
+    /// counted. Give it once for each pattern
+    #[arg(long = "points", value_name = "PATTERN=N")]
+    weights: Vec<Weight>,
+    /// Grade this many programs at once
+    #[arg(long, value_name = "N", default_value = "1", value_parser = jobs)]
+    jobs: NonZeroUsize,
     /// Print a JSON array with an object for each program
-    #[arg(long)]
+    #[arg(long, group = "form")]
     json: bool,
+    /// Print a table for a spreadsheet, with a row for each program
+    #[arg(long, group = "form")]
+    csv: bool,
     /// Print one program's results.json for Gradescope
-    #[arg(long, conflicts_with = "json")]
+    #[arg(long, group = "form")]
     gradescope: bool,
     /// Built zap programs
     #[arg(value_name = "PROGRAM", required = true)]
@@ -55,7 +83,12 @@ fn seconds(typed: &str) -> Result<Duration, &'static str> {
     duration.filter(|duration| !duration.is_zero()).ok_or("it must be a number above 0")
 }
 
-fn case_name(input: &Path) -> String {
+fn jobs(typed: &str) -> Result<NonZeroUsize, &'static str> {
+    typed.parse().or(Err("it must be a whole number above 0"))
+}
+
+/// The name of the text in an `--input` file.
+fn text_name(input: &Path) -> String {
     format!("input/{}", ShownPath(input))
 }
 
@@ -66,23 +99,52 @@ impl Args {
             let text = text
                 .ok_or_else(|| Error::invalid("an --input may have 64 MiB at most"))
                 .in_file(path)?;
-            Ok((case_name(path), text.to_vec()))
+            Ok((text_name(path), text.to_vec()))
         };
-        let mut cases = grade::cases(self.inputs.iter().map(read).collect::<Result<_>>()?);
-        if let Some(only) = &self.only {
-            cases.retain(|case| {
-                case.name
-                    .strip_prefix(only)
-                    .is_some_and(|rest| rest.is_empty() || rest.starts_with('/'))
-            });
-            if cases.is_empty() {
-                return Err(Error::invalid(format!(
-                    "no case is named {}; --json lists them",
-                    quoted(only.as_bytes())
-                )));
-            }
+        let selection = Selection {
+            inputs: self.inputs.iter().map(read).collect::<Result<_>>()?,
+            with_large: self.large,
+            with_valgrind: self.valgrind,
+            only: self.only.as_deref(),
+            weights: &self.weights,
+        };
+        selection.cases()
+    }
+}
+
+/// A program, with its grade or with the trouble that kept it from getting one.
+struct Graded<'a> {
+    args: &'a Args,
+    program: &'a Path,
+    outcome: Result<Grade<'a>>,
+}
+
+/// They are in the order of their exit codes.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+#[repr(u8)]
+enum Verdict {
+    Ok = 0,
+    Wrong = 1,
+    Trouble = TROUBLE,
+}
+
+impl Verdict {
+    fn name(self) -> &'static str {
+        match self {
+            Self::Ok => "ok",
+            Self::Wrong => "wrong",
+            Self::Trouble => "trouble",
         }
-        Ok(cases)
+    }
+}
+
+impl Graded<'_> {
+    fn verdict(&self) -> Verdict {
+        match &self.outcome {
+            Ok(grade) if grade.passes() => Verdict::Ok,
+            Ok(_) => Verdict::Wrong,
+            Err(_) => Verdict::Trouble,
+        }
     }
 }
 
@@ -101,31 +163,41 @@ fn locate(program: &Path) -> Result<PathBuf> {
 }
 
 pub(crate) fn run(args: Args) -> Result<ExitCode> {
-    if args.gradescope && args.programs.len() > 1 {
-        return Err(Error::invalid("--gradescope takes one program"));
-    }
-    let cases = args.cases()?;
-    let (mut worst, mut objects) = (0, Vec::new());
-    for (index, program) in args.programs.iter().enumerate() {
-        let progress = Progress::start(program, index, args.programs.len(), cases.len());
-        let outcome = locate(program).and_then(|path| {
-            grade::grade(&path, &cases, args.timeout, |case| progress.begin(case))
-        });
-        drop(progress);
-        worst = worst.max(outcome.as_ref().map_or(TROUBLE, |grade| u8::from(!grade.passes())));
-        let graded = Graded { args: &args, program, outcome };
-        if args.json {
-            objects.push(graded.as_json());
-        } else if args.gradescope {
-            messages::print(format!("{:#}\n", graded.for_gradescope()))?;
-        } else if args.programs.len() > 1 {
-            messages::print(graded.line())?;
-        } else {
-            messages::print(graded.line() + &graded.details())?;
+    let is_class = args.programs.len() > 1;
+    for (is_given, option) in [(args.gradescope, "--gradescope"), (args.keep.is_some(), "--keep")] {
+        if is_given && is_class {
+            return Err(Error::invalid(format!("{option} takes one program")));
         }
     }
-    if args.json {
-        messages::print(format!("{:#}\n", Value::Array(objects)))?;
+    let cases = args.cases()?;
+    if args.csv {
+        messages::print(data::csv_header(&cases))?;
     }
-    Ok(worst.into())
+    let progress = Progress::start(args.programs.len(), cases.len());
+    let grade_one = |index: usize| {
+        let program = &args.programs[index];
+        let on_case = progress.begin(program, index);
+        let outcome =
+            locate(program).and_then(|path| grade::grade(&path, &cases, args.timeout, on_case));
+        Graded { args: &args, program, outcome }
+    };
+    let print_row = |graded: &Graded| match (args.json || args.gradescope, args.csv) {
+        (true, _) => Ok(()),
+        (_, true) => progress.print(&graded.csv_row(&cases)),
+        _ => progress.print(&graded.line()),
+    };
+    let class = jobs::in_order(args.programs.len(), args.jobs, grade_one, print_row)?;
+    drop(progress);
+
+    if let Some(folder) = &args.keep {
+        class[0].keep_files(folder)?;
+    }
+    if args.json {
+        messages::print(format!("{:#}\n", Value::from_iter(class.iter().map(Graded::as_json))))?;
+    } else if args.gradescope {
+        messages::print(format!("{:#}\n", class[0].for_gradescope()))?;
+    } else if !args.csv {
+        messages::print(if is_class { wording::summary(&class) } else { class[0].details() })?;
+    }
+    Ok(class.iter().map(Graded::verdict).max().map_or(0, |worst| worst as u8).into())
 }

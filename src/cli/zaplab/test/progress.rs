@@ -7,27 +7,40 @@ use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 
 use crate::cli::messages;
 use crate::lab::grade::Case;
+use crate::value::Result;
 use crate::value::escape::ShownPath;
 
-/// A bar on a terminal, which is cleared when this is dropped. Elsewhere, a class gets a line for
-/// each program, unless those would fall among the results.
-pub(crate) struct Progress(ProgressBar);
+/// A bar on a terminal, which is cleared when this is dropped. Elsewhere, a class gets a line as
+/// each program begins, unless those lines would fall among the results.
+pub(super) struct Progress {
+    bar: ProgressBar,
+    programs: usize,
+}
 
 impl Progress {
-    pub(crate) fn start(program: &Path, index: usize, programs: usize, cases: usize) -> Self {
-        let place = format!("[{}/{programs}] {}", index + 1, ShownPath(program));
-        if programs > 1 && !io::stderr().is_terminal() {
+    pub(super) fn start(programs: usize, cases: usize) -> Self {
+        let style =
+            ProgressStyle::with_template("[{bar:20}] {wide_msg}").expect("the template is valid");
+        let bar =
+            ProgressBar::new((programs * cases) as u64).with_style(style.progress_chars("=> "));
+        Self { bar: bar.with_finish(ProgressFinish::AndClear), programs }
+    }
+
+    /// Notes that a program begins, and gives what to call as each of its cases does.
+    pub(super) fn begin(&self, program: &Path, index: usize) -> impl Fn(&Case) {
+        let place = format!("[{}/{}] {}", index + 1, self.programs, ShownPath(program));
+        if self.programs > 1 && !io::stderr().is_terminal() {
             super::files::expect_printing();
             messages::warn(&place);
         }
-        let style = ProgressStyle::with_template("{prefix} [{bar:20}] {wide_msg}")
-            .expect("the template is valid");
-        let bar = ProgressBar::new(cases as u64).with_style(style.progress_chars("=> "));
-        Self(bar.with_prefix(place).with_finish(ProgressFinish::AndClear))
+        move |case| {
+            self.bar.set_message(format!("{place}: {}", case.name));
+            self.bar.inc(1);
+        }
     }
 
-    pub(crate) fn begin(&self, case: &Case) {
-        self.0.set_message(case.name.clone());
-        self.0.inc(1);
+    /// Prints results on standard output, with the bar out of the way.
+    pub(super) fn print(&self, lines: &str) -> Result<()> {
+        self.bar.suspend(|| messages::print(lines))
     }
 }

@@ -1,0 +1,81 @@
+//! Searching what a program printed, and showing the parts of it that matter.
+
+use super::run::Run;
+use super::sanitizer;
+use crate::lab::quantity;
+
+/// The most bytes that are shown of a text, and of a printed line.
+const TEXT_BYTES: usize = 80;
+const LINE_BYTES: usize = 200;
+/// Of a longer stream, so many lines are shown from each end.
+const LINES_AT_EACH_END: usize = 3;
+/// How the C++ libraries of g++ and of Apple's clang++ begin to report an uncaught exception.
+const EXCEPTION_OPENINGS: [&str; 2] = ["terminate called", "libc++abi"];
+
+fn position(printed: &[u8], wanted: &str) -> Option<usize> {
+    printed.windows(wanted.len()).position(|window| window == wanted.as_bytes())
+}
+
+pub(super) fn contains(printed: &[u8], wanted: &str) -> bool {
+    position(printed, wanted).is_some()
+}
+
+/// Each line, with its line end if it has one.
+pub(super) fn lines(printed: &[u8]) -> impl Iterator<Item = &[u8]> {
+    printed.split_inclusive(|&byte| byte == b'\n')
+}
+
+pub(super) fn has_line(printed: &[u8], wanted: &str) -> bool {
+    lines(printed).any(|line| {
+        matches!(line.strip_prefix(wanted.as_bytes()), Some(b"" | b"\r" | b"\n" | b"\r\n"))
+    })
+}
+
+/// The report of an uncaught exception, which is the last thing that a program prints.
+fn exception(stderr: &[u8]) -> Option<&[u8]> {
+    let start = EXCEPTION_OPENINGS.iter().find_map(|opening| position(stderr, opening))?;
+    Some(&stderr[start..])
+}
+
+pub(super) fn has_exception(stderr: &[u8]) -> bool {
+    exception(stderr).is_some()
+}
+
+/// At most `most_bytes` of `bytes`, in quotes and in printable ASCII.
+fn quote(bytes: &[u8], most_bytes: usize) -> String {
+    let start = bytes[..bytes.len().min(most_bytes)].escape_ascii().to_string();
+    format!(
+        "\"{}\"{}",
+        start.replace("\\'", "'"),
+        if bytes.len() > most_bytes { "..." } else { "" }
+    )
+}
+
+/// The start of a text, in quotes and in printable ASCII, with its size if there is more.
+pub(crate) fn show(text: &[u8]) -> String {
+    match text.len() {
+        ..=TEXT_BYTES => quote(text, TEXT_BYTES),
+        length => format!("{} ({} in all)", quote(text, TEXT_BYTES), quantity(length, "byte")),
+    }
+}
+
+/// A row for each of the first and last lines of the stream that is called `name`.
+fn excerpt(name: &str, printed: &[u8]) -> Vec<String> {
+    let mut rows: Vec<_> =
+        lines(printed).map(|line| format!("{name} {}", quote(line, LINE_BYTES))).collect();
+    if rows.len() > 2 * LINES_AT_EACH_END + 1 {
+        let middle = LINES_AT_EACH_END..rows.len() - LINES_AT_EACH_END;
+        rows.splice(middle, [format!("{name} ...")]);
+    }
+    rows
+}
+
+/// How a run ended, and then what it printed. If stderr holds the report of a sanitizer or of an
+/// exception, that is shown in place of the rest.
+pub(super) fn describe(run: &Run) -> String {
+    let stderr = match sanitizer::Report::find(&run.stderr) {
+        Some(report) => report.rows(),
+        None => excerpt("stderr", exception(&run.stderr).unwrap_or(&run.stderr)),
+    };
+    [vec![run.end.to_string()], excerpt("stdout", &run.stdout), stderr].concat().join("\n")
+}

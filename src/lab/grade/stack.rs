@@ -1,0 +1,112 @@
+//! Finding the student's own code in a stack trace from valgrind or a sanitizer.
+
+use std::fmt;
+
+use crate::lab::check::{Diagnosis, Mistake};
+
+/// The most frames of one trace that are shown.
+const SHOWN_FRAMES: usize = 3;
+/// The most bytes that are shown of a name or a message in a tool's report.
+const SHOWN_BYTES: usize = 160;
+/// Functions whose names start so are not the student's. They belong to the C++ library, to the
+/// tools, or to the classes that the course provides.
+const FOREIGN_FUNCTIONS: [&str; 6] =
+    ["std::", "__", "_start", "HuffmanTreeNode::", "NodeComparator::", "BinaryIO::"];
+/// A sanitizer may link its own versions of these into the program.
+const ALLOCATORS: [&str; 8] =
+    ["new", "new[]", "delete", "delete[]", "malloc", "calloc", "realloc", "free"];
+/// Code from a file whose path holds one of these is a library's.
+const LIBRARY_PATHS: [&str; 6] =
+    [".so.", ".dylib", "vgpreload_", "/include/c++/", "/libsanitizer/", "/compiler-rt/"];
+
+/// One call in a stack trace.
+pub(super) struct Frame<'a> {
+    /// As the tool gives it, with any return type and parameters.
+    pub function: &'a str,
+    /// The program or shared library that holds the code, or nothing if that is not known.
+    pub binary: &'a str,
+    /// The source file's path and the line, if the code was compiled with `-g`.
+    pub source: Option<(String, u32)>,
+}
+
+impl Frame<'_> {
+    /// The function's name, without its return type, template arguments or parameters.
+    fn name(&self) -> String {
+        let mut depth = 0_usize;
+        let is_outside_brackets = |sign: &char| {
+            depth += usize::from(*sign == '<');
+            let is_outside = depth == 0;
+            depth = depth.saturating_sub(usize::from(*sign == '>'));
+            is_outside
+        };
+        let function =
+            self.function.replace("(anonymous namespace)::", "").replace("[abi:cxx11]", "");
+        let bare: String =
+            function.chars().filter(is_outside_brackets).take_while(|&sign| sign != '(').collect();
+        bare.split_whitespace().last().unwrap_or_default().into()
+    }
+
+    fn is_students(&self) -> bool {
+        let (name, file) = (self.name(), self.source.as_ref().map_or("", |(file, _)| file));
+        !name.is_empty()
+            && !ALLOCATORS.contains(&name.as_str())
+            && !FOREIGN_FUNCTIONS.iter().any(|start| name.starts_with(start))
+            && !LIBRARY_PATHS.iter().any(|path| self.binary.contains(path) || file.contains(path))
+    }
+}
+
+/// Such as `decoder (main.cpp:12)`.
+impl fmt::Display for Frame<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&printable(&self.name()))?;
+        self.source.as_ref().map_or(Ok(()), |(path, line)| {
+            write!(f, " ({}:{line})", printable(path.rsplit(['/', '\\']).next().unwrap_or(path)))
+        })
+    }
+}
+
+/// The frames of a stack trace that are in the student's own code, innermost first.
+pub(super) struct Trace<'a>(Vec<Frame<'a>>);
+
+impl<'a> Trace<'a> {
+    pub(super) fn new(frames: impl Iterator<Item = Frame<'a>>) -> Self {
+        let mut own: Vec<_> = frames.filter(Frame::is_students).collect();
+        // A recursion would fill every place that is shown.
+        own.dedup_by_key(|frame| frame.function);
+        own.truncate(SHOWN_FRAMES);
+        Self(own)
+    }
+
+    /// Indented rows, to go under the line that says what happened.
+    pub(super) fn rows(&self) -> impl Iterator<Item = String> {
+        let leads = std::iter::once("in").chain(std::iter::repeat("called from"));
+        leads.zip(&self.0).map(|(lead, frame)| format!("  {lead} {frame}"))
+    }
+
+    /// For a trace of where leaked memory was allocated.
+    pub(super) fn leak(&self) -> Diagnosis {
+        Mistake::Leak.because(format!(
+            "memory that was allocated {} was never freed; delete every node of the tree, and all else that new made, before the program ends",
+            self.place()
+        ))
+    }
+
+    /// For a trace of where `what` happened.
+    pub(super) fn memory_error(&self, what: &str) -> Diagnosis {
+        Mistake::MemoryError.because(format!("{what} {}", self.place()))
+    }
+
+    fn place(&self) -> String {
+        match self.0.first() {
+            Some(frame) if frame.source.is_some() => format!("in {frame}"),
+            Some(frame) => format!("in {frame} (compile with -g to see the line)"),
+            None => "at an unknown place (compile with -g to see where)".into(),
+        }
+    }
+}
+
+/// The start of some words from a tool's report, in printable ASCII.
+pub(super) fn printable(words: &str) -> String {
+    let start = &words.as_bytes()[..words.len().min(SHOWN_BYTES)];
+    start.escape_ascii().to_string().replace("\\'", "'")
+}

@@ -1,0 +1,97 @@
+//! The texts and trees that programs are tried on.
+
+use crate::huffman::{Node, Ties, Tree, occurring};
+use crate::lab::count;
+
+/// A text with nothing unusual in it. A program's habits are found with it.
+pub(super) const BANANA: &[u8] = b"BaNana";
+/// The handout's example of counting. It is too long for C++ to keep a string of it off the heap.
+pub(super) const APPLE: &[u8] = b"Apple apple.  \nBanana?";
+/// The size of the largest of the handout's test files.
+pub(super) const COURSE_FILE_BYTES: usize = 5_000_000;
+/// A text of this size or more is long: it can show that a program is slow.
+pub(super) const LONG_BYTES: usize = 1000;
+
+/// The texts that both the encoder and the decoder always get, with their names.
+pub(super) fn built_in() -> Vec<(&'static str, Vec<u8>)> {
+    // Two distinct bytes take a bit each.
+    let of_bits = |bits| b"ab".iter().copied().cycle().take(bits).collect();
+    vec![
+        ("banana", BANANA.into()),
+        ("hi", b"hi hi\nhi".into()),
+        ("apple", APPLE.into()),
+        ("one-byte", b"a".into()),
+        ("one-distinct-byte", b"aaaaaaaaa".into()),
+        ("final-newline", b"one\ntwo\n".into()),
+        ("no-final-newline", b"one\n\ntwo".into()),
+        ("white-space", b" a\tb \n\n c\r\n ".into()),
+        ("only-spaces", b"     ".into()),
+        ("i-and-l", b"ILL LILI IL".into()),
+        ("digits", b"0110 1001".into()),
+        ("7-bits", of_bits(7)),
+        ("8-bits", of_bits(8)),
+        ("9-bits", of_bits(9)),
+        ("16-bits", of_bits(16)),
+        ("printable", (b' '..=b'~').collect()),
+        ("deep-tree", fibonacci_runs()),
+        // Some of its counts pass 65,535.
+        ("large", numbered_lines(400_000)),
+        ("empty", Vec::new()),
+        ("non-ascii", b"caf\xC3\xA9 \x80\xFF end".into()),
+    ]
+}
+
+/// The shortest text whose tree has 19 levels.
+fn fibonacci_runs() -> Vec<u8> {
+    let counts = std::iter::successors(Some((1, 1)), |&(a, b)| Some((b, a + b)));
+    (b'a'..=b't')
+        .zip(counts)
+        .flat_map(|(byte, (count, _))| std::iter::repeat_n(byte, count))
+        .collect()
+}
+
+pub(super) fn numbered_lines(bytes: usize) -> Vec<u8> {
+    let line = |n: u64| format!("Line {n} of the text: its square is {}, no less.\n", n * n);
+    (1..).flat_map(|n| line(n).into_bytes()).take(bytes).collect()
+}
+
+/// Each byte that occurs in `text`, once.
+pub(super) fn distinct_bytes(text: &[u8]) -> Vec<u8> {
+    occurring(&count(text)).map(|(byte, _)| byte).collect()
+}
+
+/// The tree in the handout's Figure 1, in which the code of `a` is 000.
+pub(super) fn handout_tree() -> Tree<u8> {
+    Tree::deserialize(b"IIILaLbILeLfILcLd").expect("the tree is whole")
+}
+
+/// A tree in which each byte hangs one level below the one before. It lacks `I` and `L`, which
+/// some programs fail on for another reason.
+pub(super) fn ladder_tree() -> Tree<u8> {
+    let rungs = (b'!'..b'~').filter(|byte| !b"IL".contains(byte));
+    let serial: Vec<u8> = rungs.flat_map(|byte| [b'I', b'L', byte]).chain(*b"L~").collect();
+    Tree::deserialize(&serial).expect("the tree is whole")
+}
+
+/// `tree` with left and right exchanged throughout.
+pub(super) fn mirrored(tree: &Tree<u8>) -> Tree<u8> {
+    let flip = |node: &Node<u8>| match *node {
+        Node::Inner([left, right]) => Node::Inner([right, left]),
+        Node::Leaf(byte) => Node::Leaf(byte),
+    };
+    Tree::from_nodes(tree.nodes().iter().map(flip).collect())
+}
+
+/// The tree that `zap` gives `text`. An empty text has none.
+pub(super) fn usual_tree(text: &[u8]) -> Option<Tree<u8>> {
+    Tree::from_counts(&count(text), Ties::Stable)
+}
+
+/// Distinct trees that right encoders give `text`, starting with its usual tree.
+pub(super) fn optimal_trees(text: &[u8]) -> Vec<Option<Tree<u8>>> {
+    let build = |ties| Tree::from_counts(&count(text), ties);
+    let mut trees =
+        vec![usual_tree(text), build(Ties::Reference), build(Ties::Newest).as_ref().map(mirrored)];
+    trees.dedup_by_key(|tree| tree.as_ref().map(Tree::serialize));
+    trees
+}

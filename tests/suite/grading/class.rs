@@ -1,0 +1,73 @@
+//! Several programs at once.
+
+use predicates::str::{contains, ends_with, starts_with};
+
+use super::{PATIENT, student, test};
+use crate::support::Folder;
+
+#[test]
+fn a_class_gets_a_line_each_and_none_stops_the_rest() {
+    let folder = Folder::new();
+    let output = test(&folder, "mirrors", &format!("{PATIENT} --only decode/hi ./absent zap"))
+        .assert()
+        .code(2)
+        .stderr(starts_with("[1/3] ./absent\n[2/3] zap\n[3/3] "));
+    let lines = String::from_utf8(output.get_output().stdout.clone()).unwrap();
+    let [absent, own, mirrors, "", ..] = Vec::from_iter(lines.lines())[..] else {
+        panic!("{lines}")
+    };
+    assert!(absent.starts_with("./absent: trouble: cannot run it: "), "{absent}");
+    assert_eq!(own, "zap: ok: 1 of 1 cases (zap, unzap)");
+    assert!(mirrors.ends_with(": wrong: 0 of 1 cases (zap, unzap): tree-mirrored"), "{mirrors}");
+}
+
+#[test]
+fn a_class_ends_with_its_commonest_diagnoses() {
+    test(&Folder::new(), "argv-unchecked", &format!("{PATIENT} --only usage zap ./absent"))
+        .arg(student())
+        .assert()
+        .code(2)
+        .stdout(contains("\n\nOf 4 programs, 1 passed, 2 failed and 1 could not be graded.\n"))
+        .stdout(ends_with("The commonest diagnoses are:\n  usage: 2 programs\n"));
+}
+
+#[test]
+fn jobs_change_neither_the_results_nor_their_order() {
+    let folder = Folder::new();
+    let results = |jobs| {
+        // The slowest program comes first.
+        let mut command =
+            folder.run(&format!("zaplab test {PATIENT} --only decode/hi --jobs {jobs}"));
+        command.arg(student()).args(["./absent", "zap", "./missing"]).env("STUDENT", "mirrors");
+        command.assert().code(2).get_output().stdout.clone()
+    };
+    assert_eq!(String::from_utf8(results(9)), String::from_utf8(results(1)));
+    folder.run("zaplab test --jobs 0 zap").assert().code(2).stderr(contains("above 0"));
+}
+
+#[test]
+fn csv_has_a_row_for_each_program_and_names_stay_text() {
+    let folder = Folder::new();
+    let options = format!("--csv {PATIENT} --only usage --points usage=0.5");
+    let mut command = test(&folder, "wrong-verb-succeeds", &options);
+    command.args(["zap", "./never-built", "=1+1", "@sum", "007", "+a,b", "a;=1"]);
+    let table = String::from_utf8(command.assert().code(2).get_output().stdout.clone()).unwrap();
+    let rows = Vec::from_iter(table.lines());
+    assert_eq!(rows[0], "program,verdict,passed,counted,points,max_points,diagnoses,error");
+    assert!(rows[1].ends_with(",wrong,3,4,1.5,2,usage,"), "{table}");
+    assert_eq!(rows[2], "zap,ok,4,4,2,2,,");
+    let trouble = ",trouble,,,,,,\"cannot run it: there is no such file; has it been built?\"";
+    let names = ["./never-built", "'=1+1", "'@sum", "'007", "\"'+a,b\"", "\"a;=1\""];
+    assert_eq!(rows[3..], names.map(|name| format!("{name}{trouble}")));
+    folder.run("zaplab test --csv --json zap").assert().code(2);
+}
+
+#[test]
+fn csv_has_a_column_for_each_time() {
+    let options = format!("--csv {PATIENT} --large --only encode/5-mb ./absent");
+    let run = test(&Folder::new(), "", &options).assert().code(2);
+    let table = String::from_utf8(run.get_output().stdout.clone()).unwrap();
+    let last_cells = Vec::from_iter(table.lines().map(|row| row.rsplit(',').next().unwrap()));
+    assert_eq!(last_cells[..2], ["\"encode/5-mb seconds\"", ""]);
+    assert!(last_cells[2].parse::<f64>().unwrap() > 0.0);
+}
