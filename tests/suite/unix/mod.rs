@@ -1,5 +1,8 @@
 //! The tests that need a shell, signals, modes or a pseudo-terminal.
 
+// The C++ program is built for the machine that runs the tests, and its bugs are those of x86-64.
+#[cfg(all(target_os = "linux", target_arch = "x86_64"))]
+mod cpp;
 mod docs;
 mod faults;
 mod files;

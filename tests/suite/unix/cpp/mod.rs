@@ -1,0 +1,155 @@
+//! `zaplab test` on the C++ program in tests/programs/cpp, with real compilers and valgrind.
+//! `.ci/run` runs these.
+
+mod recipes;
+
+use predicates::str::contains;
+use serde_json::Value;
+use zap_testkit::files::{read, root};
+
+use crate::grading::{json_of, mistakes};
+use crate::support::Folder;
+
+/// Valgrind 3.19 cannot read the debugging information that clang++ 14 writes by default.
+const CLANG: &str = "clang++ -gdwarf-4";
+
+impl Folder {
+    /// Copies the program's sources into a new folder at `path`.
+    fn add_sources(&self, path: &str) {
+        let mut copy = self.shell(&format!("mkdir -p '{path}'; cp \"$SOURCES\"/* '{path}'"));
+        copy.env("SOURCES", root().join("tests/programs/cpp")).assert().success();
+    }
+}
+
+/// A folder in which `compiler` has built the program as `./zap`.
+fn built_with(compiler: &str) -> Folder {
+    let folder = Folder::new();
+    folder.add_sources(".");
+    folder.run("make").arg(format!("CXX={compiler}")).assert().success();
+    folder
+}
+
+fn grade(folder: &Folder, habits: &str, options: &str, code: i32) -> Value {
+    let mut command = folder.run(&format!("zaplab test --json --timeout 100 {options} ./zap"));
+    json_of(command.env("STUDENT", habits), code)[0].take()
+}
+
+/// How a report names the line of `file` that has this tag in its comment.
+fn place(function: &str, file: &str, tag: &str) -> String {
+    let source = String::from_utf8(read(root().join("tests/programs/cpp").join(file))).unwrap();
+    let index = source.lines().position(|line| line.ends_with(&format!("look for: {tag}")));
+    format!("in {function} ({file}:{})", index.unwrap() + 1)
+}
+
+/// Checks the diagnoses of the only failure, and that the last of them names `place`.
+fn assert_found(grade: &Value, mistake: &str, place: &str) {
+    assert_eq!(mistakes(grade), [mistake], "{grade:#}");
+    let failure = &grade["failures"][0];
+    let diagnosis = failure["diagnoses"].as_array().unwrap().last().unwrap();
+    for shown in [&diagnosis["message"], &failure["actual"]] {
+        assert!(shown.as_str().unwrap().contains(place), "{place}: {grade:#}");
+    }
+}
+
+#[test]
+#[ignore = "it needs valgrind and C++ compilers"]
+fn valgrind_finds_leaks_and_errors_in_the_students_own_lines() {
+    let root_node = place("read_node", "phaseOne.cpp", "parent");
+    for compiler in ["g++", CLANG] {
+        let folder = built_with(compiler);
+        // Its exceptions leave blocks in use, as those of the course's program do.
+        let right = grade(&folder, "", "--valgrind", 0);
+        assert_eq!([&right["passed"], &right["counted"]], [57, 57]);
+        assert_eq!(mistakes(&right), [""; 0]);
+
+        let decode = "--valgrind --only memory/decode";
+        let leaky = grade(&folder, "leaks", decode, 1);
+        assert_found(&leaky, "leak", &root_node);
+        // The tree has 21 nodes of 24 bytes.
+        assert!(
+            leaky["failures"][0]["actual"].as_str().unwrap().contains("504 bytes in 21 blocks")
+        );
+        assert_eq!(
+            leaky["failures"][0]["repeat"],
+            "zaplab test --valgrind --timeout 100 --only memory/decode ./zap"
+        );
+        assert_found(
+            &grade(&folder, "keeps-tree", decode, 1),
+            "leak",
+            "in read_node (phaseOne.cpp:",
+        );
+        // With g++ this mirrors the tree too, which must not hide the leak.
+        assert_eq!(mistakes(&grade(&folder, "leaks+argument-order", decode, 1)), ["leak"]);
+
+        let encode = "--valgrind --only memory/encode";
+        let freed = place("encoder", "main.cpp", "freed");
+        assert_found(&grade(&folder, "uses-freed", encode, 1), "memory-error", &freed);
+        let both = grade(&folder, "uses-freed+encoder-leaks", encode, 1);
+        assert_eq!(mistakes(&both), ["memory-error+leak"]);
+        // A program that throws at once has no leak, but it has not passed either.
+        assert_eq!(mistakes(&grade(&folder, "throws", encode, 1)), ["crash"]);
+    }
+}
+
+#[test]
+#[ignore = "it needs valgrind"]
+fn our_own_zap_passes_under_valgrind() {
+    let run = Folder::new().run("zaplab test --timeout 100 --valgrind --only memory zap").assert();
+    run.success().stdout(contains("zap: ok: 4 of 4 cases"));
+}
+
+#[test]
+#[ignore = "it needs valgrind and C++ compilers"]
+fn what_valgrind_cannot_check_is_trouble() {
+    let error =
+        |folder: &Folder| grade(folder, "", "--valgrind --only memory", 2)["error"].to_string();
+    let folder = Folder::new();
+    folder.shell(r#"printf '#!/bin/sh\nexec zap "$@"\n' >zap; chmod +x zap"#).assert().success();
+    assert!(error(&folder).contains("it is a script"));
+
+    // Whether the real valgrind gives up on clang++'s output depends on their versions, so this
+    // stands in for one that does.
+    let folder = Folder::with(
+        "gives-up",
+        "#!/bin/sh\n[ $1 = --version ] || ! echo 'Valgrind: debuginfo reader: Possibly corrupted debuginfo file.' >&2\n",
+    );
+    let test = "PATH=$PWD:$PATH zaplab test --timeout 100 --valgrind --only memory zap";
+    let run = folder.shell(&format!("install gives-up valgrind; {test}")).assert();
+    run.code(2).stdout(contains("zap: trouble: ")).stdout(contains("compile with -gdwarf-4"));
+}
+
+#[test]
+#[ignore = "it needs valgrind and C++ compilers"]
+fn a_sanitizers_report_gives_the_students_own_line() {
+    let folder = built_with("g++ -fsanitize=address");
+    let overflow = grade(&folder, "overruns-array", "--only encode/one-byte", 1);
+    assert_found(&overflow, "memory-error", &place("write_past_an_array", "main.cpp", "overflow"));
+    let actual = overflow["failures"][0]["actual"].as_str().unwrap();
+    assert!(actual.starts_with("exit 1\nAddressSanitizer: stack-buffer-overflow\n"), "{actual}");
+
+    let leaky = grade(&folder, "leaks", "--only decode/7-bits", 1);
+    assert_found(&leaky, "leak", &place("read_node", "phaseOne.cpp", "parent"));
+    let null = grade(&folder, "one-leaf-crash+leaks", "--only decode/one-byte", 1);
+    assert_found(&null, "one-leaf-tree+memory-error", &place("decoder", "main.cpp", "null"));
+
+    let both = grade(&folder, "", "--valgrind --only memory/encode", 2);
+    assert!(both["error"].as_str().unwrap().contains("without -fsanitize"), "{both}");
+}
+
+#[test]
+#[ignore = "it needs C++ compilers"]
+fn the_order_of_arguments_depends_on_the_compiler() {
+    assert_eq!(grade(&built_with(CLANG), "argument-order", "--only decode", 0)["passed"], 22);
+    let mirrored = grade(&built_with("g++"), "argument-order+one-leaf-crash", "--only decode", 1);
+    assert_eq!(mistakes(&mirrored), ["tree-mirrored", "one-leaf-tree"]);
+}
+
+#[test]
+#[ignore = "it needs C++ compilers"]
+fn a_real_exception_is_shown_with_its_message() {
+    let thrown = grade(&built_with("g++"), "throws", "--only encode/one-byte", 1);
+    assert_eq!(mistakes(&thrown), ["crash"]);
+    let actual = thrown["failures"][0]["actual"].as_str().unwrap();
+    assert!(actual.contains("'std::out_of_range'"), "{actual}");
+    assert!(actual.contains("what():  the index 300 is not in the table of counts"), "{actual}");
+}
