@@ -37,7 +37,7 @@ impl<'a> Report<'a> {
     /// The lines that matter.
     pub(super) fn rows(&self) -> Vec<String> {
         let heading = printable(&format!("{}: {}", self.tool, self.problem));
-        [heading].into_iter().chain(self.trace.rows()).collect()
+        [heading].into_iter().chain(self.trace.rows("in")).collect()
     }
 
     pub(super) fn diagnosis(&self) -> Diagnosis {

@@ -77,9 +77,9 @@ impl<'a> Trace<'a> {
         Self(own)
     }
 
-    /// Indented rows, to go under the line that says what happened.
-    pub(super) fn rows(&self) -> impl Iterator<Item = String> {
-        let leads = std::iter::once("in").chain(std::iter::repeat("called from"));
+    /// Indented rows, to go under the line that says what happened. `lead` starts the first.
+    pub(super) fn rows(&self, lead: &'static str) -> impl Iterator<Item = String> {
+        let leads = std::iter::once(lead).chain(std::iter::repeat("called from"));
         leads.zip(&self.0).map(|(lead, frame)| format!("  {lead} {frame}"))
     }
 

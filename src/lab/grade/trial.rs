@@ -13,6 +13,7 @@ use super::texts::{APPLE, BANANA};
 use super::{judge, valgrind};
 use crate::huffman::Tree;
 use crate::lab::check::Mistake;
+use crate::value::Result;
 
 /// What an output file holds before the run. It is longer than what should take its place.
 const OLD_OUTPUT: &str = "This was in the file before the program ran, and must go.";
@@ -165,8 +166,8 @@ fn error(program: Program, input: BadInput) -> Verdict {
     Ok(Some(failure))
 }
 
-fn run_under_valgrind(program: Program, task: Task) -> crate::value::Result<Run> {
-    valgrind::refuse_script(program.path)?;
+fn run_under_valgrind(program: Program, task: Task) -> Result<Run> {
+    valgrind::require_checkable(program.path)?;
     program.run(Task { is_under_valgrind: true, ..task })
 }
 

@@ -36,13 +36,33 @@ pub(super) fn require() -> Result<()> {
     )))
 }
 
-/// Fails for a script, since valgrind would check its interpreter.
-pub(super) fn refuse_script(program: &Path) -> Result<()> {
-    let mut start = [0; 2];
-    match File::open(program).and_then(|mut file| file.read_exact(&mut start)) {
-        Ok(()) if &start == b"#!" => Err(cannot_check("it is a script; name the compiled program")),
-        _ => Ok(()),
+/// Fails for a program of which valgrind's report would mislead. One that cannot be read is left
+/// for the run to find out about.
+pub(super) fn require_checkable(program: &Path) -> Result<()> {
+    const HEADERS_BYTES: u64 = 4096;
+    let mut start = Vec::new();
+    let _ = File::open(program).and_then(|file| file.take(HEADERS_BYTES).read_to_end(&mut start));
+    if start.starts_with(b"#!") {
+        Err(cannot_check("it is a script; name the compiled program"))
+    } else if is_statically_linked(&start) == Some(true) {
+        // Valgrind would miss every leak, and find errors in the C library's start-up code.
+        Err(cannot_check("it is statically linked; build it without -static"))
+    } else {
+        Ok(())
     }
+}
+
+/// Whether a 64-bit little-endian ELF file names no dynamic loader. Other files give `None`. The
+/// layout is in the manual page elf(5).
+fn is_statically_linked(start: &[u8]) -> Option<bool> {
+    const PT_INTERP: [u8; 4] = 3u32.to_le_bytes();
+    const ENTRY_BYTES: usize = 56;
+    let header: &[u8; 64] =
+        start.first_chunk().filter(|_| start.starts_with(b"\x7FELF\x02\x01"))?;
+    let table_offset = usize::try_from(u64::from_le_bytes(*header[32..].first_chunk()?)).ok()?;
+    let entries = usize::from(u16::from_le_bytes(*header[56..].first_chunk()?));
+    let table = start.get(table_offset..)?.get(..entries * ENTRY_BYTES)?;
+    Some(!table.chunks(ENTRY_BYTES).any(|entry| entry.starts_with(&PT_INTERP)))
 }
 
 fn cannot_check(reason: &str) -> Error {
@@ -129,7 +149,7 @@ fn memory_error(error: Node) -> (Vec<String>, Diagnosis) {
         "what" | "auxwhat" => {
             vec![format!("valgrind: {}", printable(part.text().unwrap_or_default()))]
         }
-        "stack" => trace(part).rows().collect(),
+        "stack" => trace(part).rows("in").collect(),
         _ => Vec::new(),
     });
     (rows.collect(), trace(error).memory_error(what))
@@ -144,9 +164,12 @@ fn leak(leaks: &[Node]) -> Option<(Vec<String>, Diagnosis)> {
     let blocks = leaks.iter().map(|leak| number(leak, "leakedblocks")).fold(0, u64::saturating_add);
     let largest = trace(*direct.max_by_key(|leak| number(leak, "leakedbytes"))?);
     let heading = format!(
-        "valgrind: {} in {} in use at exit; the largest share was allocated",
+        "valgrind: {} in {} in use at exit",
         quantity(bytes, "byte"),
         quantity(blocks, "block")
     );
-    Some(([heading].into_iter().chain(largest.rows()).collect(), largest.leak()))
+    Some((
+        [heading].into_iter().chain(largest.rows("mostly allocated in")).collect(),
+        largest.leak(),
+    ))
 }

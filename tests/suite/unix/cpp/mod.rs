@@ -106,6 +106,8 @@ fn what_valgrind_cannot_check_is_trouble() {
     let folder = Folder::new();
     folder.shell(r#"printf '#!/bin/sh\nexec zap "$@"\n' >zap; chmod +x zap"#).assert().success();
     assert!(error(&folder).contains("it is a script"));
+    folder.shell("echo 'int main() {}' | g++ -static -x c++ - -o zap").assert().success();
+    assert!(error(&folder).contains("it is statically linked"));
 
     // Whether the real valgrind gives up on clang++'s output depends on their versions, so this
     // stands in for one that does.
