@@ -10,6 +10,11 @@ pub(super) const UTF8_MARK: &[u8] = b"\xEF\xBB\xBF";
 /// How much of a file without a byte-order mark is examined.
 const SAMPLE_BYTES: usize = 4096;
 
+/// Whether `bytes` start with the mark of UTF-8, or with either of those of UTF-16.
+pub(crate) fn has_byte_order_mark(bytes: &[u8]) -> bool {
+    [UTF8_MARK, b"\xFF\xFE", b"\xFE\xFF"].iter().any(|mark| bytes.starts_with(mark))
+}
+
 /// A UTF-16 or UTF-32 encoding.
 #[derive(Clone, Copy)]
 struct Wide {

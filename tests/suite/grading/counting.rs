@@ -23,6 +23,21 @@ fn empty_and_non_ascii_input_fail_nobody() {
 }
 
 #[test]
+fn an_input_that_will_not_count_gets_a_warning() {
+    for (text, cause) in [
+        (&b"\xEF\xBB\xBFab"[..], "it starts with a byte-order mark"),
+        (b"\xFF\xFEa\0", "it starts with a byte-order mark"),
+        (b"ab\xE9", "the byte at offset 2 is not ASCII"),
+        (b"", "it is empty"),
+    ] {
+        test(&Folder::with("own", text), "", &format!("{PATIENT} --input own --only encode/input"))
+            .assert()
+            .success()
+            .stderr(contains(format!("zaplab: own: warning: {cause}")));
+    }
+}
+
+#[test]
 fn empty_input_may_be_refused_in_any_of_the_usual_ways() {
     for habits in ["", "refuses-on-stderr", "refuses-by-exception", "refuses-by-exception+catches"]
     {

@@ -19,6 +19,7 @@ use super::files;
 use crate::cli::messages;
 use crate::lab::grade::{self, Case, Grade, Selection, Weight};
 use crate::lab::stored::Stored;
+use crate::lab::text::has_byte_order_mark;
 use crate::value::escape::ShownPath;
 use crate::value::{Error, InFile, Result};
 
@@ -92,6 +93,24 @@ fn text_name(input: &Path) -> String {
     format!("input/{}", ShownPath(input))
 }
 
+/// A text can look like plain ASCII in an editor when it is not, and its cases would then quietly
+/// count for nothing.
+fn warn_if_not_counted(input: &Path, text: &[u8]) {
+    let cause = match text.iter().position(|byte| !byte.is_ascii()) {
+        None if text.is_empty() => "it is empty".into(),
+        None => return,
+        Some(_) if has_byte_order_mark(text) => {
+            "it starts with a byte-order mark, which is not ASCII".into()
+        }
+        Some(offset) => format!("the byte at offset {offset} is not ASCII"),
+    };
+    let input = ShownPath(input);
+    files::expect_printing();
+    messages::warn(format_args!(
+        "zaplab: {input}: warning: {cause}, so by default its cases are not counted"
+    ));
+}
+
 impl Args {
     fn cases(&self) -> Result<Vec<Case>> {
         let read = |path: &PathBuf| {
@@ -99,6 +118,7 @@ impl Args {
             let text = text
                 .ok_or_else(|| Error::invalid("an --input may have 64 MiB at most"))
                 .in_file(path)?;
+            warn_if_not_counted(path, &text);
             Ok((text_name(path), text.to_vec()))
         };
         let selection = Selection {
