@@ -8,6 +8,7 @@ mod golden;
 mod grading;
 mod handed_in;
 mod handout;
+mod how_it_works;
 mod huffencode;
 mod inspect;
 mod layout;
