@@ -10,7 +10,10 @@ fn pages() -> Vec<(PathBuf, String)> {
     let folders = ["docs", "docs/formats", "docs/courses"];
     let paths = folders.iter().flat_map(|folder| entries(&root().join(folder), ".md"));
     let with_text = |path| (PathBuf::clone(&path), String::from_utf8(read(&path)).unwrap());
-    paths.chain([root().join("README.md")]).map(with_text).collect()
+    paths
+        .chain(["README.md", "CONTRIBUTING.md"].map(|name| root().join(name)))
+        .map(with_text)
+        .collect()
 }
 
 /// The commands of a page's `console` blocks, each with the lines shown after it.
