@@ -3,18 +3,20 @@
 use std::sync::Arc;
 
 use super::points::Points;
-use super::program::Half;
-use super::refusal::BadInput;
+use super::program::{Half, Program};
+use super::refusal::{BadInput, MISMATCH, MISMATCH_OF_ZEROS};
 use super::texts::{self, handout_tree, ladder_tree};
 use super::trial::{TextTrial, Trial};
 
+/// A short text that the course does not ask for gets this fraction of the timeout, since even a
+/// right program may hang on it.
+const OUTSIDE_THE_COURSE_DIVISOR: u32 = 5;
 /// A case reports its time if its text has at least this many bytes.
 const TIMED_BYTES: usize = 1_000_000;
+/// The name of the text that `--large` adds.
+const LARGE_NAME: &str = "5-mb";
 /// The built-in texts that a program must also get back from its own file.
 const ROUND_TRIP_TEXTS: [&str; 3] = ["apple", "one-distinct-byte", "printable"];
-/// Under the handout's tree, these bits end inside a code, even if the tree is read mirrored.
-pub(super) const MISMATCH: BadInput = BadInput::Mismatch("1000");
-pub(super) const MISMATCH_OF_ZEROS: BadInput = BadInput::Mismatch("00000");
 
 pub(crate) struct Case {
     /// Such as `decode/one-byte`.
@@ -58,6 +60,15 @@ impl Case {
         if let Worth::NotCounted(reason) = self.worth { Some(reason) } else { None }
     }
 
+    /// `program`, with the timeout for this case.
+    pub(super) fn pace<'a>(&self, program: Program<'a>) -> Program<'a> {
+        let is_short = self.text().is_some_and(|text| text.len() < texts::LONG_BYTES);
+        match is_short && !self.is_counted() && self.trial.outside_the_course().is_some() {
+            true => Program { timeout: program.timeout / OUTSIDE_THE_COURSE_DIVISOR, ..program },
+            false => program,
+        }
+    }
+
     pub(crate) fn is_timed(&self) -> bool {
         self.text().is_some_and(|text| text.len() >= TIMED_BYTES)
     }
@@ -71,8 +82,6 @@ impl Case {
         matches!(self.trial, Trial::Memory(_) | Trial::MemoryOnError(_))
     }
 }
-
-const LARGE_NAME: &str = "5-mb";
 
 /// The cases that need no valgrind. `inputs` are a grader's own texts, with their names.
 pub(super) fn ordinary(inputs: Vec<(String, Vec<u8>)>, with_large: bool) -> Vec<Case> {

@@ -13,7 +13,7 @@ use crate::lab::check::{
 use crate::lab::stored::Stored;
 use crate::lab::{count, quantity};
 use crate::os::Ending;
-use crate::value::Format;
+use crate::value::{Format, Result};
 
 /// The bits of a text are shown if there are no more than this.
 const SHOWN_BITS: usize = 64;
@@ -88,7 +88,7 @@ fn is_refusal(run: &Run) -> bool {
 }
 
 /// What is wrong with an encoder's file, in words, and the diagnoses for it.
-fn file_fault(file: &[u8], text: &[u8]) -> crate::value::Result<Option<(String, Vec<Diagnosis>)>> {
+fn file_fault(file: &[u8], text: &[u8]) -> Result<Option<(String, Vec<Diagnosis>)>> {
     let original = Stored::of(text);
     let demands = Demands { original: Some(&original), ties: None };
     let mut report = check_compressed(&Stored::of(file), &demands)?;

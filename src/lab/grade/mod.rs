@@ -4,13 +4,14 @@
 //! which holds the evidence and the diagnoses. Cases that fail for one cause share a *finding*.
 //!
 //! `cases` and `selection` say what is tried, and `trial` tries it. `program` makes each run, and
-//! `judge`, `refusal` and `valgrind` say whether it was right. `explain` and `shrink` then run
+//! `judge`, `refusal` and `memcheck` say whether it was right. `explain` and `shrink` then run
 //! experiments to find the cause, and a small text that shows it.
 
 mod cases;
 mod explain;
 mod failure;
 mod judge;
+mod memcheck;
 mod points;
 mod printed;
 mod program;
@@ -192,14 +193,15 @@ pub(crate) fn grade<'a>(
                 grade.findings[index].not_run += 1;
                 Some(index)
             }
-            None => (case.trial.judge(program.paced_for(case))?)
-                .map(|failure| grade.record(case, failure)),
+            None => {
+                (case.trial.judge(case.pace(program))?).map(|failure| grade.record(case, failure))
+            }
         };
         grade.marks.push(Mark { case, finding, time: times.borrow().get(earlier_runs).copied() });
     }
     for finding in &mut grade.findings {
         let example = finding.example();
-        shrink::shrink(program.paced_for(example), &example.trial, &mut finding.failure)?;
+        shrink::shrink(example.pace(program), &example.trial, &mut finding.failure)?;
     }
     Ok(grade)
 }

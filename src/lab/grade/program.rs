@@ -4,19 +4,15 @@ use std::cell::RefCell;
 use std::path::Path;
 use std::time::Duration;
 
-use super::cases::Case;
 use super::printed::contains;
 use super::run::{End, Run, Task, run};
-use super::texts::{BANANA, COURSE_FILE_BYTES, LONG_BYTES, mirrored, usual_tree};
+use super::texts::{BANANA, COURSE_FILE_BYTES, mirrored, usual_tree};
 use crate::format::detect;
 use crate::huffman::Tree;
 use crate::lab::courses::serial::Bits;
 use crate::os::Ending;
 use crate::value::{Format, Result};
 
-/// A short text that the course does not ask for gets this fraction of the timeout, since even a
-/// right program may hang on it.
-const OUTSIDE_THE_COURSE_DIVISOR: u32 = 5;
 /// A run under valgrind gets this many times as long. Valgrind takes a second or more to start.
 const VALGRIND_FACTOR: f64 = 6.0;
 /// Once a program's runs have taken this many timeouts in all, no more experiments are made on it.
@@ -100,14 +96,6 @@ impl<'a> Program<'a> {
         match self.mirroring {
             Mirroring::Absent => self,
             _ => Self { mirroring: Mirroring::Cancelled, ..self },
-        }
-    }
-
-    pub(super) fn paced_for(self, case: &Case) -> Self {
-        let is_short = case.text().is_some_and(|text| text.len() < LONG_BYTES);
-        match is_short && !case.is_counted() && case.trial.outside_the_course().is_some() {
-            true => Self { timeout: self.timeout / OUTSIDE_THE_COURSE_DIVISOR, ..self },
-            false => self,
         }
     }
 

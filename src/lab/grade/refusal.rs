@@ -40,6 +40,10 @@ pub(super) enum BadInput {
     Mismatch(&'static str),
 }
 
+/// Under the handout's tree, these bits end inside a code, even if the tree is read mirrored.
+pub(super) const MISMATCH: BadInput = BadInput::Mismatch("1000");
+pub(super) const MISMATCH_OF_ZEROS: BadInput = BadInput::Mismatch("00000");
+
 impl BadInput {
     pub(super) fn task(self, program: Program) -> Result<Task> {
         let arguments = match self {

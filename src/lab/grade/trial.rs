@@ -2,15 +2,14 @@
 
 use std::sync::Arc;
 
-use super::cases::{MISMATCH, MISMATCH_OF_ZEROS};
 use super::explain::{all_zeros, attempt, explain};
 use super::failure::{Failure, Verdict};
 use super::printed::contains;
 use super::program::{Half, Program};
-use super::refusal::{self, BadInput};
+use super::refusal::{self, BadInput, MISMATCH, MISMATCH_OF_ZEROS};
 use super::run::{End, Run, Task};
 use super::texts::{APPLE, BANANA};
-use super::{judge, valgrind};
+use super::{judge, memcheck, valgrind};
 use crate::huffman::Tree;
 use crate::lab::check::Mistake;
 use crate::value::Result;
@@ -179,15 +178,15 @@ fn memory(program: Program, half: Half) -> Verdict {
         return judge_plainly(program, half, &plain, APPLE);
     }
     let run = run_under_valgrind(program, task)?;
-    match valgrind::judge(&run)? {
+    match memcheck::judge(&run)? {
         None if plain.end != End::SUCCESS => judge_plainly(program, half, &plain, APPLE),
-        None if run.end != End::SUCCESS => Ok(Some(Failure::of(&run, valgrind::EXPECTED, []))),
+        None if run.end != End::SUCCESS => Ok(Some(Failure::of(&run, memcheck::EXPECTED, []))),
         verdict => Ok(verdict),
     }
 }
 
 fn memory_on_error(program: Program, input: BadInput) -> Verdict {
     let run = run_under_valgrind(program, input.task(program)?)?;
-    let unfinished = || run.end.was_stopped().then(|| Failure::of(&run, valgrind::EXPECTED, []));
-    Ok(valgrind::judge(&run)?.or_else(unfinished))
+    let unfinished = || run.end.was_stopped().then(|| Failure::of(&run, memcheck::EXPECTED, []));
+    Ok(memcheck::judge(&run)?.or_else(unfinished))
 }
