@@ -23,6 +23,11 @@ pub(crate) fn label(symbol: Symbol) -> String {
     }
 }
 
+/// `bytes` in printable ASCII, escaped as they would be between double quotes.
+pub(crate) fn escaped(bytes: &[u8]) -> String {
+    bytes.escape_ascii().to_string().replace("\\'", "'")
+}
+
 /// A number with its noun, such as `1 bit` or `2 bits`.
 pub(crate) fn quantity(number: impl Display, noun: &str) -> String {
     let number = number.to_string();

@@ -3,6 +3,7 @@
 use super::report::{Difference, Excerpt};
 use crate::huffman::Counts;
 use crate::kernel::Counter;
+use crate::lab::escaped;
 use crate::lab::stored::{PIECE_BYTES, Stored};
 use crate::stream::{Input, Window};
 use crate::value::{Cpu, InFile, Result};
@@ -173,7 +174,7 @@ impl<'a, 'input> Comparer<'a, 'input> {
         }
         let excerpt = |after: &[u8], after_bytes: u64| Excerpt {
             byte: after.first().copied(),
-            context: [&self.before, after].concat().escape_ascii().to_string().replace("\\'", "'"),
+            context: escaped(&[&self.before, after].concat()),
             total_bytes: self.agreed + after_bytes,
         };
         Ok((expected_bytes + self.after_bytes > 0).then(|| Difference {

@@ -58,7 +58,7 @@ pub(crate) struct Mark<'a> {
     pub case: &'a Case,
     /// The index of its finding, if it failed.
     finding: Option<usize>,
-    /// How long its first run took. It has none if it failed without being run.
+    /// How long its first run took, if it is a case that reports its time and it was run.
     pub time: Option<Duration>,
 }
 
@@ -197,7 +197,8 @@ pub(crate) fn grade<'a>(
                 (case.trial.judge(case.pace(program))?).map(|failure| grade.record(case, failure))
             }
         };
-        grade.marks.push(Mark { case, finding, time: times.borrow().get(earlier_runs).copied() });
+        let time = times.borrow().get(earlier_runs).copied().filter(|_| case.is_timed());
+        grade.marks.push(Mark { case, finding, time });
     }
     for finding in &mut grade.findings {
         let example = finding.example();

@@ -2,7 +2,7 @@
 
 use super::run::Run;
 use super::sanitizer;
-use crate::lab::quantity;
+use crate::lab::{escaped, quantity};
 
 /// The most bytes that are shown of a text, and of a printed line.
 const TEXT_BYTES: usize = 80;
@@ -43,12 +43,8 @@ pub(super) fn has_exception(stderr: &[u8]) -> bool {
 
 /// At most `most_bytes` of `bytes`, in quotes and in printable ASCII.
 fn quote(bytes: &[u8], most_bytes: usize) -> String {
-    let start = bytes[..bytes.len().min(most_bytes)].escape_ascii().to_string();
-    format!(
-        "\"{}\"{}",
-        start.replace("\\'", "'"),
-        if bytes.len() > most_bytes { "..." } else { "" }
-    )
+    let more = if bytes.len() > most_bytes { "..." } else { "" };
+    format!("\"{}\"{more}", escaped(&bytes[..bytes.len().min(most_bytes)]))
 }
 
 /// The start of a text, in quotes and in printable ASCII, with its size if there is more.

@@ -3,6 +3,7 @@
 use std::fmt;
 
 use crate::lab::check::{Diagnosis, Mistake};
+use crate::lab::escaped;
 
 /// The most frames of one trace that are shown.
 const SHOWN_FRAMES: usize = 3;
@@ -107,6 +108,5 @@ impl<'a> Trace<'a> {
 
 /// The start of some words from a tool's report, in printable ASCII.
 pub(super) fn printable(words: &str) -> String {
-    let start = &words.as_bytes()[..words.len().min(SHOWN_BYTES)];
-    start.escape_ascii().to_string().replace("\\'", "'")
+    escaped(&words.as_bytes()[..words.len().min(SHOWN_BYTES)])
 }

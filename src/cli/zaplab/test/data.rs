@@ -21,7 +21,7 @@ fn number(points: Points) -> Value {
 
 /// The time of a case that reports one, in seconds and to the millisecond.
 fn timing(mark: &Mark) -> Option<f64> {
-    mark.time.filter(|_| mark.case.is_timed()).map(|time| time.as_millis() as f64 / 1000.0)
+    mark.time.map(|time| time.as_millis() as f64 / 1000.0)
 }
 
 fn case_as_json(mark: &Mark) -> Value {
@@ -117,9 +117,7 @@ impl Graded<'_> {
             mark.case
                 .why_not_counted()
                 .map(|reason| format!("This is not counted, because {reason}.\n")),
-            mark.time
-                .filter(|_| mark.case.is_timed())
-                .map(|time| format!("It ran for {}.\n", seconds(time))),
+            mark.time.map(|time| format!("It ran for {}.\n", seconds(time))),
             other_example.map(|other| {
                 format!("This failed for the same reason as {}, which is shown here.\n", other.name)
             }),

@@ -36,7 +36,7 @@ impl Graded<'_> {
         let uncounted =
             grade.marks.iter().filter(|mark| !mark.is_pass() && !mark.case.is_counted());
         let points = (!self.args.weights.is_empty()).then(|| grade.points());
-        let times = grade.marks.iter().filter(|mark| mark.case.is_timed()).filter_map(|mark| {
+        let times = grade.marks.iter().filter_map(|mark| {
             let outcome = if mark.is_pass() { "passed in" } else { "failed after" };
             Some(format!("{} {outcome} {}", mark.case.name, seconds(mark.time?)))
         });
@@ -45,7 +45,9 @@ impl Graded<'_> {
             ("; not counted: ", names(uncounted.map(|mark| mark.case)).join(", ")),
             (
                 "; points: ",
-                String::from_iter(points.map(|p| format!("{} of {}", p.earned, p.most))),
+                String::from_iter(
+                    points.map(|Score { earned, most }| format!("{earned} of {most}")),
+                ),
             ),
             ("; times: ", Vec::from_iter(times).join(", ")),
         ];
