@@ -12,6 +12,7 @@ use super::texts::{APPLE, BANANA};
 use super::{judge, memcheck, valgrind};
 use crate::huffman::Tree;
 use crate::lab::check::Mistake;
+use crate::os::Ending;
 use crate::value::Result;
 
 /// What an output file holds before the run. It is longer than what should take its place.
@@ -187,6 +188,7 @@ fn memory(program: Program, half: Half) -> Verdict {
 
 fn memory_on_error(program: Program, input: BadInput) -> Verdict {
     let run = run_under_valgrind(program, input.task(program)?)?;
-    let unfinished = || run.end.was_stopped().then(|| Failure::of(&run, memcheck::EXPECTED, []));
-    Ok(memcheck::judge(&run)?.or_else(unfinished))
+    let is_orderly = matches!(run.end, End::Own(Ending::Exit(_) | Ending::Abort));
+    let disorder = || (!is_orderly).then(|| Failure::of(&run, memcheck::EXPECTED, []));
+    Ok(memcheck::judge(&run)?.or_else(disorder))
 }

@@ -1,6 +1,7 @@
 // A zap program in the course's language, with bugs to order. It is for the tests that need a real
 // heap, real exceptions or a real compiler. Some tests find a line here by its comment.
 
+#include <csignal>
 #include <cstdint>
 #include <fstream>
 #include <iostream>
@@ -20,6 +21,7 @@ Node *kept_tree;
 
 string read_file(const string &name) {
     ifstream file(name, ios::binary);
+    if (!file && has("missing-file-crash")) raise(SIGSEGV);
     if (!file) throw runtime_error("Unable to open file " + name);
     return string(istreambuf_iterator<char>(file), {});
 }

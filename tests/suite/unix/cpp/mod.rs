@@ -88,6 +88,8 @@ fn valgrind_finds_leaks_and_errors_in_the_students_own_lines() {
         assert_eq!(mistakes(&both), ["memory-error+leak"]);
         // A program that throws at once has no leak, but it has not passed either.
         assert_eq!(mistakes(&grade(&folder, "throws", encode, 1)), ["crash"]);
+        let missing = "--valgrind --only memory/missing-text";
+        assert_eq!(mistakes(&grade(&folder, "missing-file-crash", missing, 1)), ["crash"]);
     }
 }
 
