@@ -83,14 +83,3 @@ fn a_large_text_gets_twice_the_time() {
         .stdout(contains("stopped after 0.2 s"))
         .stdout(contains("zaplab test --large --timeout 0.1 --only encode/5-mb "));
 }
-
-#[test]
-fn valgrind_is_trouble_where_it_is_missing() {
-    let folder = Folder::new();
-    test(&folder, "", "--valgrind")
-        .env("PATH", crate::support::commands())
-        .assert()
-        .code(2)
-        .stdout("")
-        .stderr(contains("--valgrind needs the program valgrind"));
-}

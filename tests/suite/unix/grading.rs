@@ -3,7 +3,7 @@
 use predicates::prelude::PredicateBooleanExt;
 use predicates::str::contains;
 
-use crate::support::Folder;
+use crate::support::{Folder, commands};
 
 /// A folder with the shell script `program`, which is told of the folder as `$HERE`.
 fn with_program(script: &str) -> Folder {
@@ -157,6 +157,12 @@ fn a_crash_is_named_and_so_is_a_missing_interpreter() {
     folder.run(TEST).assert().code(1).stdout(contains("a crash, by a segmentation fault"));
     let run = folder.shell(&format!("sed -i 's/$/\\r/' zap-like; {TEST}")).assert();
     run.code(2).stdout(contains("its interpreter is missing"));
+}
+
+#[test]
+fn valgrind_is_trouble_where_it_is_missing() {
+    let run = Folder::new().run("zaplab test --valgrind zap").env("PATH", commands()).assert();
+    run.code(2).stdout("").stderr(contains("--valgrind needs the program valgrind"));
 }
 
 #[test]
