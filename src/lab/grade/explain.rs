@@ -88,24 +88,24 @@ struct Experiments<'a> {
 impl Experiments<'_> {
     fn diagnose(&self) -> Result<Vec<Diagnosis>> {
         let own = self.failure.diagnoses.iter().cloned();
-        let experiments = [
-            Self::blame_size,
-            Self::blame_zeros,
-            Self::blame_long_codes,
-            Self::blame_bytes,
-            Self::blame_one_leaf,
-        ];
-        for experiment in experiments {
-            if !self.program.has_time_for_experiments() {
-                break;
-            }
-            if let Some(cause) = experiment(self)? {
-                // A sanitizer's diagnosis stays, because it gives the line.
-                let lines = own.filter(|own| own.mistake == Mistake::MemoryError && *own != cause);
-                return Ok([cause.clone()].into_iter().chain(lines).collect());
+        let Some(cause) = self.find_cause()? else { return Ok(own.collect()) };
+        // A sanitizer's diagnosis stays, because it gives the line.
+        let lines = own.filter(|own| own.mistake == Mistake::MemoryError && *own != cause);
+        Ok([cause.clone()].into_iter().chain(lines).collect())
+    }
+
+    fn find_cause(&self) -> Result<Option<Diagnosis>> {
+        // This one is made even when time is short. A slow program is what uses the time up, and
+        // it would otherwise be said to hang.
+        let mut cause = self.blame_size()?;
+        for experiment in
+            [Self::blame_zeros, Self::blame_long_codes, Self::blame_bytes, Self::blame_one_leaf]
+        {
+            if cause.is_none() && self.program.has_time_for_experiments() {
+                cause = experiment(self)?;
             }
         }
-        Ok(own.collect())
+        Ok(cause)
     }
 
     /// Whether a control that went so clears the program. Where the failure is a crash or a hang,
@@ -140,6 +140,9 @@ impl Experiments<'_> {
                 break;
             }
             times.push(format!("{} took {}", quantity(sample.len(), "byte"), seconds(run.time)));
+            if !self.program.has_time_for_experiments() {
+                break;
+            }
         }
         Ok((!times.is_empty()).then(|| {
             Mistake::TooSlow.because(format!(

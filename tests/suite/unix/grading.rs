@@ -134,6 +134,19 @@ fn experiments_stop_when_they_have_taken_long() {
 }
 
 #[test]
+fn a_slow_program_is_not_said_to_hang_after_many_long_texts() {
+    let folder = with_program(r#"[ $(wc -c <"$2") -lt 1000 ] || exec sleep 100; exec zap "$@""#);
+    folder.write("long", "ab".repeat(500));
+    // That is more texts than there is time for experiments on.
+    let inputs = "--input long ".repeat(26);
+    folder
+        .run(&format!("zaplab test --timeout 0.5 {inputs}--only encode/input ./zap-like"))
+        .assert()
+        .code(1)
+        .stdout(contains(": wrong: 0 of 26 cases (zap, unzap): too-slow\n"));
+}
+
+#[test]
 fn the_set_up_and_run_lines_show_the_failure_again() {
     let folder = with_program(r#"zap "$@"; echo >>"$3""#);
     let shown = folder.run("zaplab test --timeout 100 --only decode/white-space zap-like").output();
