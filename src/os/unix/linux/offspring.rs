@@ -98,12 +98,13 @@ pub(crate) fn census(head: Pid) -> Census {
         visited += 1;
     }
     let total = |amount: fn(&Process) -> u64| members.iter().map(amount).sum::<u64>();
+    // User and system time are each rounded down to a tick. Without the two that this may lose, a
+    // short run would seem to have spent all its time waiting.
+    let most_ticks = total(|member| member.clock_ticks) + 2;
     Census {
         processes: members.len(),
         memory_bytes: total(|member| member.resident_pages) * page_size() as u64,
-        processor_time: Duration::from_millis(
-            total(|member| member.clock_ticks) * 1000 / clock_ticks_per_second(),
-        ),
+        processor_time: Duration::from_millis(most_ticks * 1000 / clock_ticks_per_second()),
         is_runnable: members.iter().any(|member| member.is_runnable),
     }
 }
