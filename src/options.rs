@@ -6,7 +6,7 @@ use std::path::Path;
 use crate::format::{self, Direction};
 use crate::huffman::Ties;
 use crate::os;
-use crate::stream::{Access, Input, Output, Sink};
+use crate::stream::{Access, Input, Output, Sink, collect};
 use crate::value::{Cpu, Error, Format, InFile, Result, Settings, Summary};
 
 /// More than one thread's buffers come to.
@@ -58,22 +58,21 @@ impl Options {
         Self(Settings { max_output: bytes, ..self.0 })
     }
 
-    /// Compresses `data`.
+    /// Compresses `data`. The result has at most an eighth of its length and 64 bytes to spare.
     ///
     /// # Errors
     /// If `data` is too large for a format that was chosen, or the output would pass the cap.
     pub fn compress(&self, data: &[u8]) -> Result<Vec<u8>> {
-        let mut output = Vec::new();
-        self.compress_into(data, &mut output).map(|_| output)
+        self.to_new_vector(Direction::Compress, data)
     }
 
-    /// Decompresses `data`, which may be in any [`Format`].
+    /// Decompresses `data`, which may be in any [`Format`]. The result has at most an eighth of
+    /// its length and 64 bytes to spare.
     ///
     /// # Errors
     /// If `data` is malformed, or the output would pass the cap.
     pub fn decompress(&self, data: &[u8]) -> Result<Vec<u8>> {
-        let mut output = Vec::new();
-        self.decompress_into(data, &mut output).map(|_| output)
+        self.to_new_vector(Direction::Decompress, data)
     }
 
     /// Appends the compressed `data` to `output`. Reusing one vector saves the page faults of
@@ -85,12 +84,36 @@ impl Options {
         self.in_memory(Direction::Compress, data, output)
     }
 
-    /// Appends the decompressed `data` to `output`.
+    /// Appends the decompressed `data` to `output`. A vector with enough room is not grown. One
+    /// without is grown to several times the data's length, so that it is quick to reuse.
     ///
     /// # Errors
     /// As [`Options::decompress`]. `output` is then as it was.
     pub fn decompress_into(&self, data: &[u8], output: &mut Vec<u8>) -> Result<Summary> {
         self.in_memory(Direction::Decompress, data, output)
+    }
+
+    /// Decompresses `data`, which may be in any [`Format`], into the start of `output`. The summary
+    /// tells how many bytes that took, and the rest of `output` is left as it was.
+    ///
+    /// ```
+    /// use zap::{Error, Format, Options};
+    ///
+    /// let packed = Options::new().format(Format::Fast).compress(&[7; 4096])?;
+    /// let mut tensor = [0; 4096];
+    /// let summary = Options::new().decompress_to_slice(&packed, &mut tensor)?;
+    /// assert_eq!((summary.output_bytes, tensor), (4096, [7; 4096]));
+    ///
+    /// let too_short = Options::new().decompress_to_slice(&packed, &mut tensor[..100]);
+    /// assert!(matches!(too_short, Err(Error::OutputLimit { limit: 100, .. })));
+    /// # Ok::<(), Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// As [`Options::decompress`], where the length of `output` is a cap too. Some of `output` may
+    /// then have been overwritten.
+    pub fn decompress_to_slice(&self, data: &[u8], output: &mut [u8]) -> Result<Summary> {
+        Direction::Decompress.code(&mut Input::from_slice(data), &mut Sink::slice(output), &self.0)
     }
 
     /// Compresses one file to another in bounded memory. A regular `output` file appears whole
@@ -132,6 +155,10 @@ impl Options {
         self.between_files(Direction::Decompress, input.as_ref(), output.as_ref())
     }
 
+    fn to_new_vector(self, direction: Direction, data: &[u8]) -> Result<Vec<u8>> {
+        collect(data.len(), |sink| direction.code(&mut Input::from_slice(data), sink, &self.0))
+    }
+
     fn in_memory(
         &self,
         direction: Direction,
@@ -139,9 +166,12 @@ impl Options {
         output: &mut Vec<u8>,
     ) -> Result<Summary> {
         let length = output.len();
-        direction
-            .code(&mut Input::from_slice(data), &mut Sink::memory(output), &self.0)
-            .inspect_err(|_| output.truncate(length))
+        let result = direction.code(
+            &mut Input::from_slice(data),
+            &mut Sink::callers_vector(output),
+            &self.0,
+        );
+        result.inspect_err(|_| output.truncate(length))
     }
 
     fn between_files(&self, direction: Direction, input: &Path, output: &Path) -> Result<Summary> {

@@ -28,7 +28,7 @@ impl Direction {
         sink: &mut Sink,
         settings: &Settings,
     ) -> Result<Summary> {
-        sink.set_limit(settings.max_output);
+        sink.cap_at(settings.max_output);
         match self {
             Self::Compress => compress(input, sink, settings),
             Self::Decompress => decompress(input, sink, settings),

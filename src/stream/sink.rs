@@ -1,11 +1,12 @@
-//! Where coded bytes go: a vector or a writer, with a count and a cap.
+//! Where coded bytes go: a vector, a slice or a writer. A sink counts them, and holds them to a cap.
 
 use std::io::{self, IoSlice, Write};
 
+use super::spare;
 use crate::kernel::append_uncached;
 use crate::value::{Error, Result};
 
-/// A vector longer than this has left the cache, so further bytes bypass it.
+/// A vector longer than this no longer fits the processor's cache, so further bytes bypass it.
 const CACHED_BYTES: usize = 1 << 20;
 
 /// Bits are packed fastest into a vector that already holds a word.
@@ -13,69 +14,186 @@ const BUFFER_LEAD_BYTES: usize = 8;
 
 pub(crate) struct Sink<'a> {
     target: Target<'a>,
+    /// Bytes are built here, and then copied, when they cannot be built in the target itself.
+    buffer: Vec<u8>,
     written: u64,
     limit: u64,
 }
 
 enum Target<'a> {
-    Memory(&'a mut Vec<u8>),
-    /// The vector is for `build`.
-    Stream(Receiver<'a>, Vec<u8>),
-}
-
-enum Receiver<'a> {
+    Vector(&'a mut Vec<u8>, Growth),
+    Slice(&'a mut [u8]),
     Writer(&'a mut (dyn Write + Send)),
     #[cfg_attr(not(feature = "cli"), expect(dead_code, reason = "only `lab` visits"))]
     Visitor(&'a mut (dyn FnMut(&[u8]) -> Result<()> + Send)),
     Nobody,
 }
 
-impl Receiver<'_> {
-    fn take(&mut self, pieces: &[&[u8]]) -> Result<()> {
-        match self {
-            Self::Writer(writer) => write_gathered(*writer, pieces).map_err(Error::Write),
-            Self::Visitor(visit) => pieces.iter().try_for_each(|piece| visit(piece)),
-            Self::Nobody => Ok(()),
-        }
+/// What to do when a vector has less spare room than a decoder may ask for.
+#[derive(Clone, Copy, PartialEq)]
+enum Growth {
+    /// The vector is new, so grow it by as little as is likely to do.
+    Sparing,
+    /// The caller's vector may be just large enough, so leave it as it is, and use the buffer.
+    Avoided,
+    /// The caller's vector has proved too small. Grow it by enough that a later call, with data
+    /// like this, will not need the buffer.
+    Generous,
+}
+
+/// How much room a step of decoding needs.
+#[derive(Clone, Copy)]
+pub(crate) struct Room {
+    /// The most bytes that it adds.
+    pub filled: usize,
+    /// The most that it reserves. Kernels reserve for the worst case, and write in whole vectors.
+    pub reserved: usize,
+}
+
+impl Room {
+    /// What the kernels may reserve for their last, partly filled, batch of output.
+    const MARGIN_BYTES: usize = 2 << 10;
+
+    /// For `filled` bytes that a decoder knows the number of.
+    pub(crate) fn for_bytes(filled: usize) -> Self {
+        Self { filled, reserved: filled + Self::MARGIN_BYTES }
+    }
+
+    /// For up to `filled` bytes from one stream of codes, which might each be as short as a bit.
+    pub(crate) fn for_codes(bits: usize, filled: usize) -> Self {
+        Self { filled: filled.min(bits), reserved: bits + Self::MARGIN_BYTES }
     }
 }
 
 impl<'a> Sink<'a> {
     fn new(target: Target<'a>) -> Self {
-        Self { target, written: 0, limit: u64::MAX }
+        Self { target, buffer: Vec::new(), written: 0, limit: u64::MAX }
     }
 
+    /// Appends to a new vector.
     pub(crate) fn memory(vector: &'a mut Vec<u8>) -> Self {
-        Self::new(Target::Memory(vector))
+        Self::new(Target::Vector(vector, Growth::Sparing))
+    }
+
+    /// Appends to a vector whose capacity the caller may have chosen. Decoding grows it only if
+    /// the data does not fit.
+    pub(crate) fn callers_vector(vector: &'a mut Vec<u8>) -> Self {
+        let is_full = vector.len() == vector.capacity();
+        Self::new(Target::Vector(vector, if is_full { Growth::Generous } else { Growth::Avoided }))
+    }
+
+    /// Fills `slice` from its start. Its length is a cap.
+    pub(crate) fn slice(slice: &'a mut [u8]) -> Self {
+        let limit = slice.len() as u64;
+        let mut sink = Self::new(Target::Slice(slice));
+        sink.cap_at(limit);
+        sink
     }
 
     pub(crate) fn stream(writer: &'a mut (dyn Write + Send)) -> Self {
-        Self::new(Target::Stream(Receiver::Writer(writer), Vec::new()))
+        Self::new(Target::Writer(writer))
     }
 
     #[cfg(feature = "cli")]
     pub(crate) fn visiting(visit: &'a mut (dyn FnMut(&[u8]) -> Result<()> + Send)) -> Self {
-        Self::new(Target::Stream(Receiver::Visitor(visit), Vec::new()))
+        Self::new(Target::Visitor(visit))
     }
 
     pub(crate) fn discarding() -> Self {
-        Self::new(Target::Stream(Receiver::Nobody, Vec::new()))
+        Self::new(Target::Nobody)
     }
 
-    pub(crate) fn set_limit(&mut self, bytes: u64) {
-        self.limit = bytes;
+    /// Lowers the cap on all that is written.
+    pub(crate) fn cap_at(&mut self, bytes: u64) {
+        self.limit = self.limit.min(bytes);
     }
 
     pub(crate) fn written(&self) -> u64 {
         self.written
     }
 
-    /// Writes the pieces one after another, or none if they would pass the limit.
+    /// Writes the pieces one after another, or none if they would pass the cap.
     pub(crate) fn write(&mut self, pieces: &[&[u8]]) -> Result<()> {
-        let length: usize = pieces.iter().map(|piece| piece.len()).sum();
+        let (start, length) = (self.written, pieces.iter().map(|piece| piece.len()).sum());
         count(&mut self.written, length, self.limit)?;
-        match &mut self.target {
-            Target::Memory(vector) => {
+        self.target.take(start, pieces, length)
+    }
+
+    /// Writes what `append` adds to a vector, which is about `room` bytes at most. If the target
+    /// is a vector, `append` is given that one, so nothing is copied. If `append` fails or the cap
+    /// would be passed, nothing is written.
+    #[inline(always)]
+    pub(crate) fn build<T>(
+        &mut self,
+        room: usize,
+        append: impl FnOnce(&mut Vec<u8>) -> Result<T>,
+    ) -> Result<T> {
+        self.build_where(true, room, append)
+    }
+
+    /// As `build`, for a decoder. It keeps the promise of [`Sink::callers_vector`].
+    #[inline(always)]
+    pub(crate) fn build_decoded<T>(
+        &mut self,
+        room: Room,
+        append: impl FnOnce(&mut Vec<u8>) -> Result<T>,
+    ) -> Result<T> {
+        let (in_place, bytes) = match &self.target {
+            Target::Vector(vector, _) if unused(vector) >= room.reserved => (true, 0),
+            Target::Vector(_, Growth::Sparing) => (true, room.filled),
+            Target::Vector(_, Growth::Generous) if room.filled > 0 => (true, room.reserved / 4 * 5),
+            _ => (false, room.filled),
+        };
+        self.build_where(in_place, bytes, append)
+    }
+
+    #[inline(always)]
+    fn build_where<T>(
+        &mut self,
+        prefers_in_place: bool,
+        room: usize,
+        append: impl FnOnce(&mut Vec<u8>) -> Result<T>,
+    ) -> Result<T> {
+        let (vector, is_buffer) = match &mut self.target {
+            Target::Vector(vector, _) if prefers_in_place => (&mut **vector, false),
+            _ => {
+                if self.buffer.capacity() == 0 {
+                    self.buffer = spare::take();
+                }
+                self.buffer.resize(BUFFER_LEAD_BYTES, 0);
+                (&mut self.buffer, true)
+            }
+        };
+        let (start, written_before) = (vector.len(), self.written);
+        reserve(vector, room)?;
+        let value = append(vector)
+            .and_then(|value| {
+                count(&mut self.written, vector.len() - start, self.limit).map(|()| value)
+            })
+            .inspect_err(|_| vector.truncate(start))?;
+        if is_buffer {
+            let built = &self.buffer[start..];
+            self.target.take(written_before, &[built], built.len())?;
+        }
+        Ok(value)
+    }
+}
+
+impl Drop for Sink<'_> {
+    #[inline(always)]
+    fn drop(&mut self) {
+        spare::keep(std::mem::take(&mut self.buffer));
+    }
+}
+
+impl Target<'_> {
+    /// Takes `pieces`, which have `length` bytes in all and follow `written` others.
+    fn take(&mut self, written: u64, pieces: &[&[u8]], length: usize) -> Result<()> {
+        match self {
+            Self::Vector(vector, growth) => {
+                if *growth == Growth::Avoided && unused(vector) < length {
+                    *growth = Growth::Generous;
+                }
                 reserve(vector, length)?;
                 let append = if vector.len() > CACHED_BYTES {
                     append_uncached
@@ -84,39 +202,23 @@ impl<'a> Sink<'a> {
                 };
                 pieces.iter().for_each(|piece| append(vector, piece));
             }
-            Target::Stream(receiver, _) => receiver.take(pieces)?,
+            Self::Slice(slice) => {
+                let mut at = written as usize;
+                for piece in pieces {
+                    slice[at..][..piece.len()].copy_from_slice(piece);
+                    at += piece.len();
+                }
+            }
+            Self::Writer(writer) => write_gathered(*writer, pieces).map_err(Error::Write)?,
+            Self::Visitor(visit) => pieces.iter().try_for_each(|piece| visit(piece))?,
+            Self::Nobody => {}
         }
         Ok(())
     }
+}
 
-    /// Writes what `append` adds to a vector, which is about `room` bytes at most. For a sink in
-    /// memory that is the caller's own vector, so nothing is copied. If `append` fails or the
-    /// limit would be passed, nothing is written.
-    #[inline(always)]
-    pub(crate) fn build<T>(
-        &mut self,
-        room: usize,
-        append: impl FnOnce(&mut Vec<u8>) -> Result<T>,
-    ) -> Result<T> {
-        let (vector, receiver) = match &mut self.target {
-            Target::Memory(vector) => (&mut **vector, None),
-            Target::Stream(receiver, buffer) => {
-                buffer.resize(BUFFER_LEAD_BYTES, 0);
-                (buffer, Some(receiver))
-            }
-        };
-        let start = vector.len();
-        reserve(vector, room)?;
-        let value = append(vector)
-            .and_then(|value| {
-                count(&mut self.written, vector.len() - start, self.limit).map(|()| value)
-            })
-            .inspect_err(|_| vector.truncate(start))?;
-        if let Some(receiver) = receiver {
-            receiver.take(&[&vector[start..]])?;
-        }
-        Ok(value)
-    }
+fn unused(vector: &Vec<u8>) -> usize {
+    vector.capacity() - vector.len()
 }
 
 #[inline(always)]

@@ -8,7 +8,7 @@ use crate::format::zap::Header;
 #[cfg(feature = "cli")]
 use crate::huffman::Tree;
 use crate::kernel::{DecodeTable, Unpacker};
-use crate::stream::Window;
+use crate::stream::{Room, Window};
 use crate::value::{Cpu, Error, Format, Result};
 
 /// One record, as `RecordReader` has read it. Its buffers are reused for the next.
@@ -32,8 +32,12 @@ impl Block<'_> {
         self.head.kind == Kind::End
     }
 
-    pub(super) fn data_bytes(&self) -> usize {
-        self.head.data_bytes
+    /// The room that `decode` needs.
+    pub(super) fn room(&self) -> Room {
+        match self.head.kind {
+            Kind::Huffman => Room::for_codes(8 * self.head.body_bytes, self.head.data_bytes),
+            _ => Room::for_bytes(self.head.data_bytes),
+        }
     }
 
     /// The record's tree, if it has just one.

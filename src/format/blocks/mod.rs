@@ -101,7 +101,7 @@ pub(crate) fn decompress(input: &mut Input, sink: &mut Sink, settings: &Settings
     }
     let (mut records, mut block) = (RecordReader::default(), Block::default());
     while records.read(input, &mut block)? {
-        bits += sink.build(block.data_bytes(), |output| block.decode(settings.cpu, output))?;
+        bits += sink.build_decoded(block.room(), |output| block.decode(settings.cpu, output))?;
     }
     Ok(bits)
 }
@@ -133,7 +133,7 @@ pub(crate) fn for_each_block<'a>(
         fetch: |input: &mut Input<'a>, job: &mut Decoded<'a>| records.read(input, &mut job.block),
         work: |(): &mut (), job: &mut Decoded<'a>| {
             job.data.clear();
-            job.data.reserve(job.block.data_bytes() + SLACK_BYTES);
+            job.data.reserve(job.block.head.data_bytes + SLACK_BYTES);
             let decoded = job.block.decode(settings.cpu, &mut job.data);
             // A false block can decode to eight times what it claims.
             job.bits = decoded.inspect_err(|_| job.data = Vec::new())?;

@@ -8,7 +8,7 @@ use crate::kernel::{
     Backoff, DecodeTable, GUESS_PERIOD, LOOKAHEAD_BYTES, Stretch, UnfinishedCode, Unpacker,
 };
 use crate::stream::pipeline::{self, Steps};
-use crate::stream::{Input, Sink, Window};
+use crate::stream::{Input, Room, Sink, Window};
 use crate::value::{Cpu, Error, Result, Settings};
 
 /// A part of the stream that has been loaded into memory.
@@ -76,7 +76,8 @@ pub(crate) fn unpack(
         part.load(input, payload, decoded / 8 * 8, stretch_bits)?;
         part.convert(payload.order, settings.cpu);
         let bits = (decoded % 8) as usize..part.bits;
-        let end = sink.build(table.most_bytes(part.bits), |output| {
+        let room = Room::for_codes(part.bits, table.most_bytes(part.bits));
+        let end = sink.build_decoded(room, |output| {
             let start = output.len();
             let end = unpacker.unpack(&table, &part.window, bits, part.stream_end, output);
             let end = end.map_err(|code| part.mismatch(code))?;

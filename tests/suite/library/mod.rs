@@ -1,6 +1,7 @@
 //! The public API's own promises.
 
 mod adapters;
+mod memory;
 mod seeking;
 mod unsteady;
 

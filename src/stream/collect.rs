@@ -1,0 +1,48 @@
+//! Output in a new vector that wastes little memory, for callers who keep many results.
+
+use std::hint::black_box;
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+
+use super::{Sink, spare};
+use crate::value::Result;
+
+/// Up to this length, copying a result is quicker than growing and shrinking its vector.
+const MAX_COPIED_BYTES: usize = 16 << 10;
+
+/// What `code` writes, given `input_bytes` of input. The vector has at most an eighth of its
+/// length and 64 bytes to spare.
+#[inline(always)]
+pub(crate) fn collect<T>(
+    input_bytes: usize,
+    code: impl FnOnce(&mut Sink) -> Result<T>,
+) -> Result<Vec<u8>> {
+    let is_short = input_bytes <= MAX_COPIED_BYTES;
+    let mut vector = if is_short { spare::take() } else { Vec::new() };
+    code(&mut Sink::memory(&mut vector))?;
+    let (length, capacity) = (vector.len(), vector.capacity());
+    // Text decompresses to nearly twice its length.
+    if is_short && length <= 2 * MAX_COPIED_BYTES {
+        let result = vector.clone();
+        spare::keep(vector);
+        return Ok(result);
+    }
+    if capacity - length > length / 8 + 64 {
+        vector.shrink_to_fit();
+        show_allocator(capacity);
+    }
+    Ok(vector)
+}
+
+/// Allocates and frees a block of `bytes`, the first time that a block so large has been shrunk.
+///
+/// glibc maps each large block afresh from the system, until it has seen one of that size freed.
+/// It never sees that of a vector that is shrunk first, so every call would pay for fresh pages,
+/// which take longer than the coding.
+fn show_allocator(bytes: usize) {
+    /// It maps any larger block whatever it has seen.
+    const MAX_REUSED_BYTES: usize = 32 << 20;
+    static LARGEST_SHOWN: AtomicUsize = AtomicUsize::new(0);
+    if bytes <= MAX_REUSED_BYTES && LARGEST_SHOWN.fetch_max(bytes, Relaxed) < bytes {
+        let _ = black_box(&mut Vec::<u8>::new()).try_reserve_exact(bytes);
+    }
+}

@@ -1,0 +1,83 @@
+//! How much memory results take, and decoding into memory that the caller has sized.
+
+use fastrand::Rng;
+use zap::{Error, Format, Options};
+use zap_testkit::data::{noise, numbers, prose, varied};
+
+use super::{flushed, padded};
+use crate::support::{FORMATS, every_path, packed};
+
+/// Data of many kinds and sizes, each with its file in each format.
+fn files() -> impl Iterator<Item = (Vec<u8>, Vec<u8>)> {
+    let mut rng = Rng::with_seed(1);
+    let mut samples = vec![vec![0; 1 << 20], noise(1000), numbers(300_001, 4), prose(5 << 19)];
+    for length in [0, 1, 7, 256, 1000, 5000, 40_000, 900_000] {
+        samples.extend([prose(length), varied(&mut rng, length), varied(&mut rng, length)]);
+    }
+    let parts = [prose(3000), noise(50), vec![1; 9]];
+    let streams = [Format::Fast, Format::Blocks].map(|format| flushed(format, &parts));
+    samples
+        .into_iter()
+        .flat_map(|data| FORMATS.map(|format| (data.clone(), packed(format, &data))))
+        .chain([(parts.concat().repeat(2), padded(&streams, 10))])
+}
+
+fn assert_snug(vector: Vec<u8>) {
+    let (length, capacity) = (vector.len(), vector.capacity());
+    assert!(capacity <= length + length / 8 + 64, "{length} bytes in {capacity}");
+}
+
+#[test]
+fn a_returned_vector_has_little_to_spare() {
+    for (data, file) in files() {
+        for options in [1, 3].map(|threads| Options::new().threads(threads)) {
+            assert_snug(options.compress(&data).unwrap());
+            assert_snug(options.decompress(&file).unwrap());
+        }
+        assert_snug(file);
+    }
+}
+
+#[test]
+fn a_vector_with_enough_room_is_not_grown() {
+    let mut rng = Rng::with_seed(2);
+    for (data, file) in files() {
+        for options in every_path() {
+            for extra in [0, rng.usize(..100), rng.usize(..3000 + 8 * data.len())] {
+                let kept = &b"kept"[..rng.choice([0, 4]).unwrap()];
+                let mut output = Vec::with_capacity(kept.len() + data.len() + extra);
+                output.extend(kept);
+                let before = (output.as_ptr(), output.capacity());
+                options.decompress_into(&file, &mut output).unwrap();
+                assert_eq!((output.as_ptr(), output.capacity()), before, "{options:?}");
+                assert!(output == [kept, &data].concat());
+            }
+        }
+        let mut too_small = Vec::with_capacity(data.len() / 2);
+        Options::new().threads(1).decompress_into(&file, &mut too_small).unwrap();
+        assert!(too_small == data);
+    }
+}
+
+#[test]
+fn a_slice_is_filled_from_its_start_and_must_be_long_enough() {
+    for (data, file) in files() {
+        let expected = Options::new().decompress_into(&file, &mut Vec::new()).unwrap();
+        for options in every_path() {
+            let mut slice = vec![0xA5; data.len() + 100];
+            for length in [data.len(), slice.len()] {
+                let summary = options.decompress_to_slice(&file, &mut slice[..length]).unwrap();
+                assert_eq!(summary, expected);
+                assert!(slice == [&data[..], &[0xA5; 100]].concat());
+            }
+            let Some(short) = data.len().checked_sub(1) else { continue };
+            for refused in [
+                options.decompress_to_slice(&file, &mut slice[..short]),
+                options.max_output(short as u64).decompress_to_slice(&file, &mut slice),
+            ] {
+                let short = short as u64;
+                assert!(matches!(refused, Err(Error::OutputLimit { limit, .. }) if limit == short));
+            }
+        }
+    }
+}
