@@ -93,6 +93,7 @@ impl Tree {
         let mut data = Vec::new();
         plain::decode(&self.0, &payload, digits.len(), &mut data)
             .map_err(UnfinishedCode::into_error)?;
+        data.shrink_to_fit();
         Ok(data)
     }
 }
