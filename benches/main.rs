@@ -12,6 +12,7 @@ mod memory;
 #[cfg_attr(not(feature = "pivco"), expect(dead_code, reason = "it is checked, but not linked"))]
 mod pivco;
 mod process;
+mod seek;
 
 use inputs::Sample;
 use process::{BLOCKS, Bench, FAST, PIGZ, ZAP, ZSTD};
@@ -68,6 +69,8 @@ fn print_rows() {
         }),
         ("fast-process", true, &|| samples.iter().for_each(process::fast_row)),
         ("process-threads", is_standard, &|| process::thread_rows(english)),
+        ("seek", is_standard, &|| seek::seek_row(english)),
+        ("slice", is_standard, &|| seek::slice_rows(english)),
         ("tiny", is_standard, &|| process::tiny_row(english)),
         ("scaling", is_standard, &|| process::scaling_rows(english)),
         ("words", is_standard, &|| process::words_row(english)),
