@@ -7,7 +7,7 @@
 //! ```
 //!
 //! - [`Options`] chooses the format, tie rule, threads and output cap, and works on files.
-//! - [`blocks`] has `Read` and `Write` adapters for streams of any size.
+//! - [`blocks`] has `Read`, `Seek` and `Write` adapters for streams of any size.
 //! - [`Coder`] keeps one code for many short messages.
 //! - [`steps`] has counting, trees and codes as separate calls.
 //!
@@ -79,3 +79,7 @@ pub mod internal {
 #[cfg(doctest)]
 #[doc = include_str!("../README.md")]
 struct ReadmeExamples;
+
+#[cfg(doctest)]
+#[doc = include_str!("../docs/library.md")]
+struct LibraryPageExamples;
