@@ -15,6 +15,7 @@ pub fn run(name: &str, input: &[u8]) {
         "huf" => targets::huf(input),
         "huffencode" => targets::huffencode(input),
         "kernels" => targets::kernels(input),
+        "seek" => targets::seek(input),
         "symbols" => targets::symbols(input),
         "words" => targets::words(input),
         _ => panic!("there is no target {name}"),

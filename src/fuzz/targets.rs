@@ -1,7 +1,8 @@
 //! A target for each parser.
 
-use std::io::Read;
+use std::io::{Cursor, Read, Seek, SeekFrom, Write};
 
+use crate::blocks::{Reader, Writer, decompressed_len};
 use crate::format::huf::Frequencies;
 use crate::format::zap::Header;
 use crate::huffman::{Node, Side, Ties};
@@ -71,10 +72,58 @@ pub(crate) fn blocks(input: &[u8]) {
     }
     for file in [input, &mended].into_iter().filter(|file| file.starts_with(b"\x89")) {
         let mut streamed = Vec::new();
-        let outcome =
-            crate::blocks::Reader::with_options(file, &options()).read_to_end(&mut streamed);
+        let outcome = Reader::with_options(file, &options()).read_to_end(&mut streamed);
         let at_once = options().decompress(file).ok().filter(|_| file.starts_with(b"\x89Z"));
         assert_eq!(outcome.ok().map(|_| streamed), at_once);
+
+        let length = decompressed_len(file).ok();
+        if let Some(data) = &at_once {
+            assert_eq!(length, Some(data.len() as u64));
+        }
+        let middle = length.unwrap_or(2) / 2;
+        let found = read_at(&mut Reader::with_options(Cursor::new(file), &options()), middle);
+        if let Some(data) = &at_once {
+            assert_eq!(found.as_deref(), Some(sample_at(data, middle)));
+        }
+    }
+}
+
+const SAMPLE_BYTES: usize = 40;
+
+fn read_at(reader: &mut Reader<Cursor<&[u8]>>, position: u64) -> Option<Vec<u8>> {
+    let mut bytes = Vec::new();
+    reader.seek(SeekFrom::Start(position)).ok()?;
+    reader.take(SAMPLE_BYTES as u64).read_to_end(&mut bytes).ok().map(|_| bytes)
+}
+
+fn sample_at(data: &[u8], position: u64) -> &[u8] {
+    let rest = data.get(position as usize..).unwrap_or_default();
+    &rest[..rest.len().min(SAMPLE_BYTES)]
+}
+
+/// The lines of the text become the blocks of a stream, and a file is made of three copies of it,
+/// with padding. The first bytes of the input choose the version, the padding, and one byte of the
+/// file to damage. A seek must then give an error or the right data.
+pub(super) fn seek(input: &[u8]) {
+    let [version, zeros, place_low, place_high, change, ref text @ ..] = *input else { return };
+    let format = if version % 2 == 0 { Format::Blocks } else { Format::Fast };
+    let mut writer = Writer::with_options(Vec::new(), &options().format(format));
+    for line in text.chunk_by(|&byte, _| byte != b'\n').take(16) {
+        writer.write_all(line).and_then(|()| writer.flush()).unwrap();
+    }
+    let mut file = [writer.finish().unwrap(), vec![0; zeros.into()]].concat().repeat(3);
+    let data = options().decompress(&file).unwrap();
+    let place = usize::from(u16::from_le_bytes([place_low, place_high])) % file.len();
+    file[place] ^= change;
+
+    assert!(decompressed_len(&file).ok().is_none_or(|length| length == data.len() as u64));
+    let mut reader = Reader::new(Cursor::new(&file[..]));
+    for position in [5, 2, 7, 1, 8, 0, 4].map(|eighths| data.len() as u64 * eighths / 8) {
+        match read_at(&mut reader, position) {
+            Some(bytes) => assert_eq!(bytes, sample_at(&data, position)),
+            None if change == 0 => panic!("an undamaged file was refused"),
+            None => reader = Reader::new(Cursor::new(&file[..])),
+        }
     }
 }
 
