@@ -4,9 +4,10 @@ use super::{blocks, zap};
 use crate::stream::Input;
 use crate::value::{Error, Format, Result};
 
-/// How much of a file `detect` wants.
+/// How many of a file's first bytes `detect` looks at.
 pub(crate) const SNIFF_BYTES: usize = 32;
 
+/// The magic numbers of formats that people may try by mistake, each with what to tell them.
 const OTHER_FORMATS: [(&[u8], &str); 7] = [
     (b"\x1F\x8B", "gzip; try gunzip"),
     (b"\x28\xB5\x2F\xFD", "zstd; try unzstd"),
@@ -31,7 +32,8 @@ pub(crate) fn sniff(input: &mut Input) -> Result<Format> {
 /// `SNIFF_BYTES` of it. With less, a huf file or an empty 2022 file may be missed.
 pub(crate) fn detect(head: &[u8]) -> Result<Format> {
     let head = &head[..head.len().min(SNIFF_BYTES)];
-    // A file that stops inside a magic number is reported as cut short by its format.
+    // A file that ends partway through a magic number counts as that format, whose reader will then
+    // say that it is cut short.
     let agrees = |magic: &[u8]| head.iter().zip(magic).all(|(a, b)| a == b);
     if head.is_empty() {
         Err(Error::NotZap { looks_like: Some("an empty file") })
@@ -50,7 +52,8 @@ pub(crate) fn detect(head: &[u8]) -> Result<Format> {
     }
 }
 
-/// The 2022 edition has no magic number, only a small tree length and then a tree.
+/// The 2022 edition has no magic number. It starts with the tree's length, which is below 768, in 4
+/// bytes, and the tree starts with I or L. The file for an empty input is 8 zeros.
 fn is_unstamped_zap(head: &[u8]) -> bool {
     match head {
         [0, 0, 0, 0, ..] => head == [0; 8],
@@ -59,6 +62,7 @@ fn is_unstamped_zap(head: &[u8]) -> bool {
     }
 }
 
+/// A huf file starts with `{`, and then a number or `}`. White space may come before either.
 fn is_huf(head: &[u8]) -> bool {
     let mut tokens = head.iter().filter(|byte| !byte.is_ascii_whitespace());
     tokens.next() == Some(&b'{')

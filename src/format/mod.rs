@@ -1,4 +1,7 @@
-//! The file formats: a header in, a header out, and the kernels between.
+//! The file formats that `zap` reads and writes.
+//!
+//! Each format has a module, which writes or parses its header and has the kernels code the rest.
+//! `Direction::code` is the way in: it picks the format, and takes any `Input` to any `Sink`.
 
 pub(crate) mod blocks;
 mod detect;
@@ -22,6 +25,7 @@ pub(crate) enum Direction {
 }
 
 impl Direction {
+    /// Compresses or decompresses all of `input` into `sink`.
     pub(crate) fn code(
         self,
         input: &mut Input,
@@ -44,7 +48,8 @@ fn compress(input: &mut Input, sink: &mut Sink, settings: &Settings) -> Result<S
         Format::Huf => huf::compress(input, sink, settings),
     };
     match bits {
-        // The limit is found before anything is written.
+        // An input proves too large while it is being counted, before anything is written. So it is
+        // not too late to change formats.
         Err(Error::TooLarge { .. }) if settings.format.is_none() => {
             blocks::compress(input, sink, settings)
         }

@@ -4,7 +4,8 @@ use super::Direction;
 use crate::stream::{Change, Input, Output, Sink};
 use crate::value::{Error, Format, InFile, Result, Settings, Summary};
 
-/// Publishes the output only if all went well. Errors name the file at fault.
+/// Codes all of `input`, and puts `output` in place only if all went well. An error names the file
+/// at fault.
 pub(crate) fn transfer(
     direction: Direction,
     mut input: Input,
@@ -16,7 +17,8 @@ pub(crate) fn transfer(
         return Err(error.in_file(output.name()));
     }
     let is_one_pass = matches!(settings.format, Some(Format::Blocks | Format::Fast));
-    // A change explains whatever else went wrong, so it is reported first.
+    // If the input changed during the work, that is the likely cause of any other error, so it is
+    // reported first.
     match input.change().in_file(input.name())? {
         Change::None => {}
         Change::Grew if direction == Direction::Compress && !is_one_pass => {

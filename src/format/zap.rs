@@ -8,15 +8,18 @@ use crate::kernel::{self, Packer};
 use crate::stream::{Input, Sink};
 use crate::value::{Cpu, Error, Format, Result, Settings, Summary};
 
+/// The first bytes of a file. The 2022 edition has no stamp, and is otherwise the same.
 pub(crate) const STAMP: &[u8] = b"ZAP";
-/// With a few bytes over, which speed up the parsing.
+/// The longest header, and a few bytes more, since the tree is parsed faster when it is safe to read a
+/// little beyond it.
 const MAX_HEADER_BYTES: usize = STAMP.len() + 4 + MAX_SERIAL_BYTES + 8;
 
 /// Everything before the codes.
 #[derive(Clone, Debug)]
 pub(crate) struct Header {
-    /// Absent for empty input.
+    /// The tree, as a list of its leaves. The file for an empty input has none.
     pub outline: Option<Outline>,
+    /// How many bits of codes follow the header.
     pub bits: u32,
 }
 
@@ -77,7 +80,7 @@ pub(crate) fn stamp(edition: Format) -> &'static [u8] {
     if edition == Format::Zap { STAMP } else { b"" }
 }
 
-/// Returns the number of code bits.
+/// Reads the input twice, to count it and then to code it. Returns the number of code bits.
 pub(crate) fn compress(
     input: &mut Input,
     sink: &mut Sink,
@@ -85,7 +88,8 @@ pub(crate) fn compress(
     settings: &Settings,
 ) -> Result<u64> {
     let too_large = || Error::TooLarge { format: edition };
-    // Every byte takes a bit at least, so there is no need to look further.
+    // Every byte takes at least one bit, so 2^32 bytes cannot fit. There is no need to store more
+    // of a pipe than that.
     let total =
         u32::try_from(input.store(u64::from(u32::MAX) + 1)?).map_err(|_| too_large())?.into();
     let counts = payload::count(input, settings)?;

@@ -1,5 +1,5 @@
-//! Reading and writing a file that may be a pipe: waiting where it is non-blocking, and giving up
-//! when the work is over.
+//! Reading and writing a file that may be a pipe. These calls wait for a pipe even if it is
+//! non-blocking, and a read can be abandoned when another thread has failed.
 
 use std::fs::File;
 use std::io::{self, IoSlice, Read};
@@ -9,7 +9,7 @@ use std::time::Duration;
 
 use crate::os::{self, Readiness};
 
-/// How long a waiting thread goes without looking whether it is still wanted.
+/// How often a thread that waits for a pipe checks whether its read has been abandoned.
 const PATIENCE: Duration = Duration::from_millis(50);
 
 /// Writes some of `slices`, waiting for room if need be.
@@ -36,7 +36,8 @@ pub(crate) fn write_all(file: &File, mut bytes: &[u8]) -> io::Result<()> {
     Ok(())
 }
 
-/// Reads a pipe or the like. Its clones share one state.
+/// Reads a pipe, a socket or a terminal. A clone reads the same one, and lets another thread
+/// abandon the read.
 #[derive(Clone)]
 pub(crate) struct PipeReader(Arc<Shared>);
 
@@ -57,7 +58,8 @@ impl PipeReader {
     /// Makes any read fail soon, even if the other end stays open and silent.
     pub(super) fn abandon(&self) {
         self.0.is_abandoned.store(true, SeqCst);
-        // The reader may be just about to block, so one cancellation is not enough.
+        // Windows cancels only a read that has begun, and the reader may be just about to begin
+        // one. So this goes on until the reader has returned.
         while self.0.is_reading.load(SeqCst) && os::cancel_reads(&self.0.file) {
             std::thread::sleep(Duration::from_millis(1));
         }

@@ -1,7 +1,8 @@
 //! Input from memory, a file or a pipe, behind one type.
 //!
-//! An input is a stored part, which can be read in any order and more than once, followed by a
-//! rest, which can be read once. A large file is all stored; a pipe starts as all rest.
+//! An input has two parts. The stored part comes first, and can be read in any order and more than
+//! once. The rest can be read only once. A slice or a large file is all stored. A pipe starts with
+//! nothing stored, and a format that needs two passes calls `store` to keep what arrives.
 
 use std::fs::{File, Metadata};
 use std::io::{self, BufRead, BufReader, Read, Seek, SeekFrom, Write};
@@ -15,10 +16,13 @@ use super::mapper::{Access, Mapper};
 use crate::os::{self, Kind, Place};
 use crate::value::{Error, Result};
 
-/// Smaller files are read to their real end, since those in /proc and /sys misreport their sizes.
+/// A file of this size or more is read in place: as a stored part of the length that the system
+/// reports. A smaller one is read like a pipe, to its real end, since the files in /proc and /sys
+/// misreport their sizes.
 const MIN_IN_PLACE_BYTES: u64 = 128 << 10;
-/// Piped input beyond this is stored in a temporary file.
+/// The most of a pipe that is stored in memory. If there is more, it all goes to a temporary file.
 const MAX_BUFFERED_BYTES: u64 = 16 << 20;
+/// How much of a pipe is read and stored at a time.
 const SPOOL_CHUNK_BYTES: u64 = 256 << 10;
 /// The most that `peek` shows.
 const PEEK_BYTES: usize = 4 << 10;
@@ -50,16 +54,18 @@ fn version(metadata: Metadata) -> Version {
 pub(crate) struct Input<'a> {
     stored: Stored<'a>,
     rest: Option<Box<dyn BufRead + Send + 'a>>,
-    /// Where `next` goes on.
+    /// The offset of the first byte that `next` will give.
     cursor: u64,
     name: PathBuf,
     /// The file or disk behind the input.
     source: Option<File>,
-    /// For a file that is read in place, as long as a change would matter.
+    /// The file's version when it was opened, for noticing a change. It is absent unless the file
+    /// is read in place, and after `ignore_changes`.
     opened_as: Option<Version>,
-    /// What `rest` reads, if that can stall.
+    /// The pipe behind `rest`, if there is one, so that a read that waits for it can be abandoned.
     pipe: Option<PipeReader>,
     mapper: Mapper,
+    /// What the watcher is told that the current pass is doing, such as "counting".
     pass: &'static str,
     watcher: Option<Box<dyn FnMut(Progress) + Send + 'a>>,
 }
@@ -138,7 +144,8 @@ impl<'a> Input<'a> {
         let Some((end @ MIN_IN_PLACE_BYTES.., _)) = opened_as else {
             return Ok(Self { source, ..Self::from_reader(file) });
         };
-        // Standard input may be part-read already, and should be left at its end.
+        // Another program may have read some of standard input already, so the input starts at the
+        // current position. The position is left at the end, as if all had been read in order.
         let start = file.stream_position()?;
         let length = end.saturating_sub(start);
         file.seek(SeekFrom::Start(start + length))?;
@@ -164,14 +171,15 @@ impl<'a> Input<'a> {
         self.watcher = Some(Box::new(watcher));
     }
 
-    /// Names the work for the watcher, and moves `next` back to the start.
+    /// Starts a pass over the input: moves `next` back to the start, and names the pass for the
+    /// watcher.
     pub(crate) fn begin_pass(&mut self, pass: &'static str) {
         debug_assert!(self.cursor <= self.stored_len(), "part of a pipe is gone");
         (self.pass, self.cursor) = (pass, 0);
         self.mapper.keep_for_next_pass(false);
     }
 
-    /// As `begin_pass`, when another pass will follow.
+    /// As `begin_pass`, when another pass will follow. Some mappings are then kept for that one.
     pub(crate) fn begin_first_pass(&mut self, pass: &'static str) {
         self.begin_pass(pass);
         self.mapper.keep_for_next_pass(true);
@@ -194,7 +202,7 @@ impl<'a> Input<'a> {
         }
     }
 
-    /// The length, once the end has been seen.
+    /// The length of the whole input. For a pipe, it is known only once the end has been read.
     pub(crate) fn known_len(&self) -> Option<u64> {
         self.rest.is_none().then(|| self.stored_len().max(self.cursor))
     }
@@ -249,7 +257,7 @@ impl<'a> Input<'a> {
         Ok(())
     }
 
-    /// From here on, a window's bytes are a copy, which no other process can change.
+    /// Makes every later window a copy, which no other process can change, and never a mapping.
     pub(crate) fn stop_mapping(&mut self) {
         self.mapper.stop_mapping();
     }
@@ -307,7 +315,8 @@ impl<'a> Input<'a> {
         let current = || file.metadata().map(version).map_err(Error::Read);
         let mut now = current()?;
         if now != then && now.0 == then.0 {
-            // An append sets the time before the length.
+            // An append updates the time just before the length, so it may be halfway done. Look
+            // again.
             std::thread::sleep(Duration::from_millis(20));
             now = current()?;
         }
@@ -323,7 +332,8 @@ impl<'a> Input<'a> {
         if self.change()? == Change::None { Ok(()) } else { Err(Error::InputChanged) }
     }
 
-    /// Declares that what was read is known to be sound, whatever happens to the file now.
+    /// Makes `change` report nothing from now on. A caller that has dealt with a change itself uses
+    /// this.
     pub(crate) fn ignore_changes(&mut self) {
         self.opened_as = None;
     }
@@ -333,7 +343,7 @@ impl Stored<'_> {
     fn append(&mut self, more: &[u8]) -> io::Result<()> {
         match self {
             Self::Buffer(bytes) if (bytes.len() + more.len()) as u64 > MAX_BUFFERED_BYTES => {
-                // It has no name, so it cannot be left behind.
+                // The file has no name, so it cannot be left behind.
                 let mut file = tempfile::tempfile_in(os::temp_dir())?;
                 file.write_all(bytes)?;
                 *self = Self::File { file, start: 0, length: bytes.len() as u64 };

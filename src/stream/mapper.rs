@@ -13,10 +13,11 @@ use super::Window;
 use crate::os::{self, FaultMessages, Guarded};
 use crate::value::{Error, InFile, Result};
 
-/// A shorter range is cheaper to read.
+/// A shorter range is cheaper to read than to map.
 const MIN_MAPPED_BYTES: usize = 128 << 10;
-/// Mapping a page costs half as much as counting it, so a quarter of the memory budget stays
-/// mapped from one pass to the next.
+/// How much of a file stays mapped from the first pass to the second. Mapping a page costs half as
+/// much as counting its bytes, so it pays not to do it twice. This is a quarter of the 128 MiB that
+/// a command may use.
 const MAX_KEPT_BYTES: u64 = 32 << 20;
 
 /// How to reach the bytes of a large file.
@@ -34,8 +35,10 @@ pub(crate) enum Access {
 
 pub(super) struct Mapper {
     access: Access,
+    /// Whether this is a first pass, whose mappings are kept.
     keeping: bool,
-    /// Consecutive ranges of the file, each dropped once the next pass is through it.
+    /// The mappings that the first pass kept, in order, each with its range of the file. The second
+    /// pass drops each as it gets to its end.
     kept: VecDeque<(Range<u64>, Arc<Mmap>)>,
 }
 
@@ -53,6 +56,8 @@ impl Mapper {
         self.keeping = keeping && maps && os::can_reserve(2 * MAX_KEPT_BYTES as usize);
     }
 
+    /// Points `window` at `length` bytes of `file` from `offset`. `name` is for the message that a
+    /// fault under the mapping prints.
     pub(crate) fn load(
         &mut self,
         file: &File,

@@ -1,4 +1,8 @@
-//! Getting bytes in, through the threads and out. The same on every system.
+//! Getting bytes in, through the threads and out. This level is the same on every system.
+//!
+//! A format reads an `Input` one `Window` at a time, has `pipeline` spread the work over threads,
+//! and writes the results to a `Sink`. A sink may lead to an `Output`, which is a file that appears
+//! whole or not at all.
 
 mod channel;
 mod collect;

@@ -1,7 +1,8 @@
 //! Output that appears whole or not at all.
 //!
-//! A regular file is drafted in its own folder and renamed into place. Where that is not allowed,
-//! the finished draft is copied in. Anything else is written directly.
+//! For a regular file, the bytes go to a draft: a temporary file in the same folder, which is
+//! renamed into place when it is complete. Where renaming is not allowed, the finished draft is
+//! copied in. Anything else, such as a pipe or a device, is written directly.
 
 use std::fs::{File, OpenOptions};
 use std::io::{self, ErrorKind, IoSlice, Read, Seek, SeekFrom, Write};
@@ -11,12 +12,13 @@ use super::channel;
 use crate::os::{self, Draft, Kind, Place};
 use crate::value::{Error, InFile, Result};
 
-/// Dropping an output discards it.
+/// An output that is being written. `seal` and then `publish` put it in place, and dropping it
+/// discards the draft.
 pub(crate) struct Output {
-    /// Where the bytes go for now.
+    /// The draft, or the destination itself if there is no draft.
     file: File,
     name: PathBuf,
-    /// Absent for what is written directly.
+    /// Absent for an output that is written directly.
     pending: Option<Pending>,
 }
 
@@ -25,18 +27,21 @@ struct Pending {
     store: Store,
     /// The output's path with its links followed.
     destination: PathBuf,
-    /// The file that is there now.
+    /// The file that the draft will replace, if there is one.
     old: Option<File>,
+    /// The files that the data comes from. The output may have no reader whom they keep out.
     sources: Vec<File>,
 }
 
 enum Store {
+    /// A draft in the destination's folder.
     Beside(Draft),
-    /// A temporary file, where the destination's folder takes no draft.
+    /// A file in the temporary folder, for when no file can be made in the destination's.
     Elsewhere(File),
 }
 
-/// An output that is complete, and that the system has accepted.
+/// An output that is fully written, but not yet in place. A command with several outputs seals them
+/// all before it publishes any.
 pub(crate) struct Sealed {
     name: PathBuf,
     pending: Option<Pending>,
@@ -50,12 +55,14 @@ impl Output {
         let destination = match os::locate(path).map_err(unable)? {
             Place::Entry(destination) => destination,
             Place::Descriptor(file) => return Self::direct(Ok(file), path, sources),
-            // A file behind it was truncated by the shell, if that was wanted.
+            // The path names another process's descriptor. If that leads to a file, the shell has
+            // already truncated it or not, as the user wished, so this only appends.
             Place::Foreign => {
                 return Self::direct(File::options().append(true).open(path), path, sources);
             }
         };
-        // Renaming would get round a read-only file, which the user means to keep.
+        // The old file is opened for writing although it will be replaced. A rename would succeed
+        // even if it were read-only, and the user means to keep such a file.
         let old = match for_writing().open(path) {
             Ok(file) if os::kind(&file).map_err(unable)? == Kind::Regular => Some(file),
             Ok(file) => return Self::direct(Ok(file), path, sources),
@@ -94,13 +101,14 @@ impl Output {
         &self.name
     }
 
-    /// The file that exists already and may end up holding the data.
+    /// The file that the path names now, if any: the one being written directly, or the one to be
+    /// replaced.
     #[cfg(feature = "cli")]
     pub(crate) fn existing(&self) -> Option<&File> {
         self.pending.as_ref().map_or(Some(&self.file), |pending| pending.old.as_ref())
     }
 
-    /// Ends the writing.
+    /// Closes the file, which is when a network file system may report that a write failed.
     pub(crate) fn seal(self) -> Result<Sealed> {
         os::close(self.file).map_err(Error::Write).in_file(&self.name)?;
         Ok(Sealed { name: self.name, pending: self.pending })
@@ -156,8 +164,8 @@ impl Pending {
     }
 }
 
-/// The part beyond the old length goes first, so that a full disk is most likely met while the
-/// old contents can still be kept.
+/// Overwrites `target` with `draft`. The part beyond the target's old length is written first, so
+/// that a full disk is most likely to be met while the old contents are still whole.
 fn copy_in(mut draft: &File, mut target: File) -> io::Result<()> {
     let (length, old_length) = (draft.metadata()?.len(), target.metadata()?.len());
     let mut copy = |target: &mut File, start: u64, end: u64| {
@@ -185,7 +193,8 @@ fn names_a_folder(path: &Path) -> bool {
     last.is_none_or(|&last| std::path::is_separator(last.into()))
 }
 
-/// Whether the system forbids a change to a folder's entry, as opposed to failing at it.
+/// Whether the system forbids creating or renaming a file here, in which case copying into the old
+/// file may still work. Any other error, such as a full disk, would stop that too.
 fn is_refusal(error: &io::Error) -> bool {
     use ErrorKind::{CrossesDevices, PermissionDenied, ReadOnlyFilesystem, ResourceBusy};
     matches!(error.kind(), PermissionDenied | ReadOnlyFilesystem | ResourceBusy | CrossesDevices)

@@ -9,7 +9,8 @@ use crate::value::{Error, Result};
 /// A vector longer than this no longer fits the processor's cache, so further bytes bypass it.
 const CACHED_BYTES: usize = 1 << 20;
 
-/// Bits are packed fastest into a vector that already holds a word.
+/// The buffer starts with this many unused bytes. A `BitBuffer` needs a word before its first byte,
+/// and would otherwise have to add one, and then move all its output to remove it.
 const BUFFER_LEAD_BYTES: usize = 8;
 
 pub(crate) struct Sink<'a> {

@@ -6,13 +6,17 @@ use std::sync::Arc;
 
 use memmap2::Mmap;
 
-/// Some input bytes. Loading others unmaps these, which is what bounds the resident memory.
+/// Some bytes of the input: borrowed from a slice, mapped from a file, or copied into a buffer. A
+/// window is reused, and loading it again drops its old mapping. That is what keeps the resident
+/// memory from growing with the file.
 #[derive(Default)]
 pub(crate) struct Window<'a> {
     view: View<'a>,
-    /// Outside `View`, where the compiler's early test of it would alarm valgrind.
+    /// Which part of a mapping is meant. If this were inside `View::Mapped`, the compiler would
+    /// test it before the variant, and valgrind would report a use of uninitialised memory.
     mapped_part: Range<usize>,
-    /// Kept across loads for its capacity.
+    /// Holds the bytes when they are a copy. It is kept at other times too, to save allocating
+    /// again.
     buffer: Vec<u8>,
 }
 
@@ -33,13 +37,14 @@ impl<'a> Window<'a> {
         (self.view, self.mapped_part) = (View::Mapped(map), part);
     }
 
-    /// Switches to the window's own buffer, whose contents are left over.
+    /// Switches to the window's own buffer, for the caller to fill. It still holds whatever it held
+    /// before.
     pub(crate) fn reuse_buffer(&mut self) -> &mut Vec<u8> {
         self.view = View::Buffer;
         &mut self.buffer
     }
 
-    /// The bytes, copied first unless they are the window's own.
+    /// The bytes, in a vector that can be changed. Borrowed or mapped bytes are copied first.
     pub(crate) fn make_mut(&mut self) -> &mut Vec<u8> {
         let view = std::mem::take(&mut self.view);
         if let Some(bytes) = view.foreign(&self.mapped_part) {
@@ -59,13 +64,15 @@ impl<'a> Window<'a> {
         reader.take(length as u64).read_to_end(self.make_mut()).map(drop)
     }
 
-    /// Unmaps now, and not in the next load, which runs under a lock.
+    /// Drops any mapping now. Otherwise the next load would, and loads run under a lock that other
+    /// threads wait for.
     pub(crate) fn release(&mut self) {
         self.reuse_buffer();
     }
 }
 
 impl View<'_> {
+    /// The bytes, unless they are in the window's own buffer.
     fn foreign(&self, mapped_part: &Range<usize>) -> Option<&[u8]> {
         match self {
             Self::Buffer => None,

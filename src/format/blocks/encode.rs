@@ -22,6 +22,8 @@ fn append_block(data: &[u8], settings: &Settings, output: &mut Vec<u8>) -> Resul
     Ok(bits)
 }
 
+/// Appends a run if the data is one byte repeated, a fast body if that is shorter than the data,
+/// and otherwise the data itself. Returns which it was, and the number of code bits.
 fn append_fast_body(data: &[u8], settings: &Settings, output: &mut Vec<u8>) -> Result<(Kind, u64)> {
     let (start, first) = (output.len(), data[0]);
     if data.chunks(64).all(|piece| piece.iter().fold(0, |other, byte| other | byte ^ first) == 0) {
@@ -37,6 +39,7 @@ fn append_fast_body(data: &[u8], settings: &Settings, output: &mut Vec<u8>) -> R
     Ok((Kind::Stored, 8 * data.len() as u64))
 }
 
+/// As `append_fast_body`, with a Huffman body.
 fn append_huffman_body(
     data: &[u8],
     settings: &Settings,
@@ -55,7 +58,7 @@ fn append_huffman_body(
         return Ok((Kind::Stored, 8 * total));
     }
     let packer = Packer::new(cpu, &outline, total, bits);
-    // Huffman codes never average over 8 bits, so a block's count fits.
+    // An optimal code averages at most 8 bits a byte, so the bits of a block fit in a u32.
     Header { outline: Some(outline), bits: bits as u32 }.write(output);
     let mut codes = BitBuffer::after(std::mem::take(output), Carry::default());
     let is_as_counted = packer.pack(data, &mut codes).is_ok() && codes.bit_len() as u64 == bits;
@@ -63,7 +66,8 @@ fn append_huffman_body(
     if is_as_counted { Ok((Kind::Huffman, bits)) } else { Err(Error::InputChanged) }
 }
 
-/// Chains records into one stream.
+/// Joins records into one stream. Each record's checksum continues the one before, so the records
+/// must come here in order.
 #[derive(PartialEq)]
 pub(crate) struct RecordWriter {
     version: Version,
@@ -97,7 +101,8 @@ impl RecordWriter {
         Ok(())
     }
 
-    /// Gives `emit` the whole record for a block that was encoded apart.
+    /// Adds the checksum to a block that another thread has encoded, and gives `emit` the pieces of
+    /// the whole record.
     pub(super) fn adopt(
         &mut self,
         block: &LooseBlock,
@@ -123,8 +128,8 @@ impl RecordWriter {
         self.seal(output, start);
     }
 
-    /// Appends the opening if it is due, and returns where the bytes that the next checksum covers
-    /// start.
+    /// Appends the stream's opening if nothing has been written yet. Returns the length that
+    /// `output` had before, since the next checksum covers everything from there.
     fn open(&self, output: &mut Vec<u8>) -> usize {
         let start = output.len();
         if self.checksum.is_none() {
@@ -133,6 +138,7 @@ impl RecordWriter {
         start
     }
 
+    /// Appends the checksum that covers `output` from `start`.
     fn seal(&mut self, output: &mut Vec<u8>, start: usize) {
         let mut chained = Hasher::new_with_initial(self.checksum.unwrap_or_default());
         chained.update(&output[start..]);
@@ -140,7 +146,9 @@ impl RecordWriter {
     }
 }
 
-/// A record that lacks only its checksum, which depends on the records before it.
+/// A record that any thread can make ahead of its turn. It lacks its final checksum, which depends
+/// on the records before it, but has a checksum of its own bytes for `RecordWriter::adopt` to
+/// combine with theirs.
 #[derive(Default)]
 pub(crate) struct LooseBlock {
     record: Vec<u8>,

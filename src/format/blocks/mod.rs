@@ -1,5 +1,16 @@
 //! Our own container of checksummed blocks. docs/formats/blocks.md is the specification, and
 //! fast.md beside it has what version 2 changes.
+//!
+//! A file is one or more streams. A stream is an opening and then records: one for each block of up
+//! to 1 MiB of data, and an end record. A record is a head, which gives its kind and lengths, a
+//! body, and a checksum.
+//!
+//! - `record` has the layout, and `encode` writes it.
+//! - `parse` cuts the bytes from a `source` into records, and `decode` checks and decodes each.
+//! - `index` finds a block without decoding those before it.
+//! - `fast` codes the bodies of version 2.
+//!
+//! This file runs those steps over a whole input, on one thread or several.
 
 mod decode;
 mod encode;
@@ -21,7 +32,8 @@ use crate::stream::pipeline::{self, Steps};
 use crate::stream::{Change, Input, Sink, Window};
 use crate::value::{Error, Result, Settings, Summary};
 
-/// The kernels ask for a little more room than they fill. Growing a large vector for it is slow.
+/// Spare room for a job's buffer. The kernels reserve a little more than they fill, and without
+/// this the buffer would be doubled and copied for those few bytes.
 const SLACK_BYTES: usize = 4 << 10;
 
 #[derive(Default)]
@@ -35,7 +47,8 @@ pub(crate) fn compress(input: &mut Input, sink: &mut Sink, settings: &Settings) 
     let change = input.change()?;
     let is_sound = match change {
         Change::None => true,
-        // Only a second reading can tell a file that was appended to from one that was rewritten.
+        // A log that was appended to still holds what was compressed, but a file that was rewritten
+        // does not. Coding the same part again and comparing the checksums tells which it is.
         Change::Grew => write_blocks(input, &mut Sink::discarding(), settings)? == records,
         Change::Other => false,
     };
@@ -55,7 +68,7 @@ pub(crate) fn compress(input: &mut Input, sink: &mut Sink, settings: &Settings) 
     })
 }
 
-/// Writes all but the end record.
+/// Writes all but the end record, which the returned writer can add.
 fn write_blocks<'a>(
     input: &mut Input<'a>,
     sink: &mut Sink,
@@ -88,7 +101,7 @@ fn write_blocks<'a>(
     Ok(records)
 }
 
-/// Returns the number of code bits.
+/// Decodes every stream of the input. Returns the number of code bits.
 pub(crate) fn decompress(input: &mut Input, sink: &mut Sink, settings: &Settings) -> Result<u64> {
     let mut bits = 0;
     input.stop_mapping();
@@ -107,16 +120,16 @@ pub(crate) fn decompress(input: &mut Input, sink: &mut Sink, settings: &Settings
 }
 
 fn decoding_threads(input: &Input, settings: &Settings) -> usize {
-    // The number of blocks can only be guessed.
+    // The number of blocks is not known yet, so this supposes that each shrank to a quarter.
     pipeline::threads(settings, input.known_len().map(|length| length / (BLOCK_BYTES as u64 / 4)))
 }
 
-/// A block that has been checked.
+/// A block that has been checked and decoded.
 #[derive(Default)]
 pub(crate) struct Decoded<'a> {
     pub block: Block<'a>,
     pub data: Vec<u8>,
-    /// The size of its codes.
+    /// The number of code bits in it.
     pub bits: u64,
 }
 
@@ -135,7 +148,8 @@ pub(crate) fn for_each_block<'a>(
             job.data.clear();
             job.data.reserve(job.block.head.data_bytes + SLACK_BYTES);
             let decoded = job.block.decode(settings.cpu, &mut job.data);
-            // A false block can decode to eight times what it claims.
+            // A damaged block can decode to eight times the length in its head. Freeing that buffer
+            // keeps many such jobs from adding up to too much memory.
             job.bits = decoded.inspect_err(|_| job.data = Vec::new())?;
             Ok(())
         },

@@ -12,10 +12,10 @@ pub(super) const CHECKSUM_BYTES: usize = 4;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(crate) enum Version {
-    /// Its coded blocks are `Kind::Huffman`.
+    /// The blocks format, whose coded blocks are `Kind::Huffman`.
     #[default]
     Blocks = 1,
-    /// Its coded blocks are `Kind::Fast`.
+    /// The fast format, whose coded blocks are `Kind::Fast`.
     Fast = 2,
 }
 
@@ -39,6 +39,7 @@ impl Version {
     }
 }
 
+/// What a record's body holds.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(crate) enum Kind {
     /// The body is the stream's total data length.
@@ -50,7 +51,7 @@ pub(crate) enum Kind {
     Run = 2,
     /// The body is a zap file without its stamp.
     Huffman = 3,
-    /// The body is segments whose bits are grouped by tree node.
+    /// The body is coded in the fast format, as docs/formats/fast.md describes.
     Fast = 4,
 }
 
@@ -61,7 +62,8 @@ impl Kind {
     }
 }
 
-/// The start of a record.
+/// The start of a record: its kind, the length of the data that it stands for, and the length of
+/// its body.
 #[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct Head {
     pub kind: Kind,

@@ -5,13 +5,14 @@ use std::fmt;
 use crate::huffman::{Counts, Symbol, Ties, Tree, occurring};
 use crate::value::{Error, Result};
 
-/// The course's counts are C `int`s.
+/// The largest count, since the course keeps each in a C `int`.
 pub(super) const MAX_COUNT: u64 = i32::MAX as u64;
-/// The course's own layout never needs a quarter of this. The rest allows for spacing.
+/// The longest header that is read. The course's programs never write a quarter of this, and the
+/// rest allows for extra white space.
 pub(crate) const MAX_HEADER_BYTES: usize = 32 << 10;
 
-/// Distinct symbols with positive counts, in the order that they are queued. The end marker is
-/// among them, once.
+/// A header's entries: distinct symbols with positive counts, exactly one of which is the end
+/// marker. They are in the order in which they join the queue that builds the tree.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) struct Frequencies(Vec<(Symbol, u64)>);
 
@@ -61,7 +62,8 @@ impl fmt::Display for Frequencies {
     }
 }
 
-/// Reads a header whether or not it has the end marker, and returns it with its length.
+/// Reads the entries of the header at the start of `file`, and returns them with the header's
+/// length. Unlike `Frequencies::parse`, it accepts a header that lacks the end marker.
 pub(crate) fn parse_entries(file: &[u8]) -> Result<(Vec<(Symbol, u64)>, usize)> {
     let mut scanner = Scanner { text: &file[..file.len().min(MAX_HEADER_BYTES)], offset: 0 };
     let mut entries: Vec<(Symbol, u64)> = Vec::new();
@@ -127,7 +129,8 @@ impl Scanner<'_> {
         Ok(found)
     }
 
-    /// A signed decimal, saturating.
+    /// Reads a decimal number with an optional sign. One that does not fit becomes the nearest that
+    /// does.
     fn number(&mut self) -> Result<i64> {
         let first = self.peek()?;
         let start = self.offset + usize::from(matches!(first, b'-' | b'+'));

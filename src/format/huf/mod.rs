@@ -1,7 +1,9 @@
 //! Stanford's Shrink-It format. docs/courses/shrink-it.md has the layout.
 //!
-//! The header fixes where the end marker must be, so the text before it is an ordinary stream
-//! of byte codes for the kernels.
+//! The header gives each byte's count, from which a reader builds the tree again. The codes end
+//! with that of an extra symbol, the end marker. The counts tell exactly how many bits come before
+//! the marker, so the kernels can decode those as an ordinary stream of bytes' codes, and never
+//! need to look for it.
 
 mod header;
 
@@ -15,16 +17,16 @@ use crate::kernel::{Counter, Packer, plain};
 use crate::stream::{Input, Sink, Window};
 use crate::value::{Error, Format, Result, Settings};
 
-/// The root's weight, which includes the end marker, must fit the course's `int`.
+/// The longest text. The sum of all counts, with 1 for the end marker, must fit the course's `int`.
 const MAX_TEXT_BYTES: u64 = header::MAX_COUNT - 1;
 
-/// What a header and a tie rule imply.
+/// The tree, the codes and the sizes that follow from a header's counts under one tie rule.
 struct Coding {
     tree: Tree<Symbol>,
     codebook: Box<Codebook>,
     end_marker: Code,
     counts: Counts,
-    /// With the end marker.
+    /// The length of all the codes, including the end marker.
     bits: u64,
 }
 
@@ -41,8 +43,11 @@ impl Coding {
         Payload { offset: header_bytes as u64, bits: self.bits, order: BitOrder::LowFirst }
     }
 
-    /// The tree with a byte in place of the end marker, whose code length that byte does not
-    /// share. A marker inside the text then cannot leave both the counts and the length right.
+    /// The tree for the kernels, which know only bytes: some byte stands in for the end marker.
+    ///
+    /// A damaged file may have a marker inside its text, which would decode as that byte. The byte
+    /// is chosen to have a code of another length than the marker's, so such a file cannot have
+    /// both the right counts and the right number of bits, and is refused.
     fn byte_tree(&self) -> Tree<u8> {
         let stand_in = (0..=u8::MAX)
             .find(|&byte| self.codebook[usize::from(byte)].len() != self.end_marker.len())
@@ -67,7 +72,8 @@ pub(crate) fn byte_codes(tree: &Tree<Symbol>) -> (Box<Codebook>, Code) {
     (codebook, end_marker)
 }
 
-/// Where the codes should lie after a header of `header_bytes`. All tie rules agree on that.
+/// Where the codes should lie after a header of `header_bytes`. Every tie rule gives the same
+/// number of bits, so none need be named.
 #[cfg(feature = "cli")]
 pub(crate) fn locate_payload(frequencies: &Frequencies, header_bytes: usize) -> Payload {
     Coding::new(frequencies, Ties::Stable).payload(header_bytes)
@@ -136,7 +142,8 @@ fn decode(
         settings,
         |pieces, is_last| {
             pieces.iter().for_each(|piece| counter.add(piece));
-            // Checking first keeps any of a short wrong text from reaching a pipe.
+            // The counts are checked before the last piece is written. A short text is all one
+            // piece, so nothing of it reaches a pipe if it is wrong.
             if is_last {
                 check_counts(&counter.take(), &coding.counts, text)?;
             }
