@@ -49,7 +49,8 @@ pub struct Reader<R> {
     feed: Feed<R>,
     records: RecordReader,
     block: Block<'static>,
-    /// The data of the block that `records` has just passed, or nothing.
+    /// The data of the block that `records` has just passed, or nothing. After a failure it may
+    /// be wrong, but is never given out.
     data: Vec<u8>,
     /// Where the caller is in the whole data. After a seek, it may be anywhere beyond `data`.
     position: u64,
@@ -123,12 +124,11 @@ impl<R: Read> Reader<R> {
             return records.skip_body(head, feed, block).map(|()| true);
         }
         records.read_body(head, feed, block)?;
-        let decoded = block.decode(self.settings.cpu, &mut self.data);
-        match (decoded, self.settings.max_output) {
-            (Ok(_), limit) if data_end > limit => Err(Error::OutputLimit { limit }),
-            (decoded, _) => decoded.map(|_| true),
+        block.decode(self.settings.cpu, &mut self.data)?;
+        match self.settings.max_output {
+            limit if data_end > limit => Err(Error::OutputLimit { limit }),
+            _ => Ok(true),
         }
-        .inspect_err(|_| self.data.clear())
     }
 }
 

@@ -4,7 +4,6 @@ use super::decode::Block;
 use super::record::{CHECKSUM_BYTES, HEAD_BYTES, Head, Kind, MAGIC, OPENING_BYTES, Version};
 use super::source::Source;
 use crate::format::detect;
-use crate::stream::Window;
 use crate::value::{Error, Result};
 
 /// A place in a file of any number of streams, and all that is needed to read on from there.
@@ -164,10 +163,10 @@ impl RecordReader {
         Ok(())
     }
 
-    fn take_padding(&mut self, window: &Window) {
-        match window.iter().position(|&byte| byte != 0) {
+    fn take_padding(&mut self, bytes: &[u8]) {
+        match bytes.iter().position(|&byte| byte != 0) {
             Some(zeros) => self.advance(zeros, Part::Opening),
-            None => self.advance(window.len(), Part::Padding),
+            None => self.advance(bytes.len(), Part::Padding),
         }
     }
 
