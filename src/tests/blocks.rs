@@ -11,6 +11,7 @@ use super::faults::Broken;
 use super::{every_path, packed};
 use crate::format::Direction;
 use zap_testkit::data::{noise, prose, varied};
+use zap_testkit::unsteady::Unsteady;
 
 const BLOCK: usize = 1 << 20;
 const OPENING: &[u8] = b"\x89ZPB\x01";
@@ -177,7 +178,7 @@ fn zeros_are_padding_only_after_an_end_record() {
     for zeros in [1, 4, 5, 21, 4095, 4096, 4097, 100_000].map(|length| vec![0; length]) {
         let file = [&stream[..], &zeros, &stream, &zeros].concat();
         let mut piped = Vec::new();
-        let mut pipe = Input::from_reader(Choppy(&file[..], Rng::with_seed(1)));
+        let mut pipe = Input::from_reader(Unsteady::blocking(&file[..], 1));
         let settings = Options::new().threads(3).0;
         Direction::Decompress.code(&mut pipe, &mut Sink::memory(&mut piped), &settings).unwrap();
         assert_eq!(piped, b"onetwoonetwo");
@@ -199,60 +200,32 @@ fn zeros_are_padding_only_after_an_end_record() {
     }
 }
 
-/// Moves a random few bytes at a time, and is sometimes interrupted.
-struct Choppy<T>(T, Rng);
-
-impl<T> Choppy<T> {
-    fn allowance(&mut self, wanted: usize) -> io::Result<usize> {
-        let scale = self.1.u32(..18);
-        if self.1.u8(..10) == 0 {
-            Err(ErrorKind::Interrupted.into())
-        } else {
-            Ok(wanted.min(self.1.usize(1..=1 << scale)))
-        }
-    }
-}
-
-impl<R: Read> Read for Choppy<R> {
-    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        let length = self.allowance(buffer.len())?;
-        self.0.read(&mut buffer[..length])
-    }
-}
-
-impl<W: Write> Write for Choppy<W> {
-    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        let length = self.allowance(bytes.len())?;
-        self.0.write(&bytes[..length])
-    }
-
-    fn flush(&mut self) -> io::Result<()> {
-        self.0.flush()
-    }
-}
-
 #[test]
 fn chunk_sizes_never_change_a_result() {
     for seed in 0..6 {
-        let rng = || Rng::with_seed(seed);
-        let data = varied(&mut rng(), 2 * BLOCK + 1000);
-        let mut writer = Choppy(Writer::new(Choppy(Vec::new(), rng())), rng());
+        let data = varied(&mut Rng::with_seed(seed), 2 * BLOCK + 1000);
+        let mut writer =
+            Unsteady::blocking(Writer::new(Unsteady::blocking(Vec::new(), seed)), seed);
         writer.write_all(&data).unwrap();
-        let stream = writer.0.finish().unwrap().0;
+        let stream = writer.inner.finish().unwrap().inner;
         assert!(stream == blocks(&data));
 
         let mut decoded = Vec::new();
-        Choppy(Reader::new(Choppy(&stream[..], rng())), rng()).read_to_end(&mut decoded).unwrap();
+        Unsteady::blocking(Reader::new(Unsteady::blocking(&stream[..], seed)), seed)
+            .read_to_end(&mut decoded)
+            .unwrap();
         assert!(decoded == data);
 
         let format = super::FORMATS[seed as usize % 5];
         let through = |direction: Direction, input: &[u8]| {
-            let (mut input, mut output) =
-                (Input::from_reader(Choppy(input, rng())), Choppy(Vec::new(), rng()));
+            let (mut input, mut output) = (
+                Input::from_reader(Unsteady::blocking(input, seed)),
+                Unsteady::blocking(Vec::new(), seed),
+            );
             direction
                 .code(&mut input, &mut Sink::stream(&mut output), &Options::new().format(format).0)
                 .unwrap();
-            output.0
+            output.inner
         };
         let piped = through(Direction::Compress, &data);
         assert!(piped == packed(format, &data));

@@ -4,3 +4,4 @@ pub mod data;
 pub mod fast;
 pub mod files;
 pub mod saved;
+pub mod unsteady;

@@ -7,8 +7,8 @@ use std::time::Duration;
 use zap::blocks::{Reader, Writer, decompressed_len};
 use zap::{Error, Format, Options};
 use zap_testkit::data::{noise, prose};
+use zap_testkit::unsteady::{Unsteady, is_pause, patiently};
 
-use super::unsteady::{Unsteady, is_pause, patiently};
 use super::{flushed, padded};
 use crate::support::packed;
 

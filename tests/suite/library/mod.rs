@@ -3,7 +3,6 @@
 mod adapters;
 mod memory;
 mod seeking;
-mod unsteady;
 
 use std::io::{self, Write};
 

@@ -6,8 +6,8 @@ use fastrand::Rng;
 use zap::blocks::{Reader, decompressed_len};
 use zap::{Error, Format, Options};
 use zap_testkit::data::{noise, prose, varied};
+use zap_testkit::unsteady::{Unsteady, is_pause, patiently};
 
-use super::unsteady::{Unsteady, is_pause, patiently};
 use super::{flushed, padded};
 use crate::support::packed;
 

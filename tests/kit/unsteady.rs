@@ -9,20 +9,26 @@ pub struct Unsteady<T> {
     pub inner: T,
     /// At most 2 to this power of bytes move in a call.
     largest_power: u32,
+    times_out: bool,
     rng: Rng,
 }
 
 impl<T> Unsteady<T> {
     pub fn new(inner: T, largest_power: u32, seed: u64) -> Self {
-        Self { inner, largest_power, rng: Rng::with_seed(seed) }
+        Self { inner, largest_power, times_out: true, rng: Rng::with_seed(seed) }
+    }
+
+    /// As a blocking pipe, it is only ever interrupted.
+    pub fn blocking(inner: T, seed: u64) -> Self {
+        Self { times_out: false, ..Self::new(inner, 17, seed) }
     }
 
     fn allowance(&mut self, wanted: usize) -> io::Result<usize> {
         let scale = self.rng.u32(..=self.largest_power);
         match self.rng.u8(..12) {
             0 => Err(ErrorKind::Interrupted.into()),
-            1 => Err(ErrorKind::WouldBlock.into()),
-            2 => Err(ErrorKind::TimedOut.into()),
+            1 if self.times_out => Err(ErrorKind::WouldBlock.into()),
+            2 if self.times_out => Err(ErrorKind::TimedOut.into()),
             _ => Ok(wanted.min(self.rng.usize(1..=1 << scale))),
         }
     }
