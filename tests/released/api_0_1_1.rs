@@ -12,8 +12,8 @@ fn packed() -> Vec<u8> {
 #[test]
 fn decoding_into_a_slice_of_the_right_length() {
     let length: fn(&[u8]) -> Result<u64, Error> = blocks::decompressed_len;
-    let decode: fn(&Options, &[u8], &mut [u8]) -> Result<Summary, Error> =
-        Options::decompress_to_slice;
+    type ToSlice = fn(&Options, &[u8], &mut [u8]) -> Result<Summary, Error>;
+    let decode: ToSlice = Options::decompress_to_slice;
     let mut text = vec![0; length(&packed()).unwrap() as usize];
     assert_eq!(decode(&Options::new(), &packed(), &mut text).unwrap().output_bytes, 6);
     assert_eq!(text, b"BaNana");
