@@ -1,114 +1,92 @@
 //! Building a table of runs.
 //!
 //! Take the entries whose index starts with some code of L bits. Together they are that code, joined
-//! to each entry of a table that is L bits narrower and holds one code fewer. So the small tables are
-//! built first, and each larger one is made from them by vector additions.
+//! to each entry of a table that is L bits narrower and holds one code fewer. So the runs are built
+//! from their last code to their first, and each table is made from narrower ones by additions.
 
+use super::index::MAX_INDEX_BITS;
 use super::lanes::Entry;
 use super::runs::Run;
 use crate::huffman::LeafCode;
-use crate::kernel::arch::settle;
 use crate::kernel::unpack::Leaves;
-
-/// So many entries are written at once, whether or not a code has so many.
-const FILL: usize = 16;
 
 /// The table for indices of `index_bits`.
 #[inline(always)]
-pub(super) fn build<E: Run>(Leaves { outline, shortest, .. }: &Leaves, index_bits: u32) -> Vec<E> {
-    let shortest = *shortest as u32;
-    if let [lone] = outline.leaves() {
-        let run = (0..E::MAX_CODES).map(|place| E::code(lone.byte(), 1, place).into()).sum();
-        return vec![E::truncate(run); 2];
+pub(super) fn build<R: Run>(leaves: &Leaves, index_bits: u32) -> Vec<R> {
+    if let [lone] = leaves.outline.leaves() {
+        let run = (0..R::MAX_CODES).map(|place| R::code(lone.byte(), 1, place).into()).sum();
+        return vec![R::truncate(run); 2];
     }
-    let mut fitting = outline.leaves().to_vec();
-    keep_up_to(index_bits, &mut fitting);
-    // The runs are built from their last code to their first. These are the tables for the rest of a
-    // run, one for each width from the widest down to a single entry, and then `FILL` spare entries.
-    let mut later: Vec<E> = Vec::new();
-    let mut leaves = Vec::with_capacity(fitting.len());
-    for place in (1..E::MAX_CODES).rev() {
-        let Some(widest) =
-            index_bits.checked_sub(place as u32 * shortest).filter(|&bits| bits >= shortest)
-        else {
-            continue;
-        };
-        let mut tables = Vec::with_capacity((2 << widest) + 2 * FILL);
-        leaves.clone_from(&fitting);
-        for bits in (shortest..=widest).rev() {
-            keep_up_to(bits, &mut leaves);
-            append(&mut tables, &leaves, bits, place, &later);
+    let by_length = ByLength::new(leaves);
+    let most_bits = |place: usize| index_bits.saturating_sub((place * leaves.shortest) as u32);
+    // The tables for the rest of a run. The one with n entries starts at entry n.
+    let mut rests = vec![R::default(); 2 << most_bits(R::MAX_CODES)];
+    for place in (1..R::MAX_CODES).rev() {
+        let mut tables = vec![R::default(); 2 << most_bits(place)];
+        for bits in by_length.shortest..=most_bits(place) {
+            by_length.fill(&mut tables[1 << bits..2 << bits], place, &rests);
         }
-        tables.resize((2 << widest) + FILL, E::default());
-        later = tables;
+        rests = tables;
     }
-    let mut table = Vec::new();
-    append(&mut table, &fitting, index_bits, 0, &later);
+    let mut table = vec![R::default(); 1 << index_bits];
+    by_length.fill(&mut table, 0, &rests);
     table
 }
 
-/// Drops the leaves whose codes have over `bits`, without a branch on each.
-#[inline(always)]
-fn keep_up_to(bits: u32, leaves: &mut Vec<LeafCode>) {
-    let mut kept = 0;
-    for index in 0..leaves.len() {
-        let leaf = leaves[index];
-        leaves[kept] = leaf;
-        kept += usize::from(leaf.length() <= bits);
-    }
-    leaves.truncate(kept);
+/// The leaves, sorted by the lengths of their codes. Leaves of one length have equally many entries,
+/// so in this order the processor can predict the loops.
+struct ByLength {
+    leaves: Vec<LeafCode>,
+    /// Where the leaves of each length start. Those too long for any index count as one length.
+    starts: [usize; MAX_INDEX_BITS as usize + 2],
+    shortest: u32,
 }
 
-/// Appends the table for indices of `bits`. Each of its runs has one of `leaves` as byte number
-/// `place`, and goes on as the table of the remaining width in `later` says, if there is one.
-#[inline(always)]
-fn append<E: Run>(output: &mut Vec<E>, leaves: &[LeafCode], bits: u32, place: usize, later: &[E]) {
-    let length = 1 << bits;
-    output.reserve(length + FILL);
-    let room = output.spare_capacity_mut()[..length + FILL].as_mut_ptr().cast::<E>();
-    let empty = [E::default(); FILL];
-    // Each fill overwrites whatever the one before it wrote beyond its own entries.
-    let mut filled = 0;
-    // SAFETY: the leaves' codes rise and have at most `bits`, so each range starts at or after
-    // `filled` and ends by `length`, after which there are `FILL` entries of room. The later table
-    // of `width` is followed by `FILL` entries or more. The leaves' entries and the gaps around
-    // them are all written.
-    unsafe {
-        for leaf in leaves {
-            let (start, width) =
-                ((leaf.start() >> (64 - bits)) as usize, 1 << (bits - leaf.length()));
-            debug_assert!(filled <= start && start + width <= length);
-            fill(room.add(filled), start - filled, |_| empty);
-            let code: u64 = E::code(leaf.byte(), leaf.length(), place).into();
-            let joined = |rest: E| E::truncate(code + rest.into());
-            match later.len().checked_sub(2 * width + FILL) {
-                Some(rest) => fill(room.add(start), width, |at| {
-                    later.as_ptr().add(rest + at).cast::<[E; FILL]>().read().map(joined)
-                }),
-                None => fill(room.add(start), width, |_| empty.map(joined)),
-            }
-            filled = start + width;
+impl ByLength {
+    #[inline(always)]
+    fn new(Leaves { outline, shortest, .. }: &Leaves) -> Self {
+        let class = |leaf: &LeafCode| leaf.length().min(MAX_INDEX_BITS + 1) as usize;
+        let (mut leaves, mut starts) = (outline.leaves().to_vec(), [0; MAX_INDEX_BITS as usize + 2]);
+        leaves.iter().for_each(|leaf| starts[class(leaf)] += 1);
+        (1..starts.len()).for_each(|length| starts[length] += starts[length - 1]);
+        for leaf in outline.leaves() {
+            starts[class(leaf)] -= 1;
+            leaves[starts[class(leaf)]] = *leaf;
         }
-        fill(room.add(filled), length - filled, |_| empty);
-        output.set_len(output.len() + length);
+        Self { leaves, starts, shortest: *shortest as u32 }
+    }
+
+    /// Sets each entry of `table` whose index starts with a whole code. The run has that code as its
+    /// byte number `place`, and goes on as the table for the remaining bits in `rests` says.
+    #[inline(always)]
+    fn fill<R: Run>(&self, table: &mut [R], place: usize, rests: &[R]) {
+        let bits = table.len().ilog2();
+        for length in self.shortest..=bits {
+            let leaves = &self.leaves[self.starts[length as usize]..self.starts[length as usize + 1]];
+            let rest = &rests[1 << (bits - length)..2 << (bits - length)];
+            match rest.len() {
+                1 => join::<R, 1>(table, leaves, place, &rest[..1]),
+                2 => join::<R, 2>(table, leaves, place, &rest[..2]),
+                4 => join::<R, 4>(table, leaves, place, &rest[..4]),
+                8 => join::<R, 8>(table, leaves, place, &rest[..8]),
+                _ => join::<R, 16>(table, leaves, place, rest),
+            }
+        }
     }
 }
 
-/// Writes `count` entries and up to `FILL` more.
-///
-/// # Safety
-/// There must be room for them.
+/// Joins each leaf's code to all of `rest`, `AT_ONCE` entries at a time.
 #[inline(always)]
-unsafe fn fill<E: Copy>(room: *mut E, count: usize, entries: impl Fn(usize) -> [E; FILL]) {
-    let mut at = 0;
-    loop {
-        // SAFETY: `at` is 0 or below `count`.
-        unsafe { room.add(at).cast::<[E; FILL]>().write(entries(at)) };
-        at += FILL;
-        // This stops the compiler from unrolling a loop that mostly runs once.
-        settle!(at);
-        if at >= count {
-            break;
+fn join<R: Run, const AT_ONCE: usize>(table: &mut [R], leaves: &[LeafCode], place: usize, rest: &[R]) {
+    for leaf in leaves {
+        let code: u64 = R::code(leaf.byte(), leaf.length(), place).into();
+        let start = (leaf.start() >> (64 - table.len().ilog2())) as usize;
+        let entries = &mut table[start..][..rest.len()];
+        let mut at = 0;
+        while at < rest.len() {
+            let part = rest[at..].first_chunk::<AT_ONCE>().expect("it divides the length");
+            entries[at..][..AT_ONCE].copy_from_slice(&part.map(|rest| R::truncate(code + rest.into())));
+            at += AT_ONCE;
         }
     }
 }
