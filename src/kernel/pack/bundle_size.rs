@@ -21,7 +21,7 @@ impl BundleSize {
     /// word spare.
     pub(super) fn new(unit_length: usize) -> Self {
         let fits = |size: &&usize| *size * unit_length <= 44 * BIT;
-        Self { level: SIZES[1..].iter().filter(fits).count(), wait: 0 }
+        Self { level: SIZES[1..].iter().filter(fits).count(), wait: SPANS_BEFORE_RETRY / 4 }
     }
 
     pub(super) fn units(&self) -> usize {
