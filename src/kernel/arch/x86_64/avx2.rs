@@ -194,20 +194,16 @@ impl Vector for Avx2 {
         // which makes them the offset of a shuffle.
         let to_words =
             _mm256_broadcastsi128_si256(_mm_setr_epi16(-1, -1, -256, -252, -248, -244, -1, -1));
-        for eight in entries.chunks_exact(8) {
-            let words = _mm256_shuffle_epi8(Self::load(eight.as_ptr().cast()).0, to_words);
-            let tops = _mm256_mullo_epi16(words, _mm256_set1_epi16(0x0102));
+        let [first, second] = std::mem::transmute::<[u32; 16], [__m256i; 2]>(*entries);
+        for eight in [first, second] {
+            let tops = _mm256_mullo_epi16(_mm256_shuffle_epi8(eight, to_words), _mm256_set1_epi16(0x0102));
             let offsets = _mm256_movemask_epi8(tops) as u32 as usize;
-            for (four, offset) in eight.chunks_exact(4).zip([offsets & 0xFFFF, offsets >> 16]) {
-                let (four, shuffle) =
-                    (_mm_loadu_si128(four.as_ptr().cast()), GATHERS.0.as_ptr().add(offset));
-                _mm_storeu_si128(
-                    target.cast(),
-                    _mm_shuffle_epi8(four, _mm_loadu_si128(shuffle.cast())),
-                );
-                // Without `volatile`, the compiler takes the slower way through the vector register.
-                target = target.add(shuffle.add(12).read_volatile().into());
-            }
+            let [low, high] = [offsets & 0xFFFF, offsets >> 16].map(|at| GATHERS.0.as_ptr().add(at));
+            let bytes = _mm256_shuffle_epi8(eight, _mm256_loadu2_m128i(high.cast(), low.cast()));
+            // Without `volatile`, the compiler takes the slower way through the vector register.
+            let [low, high] = [low, high].map(|shuffle| usize::from(shuffle.add(12).read_volatile()));
+            _mm256_storeu2_m128i(target.add(low).cast(), target.cast(), bytes);
+            target = target.add(low + high);
         }
         target
     }

@@ -193,6 +193,9 @@ unsafe fn run_batches<E: Entry, const LANES: usize>(
         loop {
             unrolled!(round < ROUNDS => {
                 unrolled!(lane < LANES => {
+                    if round == 0 {
+                        (&raw mut starts[lane]).write_volatile(words[lane] as i32);
+                    }
                     words[lane] = load(payload, words[lane] as usize) | 1;
                     settle!(words[lane]);
                 });
@@ -225,7 +228,7 @@ unsafe fn run_batches<E: Entry, const LANES: usize>(
             if is_stuck || batch.add(1) == spilled(&end).cast() {
                 return batch.offset_from(first.cast()) as usize + 1;
             }
-            (*starts, batch) = ((*batch).ends[ROUNDS - 1], batch.add(1));
+            batch = batch.add(1);
         }
     }
 }
