@@ -1,19 +1,30 @@
-//! Choosing a [`GroupTree`] for some counts, quickly, and in integers so that every processor
-//! chooses alike.
+//! Choosing a [`GroupTree`] for some counts. It must be quick, and exact in integers so that every
+//! processor chooses the same tree.
 //!
-//! A byte costs its group's depth and index in bits, but only the depth in time. So the bytes are
-//! sorted by count and cut into groups to minimise the bits plus a price for each level. A group's
-//! depth depends on the other groups, so the search instead charges each a price for the share of
-//! the code space that it takes. Huffman's algorithm then gives the real depths.
+//! A byte takes as many bits as its group's depth and index together, but only the depth takes time
+//! to code. So the aim is the least cost, which is the bits plus a price for each level.
+//!
+//! 1. The bytes are sorted by count. A byte's rank, in this file, is its place in that order.
+//! 2. `cut` divides the ranks into groups, by dynamic programming. A group's depth depends on the
+//!    other groups, so this estimates it, by charging a price for the share of the code space that
+//!    the group takes.
+//! 3. `improve` tries small changes to the groups, judging each by its real depths.
+//! 4. `plan` runs Huffman's algorithm on the groups.
 
+use std::array::from_fn;
 use std::ops::Range;
 
-use super::groups::{GroupTree, MAX_GROUPS};
+use super::groups::{GroupTree, MAX_GROUPS, ROW};
+
+/// The loops that should become vector instructions work on this many numbers at a time.
+const LANES: usize = 16;
 
 /// Costs are in 256ths of a bit.
 const BIT: u32 = 256;
+/// More than any real cost or weight, but small enough that a real one can be added to it.
+const UNUSABLE: u32 = u32::MAX / 2;
 
-/// The price of taking one byte down one level. On text, twice this costs 1% in size.
+/// The price of taking one byte down one level. Doubling it makes text 1% larger.
 const LEVEL_PRICE: u32 = 20;
 /// The price of a group, in 4096ths of a bit for each byte of the data.
 const GROUP_PRICE: u32 = 8;
@@ -22,16 +33,32 @@ const SPACE_PRICE: u32 = 92;
 /// The most that the counts may sum to, which keeps every cost within 32 bits.
 const MAX_TOTAL: u32 = 1 << 17;
 
-/// The counts from the greatest down.
-struct Sorted {
-    bytes: Vec<u8>,
-    /// How many ranks need a code.
-    ranks: usize,
-    /// The total count before each rank, up to `ranks`.
-    before: [u32; 257],
+/// From this many groups, `cut` is so nearly right that `improve` saves only about 0.5%.
+const MANY_GROUPS: usize = 6;
+
+/// What kind of tree to search for.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Search {
+    /// One that codes the counted bytes, for data so short that the search takes much of its time.
+    Quick,
+    /// One that codes the counted bytes.
+    Thorough,
+    /// One that codes every byte value, because the counts may have missed some.
+    EveryByte,
 }
 
-/// The first rank of each group, and then the number of ranks.
+/// The bytes from the commonest down.
+struct Sorted {
+    /// The first `seen` are the bytes that occur.
+    bytes: [u8; 256],
+    seen: usize,
+    /// How many ranks need a code.
+    ranks: usize,
+    /// The total count before each rank. It goes on far enough that a group may reach past the end.
+    before: [u32; 2 * 256 + LANES],
+}
+
+/// A division of the ranks into groups. `starts` has the first rank of each, and then the end.
 #[derive(Clone, Copy)]
 struct Cuts {
     starts: [u16; MAX_GROUPS + 2],
@@ -43,25 +70,40 @@ impl Cuts {
         self.starts[group].into()..self.starts[group + 1].into()
     }
 
-    /// With `group` cut in two, the first part as large a power of two as can be.
-    fn halving(mut self, group: usize) -> Option<Self> {
-        let ranks =
-            Some(self.ranks(group)).filter(|ranks| ranks.len() > 1 && self.groups < MAX_GROUPS)?;
+    /// Where `group` is cut in two, so that its first part is as large a power of two as can be.
+    fn middle(&self, group: usize) -> usize {
+        self.ranks(group).start + self.ranks(group).len().next_power_of_two() / 2
+    }
+
+    fn halving(mut self, group: usize) -> Self {
+        let middle = self.middle(group) as u16;
         self.starts.copy_within(group + 1..=MAX_GROUPS, group + 2);
-        self.starts[group + 1] = (ranks.start + ranks.len().next_power_of_two() / 2) as u16;
-        self.groups += 1;
-        Some(self)
+        (self.starts[group + 1], self.groups) = (middle, self.groups + 1);
+        self
     }
 
     /// With `group` and the next as one.
-    fn joining(mut self, group: usize) -> Option<Self> {
-        self.groups = Some(self.groups - 1).filter(|&groups| group < groups)?;
+    fn joining(mut self, group: usize) -> Self {
         self.starts.copy_within(group + 2.., group + 1);
-        Some(self)
+        Self { groups: self.groups - 1, ..self }
     }
 }
 
-/// What Huffman's algorithm makes of some cuts.
+/// The index bits of a group of so many members.
+#[inline(always)]
+fn bits_for(members: usize) -> u32 {
+    members.next_power_of_two().ilog2()
+}
+
+/// Leaves the lesser number of each column in `low`, and the greater in `high`.
+#[inline(always)]
+fn sort_columns(low: &mut [u32; LANES], high: &mut [u32; LANES]) {
+    for at in 0..LANES {
+        (low[at], high[at]) = (low[at].min(high[at]), low[at].max(high[at]));
+    }
+}
+
+/// Some cuts, with the depths that Huffman's algorithm gives their groups.
 #[derive(Clone, Copy)]
 struct Plan {
     cuts: Cuts,
@@ -76,128 +118,253 @@ impl Plan {
     }
 }
 
-/// Some count must be positive. If `codes_all`, bytes whose count is zero get codes too.
+/// The tree for some counts, of which at least one must be positive.
 #[inline(always)]
-pub(crate) fn fit(counts: &[u32; 256], codes_all: bool) -> GroupTree {
+pub(crate) fn fit(counts: &[u32; 256], search: Search) -> GroupTree {
+    let codes_all = search == Search::EveryByte;
     let sorted = Sorted::new(counts, codes_all);
     let total = sorted.before[sorted.ranks];
     assert!((1..=MAX_TOTAL + 256).contains(&total));
     // A group costs a few bytes and some time in every chunk, however rare its members.
     let group_price = total * GROUP_PRICE / 16 + 1;
     let mut raised_price = group_price;
-    let mut best = loop {
+    let mut cuts = loop {
         match sorted.cut(total * SPACE_PRICE / 64, raised_price) {
-            Some(cuts) => break sorted.plan(cuts, group_price),
+            Some(cuts) => break cuts,
             None => raised_price *= 2,
         }
     };
-    // Whole depths make the search inexact, most of all where the groups are few.
-    for group in 0..MAX_GROUPS {
-        let cuts = best.cuts;
-        let changes = (group < cuts.groups).then(|| [cuts.halving(group), cuts.joining(group)]);
-        for cuts in changes.into_iter().flatten().flatten() {
-            best = std::cmp::min_by_key(best, sorted.plan(cuts, group_price), |plan| plan.cost);
-        }
+    if search != Search::Quick || cuts.groups < MANY_GROUPS {
+        cuts = sorted.improve(cuts, group_price);
     }
+    let best = sorted.plan(cuts, group_price);
+    // A code that saves under a 32nd of a bit on each byte is not worth decoding.
     if 8 * BIT * total <= best.cost + total * BIT / 32 {
         return GroupTree::verbatim();
     }
+    tree_of(&best, &sorted, counts, codes_all)
+}
 
-    // With the shallow groups on the left, the depths are those of a full tree in order.
-    let groups = best.cuts.groups;
-    let mut order = Vec::from_iter(0..groups);
-    order.sort_by_key(|&group| best.depth(group));
-    let last = order.iter().position(|&group| group + 1 == groups).filter(|_| codes_all);
-    let mut group_of = [last.unwrap_or(MAX_GROUPS) as u8; 256];
-    // Bytes that were not seen fill up any groups before the last.
+#[inline(always)]
+fn tree_of(plan: &Plan, sorted: &Sorted, counts: &[u32; 256], codes_all: bool) -> GroupTree {
+    // The groups are numbered from the shallowest, which makes their depths those of a full tree's
+    // leaves from left to right.
+    let groups = plan.cuts.groups;
+    let (mut depths, mut numbers) = ([0; MAX_GROUPS], [0; MAX_GROUPS]);
+    let keys: [u8; 16] =
+        from_fn(
+            |group| if group < groups { plan.depth(group) << 4 | group as u8 } else { u8::MAX },
+        );
+    for group in 0..groups {
+        numbers[group] = keys.iter().map(|&key| u8::from(key < keys[group])).sum();
+        depths[usize::from(numbers[group])] = plan.depth(group);
+    }
+    let mut group_of = [if codes_all { numbers[groups - 1] } else { MAX_GROUPS as u8 }; 256];
+    // The bytes that were not seen take the ranks after the others. Most are left in the last group.
+    let (mut bytes, listed) = (sorted.bytes, plan.cuts.ranks(groups - 1).start.max(sorted.seen));
     let unseen = (0..=u8::MAX).filter(|&byte| counts[usize::from(byte)] == 0);
-    let listed = best.cuts.ranks(groups - 1).start.max(sorted.bytes.len());
-    let mut bytes = sorted.bytes;
-    bytes.extend(unseen.take(listed - bytes.len()));
-    for (number, &group) in (0..).zip(&order) {
-        let ranks = best.cuts.ranks(group);
+    bytes[sorted.seen..listed].iter_mut().zip(unseen).for_each(|(rank, byte)| *rank = byte);
+    for (group, number) in numbers.into_iter().enumerate().take(groups) {
+        let ranks = plan.cuts.ranks(group);
         bytes[ranks.start..ranks.end.min(listed)]
             .iter()
             .for_each(|&byte| group_of[usize::from(byte)] = number);
     }
-    let tree = GroupTree::new(order.iter().map(|&group| best.depth(group)).collect(), group_of);
-    tree.expect("Huffman's depths are a full tree's")
+    GroupTree::new(&depths[..groups], group_of).expect("Huffman's depths are a full tree's")
 }
 
 impl Sorted {
     #[inline(always)]
     fn new(counts: &[u32; 256], codes_all: bool) -> Self {
-        let (mut keys, mut seen) = ([0; 256], 0);
-        for (byte, &count) in (0..).zip(counts) {
-            keys[seen % 256] = !count << 8 | byte;
-            seen += usize::from(count > 0);
+        // A greater count has a greater key, and among equal counts a lesser byte does.
+        let (mut keys, mut seen) = ([0i32; 256 + LANES], 0);
+        for (row, counts) in counts.chunks_exact(ROW).enumerate() {
+            if counts.iter().fold(0, |any, count| any | count) > 0 {
+                for (at, &count) in counts.iter().enumerate() {
+                    keys[seen % 256] = (count << 8) as i32 | i32::from(!((ROW * row + at) as u8));
+                    seen += usize::from(count > 0);
+                }
+            }
         }
-        let keys = &mut keys[..seen];
-        keys.sort_unstable();
-        let (mut before, mut total) = ([0; 257], 0);
-        for (before, key) in before[1..].iter_mut().zip(&*keys) {
-            total += !key >> 8;
+        // A key's rank is the number of greater keys. Counting those takes more steps than a sort, but
+        // they are vector instructions with no branch to mispredict.
+        let (mut bytes, mut before) = ([0; 256], [0; 2 * 256 + LANES]);
+        for (start, some) in (0..seen).step_by(LANES).zip(keys.chunks_exact(LANES)) {
+            let mut ranks = [0u32; LANES];
+            for &other in &keys[..seen] {
+                for at in 0..LANES {
+                    ranks[at] += u32::from(other > some[at]);
+                }
+            }
+            for (&key, rank) in keys[start..seen].iter().zip(std::hint::black_box(ranks)) {
+                (bytes[rank as usize % 256], before[rank as usize % 256 + 1]) =
+                    (!key as u8, key as u32 >> 8);
+            }
+        }
+        let mut total = 0;
+        for before in &mut before[..=seen] {
+            total += *before;
             *before = total;
         }
         before[seen..].fill(total);
         let ranks = if codes_all { 256 } else { seen };
         if ranks > seen {
             // The bytes that were not seen are together about as common as those seen once.
-            before[ranks] += counts.iter().filter(|&&count| count == 1).count() as u32 / 2 + 1;
+            before[ranks..]
+                .fill(total + counts.iter().filter(|&&count| count == 1).count() as u32 / 2 + 1);
         }
-        Self { bytes: keys.iter().map(|&key| key as u8).collect(), ranks, before }
+        Self { bytes, seen, ranks, before }
     }
 
     /// The cheapest cuts at these prices, unless they make too many groups.
     #[inline(always)]
     fn cut(&self, space_price: u32, group_price: u32) -> Option<Cuts> {
-        let cost = |start: usize, end: usize, index_bits: u32| {
-            let weight = (self.before[end] - self.before[start]).max(1);
-            // One level more is worth it while the space saved is worth more than the weight.
-            let depth = weight.leading_zeros().saturating_sub(space_price.leading_zeros());
-            let depth = depth.saturating_sub(u32::from(weight << depth >= space_price)).max(1);
-            (BIT + LEVEL_PRICE) * (weight * depth + (space_price >> depth))
-                + BIT * weight * index_bits
-                + group_price
-        };
-        let bits_for = |members: usize| members.next_power_of_two().ilog2();
-        // For each rank, the cost of all from there on, above the index bits of its own group.
-        let mut cheapest = [0u64; 257];
-        let seen = self.bytes.len();
-        for start in (0..self.ranks.min((2 * seen).max(seen + 1))).rev() {
-            let widest = bits_for(self.ranks - start);
-            let mut best = u64::from(cost(start, self.ranks, widest)) << 4 | u64::from(widest);
-            // Small groups of rare bytes never pay.
-            let narrowest = if start < seen { bits_for(start / 16 + 1) } else { widest };
-            for index_bits in narrowest..widest.min(bits_for(seen - start.min(seen)) + 1) {
-                let end = start + (1 << index_bits);
-                if end < 2 * seen || end <= seen {
-                    let own = u64::from(cost(start, end, index_bits)) << 4 | u64::from(index_bits);
-                    best = best.min(own + (cheapest[end] & !15));
-                }
+        // The ranks from twice the number of bytes that were seen are all left to the last group.
+        let starts = self.ranks.min(2 * self.seen);
+        // For each rank, the least cost of all the ranks from there on, if a group starts there, and
+        // the index bits of that group.
+        let (mut cheapest, mut widths) = ([0u32; 2 * 256], [0u8; 256]);
+        for first in (0..starts.div_ceil(LANES)).rev().map(|step| step * LANES) {
+            let mut costs = [[UNUSABLE; LANES]; 9];
+            for (index_bits, costs) in
+                (0..).zip(&mut costs).take(bits_for(self.ranks - first) as usize + 1)
+            {
+                *costs = self.group_costs(first, index_bits, space_price, group_price);
             }
-            cheapest[start] = best;
+            for at in (0..LANES.min(starts - first)).rev() {
+                let (start, mut best) = ((first + at) % 256, u64::MAX);
+                for index_bits in (0..costs.len()).rev() {
+                    let cost = costs[index_bits][at % LANES] + cheapest[start + (1 << index_bits)];
+                    best = best.min(u64::from(cost) << 8 | index_bits as u64);
+                }
+                (cheapest[start], widths[start]) = ((best >> 8) as u32, best as u8);
+            }
         }
         let (mut cuts, mut start) = (Cuts { starts: [0; MAX_GROUPS + 2], groups: 0 }, 0);
         while start < self.ranks {
-            start = self.ranks.min(start + (1 << (cheapest[start] & 15)));
+            start = self.ranks.min(start + (1 << widths[start]));
             cuts.groups = Some(cuts.groups + 1).filter(|&groups| groups <= MAX_GROUPS)?;
             cuts.starts[cuts.groups] = start as u16;
         }
         Some(cuts)
     }
 
+    /// The estimated costs of the groups with `index_bits` that start at each rank from `first`.
+    #[inline(always)]
+    fn group_costs(
+        &self,
+        first: usize,
+        index_bits: u32,
+        space_price: u32,
+        group_price: u32,
+    ) -> [u32; LANES] {
+        let (size, ranks, seen) = (1 << index_bits, self.ranks as i32, self.seen as i32);
+        let (before, after) =
+            (&self.before[first..][..LANES], &self.before[first + size as usize..][..LANES]);
+        let mut costs = [0; LANES];
+        for at in 0..LANES {
+            let (start, weight) = ((first + at) as i32, (after[at] - before[at]).max(1));
+            // One level more is worth it while the space saved is worth more than the weight. The
+            // logarithm of their ratio is the difference of their exponents as floats.
+            let as_float = |number: u32| (number as i32 as f32).to_bits() as i32;
+            let depth = ((as_float(space_price) - as_float(weight) - 1) >> 23).max(1) as u32;
+            let cost = (BIT + LEVEL_PRICE) * (weight * depth + (space_price >> depth))
+                + BIT * weight * index_bits
+                + group_price;
+            // A group that reaches the end must be over half full. Any other must be over half full of
+            // bytes that were seen, and not be a small group of rare ones, which never pays.
+            let is_last = (start + size >= ranks) & (size < 2 * (ranks - start));
+            let is_other =
+                (size < 2 * (seen - start)) & (start + size < 2 * seen) & (size > start / 16);
+            costs[at] = if is_last | is_other { cost } else { UNUSABLE };
+        }
+        costs
+    }
+
+    /// Goes through the groups once, and halves each or joins it to the next if that is cheaper. The
+    /// search in `cut` only estimates the depths, which matters most where the groups are few.
+    #[inline(always)]
+    fn improve(&self, mut cuts: Cuts, group_price: u32) -> Cuts {
+        let mut next = 0;
+        while next < cuts.groups {
+            let (first, [current, costs @ ..]) =
+                (next, self.costs_of_changes(&cuts, next, group_price));
+            for (group, costs) in (first..cuts.groups).zip(costs.chunks_exact(2)) {
+                next = group + 1;
+                if costs[0].min(costs[1]) < current {
+                    cuts = if costs[0] <= costs[1] {
+                        cuts.halving(group)
+                    } else {
+                        cuts.joining(group)
+                    };
+                    break;
+                }
+            }
+        }
+        cuts
+    }
+
+    /// The cost of `cuts`, and then for each group from `first` on, the costs after halving it and
+    /// after joining it to the next. Huffman's algorithm runs on all of those at once.
+    #[inline(always)]
+    fn costs_of_changes(&self, cuts: &Cuts, first: usize, group_price: u32) -> [u32; LANES] {
+        let weight = |ranks: &Range<usize>| self.before[ranks.end] - self.before[ranks.start];
+        let own_cost =
+            |ranks: &Range<usize>| BIT * weight(ranks) * bits_for(ranks.len()) + group_price;
+        // A row for each group and a spare one, with a column for each way to cut.
+        let (mut weights, mut base) = ([[UNUSABLE; LANES]; MAX_GROUPS + 1], 0);
+        for group in 0..cuts.groups {
+            weights[group] = [weight(&cuts.ranks(group)); LANES];
+            base += own_cost(&cuts.ranks(group));
+        }
+        let mut costs = [UNUSABLE; LANES];
+        costs[0] = base;
+        for (group, column) in (first..cuts.groups).zip((1..LANES - 1).step_by(2)) {
+            let whole = cuts.ranks(group);
+            let others = base - own_cost(&whole);
+            if whole.len() > 1 && cuts.groups < MAX_GROUPS {
+                let [front, back] =
+                    [whole.start..cuts.middle(group), cuts.middle(group)..whole.end];
+                (weights[group][column], weights[cuts.groups][column]) =
+                    (weight(&front), weight(&back));
+                costs[column] = others + own_cost(&front) + own_cost(&back);
+            }
+            if group + 1 < cuts.groups {
+                let both = whole.start..cuts.ranks(group + 1).end;
+                (weights[group][column + 1], weights[group + 1][column + 1]) =
+                    (weight(&both), UNUSABLE);
+                costs[column + 1] = others - own_cost(&cuts.ranks(group + 1)) + own_cost(&both);
+            }
+        }
+        for row in 0..cuts.groups {
+            // The two lightest subtrees of each column are drawn out of the rows from here on.
+            let [mut least, mut second] = [weights[row], weights[row + 1]];
+            sort_columns(&mut least, &mut second);
+            for other in &mut weights[row + 2..=cuts.groups] {
+                sort_columns(&mut second, other);
+                sort_columns(&mut least, &mut second);
+            }
+            for at in 0..LANES {
+                let is_merged = second[at] < UNUSABLE;
+                weights[row + 1][at] = least[at] + if is_merged { second[at] } else { 0 };
+                costs[at] += if is_merged { (BIT + LEVEL_PRICE) * weights[row + 1][at] } else { 0 };
+            }
+        }
+        costs
+    }
+
     #[inline(always)]
     fn plan(&self, cuts: Cuts, group_price: u32) -> Plan {
-        // Each subtree's weight above its place, and a 1 in the depth of each of its groups.
+        // A subtree's key is its weight, above four bits for its place in these arrays. Its `members`
+        // have a 1 in the depth of each of its groups.
         let (mut keys, mut members, mut index_bits) = ([u32::MAX; 16], [0u64; 16], 0);
         for group in 0..cuts.groups {
             let ranks = cuts.ranks(group);
             let weight = self.before[ranks.end] - self.before[ranks.start];
-            index_bits += weight * ranks.len().next_power_of_two().ilog2();
+            index_bits += weight * bits_for(ranks.len());
             (keys[group], members[group]) = (weight << 4 | group as u32, 1 << (4 * group));
         }
-        // With so few, a scan of all is a handful of vector instructions and no branch.
+        // With so few subtrees, looking at all of them takes a few vector instructions and no branch.
         let lightest = |keys: &[u32; 16]| keys.iter().copied().fold(u32::MAX, u32::min);
         let (mut depths, mut path_bits) = (0, 0);
         for _ in 1..cuts.groups {

@@ -1,4 +1,11 @@
-//! From counts to a tree to codes, for any symbol type. No I/O.
+//! From counts to a tree to codes, for any symbol type. Nothing here does any I/O.
+//!
+//! The plain algorithm is in four files, best read in this order: `tree` has the tree, `build` has
+//! Huffman's algorithm, `code` has a symbol's code, and `serial` writes a tree as `I` and `L`.
+//! `queue` has the heaps that the courses' tie rules need.
+//!
+//! `outline` does the same jobs faster, for bytes. `groups` and `fit` are the fast format's tree and
+//! the search for it.
 
 mod build;
 mod code;
@@ -14,8 +21,8 @@ pub use build::Ties;
 #[cfg(feature = "cli")]
 pub(crate) use build::{Leaf, Rule, Side};
 pub use code::Code;
-pub(crate) use fit::fit;
-pub(crate) use groups::{Group, GroupNode, GroupTree, MAX_GROUPS};
+pub(crate) use fit::{Search, fit};
+pub(crate) use groups::{Group, GroupNode, GroupTree, MAX_GROUPS, ROW};
 pub(crate) use outline::{LeafCode, Outline};
 #[cfg(feature = "cli")]
 pub(crate) use queue::Heap;

@@ -1,16 +1,19 @@
-//! Counting part of the data, and judging from that whether to split it into planes.
+//! Counting a sample of the data, and choosing its planes and its trees from that.
 
 use super::MAX_PLANES;
-use crate::huffman::{GroupTree, fit};
+use crate::huffman::{GroupTree, Search, fit};
 use crate::kernel::Cpu;
-use crate::kernel::arch::dispatch;
-use crate::kernel::arch::prefetch;
+use crate::kernel::arch::{CACHE_LINE, dispatch, prefetch};
 
-/// Bytes are sampled this many in a row.
-const RUN_BYTES: usize = 32;
+/// A sample is made of pieces of this many bytes in a row.
+const PIECE_BYTES: usize = 32;
 
-type Counts = [u32; 256];
+/// Below this, the search for a tree takes a large part of the time, and is cut short.
+const SHORT_BYTES: u32 = 12 << 10;
 
+type SampleCounts = [u32; 256];
+
+/// A tree, and how well it fits.
 pub(crate) struct Fitted {
     pub tree: GroupTree,
     /// Its mean code length on the latest sample, in 256ths of a bit.
@@ -19,103 +22,120 @@ pub(crate) struct Fitted {
     excess: u32,
 }
 
-/// Counts for each position modulo `MAX_PLANES`.
 pub(crate) struct Sample {
     cpu: Cpu,
     is_partial: bool,
-    /// The padding keeps one byte's counters from being a multiple of 4 KiB apart.
+    /// The counts for each position modulo `MAX_PLANES`. The padding keeps one byte's counters from
+    /// being a multiple of 4 KiB apart, which a processor can mistake for being the same address.
     by_place: [[u32; 256 + 16]; MAX_PLANES],
 }
 
 impl Sample {
-    /// Counts one run in each `sparseness`. With 1, that is all of `data`.
+    /// Counts one piece in every `sparseness` pieces. With 1, that is all of `data`.
+    #[inline(always)]
     pub(crate) fn new(cpu: Cpu, data: &[u8], sparseness: usize) -> Self {
         let mut sample =
             Self { cpu, is_partial: sparseness > 1, by_place: [[0; 256 + 16]; MAX_PLANES] };
-        let mut count = |bytes: &[u8]| {
-            for (at, &byte) in bytes.iter().enumerate() {
-                sample.by_place[at % MAX_PLANES][usize::from(byte)] += 1;
-            }
-        };
-        let spans = data.chunks_exact(RUN_BYTES * sparseness);
-        count(spans.remainder());
-        // The run moves about within its span, so that no period in the data is missed. The
-        // multiplier is 2^32 over the golden ratio.
-        let places = ((sparseness - 1) * RUN_BYTES / MAX_PLANES + 1) as u64;
-        let mut phase = 0u32;
-        for span in spans {
-            phase = phase.wrapping_add(0x9E37_79B9);
-            let start = ((u64::from(phase) * places) >> 32) as usize * MAX_PLANES;
-            // What is skipped here is wanted next.
-            (0..span.len())
-                .step_by(64)
-                .for_each(|line| prefetch(span.as_ptr().wrapping_add(4096 + line)));
-            count(&span[start..][..RUN_BYTES]);
-        }
+        sample.count(data, sparseness);
         sample
     }
 
-    /// The counts of one of so many `planes`.
-    #[inline(always)]
-    fn counts(&self, place: usize, planes: usize) -> Counts {
-        self.sum(|other| other % planes == place)
+    fn count(&mut self, data: &[u8], sparseness: usize) {
+        let mut count = |bytes: &[u8]| {
+            for (at, &byte) in bytes.iter().enumerate() {
+                self.by_place[at % MAX_PLANES][usize::from(byte)] += 1;
+            }
+        };
+        let (sparse, rest) = data.split_at(if sparseness > 1 {
+            data.len() - data.len() % (PIECE_BYTES * sparseness)
+        } else {
+            0
+        });
+        // The piece moves about within its span, so that no period in the data is missed. Its place
+        // advances by the golden ratio, as a fraction of 2^32.
+        let places = ((sparseness - 1) * PIECE_BYTES / MAX_PLANES + 1) as u64;
+        let mut phase = 0u32;
+        for span in sparse.chunks_exact(PIECE_BYTES * sparseness) {
+            phase = phase.wrapping_add(0x9E37_79B9);
+            let start = ((u64::from(phase) * places) >> 32) as usize * MAX_PLANES;
+            // The encoder reads all the data next, so what is skipped here is prefetched too.
+            for line in (0..span.len()).step_by(CACHE_LINE) {
+                prefetch(span.as_ptr().wrapping_add(4096 + line));
+            }
+            count(&span[start..][..PIECE_BYTES]);
+        }
+        let pieces = rest.chunks_exact(PIECE_BYTES);
+        count(pieces.remainder());
+        pieces.for_each(count);
     }
 
+    /// The counts of plane number `plane`, if the data is dealt out to so many `planes`.
     #[inline(always)]
-    fn sum(&self, is_wanted: impl Fn(usize) -> bool) -> Counts {
+    fn counts(&self, plane: usize, planes: usize) -> SampleCounts {
         let mut sums = [0; 256];
-        for (_, counts) in self.by_place.iter().enumerate().filter(|&(place, _)| is_wanted(place)) {
-            sums.iter_mut().zip(counts).for_each(|(sum, count)| *sum += count);
+        for (byte, sum) in sums.iter_mut().enumerate() {
+            for (place, counts) in self.by_place.iter().enumerate() {
+                *sum += counts[byte] & 0u32.wrapping_sub((place & (planes - 1) == plane).into());
+            }
         }
         sums
     }
 
-    /// A tree for one of so many `planes`. That is the `last` if it still fits, as fitting takes
-    /// about as long as coding 20 kB.
-    pub(crate) fn fit(&self, place: usize, planes: usize, last: Option<Fitted>) -> Fitted {
+    /// A tree for one of so many `planes`. That is the `last` one if it still fits, which saves the
+    /// time of a new search.
+    pub(crate) fn fit(&self, plane: usize, planes: usize, last: Option<&Fitted>) -> Fitted {
         dispatch!(self.cpu, {
-            let counts = self.counts(place, planes);
-            let (total, ideal) = (counts.iter().sum::<u32>(), entropy(&counts));
-            let rate = |tree: &GroupTree| Some(256 * tree.bits_for(&counts)? / total);
+            let counts = self.counts(plane, planes);
+            let total = counts.iter().sum::<u32>();
+            if total < SHORT_BYTES && !self.is_partial && last.is_none() {
+                // Every byte was counted and no segment follows, so nothing will need the rates.
+                return Fitted { tree: fit(&counts, Search::Quick), rate: 8 * 256, excess: 0 };
+            }
+            let ideal = entropy(&counts) / total;
             if let Some(last) = last {
-                let limit = ideal / total + last.excess;
-                if let Some(rate) = rate(&last.tree).filter(|&rate| rate <= limit + limit / 256) {
-                    return Fitted { rate, ..last };
+                let (rate, limit) = (last.tree.rate(&counts), ideal + last.excess);
+                if let Some(rate) = rate.filter(|&rate| rate <= limit + limit / 256) {
+                    return Fitted { tree: last.tree.clone(), rate, ..*last };
                 }
             }
-            // A sample that holds rare bytes has probably missed others.
+            // A partial sample that holds rare bytes has probably missed others.
             let has_rare = counts.iter().fold(false, |any, count| any | (1..=2).contains(count));
-            let tree = fit(&counts, self.is_partial && has_rare);
-            let rate = rate(&tree).expect("every byte that was counted has a code");
-            Fitted { tree, rate, excess: rate.saturating_sub(ideal / total) }
+            let tree = fit(
+                &counts,
+                if self.is_partial && has_rare { Search::EveryByte } else { Search::Thorough },
+            );
+            let rate = tree.rate(&counts).expect("every byte that was counted has a code");
+            Fitted { tree, rate, excess: rate.saturating_sub(ideal) }
         })
     }
 
-    /// How many planes would code the data best.
+    /// The number of planes that would code the data best.
     pub(crate) fn best_planes(&self) -> usize {
         dispatch!(self.cpu, {
-            let all = self.counts(0, 1);
-            let total: u32 = all.iter().sum();
-            // Most data is alike at all places, which is much quicker to see than how alike.
-            let mut most_apart = 0;
-            for bit in [1, 2, 4] {
-                let half = self.sum(|place| place & bit == 0);
-                let apart =
-                    half.iter().zip(&all).map(|(&half, &all)| (2 * half).abs_diff(all)).sum();
-                most_apart = most_apart.max(apart);
+            // Most data looks the same at every place. To see that quickly, the places are divided
+            // into halves in three ways, and the halves' counts are compared.
+            let (mut total, mut apart) = (0, [0; 3]);
+            for byte in 0..256 {
+                let [a, b, c, d, e, f, g, h] = &self.by_place;
+                let [a, b, c, d, e, f, g, h] =
+                    [a[byte], b[byte], c[byte], d[byte], e[byte], f[byte], g[byte], h[byte]];
+                total += (a + b) + (c + d) + (e + f) + (g + h);
+                apart[0] += ((a + c + e + g) as i32 - (b + d + f + h) as i32).unsigned_abs();
+                apart[1] += ((a + b + e + f) as i32 - (c + d + g + h) as i32).unsigned_abs();
+                apart[2] += ((a + b + c + d) as i32 - (e + f + g + h) as i32).unsigned_abs();
             }
-            if most_apart < total / 8 {
+            if apart.into_iter().all(|apart| apart < total / 8) {
                 return 1;
             }
             let (mut best, mut least) = (1, u64::MAX);
             for planes in [1, 2, 4, 8] {
                 // More planes take more time, so each doubling must save a tenth of a bit a byte.
                 let mut cost = u64::from(total * 26 * usize::ilog2(planes));
-                for place in 0..planes {
-                    // Two bits for each distinct byte make up for a small sample's flattery.
-                    let counts = self.counts(place, planes);
-                    let distinct = counts.iter().filter(|&&count| count > 0).count();
-                    cost += u64::from(entropy(&counts)) + 512 * distinct as u64;
+                for plane in 0..planes {
+                    // A small sample's entropy is too low. Two bits for each distinct byte make up for that.
+                    let counts = self.counts(plane, planes);
+                    let distinct: u32 = counts.iter().map(|&count| u32::from(count > 0)).sum();
+                    cost += u64::from(entropy(&counts) + 512 * distinct);
                 }
                 if cost < least {
                     (best, least) = (planes, cost);
@@ -126,15 +146,15 @@ impl Sample {
     }
 }
 
-/// Of all the counts together, in 256ths of a bit.
+/// The fewest bits that any code could spend on all the counted bytes, in 256ths of a bit.
 #[inline(always)]
-fn entropy(counts: &Counts) -> u32 {
+fn entropy(counts: &SampleCounts) -> u32 {
     let whole = log2(counts.iter().sum());
     counts.iter().map(|&count| count * (whole - log2(count))).sum()
 }
 
-/// In 256ths, never falling as `number` rises. The conversion is exact below 2^24, and is only a
-/// quick way to find the highest bits.
+/// An estimate of the logarithm, in 256ths, that never falls as `number` rises. The float only finds
+/// the highest bits. It is exact below 2^24, so every processor gives the same result.
 #[inline(always)]
 fn log2(number: u32) -> u32 {
     let linear = ((number.max(1) as i32 as f32).to_bits() >> 15) - (127 << 8);

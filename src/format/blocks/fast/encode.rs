@@ -6,10 +6,11 @@ use crate::huffman::GroupTree;
 use crate::kernel::{Fitted, MAX_PLANES, Sample, Splitter, separate};
 use crate::value::{Cpu, Error, Result};
 
-/// A sample has at least this many bytes, if the segment does.
+/// A segment's sample has at least this many bytes, if the segment does.
 const MIN_SAMPLE_BYTES: usize = 6 << 10;
+/// It is also at least one part in this many of the segment.
 const MAX_SPARSENESS: usize = 12;
-/// A shorter segment cannot repay several trees.
+/// A shorter segment cannot repay the headers of several trees, so it gets one plane.
 const MIN_BYTES_FOR_PLANES: usize = 1024;
 
 /// Appends the body for `data`, and returns its number of code bits.
@@ -27,7 +28,7 @@ pub(crate) fn encode(cpu: Cpu, data: &[u8], output: &mut Vec<u8>) -> Result<u64>
         }
         for (place, buffer) in buffers[..planes].iter().enumerate() {
             let plane = if planes > 1 { buffer } else { segment };
-            let fitted = sample.fit(place, planes, last_trees[place].take());
+            let fitted = sample.fit(place, planes, last_trees[place].as_ref());
             bits += encoder.plane(last_trees[place].insert(fitted), plane)?;
         }
     }
@@ -41,7 +42,9 @@ struct Encoder<'a> {
 }
 
 impl Encoder<'_> {
-    /// If the sample that the tree was fitted to proves misleading, the whole plane is counted.
+    /// Appends a plane, and returns its number of code bits. If the sample that the tree was fitted
+    /// to proves misleading, the whole plane is counted and coded again. If coding makes it larger,
+    /// it is stored as it is.
     fn plane(&mut self, fitted: &Fitted, plane: &[u8]) -> Result<u64> {
         let start = self.output.len();
         let tolerated = u64::from(fitted.rate + fitted.rate / 16 + 8) * plane.len() as u64 / 256;
@@ -60,7 +63,8 @@ impl Encoder<'_> {
         self.write(&GroupTree::verbatim(), plane).ok_or(Error::InputChanged)
     }
 
-    /// Gives the number of code bits, or `None` if a byte has no code.
+    /// Appends a tree and the plane coded under it. Returns the number of code bits, or `None` if a
+    /// byte has no code.
     fn write(&mut self, tree: &GroupTree, plane: &[u8]) -> Option<u64> {
         tree::write(tree, self.output);
         if !tree.is_verbatim() {

@@ -1,26 +1,26 @@
-//! A tree's header.
+//! The header that describes a plane's tree. Its numbers are nibbles, which have four bits.
 
-use crate::huffman::GroupTree;
+use crate::huffman::{GroupTree, MAX_GROUPS, ROW};
 
-/// Byte values are listed in rows of this many, and a row that is all the default is left out.
-const ROW: usize = 16;
-
-/// Appends numbers of four bits, the first of each two lowest.
+/// Appends nibbles two to a byte, the first lowest.
+#[inline(always)]
 fn write_nibbles(nibbles: &[u8], output: &mut Vec<u8>) {
     output.extend(nibbles.chunks(2).map(|pair| pair[0] | pair.get(1).unwrap_or(&0) << 4));
 }
 
+#[inline(always)]
 fn read_nibbles(input: &mut &[u8], nibbles: &mut [u8]) -> Option<()> {
     let bytes;
     (bytes, *input) = input.split_at_checked(nibbles.len().div_ceil(2))?;
-    for (at, nibble) in nibbles.iter_mut().enumerate() {
-        *nibble = bytes[at / 2] >> (at % 2 * 4) & 15;
+    for (pair, byte) in nibbles.chunks_mut(2).zip(bytes) {
+        pair.copy_from_slice(&[byte & 15, byte >> 4][..pair.len()]);
     }
     Some(())
 }
 
 pub(crate) fn write(tree: &GroupTree, output: &mut Vec<u8>) {
     let rows = || tree.group_of().chunks_exact(ROW);
+    // The default group is the one that fills the most rows, since those need not be listed.
     let mut uniform_rows = [0; 16];
     for row in rows().filter(|row| **row == [row[0]; ROW]) {
         uniform_rows[usize::from(row[0])] += 1;
@@ -37,8 +37,9 @@ pub(crate) fn write(tree: &GroupTree, output: &mut Vec<u8>) {
 pub(crate) fn read(input: &mut &[u8]) -> Option<GroupTree> {
     let mut first = [0; 2];
     read_nibbles(input, &mut first)?;
-    let (mut depths, mut group_of) = (vec![0; first[0].into()], [first[1]; 256]);
-    read_nibbles(input, &mut depths)?;
+    let (mut depths, mut group_of) = ([0; MAX_GROUPS], [first[1]; 256]);
+    let depths = &mut depths[..first[0].into()];
+    read_nibbles(input, depths)?;
     let listed;
     (listed, *input) = input.split_first_chunk()?;
     for (number, row) in group_of.chunks_exact_mut(ROW).enumerate() {
