@@ -89,13 +89,19 @@ impl Vector for Portable {
     }
 
     #[inline(always)]
-    unsafe fn merge(bits: *const u8, left: *const u8, right: *const u8, target: *mut u8) -> usize {
+    unsafe fn merge<const LEFT_REPEATS: bool>(
+        bits: *const u8,
+        left: *const u8,
+        right: *const u8,
+        target: *mut u8,
+    ) -> usize {
         // SAFETY: each side is read from the next byte that the bits take from it, and every place
         // in a row is below 16.
         unsafe {
             by_eights(bits, |bits, done, rights| {
-                let both = [left.add(done - rights), right.add(rights)]
-                    .map(|side| side.cast::<[u8; 8]>().read());
+                let eight = |side: *const u8| side.cast::<[u8; 8]>().read();
+                let lefts = if LEFT_REPEATS { [*left; 8] } else { eight(left.add(done - rights)) };
+                let both = [lefts, eight(right.add(rights))];
                 for (at, &place) in MERGES[8 * bits..][..8].iter().enumerate() {
                     target
                         .add(done + at)

@@ -45,8 +45,14 @@ pub(crate) trait Vector: Copy {
 
     /// Stores `STEP_BYTES` bytes, taking the next from `right` for each bit that is set and
     /// otherwise from `left`, and returns how many bits were set. It reads up to `MAX_WIDTH` bytes
-    /// beyond those that it takes from each side.
-    unsafe fn merge(bits: *const u8, left: *const u8, right: *const u8, target: *mut u8) -> usize;
+    /// beyond those that it takes from each side. If `LEFT_REPEATS`, `left` is a single byte, which
+    /// is taken again and again.
+    unsafe fn merge<const LEFT_REPEATS: bool>(
+        bits: *const u8,
+        left: *const u8,
+        right: *const u8,
+        target: *mut u8,
+    ) -> usize;
     /// The reverse of `merge`. It writes up to `MAX_WIDTH` bytes beyond those that it gives each side.
     unsafe fn split(bits: *const u8, source: *const u8, left: *mut u8, right: *mut u8) -> usize;
 

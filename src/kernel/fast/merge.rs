@@ -1,5 +1,6 @@
 //! Decoding: merging the bytes from the groups of the tree up to its root.
 
+use std::ops::Range;
 use std::slice::Iter;
 
 use super::{CHUNK_BYTES, MARGIN_BYTES, NodeScratch, aligned, carve, indices};
@@ -35,13 +36,15 @@ impl Merger {
         output.reserve(count + MARGIN_BYTES);
         let (spare, scratch) = carve(aligned(&mut self.scratch), count.min(CHUNK_BYTES));
         let source = Source { readable: input, left: input.len(), spare };
-        let mut ascent = Ascent { cpu: self.cpu, tree, source, bits: 0 };
+        let mut ascent =
+            Ascent { cpu: self.cpu, tree, source, bits: 0, ahead: output.as_ptr_range() };
         for start in (0..count).step_by(CHUNK_BYTES) {
             let length = CHUNK_BYTES.min(count - start);
             // SAFETY: the room for all the chunks and a margin was just reserved, and on success
             // this chunk's bytes have been written.
             unsafe {
                 let target = output.as_mut_ptr().add(output.len());
+                ascent.ahead = ascent.ahead.start.max(target)..target.wrapping_add(2 * CHUNK_BYTES);
                 ascent.node(&mut tree.nodes().iter(), length, target, scratch)?;
                 output.set_len(output.len() + length);
             }
@@ -86,6 +89,9 @@ struct Ascent<'a> {
     source: Source<'a>,
     /// The number of code bits so far.
     bits: u64,
+    /// The output that is still to be prefetched. Only the root's merge writes there, so it would
+    /// otherwise do all the waiting for memory. Each step of any merge prefetches one line.
+    ahead: Range<*const u8>,
 }
 
 impl Ascent<'_> {
@@ -117,15 +123,33 @@ impl Ascent<'_> {
         self.bits += count as u64;
         // The children's counts come from the bits themselves, so no file can make them disagree.
         let rights = count_ones(self.cpu, bits, count);
-        let (left, scratch) = carve(scratch, count - rights);
         let (right, scratch) = carve(scratch, rights);
         // SAFETY: each side was carved for its count, with a margin. The bits take exactly those
         // counts, and the last step's spare bits move a side less than a step further. There is a
         // step of input after the bits, and the caller vouches for the target.
         unsafe {
-            self.node(nodes, count - rights, left.as_mut_ptr(), scratch)?;
-            self.node(nodes, rights, right.as_mut_ptr(), scratch)?;
-            merge(self.cpu, count, bits.as_ptr(), [left.as_ptr(), right.as_ptr()], target);
+            match nodes.as_slice()[0] {
+                // The commonest bytes are often alone in their groups, and those are on the left.
+                GroupNode::Leaf(group) if group.members == 1 => {
+                    nodes.next();
+                    self.node(nodes, rights, right.as_mut_ptr(), scratch)?;
+                    let sides = [self.tree.members(group).as_ptr(), right.as_ptr()];
+                    merge::<true>(self.cpu, count, bits.as_ptr(), sides, target, &mut self.ahead);
+                }
+                _ => {
+                    let (left, scratch) = carve(scratch, count - rights);
+                    self.node(nodes, count - rights, left.as_mut_ptr(), scratch)?;
+                    self.node(nodes, rights, right.as_mut_ptr(), scratch)?;
+                    merge::<false>(
+                        self.cpu,
+                        count,
+                        bits.as_ptr(),
+                        [left.as_ptr(), right.as_ptr()],
+                        target,
+                        &mut self.ahead,
+                    );
+                }
+            }
         }
         Ok(())
     }
@@ -147,17 +171,34 @@ fn count_ones(cpu: Cpu, bits: &[u8], count: usize) -> usize {
 ///
 /// # Safety
 /// The bits and the target must be valid for `count` rounded up to whole steps. Each side must have
-/// as many bytes as all those bits take from it, and a step more.
-unsafe fn merge(cpu: Cpu, count: usize, bits: *const u8, sides: [*const u8; 2], target: *mut u8) {
+/// as many bytes as all those bits take from it, and a step more. If `LEFT_REPEATS`, the left side
+/// is a single byte.
+unsafe fn merge<const LEFT_REPEATS: bool>(
+    cpu: Cpu,
+    count: usize,
+    bits: *const u8,
+    sides: [*const u8; 2],
+    target: *mut u8,
+    ahead: &mut Range<*const u8>,
+) {
     // SAFETY: each side is at the next byte that the bits take from it.
     dispatch_vectors!(cpu, |V| unsafe {
         let [mut left, mut right] = sides;
-        for start in (0..count).step_by(STEP_BYTES) {
-            for line in (0..STEP_BYTES).step_by(CACHE_LINE) {
-                prefetch(target.wrapping_add(start + 1024 + line));
+        let Range { start: mut next_line, end } = *ahead;
+        for step in 0..count.div_ceil(STEP_BYTES) {
+            let (bits, target) = (bits.add(step * (STEP_BYTES / 8)), target.add(step * STEP_BYTES));
+            prefetch(target.wrapping_add(1024));
+            prefetch(target.wrapping_add(1024 + CACHE_LINE));
+            if next_line < end {
+                prefetch_to_l2(next_line);
+                next_line = next_line.wrapping_add(CACHE_LINE);
             }
-            let rights = V::merge(bits.add(start / 8), left, right, target.add(start));
-            (left, right) = (left.add(STEP_BYTES - rights), right.add(rights));
+            let rights = V::merge::<LEFT_REPEATS>(bits, left, right, target);
+            right = right.add(rights);
+            if !LEFT_REPEATS {
+                left = left.add(STEP_BYTES - rights);
+            }
         }
+        ahead.start = next_line;
     })
 }

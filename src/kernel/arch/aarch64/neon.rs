@@ -3,8 +3,11 @@
 #![expect(unsafe_op_in_unsafe_fn, reason = "each body is intrinsics under the trait's one promise")]
 
 use std::arch::aarch64::*;
+use std::mem::transmute;
 
-use crate::kernel::arch::vector::{GATHERS, MERGES, ONES, SPLITS, Vector, by_eights};
+use crate::kernel::arch::vector::{
+    GATHERS, MERGES, ONES, SPLITS, STEP_BYTES, Shuffles, Vector, by_eights, const_array,
+};
 
 #[derive(Clone, Copy)]
 pub(crate) struct Neon(uint8x16_t, uint8x16_t);
@@ -70,12 +73,36 @@ impl Vector for Neon {
         Self(look_up(self.0), look_up(self.1)).store(target);
     }
 
+    /// One shuffle merges 16 bytes, from the next 16 right bytes followed by the next 16 left ones.
+    /// It is the absolute difference of two table rows, one for each 8 bits.
     #[inline(always)]
-    unsafe fn merge(bits: *const u8, left: *const u8, right: *const u8, target: *mut u8) -> usize {
-        by_eights(bits, |bits, done, rights| {
-            let both = vcombine_u8(vld1_u8(left.add(done - rights)), vld1_u8(right.add(rights)));
-            vst1_u8(target.add(done), vqtbl1_u8(both, vld1_u8(MERGES.as_ptr().add(8 * bits))));
-        })
+    unsafe fn merge<const LEFT_REPEATS: bool>(
+        bits: *const u8,
+        left: *const u8,
+        right: *const u8,
+        target: *mut u8,
+    ) -> usize {
+        let (repeated, mut rights) = (vld1q_dup_u8(left), 0);
+        // Hiding the counts makes the compiler load each one, and not move it out of the vector.
+        let ones: [u16; STEP_BYTES / 16] = transmute(vpaddlq_u8(vcntq_u8(vld1q_u8(bits))));
+        for (at, &ones) in std::hint::black_box(&ones).iter().enumerate() {
+            let half = |table: &Shuffles<{ 256 * 16 }>, half: usize| {
+                vld1q_s8(table.0.as_ptr().add(16 * usize::from(*bits.add(2 * at + half))).cast())
+            };
+            let shuffle =
+                vreinterpretq_u8_s8(vabdq_s8(half(&FIRST_MERGES, 0), half(&SECOND_MERGES, 1)));
+            let next_rights = vld1q_u8(right.add(rights));
+            let merged = match LEFT_REPEATS {
+                true => vqtbx1q_u8(repeated, next_rights, shuffle),
+                false => vqtbl2q_u8(
+                    uint8x16x2_t(next_rights, vld1q_u8(left.add(16 * at - rights))),
+                    shuffle,
+                ),
+            };
+            vst1q_u8(target.add(16 * at), merged);
+            rights += usize::from(ones);
+        }
+        rights
     }
 
     #[inline(always)]
@@ -106,3 +133,24 @@ impl Vector for Neon {
         target
     }
 }
+
+/// For each value of the first 8 bits: their half of a merge's shuffle, and then 8 copies of how
+/// many right bytes they take.
+static FIRST_MERGES: Shuffles<{ 256 * 16 }> = Shuffles(const_array!(256 * 16, |at| {
+    match (at % 16, MERGES[at / 16 * 8 + at % 8]) {
+        (8.., _) => ONES[at / 16],
+        (_, left @ ..8) => 16 + left,
+        (_, right) => right - 8,
+    }
+}));
+
+/// For each value of the second 8 bits: 8 zeros, and then their half of the shuffle as if the first
+/// 8 bits had all taken left bytes. Each right byte that those did take moves a left place down by
+/// one and a right place up by one, so the right places are negated.
+static SECOND_MERGES: Shuffles<{ 256 * 16 }> = Shuffles(const_array!(256 * 16, |at| {
+    match (at % 16, MERGES[at / 16 * 8 + at % 8]) {
+        (..8, _) => 0,
+        (_, left @ ..8) => 16 + 8 + left,
+        (_, right) => 8u8.wrapping_sub(right),
+    }
+}));

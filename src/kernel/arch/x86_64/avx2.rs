@@ -88,7 +88,7 @@ impl Vector for Avx2 {
     /// its top bit set if it stands for a left byte. Looking these shuffles up in memory would take
     /// most of the time, so all those of a step are computed at once, from 4 bits at a time.
     #[inline(always)]
-    unsafe fn merge(
+    unsafe fn merge<const LEFT_REPEATS: bool>(
         bits: *const u8,
         mut left: *const u8,
         mut right: *const u8,
@@ -138,19 +138,25 @@ impl Vector for Avx2 {
         let flip = both_halves(
             const { &(0x8F8E_8D8C_8B8A_8988_8786_8584_8382_8180_u128).to_le_bytes() }.as_ptr(),
         );
-        let first_right = right;
+        let (first_right, repeated) = (right, Self::splat(if LEFT_REPEATS { *left } else { 0 }).0);
         for (at, shuffle) in shuffles.into_iter().enumerate() {
             let [first, second] = [totals[at][3], totals[4 + at][3]].map(usize::from);
             // `left` only moves back by the right bytes. Its move forward is a constant offset.
             let next_left = left.wrapping_sub(first);
-            let lefts = _mm256_loadu2_m128i(
-                next_left.wrapping_add(32 * at + 16).cast(),
-                left.wrapping_add(32 * at).cast(),
+            let rights = _mm256_shuffle_epi8(
+                _mm256_loadu2_m128i(right.add(first).cast(), right.cast()),
+                shuffle,
             );
-            let rights = _mm256_loadu2_m128i(right.add(first).cast(), right.cast());
-            let lefts = _mm256_shuffle_epi8(lefts, _mm256_sub_epi8(flip, shuffle));
-            Self(_mm256_or_si256(lefts, _mm256_shuffle_epi8(rights, shuffle)))
-                .store(target.add(32 * at));
+            let merged = if LEFT_REPEATS {
+                _mm256_blendv_epi8(rights, repeated, shuffle)
+            } else {
+                let lefts = _mm256_loadu2_m128i(
+                    next_left.wrapping_add(32 * at + 16).cast(),
+                    left.wrapping_add(32 * at).cast(),
+                );
+                _mm256_or_si256(rights, _mm256_shuffle_epi8(lefts, _mm256_sub_epi8(flip, shuffle)))
+            };
+            Self(merged).store(target.add(32 * at));
             (left, right) = (next_left.wrapping_sub(second), right.add(first + second));
         }
         right.offset_from(first_right) as usize
@@ -196,12 +202,15 @@ impl Vector for Avx2 {
             _mm256_broadcastsi128_si256(_mm_setr_epi16(-1, -1, -256, -252, -248, -244, -1, -1));
         let [first, second] = std::mem::transmute::<[u32; 16], [__m256i; 2]>(*entries);
         for eight in [first, second] {
-            let tops = _mm256_mullo_epi16(_mm256_shuffle_epi8(eight, to_words), _mm256_set1_epi16(0x0102));
+            let tops =
+                _mm256_mullo_epi16(_mm256_shuffle_epi8(eight, to_words), _mm256_set1_epi16(0x0102));
             let offsets = _mm256_movemask_epi8(tops) as u32 as usize;
-            let [low, high] = [offsets & 0xFFFF, offsets >> 16].map(|at| GATHERS.0.as_ptr().add(at));
+            let [low, high] =
+                [offsets & 0xFFFF, offsets >> 16].map(|at| GATHERS.0.as_ptr().add(at));
             let bytes = _mm256_shuffle_epi8(eight, _mm256_loadu2_m128i(high.cast(), low.cast()));
             // Without `volatile`, the compiler takes the slower way through the vector register.
-            let [low, high] = [low, high].map(|shuffle| usize::from(shuffle.add(12).read_volatile()));
+            let [low, high] =
+                [low, high].map(|shuffle| usize::from(shuffle.add(12).read_volatile()));
             _mm256_storeu2_m128i(target.add(low).cast(), target.cast(), bytes);
             target = target.add(low + high);
         }

@@ -192,12 +192,21 @@ impl Vector for Avx512 {
     }
 
     #[inline(always)]
-    unsafe fn merge(bits: *const u8, left: *const u8, right: *const u8, target: *mut u8) -> usize {
+    unsafe fn merge<const LEFT_REPEATS: bool>(
+        bits: *const u8,
+        left: *const u8,
+        right: *const u8,
+        target: *mut u8,
+    ) -> usize {
         let mut rights = 0;
         for done in [0, STEP_BYTES / 2] {
             let is_right = bits.add(done / 8).cast::<u64>().read_unaligned();
-            let lefts = Self::load(left.add(done - rights)).0;
-            let lefts = _mm512_mask_expand_epi8(lefts, !is_right, lefts);
+            let lefts = if LEFT_REPEATS {
+                Self::splat(*left).0
+            } else {
+                let lefts = Self::load(left.add(done - rights)).0;
+                _mm512_mask_expand_epi8(lefts, !is_right, lefts)
+            };
             Self(_mm512_mask_expand_epi8(lefts, is_right, Self::load(right.add(rights)).0))
                 .store(target.add(done));
             rights += is_right.count_ones() as usize;
