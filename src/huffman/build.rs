@@ -1,4 +1,4 @@
-//! The one tree builder, and the tie rules that bytes can be coded under.
+//! Huffman's algorithm, which builds every course's tree, and the tie rules that `--ties` offers.
 
 use std::fmt;
 
@@ -58,7 +58,7 @@ pub(crate) struct Leaf<S, K> {
 /// Everything that differs between the courses' trees.
 pub(crate) struct Rule<F> {
     pub heap: Heap,
-    /// Where the first of two nodes taken goes.
+    /// Which child the first of the two nodes that are taken from the heap becomes.
     pub first: Side,
     /// Makes a parent's key from the left key, the right key and the parent's id.
     pub parent_key: F,
@@ -103,7 +103,7 @@ impl<S> Tree<S> {
         symbols: impl IntoIterator<Item = (S, u64)>,
         ties: Ties,
     ) -> Option<Self> {
-        // A node's id is also its age.
+        // Ids are given out in order, so an id is also a key for age. A sign of 0 compares weights only.
         let (heap, age_sign) = match ties {
             Ties::Stable => (Heap::TotalOrder, 1),
             Ties::Newest => (Heap::TotalOrder, -1),

@@ -1,4 +1,5 @@
-//! A byte tree as the row of its leaves, which is all that coding needs.
+//! An outline is a byte tree written as the list of its leaves and their codes, which is all that the
+//! kernels need.
 //!
 //! A short message spends more time on its tree than on its bits. So an outline is built, written
 //! and read in a few instructions for each leaf, with no branch that depends on the tree's shape.
@@ -42,14 +43,16 @@ pub(crate) struct Outline {
     deep: Vec<Code>,
 }
 
-/// A subtree in the heap. From the top: its weight, its age, and its number of leaves.
+/// An item in the heap is a subtree in one word. From the top, it holds the subtree's weight, and then
+/// two fields of this many bits: its age, which breaks ties, and its number of leaves.
 const FIELD_BITS: u32 = 9;
 const FIELD: u64 = (1 << FIELD_BITS) - 1;
-/// A code of 49 bits needs counts that sum to the 51st Fibonacci number, which is more.
+/// Counts that sum to at most this give no code over `LeafCode::MAX_BITS`, because a code of 49 bits
+/// needs a sum of at least the 51st Fibonacci number.
 const MAX_TOTAL: u64 = 1 << 34;
 
 impl Outline {
-    /// `tree` must have codes of at most 255 bits.
+    /// The outline of `tree`, whose codes must have at most 255 bits.
     pub(crate) fn of(tree: &Tree<u8>) -> Self {
         let leaf = |(&byte, code): (&u8, Code)| {
             let length = u8::try_from(code.len()).expect("too deep a tree");
@@ -101,8 +104,8 @@ impl Outline {
             bits += weight;
         }
 
-        // From the root down, each node gets its code, and in place of a byte the position of its
-        // first leaf.
+        // From the root down, each node gets a word that is laid out as a `LeafCode`. Where the byte
+        // would be, it holds the position of the node's leftmost leaf among all the leaves.
         let mut nodes = vec![0u64; 2 * leaf_count - 1];
         let id_of = |item: u32| ((u64::from(item) >> FIELD_BITS ^ age_mask) & FIELD) as usize;
         for (id, &[left, right]) in (leaf_count..nodes.len()).zip(merges.iter()).rev() {
@@ -135,6 +138,7 @@ impl Outline {
         }
     }
 
+    /// Returns `None` for anything but a well-formed tree of two leaves or more, with no deep code.
     #[inline(always)]
     fn deserialize_shallow(file: &[u8], length: usize) -> Option<Self> {
         if !(5..=super::MAX_SERIAL_BYTES).contains(&length) || length % 3 != 2 {
@@ -157,15 +161,16 @@ impl Outline {
                 return None;
             }
             *leaf = LeafCode(start | u64::from(token & 0xFF00) | u64::from(depth));
-            // The next node is the deepest right sibling, where the carry stops. After the last
-            // leaf the sum wraps to zero, and a further leaf could not leave it so again, as
-            // two trees cannot have this length.
+            // Adding one to this leaf's code gives the code of the next node, whose depth is where the
+            // carry stops. After the last leaf the sum wraps to zero. A second tree could make it wrap
+            // again, but two trees cannot have a length that leaves 2 when divided by 3.
             start = start.wrapping_add(1u64.rotate_right(depth));
             (offset, depth) = (offset + 2, 64 - start.trailing_zeros());
         }
         (offset == length && start == 0).then_some(Self { leaves, deep: Vec::new() })
     }
 
+    /// The length of the serialized tree.
     pub(crate) fn serial_bytes(&self) -> usize {
         3 * self.leaves.len() - 1
     }
@@ -197,7 +202,8 @@ impl Outline {
         &self.deep
     }
 
-    /// The mean length in 256ths of a bit, if each code occurs as often as its length suggests.
+    /// The mean code length in 256ths of a bit, supposing that a code of n bits makes up one in 2^n
+    /// of the codes.
     pub(crate) fn mean_length(&self) -> usize {
         let share = |leaf: &LeafCode| (leaf.length() << 24).checked_shr(leaf.length()).unwrap_or(0);
         (self.leaves.iter().map(share).sum::<u32>() >> 16).max(256) as usize

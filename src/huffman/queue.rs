@@ -1,7 +1,8 @@
 //! The priority queues behind the tie rules.
 //!
-//! Where a course's program compares weights only, its trees depend on how its heap moves
-//! items, so those heaps are reproduced move for move.
+//! The default rule orders all items, and uses `BinaryHeap`. But a course's program may compare only
+//! weights. Its tree then depends on how its heap happens to move equal items, so those heaps are
+//! reproduced move for move.
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;

@@ -1,6 +1,7 @@
-//! One long stream of codes under one tree: counting, packing and unpacking it.
+//! Counting, packing and unpacking a payload, which is one long stream of codes under one tree.
 //!
-//! One thread works straight into the sink. Several work into their jobs' buffers.
+//! A single thread codes straight into the sink. With several threads, each codes into its job's
+//! buffer, which is then copied to the sink.
 
 mod pack;
 mod unpack;
@@ -20,7 +21,7 @@ pub(crate) enum BitOrder {
 }
 
 impl BitOrder {
-    /// Converts between this order and the kernels', which is highest first.
+    /// Converts either way between this order and the one that the kernels use, which is highest first.
     fn convert(self, cpu: Cpu, bytes: &mut [u8]) {
         if self == Self::LowFirst {
             kernel::reverse_bits(cpu, bytes);
@@ -28,7 +29,7 @@ impl BitOrder {
     }
 }
 
-/// Where a stream lies in the input.
+/// Where a payload lies in the input. `offset` is in bytes.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Payload {
     pub offset: u64,
@@ -42,7 +43,7 @@ impl Payload {
         self.offset + self.bits.div_ceil(8)
     }
 
-    /// Stores the input, and checks that it ends exactly where the stream does.
+    /// Stores the input, and checks that it ends exactly where the payload does.
     pub(super) fn check_extent(&self, input: &mut Input) -> Result<()> {
         match input.store(self.end() + 1)? {
             length if length < self.end() => {

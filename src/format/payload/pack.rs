@@ -1,4 +1,4 @@
-//! The two passes of encoding.
+//! The two passes of encoding: counting the bytes, and then packing their codes.
 
 use super::BitOrder;
 use crate::huffman::{Code, Counts};
@@ -8,7 +8,8 @@ use crate::stream::{Input, Sink, Window};
 use crate::value::{Cpu, Error, Result, Settings};
 
 const COUNT_JOB_BYTES: usize = 2 << 20;
-/// Small enough that the codes stay in L2, and that 45-bit codes still make a small buffer.
+/// This is small enough that a job's codes stay in the L2 cache, and that even the longest codes that
+/// a file can need, of 45 bits, fit a small buffer.
 const PACK_JOB_BYTES: usize = 256 << 10;
 
 fn threads(input: &Input, job_bytes: usize, settings: &Settings) -> usize {
@@ -47,17 +48,17 @@ fn count_in_jobs<'a>(input: &mut Input<'a>, settings: &Settings) -> Result<Count
     Ok(totals)
 }
 
-/// What to pack the input as.
+/// How to pack the input.
 pub(crate) struct Packing<'a> {
     pub packer: &'a Packer,
-    /// A code to add after the input's. It may be empty.
+    /// A code that follows the input's codes. It is empty if the format has none.
     pub end_marker: Code,
-    /// The total that the counts promised.
+    /// How many bits the counts say that all the codes take. If they do not, the input has changed.
     pub bits: u64,
     pub order: BitOrder,
 }
 
-/// Writes the codes of the whole input, which is stored, padded with zeros.
+/// Writes the codes of the whole input, padded with zeros. The input must have been stored.
 pub(crate) fn pack(
     input: &mut Input,
     sink: &mut Sink,
@@ -89,7 +90,7 @@ struct BitWriter<'a, 'sink> {
     packing: &'a Packing<'a>,
     cpu: Cpu,
     carry: Carry,
-    /// Those that the sink has.
+    /// How many bits have been given to the sink, which leaves out those of `carry`.
     bits: u64,
 }
 
@@ -125,8 +126,8 @@ struct PackJob<'a> {
     codes: BitBuffer,
 }
 
-/// A job cannot know the bits that the one before it leaves over, so it starts at a byte's edge
-/// and is shifted into place when its turn comes.
+/// Packs on several threads. A job cannot know how many bits the one before it leaves over, so it is
+/// packed from the start of a byte, and shifted into place when its turn comes to be written.
 fn pack_in_jobs<'a>(input: &mut Input<'a>, writer: &mut BitWriter, threads: usize) -> Result<()> {
     let (Packing { packer, order, .. }, mut joined) = (writer.packing, BitBuffer::default());
     let steps = Steps {

@@ -1,12 +1,13 @@
-//! Dealing bytes out to planes, and back. In an array of numbers, the bytes at each position have
-//! their own statistics.
+//! Dealing bytes out to planes, and back. With four planes, the first has bytes 0, 4, 8 and so on.
+//! In an array of numbers, each byte of a number has its own statistics, and so gains from its own
+//! code.
 
 use crate::kernel::Cpu;
 use crate::kernel::arch::dispatch;
 
 pub(crate) const MAX_PLANES: usize = 8;
 
-/// Sets each plane to every so-manyth byte of `data`. There must be 2, 4 or 8.
+/// Deals the bytes of `data` out to the planes in turn. There must be 2, 4 or 8 planes.
 pub(crate) fn separate(cpu: Cpu, data: &[u8], planes: &mut [Vec<u8>]) {
     dispatch!(
         cpu,
@@ -46,8 +47,8 @@ fn separate_into<const PLANES: usize>(data: &[u8], planes: &mut [Vec<u8>]) {
     }
 }
 
-/// Appends what [`separate`] took apart. No plane may be longer than one before it, or over a byte
-/// shorter than the first.
+/// Appends the data that [`separate`] dealt out. No plane may be longer than one before it, or more
+/// than a byte shorter than the first.
 pub(crate) fn interleave(cpu: Cpu, planes: &[&[u8]], output: &mut Vec<u8>) {
     dispatch!(
         cpu,

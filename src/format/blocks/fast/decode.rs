@@ -6,8 +6,8 @@ use crate::value::Cpu;
 
 const CUT_SHORT: &str = "its body ends too soon";
 
-/// Appends the `data_bytes` that `body` stands for, and returns their number of code bits, or
-/// what is wrong.
+/// Appends the `data_bytes` that `body` stands for, and returns their number of code bits. The
+/// error says what is wrong with the body.
 pub(crate) fn decode(
     cpu: Cpu,
     mut body: &[u8],
@@ -50,7 +50,8 @@ struct Decoder {
 }
 
 impl Decoder {
-    /// Appends a plane of `count` bytes, or else gives it as it lies in `body`.
+    /// Decodes the next plane, of `count` bytes, and appends it to `output`. A plane that is stored as
+    /// it is needs no copy, and is returned instead.
     fn plane<'a>(
         &mut self,
         body: &mut &'a [u8],

@@ -46,7 +46,8 @@ impl ByLength {
     #[inline(always)]
     fn new(Leaves { outline, shortest, .. }: &Leaves) -> Self {
         let class = |leaf: &LeafCode| leaf.length().min(MAX_INDEX_BITS + 1) as usize;
-        let (mut leaves, mut starts) = (outline.leaves().to_vec(), [0; MAX_INDEX_BITS as usize + 2]);
+        let (mut leaves, mut starts) =
+            (outline.leaves().to_vec(), [0; MAX_INDEX_BITS as usize + 2]);
         leaves.iter().for_each(|leaf| starts[class(leaf)] += 1);
         (1..starts.len()).for_each(|length| starts[length] += starts[length - 1]);
         for leaf in outline.leaves() {
@@ -62,7 +63,8 @@ impl ByLength {
     fn fill<R: Run>(&self, table: &mut [R], place: usize, rests: &[R]) {
         let bits = table.len().ilog2();
         for length in self.shortest..=bits {
-            let leaves = &self.leaves[self.starts[length as usize]..self.starts[length as usize + 1]];
+            let leaves =
+                &self.leaves[self.starts[length as usize]..self.starts[length as usize + 1]];
             let rest = &rests[1 << (bits - length)..2 << (bits - length)];
             match rest.len() {
                 1 => join::<R, 1>(table, leaves, place, &rest[..1]),
@@ -77,7 +79,12 @@ impl ByLength {
 
 /// Joins each leaf's code to all of `rest`, `AT_ONCE` entries at a time.
 #[inline(always)]
-fn join<R: Run, const AT_ONCE: usize>(table: &mut [R], leaves: &[LeafCode], place: usize, rest: &[R]) {
+fn join<R: Run, const AT_ONCE: usize>(
+    table: &mut [R],
+    leaves: &[LeafCode],
+    place: usize,
+    rest: &[R],
+) {
     for leaf in leaves {
         let code: u64 = R::code(leaf.byte(), leaf.length(), place).into();
         let start = (leaf.start() >> (64 - table.len().ilog2())) as usize;
@@ -85,7 +92,8 @@ fn join<R: Run, const AT_ONCE: usize>(table: &mut [R], leaves: &[LeafCode], plac
         let mut at = 0;
         while at < rest.len() {
             let part = rest[at..].first_chunk::<AT_ONCE>().expect("it divides the length");
-            entries[at..][..AT_ONCE].copy_from_slice(&part.map(|rest| R::truncate(code + rest.into())));
+            entries[at..][..AT_ONCE]
+                .copy_from_slice(&part.map(|rest| R::truncate(code + rest.into())));
             at += AT_ONCE;
         }
     }
