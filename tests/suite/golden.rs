@@ -27,6 +27,8 @@ fn cases() -> Vec<(&'static str, Options, Vec<u8>)> {
         ("sample.newest.blocks-v1", format(Format::Blocks).ties(Ties::Newest), sample()),
         ("sample.blocks-v2", format(Format::Fast), sample()),
         ("planes.blocks-v2", format(Format::Fast), testdata("golden/planes.bin")),
+        ("sample.quick.blocks-v2", format(Format::Fast), sample()),
+        ("planes.quick.blocks-v2", format(Format::Fast), testdata("golden/planes.bin")),
         ("segments.blocks-v2", format(Format::Fast), segments),
         ("empty.blocks-v2", format(Format::Fast), Vec::new()),
         ("one-byte.zap", format(Format::Zap), vec![b'a'; 9]),
@@ -52,7 +54,10 @@ fn golden_files_open() {
 
 #[test]
 fn golden_files_are_what_we_write() {
-    for (name, options, data) in cases() {
+    // The fast format leaves the choice of tree to the writer. These two short blocks have the trees
+    // of a thorough search, and their `quick` twins have those that zap chooses.
+    let only_read = ["sample.blocks-v2", "planes.blocks-v2"];
+    for (name, options, data) in cases().into_iter().filter(|case| !only_read.contains(&case.0)) {
         assert!(options.compress(&data).unwrap() == testdata(&format!("golden/{name}")), "{name}");
     }
 }
