@@ -12,6 +12,7 @@ mod output;
 pub(crate) mod pipeline;
 mod sink;
 mod spare;
+mod threads;
 mod window;
 
 #[cfg(feature = "cli")]
@@ -23,4 +24,5 @@ pub(crate) use input::{Change, Input};
 pub(crate) use mapper::Access;
 pub(crate) use output::Output;
 pub(crate) use sink::{Room, Sink};
+pub(crate) use threads::Threads;
 pub(crate) use window::Window;

@@ -1,86 +1,64 @@
 //! Running jobs on several threads while their results leave in order.
 //!
-//! Each thread fetches a job, works on it and files it. Whichever thread files the oldest
-//! outstanding job commits all that are ready, so writing overlaps with coding and no thread
-//! waits while a job buffer is free.
+//! A job is one piece of the input, with the buffers for coding it. Each thread fetches a job, works
+//! on it, and leaves it on a shared board. To commit a job is to write its result. The thread that
+//! finishes the oldest job commits all those that are ready, so writing overlaps with coding, and no
+//! thread waits as long as a job's buffers are free.
 
 use std::collections::BTreeMap;
-use std::num::NonZero;
 use std::sync::{Condvar, Mutex, MutexGuard, PoisonError};
 use std::thread;
 
-use super::Input;
 use super::channel::PipeReader;
+use super::{Input, Threads};
 use crate::os;
-use crate::value::{Result, Settings};
+use crate::value::Result;
 
-/// Commits are serial, so more threads than this gain nothing. It also bounds the memory.
-const MAX_THREADS: usize = 8;
-/// Job buffers beyond one per thread, which let a thread run ahead of a slower one.
+/// There are this many more jobs in use than threads, which lets a thread run ahead of a slower one.
 const SPARE_JOBS: usize = 2;
-
-/// The address space that a thread may take: its buffers, its stack, and the 64 MiB that glibc
-/// sets aside for it.
-const THREAD_ADDRESS_BYTES: usize = 96 << 20;
-
-/// How many threads `jobs` jobs deserve. `None` is an unknown number.
-#[inline(always)]
-pub(crate) fn threads(settings: &Settings, jobs: Option<u64>) -> usize {
-    let useful = jobs.unwrap_or(u64::MAX).clamp(1, MAX_THREADS as u64) as usize;
-    let allowed = match settings.threads {
-        // Asking reads several files, which a tiny input should not pay for.
-        0 if useful > 1 => thread::available_parallelism().map_or(1, NonZero::get),
-        threads => threads,
-    };
-    let affordable = |&count: &usize| os::can_reserve(count * THREAD_ADDRESS_BYTES);
-    (2..=useful.min(allowed)).rev().find(affordable).unwrap_or(1)
-}
-
-/// The state of each of `threads` threads.
-pub(crate) fn workers<T>(threads: usize, state: impl FnMut() -> T) -> Vec<T> {
-    std::iter::repeat_with(state).take(threads).collect()
-}
 
 /// The three steps of a job. `Job` holds its buffers and is reused.
 pub(crate) struct Steps<Fetch, Work, Commit> {
-    /// Serial and in order, with the input. Returns `false` when there are no more jobs.
+    /// Loads the next job. It is called by one thread at a time, and returns `false` when there are no more jobs.
     pub fetch: Fetch,
-    /// Parallel. Also gets its thread's own state.
+    /// Codes a job. It is called by all the threads at once, each with a worker, which is that
+    /// thread's own state.
     pub work: Work,
-    /// Serial and in order.
+    /// Writes a job's result. It is called by one thread at a time, in the order of the jobs.
     pub commit: Commit,
 }
 
-/// Runs all jobs on a thread per worker, the first being the caller's. On an error, every
-/// earlier job is still committed, and no later one is.
+/// Runs all the jobs, and returns each thread's worker. After an error, every earlier job is still
+/// committed, and no later one is.
 pub(crate) fn run<'a, Worker: Send, Job: Default + Send>(
     input: &mut Input<'a>,
-    workers: &mut [Worker],
+    threads: &Threads,
+    new_worker: impl FnMut() -> Worker,
     mut steps: Steps<
         impl FnMut(&mut Input<'a>, &mut Job) -> Result<bool> + Send,
         impl Fn(&mut Worker, &mut Job) -> Result<()> + Sync,
         impl FnMut(&mut Job) -> Result<()> + Send,
     >,
-) -> Result<()> {
-    let job_count = workers.len() + SPARE_JOBS;
-    let (first, helpers) = workers.split_first_mut().expect("there is at least one worker");
-    if helpers.is_empty() {
-        let mut job = Job::default();
-        while (steps.fetch)(input, &mut job)? {
-            (steps.work)(first, &mut job)?;
-            (steps.commit)(&mut job)?;
+) -> Result<Vec<Worker>> {
+    let mut workers = Vec::from_iter(std::iter::repeat_with(new_worker).take(threads.count));
+    let (first, helpers) = workers.split_first_mut().expect("there is at least one thread");
+    let mut job = Job::default();
+    for _ in 0..if threads.is_one() { u64::MAX } else { threads.solo_jobs } {
+        if !(steps.fetch)(input, &mut job)? {
+            return Ok(workers);
         }
-        return Ok(());
+        (steps.work)(first, &mut job)?;
+        (steps.commit)(&mut job)?;
     }
     let shared = Shared {
         pipe: input.pipe(),
-        source: Mutex::new(Source {
+        fetcher: Mutex::new(Fetcher {
             fetch: |job: &mut Job| (steps.fetch)(input, job),
             next: Some(0),
         }),
         commit: Mutex::new(steps.commit),
         board: Mutex::new(Board {
-            free: (0..job_count).map(|_| Job::default()).collect(),
+            free: (1..threads.count + SPARE_JOBS).map(|_| Job::default()).chain([job]).collect(),
             ready: BTreeMap::new(),
             next_commit: 0,
             outcome: None,
@@ -91,27 +69,30 @@ pub(crate) fn run<'a, Worker: Send, Job: Default + Send>(
     os::run_together(helpers.iter_mut().map(|helper| || shared.serve(helper, &steps.work)), || {
         shared.serve(first, &steps.work)
     });
-    lock(&shared.board).outcome.take().unwrap_or(Ok(()))
+    lock(&shared.board).outcome.take().unwrap_or(Ok(()))?;
+    Ok(workers)
 }
 
 struct Shared<Job, Fetch, Commit> {
-    /// A thread may be waiting on this when another meets an error.
+    /// If the input is a pipe, one thread may be waiting to read it when another meets an error, and
+    /// must then be woken.
     pipe: Option<PipeReader>,
-    source: Mutex<Source<Fetch>>,
+    fetcher: Mutex<Fetcher<Fetch>>,
     commit: Mutex<Commit>,
     board: Mutex<Board<Job>>,
     changed: Condvar,
 }
 
-struct Source<Fetch> {
+struct Fetcher<Fetch> {
     fetch: Fetch,
     /// The next job's number, or `None` once fetching has ended.
     next: Option<u64>,
 }
 
+/// The jobs that no thread is working on.
 struct Board<Job> {
     free: Vec<Job>,
-    /// Jobs awaiting their turn, each with whether it holds anything to commit.
+    /// The jobs that wait to be committed, by number. `Ok(false)` marks the end of the input.
     ready: BTreeMap<u64, (Job, Result<bool>)>,
     next_commit: u64,
     /// Set when the run is over.
@@ -130,11 +111,11 @@ where
     ) {
         let _release_others = EndOnPanic(&self.board, &self.changed);
         while let Some(mut job) = self.free_job() {
-            let mut source = lock(&self.source);
-            let Some(number) = source.next else { return };
-            let fetched = (source.fetch)(&mut job);
-            source.next = matches!(fetched, Ok(true)).then_some(number + 1);
-            drop(source);
+            let mut fetcher = lock(&self.fetcher);
+            let Some(number) = fetcher.next else { return };
+            let fetched = (fetcher.fetch)(&mut job);
+            fetcher.next = matches!(fetched, Ok(true)).then_some(number + 1);
+            drop(fetcher);
             let worked = match fetched {
                 Ok(true) => work(worker, &mut job).map(|()| true),
                 end => end,
@@ -153,7 +134,8 @@ where
         if board.outcome.is_some() { None } else { board.free.pop() }
     }
 
-    /// Only the thread that removes job `next_commit` advances it, so one commits at a time.
+    /// Commits jobs for as long as the next one is ready. Only the thread that removes job
+    /// `next_commit` advances that number, so only one thread commits at a time.
     fn commit_ready(&self) {
         let mut board = lock(&self.board);
         loop {

@@ -29,7 +29,7 @@ pub(crate) use record::{BLOCK_BYTES, MAGIC, OPENING_BYTES, Version};
 pub(crate) use source::Source;
 
 use crate::stream::pipeline::{self, Steps};
-use crate::stream::{Change, Input, Sink, Window};
+use crate::stream::{Change, Input, Sink, Threads, Window};
 use crate::value::{Error, Result, Settings, Summary};
 
 /// Spare room for a job's buffer. The kernels reserve a little more than they fill, and without
@@ -75,13 +75,13 @@ fn write_blocks<'a>(
     settings: &Settings,
 ) -> Result<RecordWriter> {
     input.begin_pass("encoding");
-    let threads =
-        pipeline::threads(settings, input.known_len().map(|length| length / BLOCK_BYTES as u64));
+    let blocks = input.known_len().map(|length| length / BLOCK_BYTES as u64);
+    let threads = Threads::choose(settings, blocks, BLOCK_BYTES);
     let mut records = RecordWriter::new(settings);
     let fetch = |input: &mut Input<'a>, window: &mut Window<'a>| {
         input.next(BLOCK_BYTES, window).map(|()| !window.is_empty())
     };
-    if threads == 1 {
+    if threads.is_one() {
         let mut window = Window::default();
         while fetch(input, &mut window)? {
             sink.build(window.len() + 64, |output| records.append(&window, settings, output))?;
@@ -97,7 +97,7 @@ fn write_blocks<'a>(
         },
         commit: |job: &mut EncodeJob<'a>| records.adopt(&job.block, |pieces| sink.write(pieces)),
     };
-    pipeline::run(input, &mut vec![(); threads], steps)?;
+    pipeline::run(input, &threads, || (), steps)?;
     Ok(records)
 }
 
@@ -105,8 +105,9 @@ fn write_blocks<'a>(
 pub(crate) fn decompress(input: &mut Input, sink: &mut Sink, settings: &Settings) -> Result<u64> {
     let mut bits = 0;
     input.stop_mapping();
-    if decoding_threads(input, settings) > 1 {
-        for_each_block(input, settings, |decoded| {
+    let threads = decoding_threads(input, settings);
+    if !threads.is_one() {
+        decode_in_jobs(input, settings, &threads, |decoded| {
             bits += decoded.bits;
             sink.write(&[&decoded.data])
         })?;
@@ -119,9 +120,11 @@ pub(crate) fn decompress(input: &mut Input, sink: &mut Sink, settings: &Settings
     Ok(bits)
 }
 
-fn decoding_threads(input: &Input, settings: &Settings) -> usize {
-    // The number of blocks is not known yet, so this supposes that each shrank to a quarter.
-    pipeline::threads(settings, input.known_len().map(|length| length / (BLOCK_BYTES as u64 / 4)))
+fn decoding_threads(input: &Input, settings: &Settings) -> Threads {
+    // The number of blocks is not known yet, so this supposes that the data shrank to a half, and
+    // that a job is half a block.
+    let jobs = input.known_len().map(|length| length / (BLOCK_BYTES as u64 / 4));
+    Threads::choose(settings, jobs, BLOCK_BYTES / 2)
 }
 
 /// A block that has been checked and decoded.
@@ -134,13 +137,22 @@ pub(crate) struct Decoded<'a> {
 }
 
 /// Calls `visit` on each block of data, in order.
-pub(crate) fn for_each_block<'a>(
-    input: &mut Input<'a>,
+#[cfg(feature = "cli")]
+pub(crate) fn for_each_block(
+    input: &mut Input,
     settings: &Settings,
-    mut visit: impl FnMut(&Decoded) -> Result<()> + Send,
+    visit: impl FnMut(&Decoded) -> Result<()> + Send,
 ) -> Result<()> {
     input.stop_mapping();
-    let mut workers = vec![(); decoding_threads(input, settings)];
+    decode_in_jobs(input, settings, &decoding_threads(input, settings), visit)
+}
+
+fn decode_in_jobs<'a>(
+    input: &mut Input<'a>,
+    settings: &Settings,
+    threads: &Threads,
+    mut visit: impl FnMut(&Decoded) -> Result<()> + Send,
+) -> Result<()> {
     let mut records = RecordReader::default();
     let steps = Steps {
         fetch: |input: &mut Input<'a>, job: &mut Decoded<'a>| records.read(input, &mut job.block),
@@ -155,5 +167,5 @@ pub(crate) fn for_each_block<'a>(
         },
         commit: |job: &mut Decoded<'a>| if job.block.is_end() { Ok(()) } else { visit(job) },
     };
-    pipeline::run(input, &mut workers, steps)
+    pipeline::run(input, threads, || (), steps).map(drop)
 }

@@ -4,7 +4,7 @@ use super::BitOrder;
 use crate::huffman::{Code, Counts};
 use crate::kernel::{self, BitBuffer, Carry, Counter, Packer};
 use crate::stream::pipeline::{self, Steps};
-use crate::stream::{Input, Sink, Window};
+use crate::stream::{Input, Sink, Threads, Window};
 use crate::value::{Cpu, Error, Result, Settings};
 
 const COUNT_JOB_BYTES: usize = 2 << 20;
@@ -12,8 +12,8 @@ const COUNT_JOB_BYTES: usize = 2 << 20;
 /// a file can need, of 45 bits, fit a small buffer.
 const PACK_JOB_BYTES: usize = 256 << 10;
 
-fn threads(input: &Input, job_bytes: usize, settings: &Settings) -> usize {
-    pipeline::threads(settings, input.known_len().map(|length| length / job_bytes as u64))
+fn threads(input: &Input, job_bytes: usize, settings: &Settings) -> Threads {
+    Threads::choose(settings, input.known_len().map(|length| length / job_bytes as u64), job_bytes)
 }
 
 /// Counts the bytes of the whole input.
@@ -27,8 +27,7 @@ pub(crate) fn count(input: &mut Input, settings: &Settings) -> Result<Counts> {
 
 fn count_in_jobs<'a>(input: &mut Input<'a>, settings: &Settings) -> Result<Counts> {
     input.begin_first_pass("counting");
-    let mut counters =
-        pipeline::workers(threads(input, COUNT_JOB_BYTES, settings), || Counter::new(settings.cpu));
+    let threads = threads(input, COUNT_JOB_BYTES, settings);
     let steps = Steps {
         fetch: |input: &mut Input<'a>, window: &mut Window<'a>| {
             input.next(COUNT_JOB_BYTES, window).map(|()| !window.is_empty())
@@ -40,9 +39,8 @@ fn count_in_jobs<'a>(input: &mut Input<'a>, settings: &Settings) -> Result<Count
         },
         commit: |_: &mut Window<'a>| Ok(()),
     };
-    pipeline::run(input, &mut counters, steps)?;
     let mut totals = [0; 256];
-    for counter in &mut counters {
+    for mut counter in pipeline::run(input, &threads, || Counter::new(settings.cpu), steps)? {
         totals.iter_mut().zip(counter.take()).for_each(|(total, count)| *total += count);
     }
     Ok(totals)
@@ -68,19 +66,19 @@ pub(crate) fn pack(
     input.begin_pass("encoding");
     let mut writer =
         BitWriter { sink, packing, cpu: settings.cpu, carry: Carry::default(), bits: 0 };
-    match threads(input, PACK_JOB_BYTES, settings) {
-        1 => {
-            let (mut window, mut left) = (Window::default(), input.stored_len());
-            loop {
-                input.next(PACK_JOB_BYTES, &mut window)?;
-                left -= window.len() as u64;
-                writer.pack(&window, left == 0)?;
-                if left == 0 {
-                    return Ok(());
-                }
-            }
+    let threads = threads(input, PACK_JOB_BYTES, settings);
+    if !threads.is_one() {
+        pack_in_jobs(input, &mut writer, &threads)?;
+        return writer.pack(&[], true);
+    }
+    let (mut window, mut left) = (Window::default(), input.stored_len());
+    loop {
+        input.next(PACK_JOB_BYTES, &mut window)?;
+        left -= window.len() as u64;
+        writer.pack(&window, left == 0)?;
+        if left == 0 {
+            return Ok(());
         }
-        threads => pack_in_jobs(input, &mut writer, threads).and_then(|()| writer.pack(&[], true)),
     }
 }
 
@@ -128,7 +126,11 @@ struct PackJob<'a> {
 
 /// Packs on several threads. A job cannot know how many bits the one before it leaves over, so it is
 /// packed from the start of a byte, and shifted into place when its turn comes to be written.
-fn pack_in_jobs<'a>(input: &mut Input<'a>, writer: &mut BitWriter, threads: usize) -> Result<()> {
+fn pack_in_jobs<'a>(
+    input: &mut Input<'a>,
+    writer: &mut BitWriter,
+    threads: &Threads,
+) -> Result<()> {
     let (Packing { packer, order, .. }, mut joined) = (writer.packing, BitBuffer::default());
     let steps = Steps {
         fetch: |input: &mut Input<'a>, job: &mut PackJob<'a>| {
@@ -149,5 +151,5 @@ fn pack_in_jobs<'a>(input: &mut Input<'a>, writer: &mut BitWriter, threads: usiz
             writer.sink.write(&[bytes])
         },
     };
-    pipeline::run(input, &mut vec![(); threads], steps)
+    pipeline::run(input, threads, || (), steps).map(drop)
 }

@@ -8,7 +8,7 @@ use crate::kernel::{
     Backoff, DecodeTable, GUESS_PERIOD, LOOKAHEAD_BYTES, Stretch, UnfinishedCode, Unpacker,
 };
 use crate::stream::pipeline::{self, Steps};
-use crate::stream::{Input, Room, Sink, Window};
+use crate::stream::{Input, Room, Sink, Threads, Window};
 use crate::value::{Cpu, Error, Result, Settings};
 
 /// A part of the stream that has been loaded into memory.
@@ -66,9 +66,14 @@ pub(crate) fn unpack(
 ) -> Result<()> {
     let table = DecodeTable::new(settings.cpu, outline, payload.bits);
     let stretch_bits = table.stretch_bits();
-    let threads = pipeline::threads(settings, Some(payload.bits / stretch_bits as u64 / 2));
-    if threads > 1 {
-        return unpack_in_jobs(input, sink, payload, &table, threads, settings.cpu, inspect);
+    // A thread needs two stretches to repay its joins.
+    let threads = Threads::choose(
+        settings,
+        Some(payload.bits / stretch_bits as u64 / 2),
+        2 * Stretch::OUTPUT_BYTES,
+    );
+    if !threads.is_one() {
+        return unpack_in_jobs(input, sink, payload, &table, &threads, settings.cpu, inspect);
     }
     let (mut unpacker, mut part, mut decoded) =
         (Unpacker::for_stream(payload.bits), Part::default(), 0);
@@ -101,7 +106,7 @@ fn unpack_in_jobs<'a>(
     sink: &mut Sink,
     payload: Payload,
     table: &DecodeTable,
-    threads: usize,
+    threads: &Threads,
     cpu: Cpu,
     mut inspect: impl FnMut(&[&[u8]], bool) -> Result<()> + Send,
 ) -> Result<()> {
@@ -133,7 +138,7 @@ fn unpack_in_jobs<'a>(
             sink.write(&stretch.pieces())
         },
     };
-    pipeline::run(input, &mut pipeline::workers(threads, new_unpacker), steps)
+    pipeline::run(input, threads, new_unpacker, steps).map(drop)
 }
 
 /// What the finished stretches suggest about later ones. It never changes the output.

@@ -10,8 +10,6 @@ use std::ops::Range;
 use super::{DecodeTable, GUESS_PERIOD, UnfinishedCode, Unpacker};
 use crate::kernel::choice::BIT;
 
-/// A stretch should decode to about this much, which makes joins rare and still fits the L2 cache.
-const OUTPUT_BYTES: usize = 400_000;
 /// The walkers are far slower than the decoders, so they give up after one part in so many of their
 /// stretch.
 const JOIN_PATIENCE: usize = 64;
@@ -33,11 +31,14 @@ pub(crate) struct Stretch {
 impl DecodeTable {
     /// A good length for a stretch, in bits. It is a multiple of `GUESS_PERIOD`.
     pub(crate) fn stretch_bits(&self) -> usize {
-        (OUTPUT_BYTES / BIT * self.leaves().mean_length).next_multiple_of(GUESS_PERIOD)
+        (Stretch::OUTPUT_BYTES / BIT * self.leaves().mean_length).next_multiple_of(GUESS_PERIOD)
     }
 }
 
 impl Stretch {
+    /// A stretch should decode to about this much, which makes joins rare and still fits the L2 cache.
+    pub(crate) const OUTPUT_BYTES: usize = 400_000;
+
     /// Decodes `bits`, guessing that a code starts at its start. This needs nothing from earlier
     /// stretches, and may be left out. The arguments are as for [`Unpacker::unpack`].
     pub(crate) fn guess(
