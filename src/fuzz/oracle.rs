@@ -1,4 +1,5 @@
-//! Holding the kernels to the plain coder.
+//! Checks that the kernels give the same results as the plain coder. The tests run each check in
+//! every way. A fuzzer, which must get through many inputs, runs it in one way for each.
 
 use crate::format::blocks::fast;
 use crate::huffman::{Codebook, Outline, Tree};
@@ -8,21 +9,43 @@ use crate::kernel::{
 };
 use crate::value::Cpu;
 
+/// Which levels of instructions and sizes of table a check tries.
+#[derive(Clone, Copy)]
+pub(crate) enum Ways {
+    #[cfg(test)]
+    All,
+    /// The one that this number picks.
+    One(u8),
+}
+
+impl Ways {
+    /// Pairs of a level and one of `variants`.
+    fn of<T: Copy>(self, variants: &[T]) -> Vec<(Cpu, T)> {
+        let all = Vec::from_iter(
+            Cpu::levels().flat_map(|cpu| variants.iter().map(move |&variant| (cpu, variant))),
+        );
+        match self {
+            #[cfg(test)]
+            Self::All => all,
+            Self::One(number) => vec![all[usize::from(number) % all.len()]],
+        }
+    }
+}
+
 pub(crate) fn check_count(data: &[u8]) {
     let mut expected = [0; 256];
-    data.iter().for_each(|&byte| expected[usize::from(byte)] += 1);
+    plain::count(data, &mut expected);
     for cpu in Cpu::levels() {
         assert_eq!(kernel::count(cpu, data), expected);
     }
 }
 
-/// Packs `data` in two pieces cut at `cut`, with small tables and with large, and expecting
-/// short codes and long.
-pub(crate) fn check_pack(codebook: &Codebook, data: &[u8], cut: usize) {
+/// Packs `data` in two pieces that are cut at `cut`, with tables for a short input and a long one,
+/// and for short codes and long ones.
+pub(crate) fn check_pack(ways: Ways, codebook: &Codebook, data: &[u8], cut: usize) {
     let expected = plain::encode(codebook, data).map(|(bytes, _)| bytes);
     let pieces: [&[u8]; 2] = data.split_at(cut.min(data.len())).into();
-    let claims = [(0, 0), (1 << 30, 4 << 30), (1000, 8000)];
-    for (cpu, (bytes, bits)) in Cpu::levels().flat_map(|cpu| claims.map(|claim| (cpu, claim))) {
+    for (cpu, (bytes, bits)) in ways.of(&[(0, 0), (1 << 30, 4 << 30), (1000, 8000)]) {
         let packer = Packer::with_codebook(cpu, Box::new(*codebook), bytes, bits);
         let mut direct = BitBuffer::default();
         let packed = pieces.iter().try_for_each(|piece| packer.pack(piece, &mut direct));
@@ -72,35 +95,33 @@ pub(crate) fn check_messages<'a>(
     }
 }
 
-/// Decodes `bits` bits at once, and in two stretches cut at `cut`, with each size of table.
-pub(crate) fn check_unpack(tree: &Tree<u8>, payload: &[u8], bits: usize, cut: usize) {
-    let expected = decode_plainly(tree, payload, bits);
-    let cut = cut.min(bits);
-    for cpu in Cpu::levels() {
-        check_message(cpu, &MessageTable::new(cpu, Outline::of(tree)), payload, bits, &expected);
+/// Decodes `bits` bits as a message, and as a stream with each size of table. A stream is decoded
+/// both whole and in two stretches that are cut at `cut`.
+pub(crate) fn check_unpack(ways: Ways, tree: &Tree<u8>, payload: &[u8], bits: usize, cut: usize) {
+    let (expected, outline, cut) =
+        (decode_plainly(tree, payload, bits), Outline::of(tree), cut.min(bits));
+    for (cpu, stream_bits) in
+        ways.of(&[None, Some(0), Some(bits as u64), Some(1 << 16), Some(u64::MAX)])
+    {
+        let Some(stream_bits) = stream_bits else {
+            check_message(cpu, &MessageTable::new(cpu, outline.clone()), payload, bits, &expected);
+            continue;
+        };
+        let table = DecodeTable::new(cpu, outline.clone(), stream_bits);
+        let (mut unpacker, mut whole) = (Unpacker::for_stream(stream_bits), Vec::new());
+        let outcome = unpacker.unpack(&table, payload, 0..bits, bits, &mut whole);
+        assert!(outcome.map(|_| whole) == expected, "unpacking {bits} bits at {cpu:?}");
 
-        for claimed_bits in [0, bits as u64, 1 << 16, u64::MAX] {
-            let table = DecodeTable::new(cpu, Outline::of(tree), claimed_bits);
-            let (mut unpacker, mut whole) = (Unpacker::for_stream(claimed_bits), Vec::new());
-            let outcome = unpacker.unpack(&table, payload, 0..bits, bits, &mut whole);
-            assert!(outcome.map(|_| whole) == expected, "unpacking {bits} bits at {cpu:?}");
-
-            let (mut stretch, mut position, mut decoded) = (Stretch::default(), 0, Vec::new());
-            let outcome: Result<(), UnfinishedCode> =
-                [0..cut, cut..bits].into_iter().try_for_each(|range| {
-                    stretch.guess(&mut unpacker, &table, payload, range.clone());
-                    position = stretch.finish(
-                        &mut unpacker,
-                        &table,
-                        payload,
-                        position..range.end,
-                        bits,
-                    )?;
-                    decoded.extend(stretch.pieces().concat());
-                    Ok(())
-                });
-            assert!(outcome.map(|()| decoded) == expected, "joining {bits} bits at {cpu:?}");
-        }
+        let (mut stretch, mut position, mut decoded) = (Stretch::default(), 0, Vec::new());
+        let outcome: Result<(), UnfinishedCode> =
+            [0..cut, cut..bits].into_iter().try_for_each(|range| {
+                stretch.guess(&mut unpacker, &table, payload, range.clone());
+                position =
+                    stretch.finish(&mut unpacker, &table, payload, position..range.end, bits)?;
+                decoded.extend(stretch.pieces().concat());
+                Ok(())
+            });
+        assert!(outcome.map(|()| decoded) == expected, "joining {bits} bits at {cpu:?}");
     }
 }
 

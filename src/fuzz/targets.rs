@@ -5,7 +5,7 @@ use std::io::{Cursor, Read, Seek, SeekFrom, Write};
 use crate::blocks::{Reader, Writer, decompressed_len};
 use crate::format::huf::Frequencies;
 use crate::format::zap::Header;
-use crate::huffman::{Node, Side, Ties};
+use crate::huffman::{Side, Ties};
 use crate::kernel::plain;
 use crate::lab::check::{self, Demands, Kind, Report};
 use crate::lab::courses::symbols::{Edition, NamedTree, Spec};
@@ -16,7 +16,7 @@ use crate::lab::view::inspect::Inspection;
 use crate::stream::Input;
 use crate::{Error, Format, Options};
 
-use super::oracle;
+use super::oracle::{self, Ways};
 
 fn options() -> Options {
     Options::new().threads(1).max_output(4 << 20)
@@ -146,25 +146,31 @@ pub(crate) fn huf(input: &[u8]) {
     }
 }
 
-/// The first bytes shape a tree. The rest, repeated, is both text and bits.
+/// The first bytes shape a tree, and pick a job and one way to do it. The rest, repeated, is the text
+/// or the bits.
 pub(crate) fn kernels(input: &[u8]) {
-    let [leaves, lean, repeats, cut, ref body @ ..] = *input else { return };
+    /// Enough for the decoder that needs the most, which is lockstep.
+    const MAX_BYTES: usize = 10_000;
+    let [leaves, lean, repeats, cut, way, ref body @ ..] = *input else { return };
     let leaves = usize::from(leaves) + 1;
     let tree =
         oracle::shaped_tree(leaves, |below| (below * usize::from(lean) / 256).clamp(1, below - 1));
-    assert_eq!(tree.nodes().iter().filter(|node| matches!(node, Node::Leaf(_))).count(), leaves);
-    let body: Box<[u8]> =
-        body.iter().copied().cycle().take((body.len() << (repeats % 8)).min(14_000)).collect();
-    let cut = body.len() * usize::from(cut) / 255;
-    oracle::check_count(&body);
-    oracle::check_unpack(
-        &tree,
-        &body,
-        (body.len() * 8).saturating_sub(usize::from(repeats / 32)),
-        cut * 8,
-    );
-    let text: Vec<u8> = body.iter().map(|&byte| (usize::from(byte) % leaves) as u8).collect();
-    oracle::check_pack(&tree.codebook(), if repeats & 8 == 0 { &text } else { &body }, cut);
+    // Long inputs are slow to check, so only one in eight is long.
+    let copies = [1, 1, 1, 1, 2, 2, 4, 64][usize::from(repeats % 8)];
+    let body = body.repeat(copies.min(MAX_BYTES / body.len().max(1)).max(1)).into_boxed_slice();
+    let (cut, ways) = (body.len() * usize::from(cut) / 255, Ways::One(way / 8));
+    match way % 8 {
+        0 => oracle::check_count(&body),
+        1 => oracle::check_pack(ways, &tree.codebook(), &body, cut),
+        2 => {
+            let text = Box::from_iter(body.iter().map(|&byte| (usize::from(byte) % leaves) as u8));
+            oracle::check_pack(ways, &tree.codebook(), &text, cut);
+        }
+        _ => {
+            let bits = (body.len() * 8).saturating_sub(usize::from(repeats / 32));
+            oracle::check_unpack(ways, &tree, &body, bits, cut * 8);
+        }
+    }
 }
 
 pub(crate) fn words(input: &[u8]) {
@@ -259,12 +265,16 @@ pub(super) fn explain(input: &[u8]) {
 /// also repeated as data.
 pub(super) fn fast(input: &[u8]) {
     let [low, middle, high, ref body @ ..] = *input else { return };
-    let length = 1 + u32::from_le_bytes([low, middle, high % 4, 0]) as usize;
+    // Long planes are slow to check, so only one value of the third byte asks for a length near
+    // that of a segment.
+    let short = usize::from(u16::from_le_bytes([low, middle])) % 4096;
+    let length = 1 + short + if high == u8::MAX { 127 << 10 } else { 0 };
     if let Some(data) = oracle::check_fast_body(body, length) {
         assert_eq!(data.len(), length);
     }
     // A body that is too short is refused at once, so the kernels also get a longer one.
-    let longer: Vec<u8> = body.iter().copied().cycle().take(body.len() + length).collect();
+    let mut longer = body.repeat(2 + length / body.len().max(1));
+    longer.truncate(body.len() + length);
     oracle::check_fast_body(&longer, length);
     oracle::check_fast_round_trip(&longer);
 }

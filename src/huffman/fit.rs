@@ -313,8 +313,8 @@ impl Sorted {
             |ranks: &Range<usize>| BIT * weight(ranks) * bits_for(ranks.len()) + group_price;
         // A row for each group and a spare one, with a column for each way to cut.
         let (mut weights, mut base) = ([[UNUSABLE; LANES]; MAX_GROUPS + 1], 0);
-        for group in 0..cuts.groups {
-            weights[group] = [weight(&cuts.ranks(group)); LANES];
+        for (group, row) in weights[..cuts.groups].iter_mut().enumerate() {
+            *row = [weight(&cuts.ranks(group)); LANES];
             base += own_cost(&cuts.ranks(group));
         }
         let mut costs = [UNUSABLE; LANES];

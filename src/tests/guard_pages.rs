@@ -11,8 +11,8 @@ use std::sync::atomic::{AtomicUsize, Ordering::SeqCst};
 use fastrand::Rng;
 use zap_testkit::data;
 
-use super::{trees, vectors};
-use crate::fuzz::oracle;
+use super::trees;
+use crate::fuzz::oracle::{self, Ways};
 use crate::kernel::plain;
 
 /// A multiple of every page size in use.
@@ -93,14 +93,14 @@ fn no_kernel_overruns() {
             let length = rng.usize(1..14_000);
             let bytes = data::varied(&mut rng, length).into_boxed_slice();
             oracle::check_count(&bytes);
-            oracle::check_unpack(&tree, &bytes, length * 8, rng.usize(..length * 8));
+            oracle::check_unpack(Ways::All, &tree, &bytes, length * 8, rng.usize(..length * 8));
 
             // One code repeated fills the output as fast as the margins allow.
             let text: Box<[u8]> =
                 bytes.iter().map(|&byte| (usize::from(byte) % leaves) as u8).collect();
-            oracle::check_pack(&tree.codebook(), &text, rng.usize(..length));
+            oracle::check_pack(Ways::All, &tree.codebook(), &text, rng.usize(..length));
             let (payload, bits) = plain::encode(&tree.codebook(), &text).unwrap();
-            oracle::check_unpack(&tree, &payload.into_boxed_slice(), bits as usize, 0);
+            oracle::check_unpack(Ways::All, &tree, &payload.into_boxed_slice(), bits as usize, 0);
         }
     });
 }
@@ -111,11 +111,11 @@ fn no_lane_overruns_under_a_natural_tree() {
     guarded(|| {
         for _ in 0..40 {
             let (leaves, length) = (rng.usize(9..=256), rng.usize(1..20_000));
-            let tree = vectors::natural_tree(&mut rng, leaves);
-            let text = vectors::typical_data(&mut rng, &tree, length).into_boxed_slice();
-            oracle::check_pack(&tree.codebook(), &text, rng.usize(..length));
+            let tree = trees::natural_tree(&mut rng, leaves);
+            let text = trees::typical_data(&mut rng, &tree, length).into_boxed_slice();
+            oracle::check_pack(Ways::All, &tree.codebook(), &text, rng.usize(..length));
             let bytes = data::varied(&mut rng, length).into_boxed_slice();
-            oracle::check_unpack(&tree, &bytes, length * 8, rng.usize(..length * 8));
+            oracle::check_unpack(Ways::All, &tree, &bytes, length * 8, rng.usize(..length * 8));
         }
     });
 }

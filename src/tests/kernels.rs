@@ -1,19 +1,21 @@
 //! The fast kernels against the plain coder, one hazard at a time.
 
+use std::io::Write;
+
 use crate::Ties;
 use crate::huffman::{Outline, Tree};
 use crate::kernel::{self, Counter, DecodeTable, Stretch, Unpacker, plain};
 use crate::value::Cpu;
 use fastrand::Rng;
 
-use super::trees::varied_tree;
-use crate::fuzz::oracle::{check_count, check_pack, check_unpack, shaped_tree};
+use super::trees::{natural_tree, text_like_tree, typical_data, varied_tree};
+use crate::fuzz::oracle::{Ways, check_count, check_pack, check_unpack, shaped_tree};
 use zap_testkit::data::{self, prose, varied};
 
 pub(super) fn check_both_ways(rng: &mut Rng, tree: &Tree<u8>, data: &[u8]) {
-    check_pack(&tree.codebook(), data, rng.usize(..=data.len()));
+    check_pack(Ways::All, &tree.codebook(), data, rng.usize(..=data.len()));
     let (payload, bits) = plain::encode(&tree.codebook(), data).unwrap();
-    check_unpack(tree, &payload, bits as usize, rng.usize(..=bits as usize));
+    check_unpack(Ways::All, tree, &payload, bits as usize, rng.usize(..=bits as usize));
 }
 
 pub(super) fn own_tree(data: &[u8]) -> Tree<u8> {
@@ -100,7 +102,7 @@ fn any_bits_decode_or_fail_as_the_plain_coder_does() {
         let length = rng.usize(1..8000);
         let payload = varied(&mut rng, length);
         let bits = length * 8 - rng.usize(..8);
-        check_unpack(&tree, &payload, bits, rng.usize(..=bits));
+        check_unpack(Ways::All, &tree, &payload, bits, rng.usize(..=bits));
     }
 }
 
@@ -137,7 +139,7 @@ fn a_byte_without_a_code_is_noticed_anywhere() {
         let mut changed = text.clone();
         changed[at] = 0xFF;
         assert!(plain::encode(&own_tree(&text).codebook(), &changed).is_err());
-        check_pack(&own_tree(&text).codebook(), &changed, 0);
+        check_pack(Ways::All, &own_tree(&text).codebook(), &changed, 0);
     }
 }
 
@@ -162,11 +164,74 @@ fn a_decode_table_refuses_a_tree_beyond_its_margins() {
 #[test]
 fn a_recycled_table_of_pairs_keeps_nothing_of_its_last_code() {
     let (text, binary) = (prose(300_000), data::noise(300_000));
-    check_pack(&own_tree(&binary).codebook(), &binary, 0);
+    check_pack(Ways::All, &own_tree(&binary).codebook(), &binary, 0);
     // Every byte here had a code a moment ago, and most have none now.
-    check_pack(&own_tree(&text).codebook(), &binary, 0);
+    check_pack(Ways::All, &own_tree(&text).codebook(), &binary, 0);
     let mut abandoned = Counter::new(Cpu::detect());
     abandoned.add(&binary);
     drop(abandoned);
     check_count(&text);
+}
+
+#[test]
+fn natural_trees_of_every_size_over_one_section_and_several() {
+    let mut rng = Rng::with_seed(1);
+    for leaves in (9..=256).step_by(13) {
+        let tree = natural_tree(&mut rng, leaves);
+        for payload_bytes in
+            [rng.usize(..2000), rng.usize(4000..12_000), rng.usize(50_000..130_000)]
+        {
+            let data = typical_data(&mut rng, &tree, payload_bytes);
+            check_both_ways(&mut rng, &tree, &data);
+        }
+    }
+}
+
+#[test]
+fn lanes_that_outrun_their_room_or_meet_only_rare_codes() {
+    let (mut rng, tree) = (Rng::with_seed(5), text_like_tree());
+    let usual = typical_data(&mut rng, &tree, 20_000);
+    for (byte, run) in [(0, 300_000), (0, 3000), (49, 20_000), (40, 500)] {
+        check_both_ways(&mut rng, &tree, &[&usual[..], &vec![byte; run], &usual].concat());
+    }
+}
+
+#[test]
+fn lanes_that_never_fall_into_step() {
+    let mut rng = Rng::with_seed(6);
+    for leaves in [30, 60, 90, 200] {
+        let tree = natural_tree(&mut rng, leaves);
+        // Zeros read as the first code from any bit, so a wrong guess stays wrong.
+        let (&all_zeros, _) = tree.codes().next().unwrap();
+        let data = [typical_data(&mut rng, &tree, 20), vec![all_zeros; 400_000]].concat();
+        check_both_ways(&mut rng, &tree, &data);
+    }
+}
+
+#[test]
+fn a_long_stream_that_ends_inside_a_code() {
+    let text = prose(40_000);
+    let tree = own_tree(&text);
+    let (payload, bits) = plain::encode(&tree.codebook(), &text).unwrap();
+    for bits in bits as usize - 12..bits as usize {
+        check_unpack(Ways::All, &tree, &payload, bits, bits / 3);
+    }
+}
+
+#[test]
+fn six_codes_of_every_total_length_around_a_load() {
+    // A round of single codes makes six look-ups in 56 bits, so these overflow it ever more often.
+    let (mut rng, tree) = (Rng::with_seed(10), text_like_tree());
+    for shortest in 24..=30 {
+        let data = Vec::from_iter((0..3000).map(|_| rng.u8(shortest..=shortest + 3)));
+        check_both_ways(&mut rng, &tree, &data);
+    }
+}
+
+/// It writes past the test runner's capture, so that every run shows which kernels it has tested.
+#[test]
+fn the_levels_that_are_tested_are_shown() {
+    let names = Vec::from_iter(Cpu::levels().map(Cpu::name));
+    writeln!(std::io::stderr(), "levels tested: {}", names.join(", ")).unwrap();
+    assert_eq!(names.contains(&"AVX-512"), cfg!(avx512_runs), "it was built on another processor");
 }

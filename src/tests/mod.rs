@@ -1,5 +1,6 @@
 //! The tests that reach inside the library. Those of the commands are in tests/suite.
 
+mod avx512;
 mod blocks;
 mod check;
 mod coder;
@@ -13,7 +14,6 @@ mod kernels;
 mod mutations;
 mod outline;
 mod trees;
-mod vectors;
 mod zap;
 
 use crate::{Format, Options};

@@ -37,4 +37,4 @@ macro_rules! targets {
     };
 }
 
-targets!(zap: 2000, blocks: 1000, seek: 1000, fast: 200, huf: 2000, kernels: 100, words: 2000, symbols: 2000, huffencode: 2000, explain: 1000);
+targets!(zap: 2000, blocks: 1000, seek: 1000, fast: 1000, huf: 2000, kernels: 2000, words: 2000, symbols: 2000, huffencode: 2000, explain: 1000);
