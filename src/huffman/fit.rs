@@ -145,7 +145,7 @@ pub(crate) fn fit(counts: &[u32; 256], search: Search) -> GroupTree {
     tree_of(&best, &sorted, counts, codes_all)
 }
 
-#[inline(always)]
+#[cfg_attr(not(debug_assertions), inline(always))]
 fn tree_of(plan: &Plan, sorted: &Sorted, counts: &[u32; 256], codes_all: bool) -> GroupTree {
     // The groups are numbered from the shallowest, which makes their depths those of a full tree's
     // leaves from left to right.
@@ -174,7 +174,7 @@ fn tree_of(plan: &Plan, sorted: &Sorted, counts: &[u32; 256], codes_all: bool) -
 }
 
 impl Sorted {
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn new(counts: &[u32; 256], codes_all: bool) -> Self {
         // A greater count has a greater key, and among equal counts a lesser byte does.
         let (mut keys, mut seen) = ([0i32; 256 + LANES], 0);
@@ -217,7 +217,7 @@ impl Sorted {
     }
 
     /// The cheapest cuts at these prices, unless they make too many groups.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn cut(&self, space_price: u32, group_price: u32) -> Option<Cuts> {
         // The ranks from twice the number of bytes that were seen are all left to the last group.
         let starts = self.ranks.min(2 * self.seen);
@@ -283,7 +283,7 @@ impl Sorted {
 
     /// Goes through the groups once, and halves each or joins it to the next if that is cheaper. The
     /// search in `cut` only estimates the depths, which matters most where the groups are few.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn improve(&self, mut cuts: Cuts, group_price: u32) -> Cuts {
         let mut next = 0;
         while next < cuts.groups {
@@ -353,7 +353,7 @@ impl Sorted {
         costs
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn plan(&self, cuts: Cuts, group_price: u32) -> Plan {
         // A subtree's key is its weight, above four bits for its place in these arrays. Its `members`
         // have a 1 in the depth of each of its groups.

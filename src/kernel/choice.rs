@@ -186,5 +186,5 @@ pub(super) const MESSAGE_TABLE_BYTES: u64 = 20 << 10;
 #[cfg(avx512)]
 #[inline(always)]
 pub(super) fn doubles_message(has_automaton: bool, bits: usize) -> bool {
-    bits < if has_automaton { 1500 } else { 12_000 }
+    bits < if has_automaton { 1100 } else { 12_000 }
 }

@@ -7,7 +7,8 @@
 //! the macro, so a profile shows `count::tables::count::avx2`.
 //!
 //! Only code that is inlined into a copy gets that copy's instructions. This is why so many
-//! functions in the kernels are marked `#[inline(always)]`.
+//! functions in the kernels are marked `#[inline(always)]`. A debug build gives every inlined function
+//! its own room on the stack, so a few large ones are inlined only without `debug_assertions`.
 
 #[cfg(all(target_arch = "aarch64", target_endian = "little"))]
 pub(super) mod aarch64;

@@ -23,14 +23,12 @@ pub(super) fn packed_bytes(count: usize, index_bits: usize) -> usize {
     count.div_ceil(8) * index_bits
 }
 
-/// Calls `$function::<$vector, D>` for index bits from 1 to 8.
+/// Calls the copy of `$function` that is compiled for so many index bits.
 macro_rules! for_bits {
-    ($bits:expr, $function:ident::<$vector:ty> $arguments:tt) => {
-        for_bits!($bits, $function, $vector, $arguments, 1 2 3 4 5 6 7 8)
-    };
-    ($bits:expr, $function:ident, $vector:ty, $arguments:tt, $($each:literal)*) => {
+    ($bits:expr, $function:ident $arguments:tt) => { for_bits!($bits, $function, $arguments, 1 2 3 4 5 6 7 8) };
+    ($bits:expr, $function:ident, $arguments:tt, $($each:literal)*) => {
         match $bits {
-            $($each => $function::<$vector, $each> $arguments,)*
+            $($each => $function::<$each> $arguments,)*
             _ => unreachable!("an index has 1 to 8 bits"),
         }
     };
@@ -54,42 +52,42 @@ pub(crate) fn pack(
     // SAFETY: the slices end within 7 bytes of `count`, so the margin covers a vector more. The
     // room for the rows and a vector was just reserved, and every byte of them is written.
     unsafe {
-        dispatch_vectors!(cpu, |V| for_bits!(
-            index_bits,
-            pack_columns::<V>(ranks, columns, first_rank, rows)
-        ));
+        for_bits!(index_bits, pack_columns(cpu, ranks, columns, first_rank, rows));
         output.set_len(output.len() + length);
     }
 }
 
 /// # Safety
-/// `V` must be usable, `ranks` must have 8 slices of `columns` and a vector more, and `rows` room
+/// `ranks` must have 8 slices of `columns` and a vector more, and `rows` room
 /// for `BITS` rows and a vector more.
-#[inline(always)]
-unsafe fn pack_columns<V: Vector, const BITS: usize>(
+unsafe fn pack_columns<const BITS: usize>(
+    cpu: Cpu,
     ranks: *const u8,
     columns: usize,
     first_rank: u8,
     rows: *mut u8,
 ) {
-    for column in (0..columns.div_ceil(V::WIDTH)).rev().map(|step| step * V::WIDTH) {
-        // SAFETY: the column is below `columns`, so the caller's promise covers each access.
-        unsafe {
-            let mut packed = [V::splat(0); BITS];
-            for slice in 0..8 {
-                let index = V::load(ranks.add(slice * columns + column)).sub(V::splat(first_rank));
-                let (row, shift) = (slice * BITS / 8, (slice * BITS % 8) as i32);
-                let [low, high] = (((1u16 << BITS) - 1) << shift).to_le_bytes();
-                packed[row] = packed[row].or(index.field(shift, low));
-                if high != 0 {
-                    packed[row + 1] = index.field(shift - 8, high);
+    dispatch_vectors!(cpu, |V| {
+        for column in (0..columns.div_ceil(V::WIDTH)).rev().map(|step| step * V::WIDTH) {
+            // SAFETY: the column is below `columns`, so the caller's promise covers each access.
+            unsafe {
+                let mut packed = [V::splat(0); BITS];
+                for slice in 0..8 {
+                    let index =
+                        V::load(ranks.add(slice * columns + column)).sub(V::splat(first_rank));
+                    let (row, shift) = (slice * BITS / 8, (slice * BITS % 8) as i32);
+                    let [low, high] = (((1u16 << BITS) - 1) << shift).to_le_bytes();
+                    packed[row] = packed[row].or(index.field(shift, low));
+                    if high != 0 {
+                        packed[row + 1] = index.field(shift - 8, high);
+                    }
+                }
+                for (row, packed) in packed.into_iter().enumerate() {
+                    packed.store(rows.add(row * columns + column));
                 }
             }
-            for (row, packed) in packed.into_iter().enumerate() {
-                packed.store(rows.add(row * columns + column));
-            }
         }
-    }
+    })
 }
 
 /// Stores the members that `count` indices stand for. An index beyond them stands for zero.
@@ -103,44 +101,43 @@ pub(crate) unsafe fn unpack(cpu: Cpu, rows: &[u8], count: usize, members: &[u8],
     // SAFETY: the rows and a vector more are there. The slices end within 7 bytes of `count`, so
     // the margin covers a vector more.
     unsafe {
-        dispatch_vectors!(cpu, |V| for_bits!(
-            index_bits,
-            unpack_columns::<V>(rows.as_ptr(), columns, members, target)
-        ));
+        for_bits!(index_bits, unpack_columns(cpu, rows.as_ptr(), columns, members, target));
     }
 }
 
 /// # Safety
 /// As for [`pack_columns`], in reverse.
-#[inline(always)]
-unsafe fn unpack_columns<V: Vector, const BITS: usize>(
+unsafe fn unpack_columns<const BITS: usize>(
+    cpu: Cpu,
     rows: *const u8,
     columns: usize,
     members: &[u8],
     target: *mut u8,
 ) {
-    // The members fill over half of the table, so two copies of a fixed size cover them all.
-    let (mut table, half) = ([0; 256], 1 << (BITS - 1));
-    for start in [0, members.len() - half] {
-        table[start..][..half].copy_from_slice(&members[start..][..half]);
-    }
-    let table = &V::prepare::<BITS>(table);
-    for column in (0..columns.div_ceil(V::WIDTH)).rev().map(|step| step * V::WIDTH) {
-        // SAFETY: the column is below `columns`, so the caller's promise covers each access.
-        unsafe {
-            let mut packed = [V::splat(0); BITS];
-            for (row, packed) in packed.iter_mut().enumerate() {
-                *packed = V::load(rows.add(row * columns + column));
-            }
-            for slice in 0..8 {
-                let (row, shift) = (slice * BITS / 8, (slice * BITS % 8) as i32);
-                let [low, high] = (((1u16 << BITS) - 1) << shift).to_le_bytes();
-                let mut index = packed[row].field(-shift, low >> shift);
-                if high != 0 {
-                    index = index.or(packed[row + 1].field(8 - shift, high << (8 - shift)));
+    dispatch_vectors!(cpu, |V| {
+        // The members fill over half of the table, so two copies of a fixed size cover them all.
+        let (mut table, half) = ([0; 256], 1 << (BITS - 1));
+        for start in [0, members.len() - half] {
+            table[start..][..half].copy_from_slice(&members[start..][..half]);
+        }
+        let table = &V::prepare::<BITS>(table);
+        for column in (0..columns.div_ceil(V::WIDTH)).rev().map(|step| step * V::WIDTH) {
+            // SAFETY: the column is below `columns`, so the caller's promise covers each access.
+            unsafe {
+                let mut packed = [V::splat(0); BITS];
+                for (row, packed) in packed.iter_mut().enumerate() {
+                    *packed = V::load(rows.add(row * columns + column));
                 }
-                index.store_entries::<BITS>(table, target.add(slice * columns + column));
+                for slice in 0..8 {
+                    let (row, shift) = (slice * BITS / 8, (slice * BITS % 8) as i32);
+                    let [low, high] = (((1u16 << BITS) - 1) << shift).to_le_bytes();
+                    let mut index = packed[row].field(-shift, low >> shift);
+                    if high != 0 {
+                        index = index.or(packed[row + 1].field(8 - shift, high << (8 - shift)));
+                    }
+                    index.store_entries::<BITS>(table, target.add(slice * columns + column));
+                }
             }
         }
-    }
+    })
 }

@@ -32,7 +32,7 @@ pub(crate) struct Sample {
 
 impl Sample {
     /// Counts one piece in every `sparseness` pieces. With 1, that is all of `data`.
-    #[inline(always)]
+    #[inline]
     pub(crate) fn new(cpu: Cpu, data: &[u8], sparseness: usize) -> Self {
         let mut sample =
             Self { cpu, is_partial: sparseness > 1, by_place: [[0; 256 + 16]; MAX_PLANES] };

@@ -175,8 +175,7 @@ impl VectorCodes {
                 rest = after;
             };
 
-            // SAFETY: this function has the same needs.
-            let absent = _mm512_movepi8_mask(unsafe { look_up(&self.lengths, [block]) }[0]);
+            let absent = _mm512_movepi8_mask(look_up(&self.lengths, [block])[0]);
             let count = count.min(absent.trailing_zeros() as usize);
             let [lengths, highs, lows] = self.look_up(block);
             // The last block is short. Only whole bytes are kept, so seven zeros are added after its
@@ -200,14 +199,11 @@ impl VectorCodes {
         #[inline]
         fn look_up(&self, block: __m512i) -> [__m512i; 3] {
             let block = _mm512_shuffle_epi8(block, ORDER);
-            // SAFETY: this function has the same needs.
-            unsafe {
-                [
-                    look_up(&self.lengths, [block])[0],
-                    look_up(&self.highs, [block])[0],
-                    look_up(&self.lows, [block])[0],
-                ]
-            }
+            [
+                look_up(&self.lengths, [block])[0],
+                look_up(&self.highs, [block])[0],
+                look_up(&self.lows, [block])[0],
+            ]
         }
     );
 }

@@ -71,22 +71,18 @@ pub(crate) fn reload(vector: &__m512i) -> __m512i {
     unsafe { std::ptr::read_volatile(vector) }
 }
 
-/// Looks up each byte of `indices` in a table of two or four vectors. A table of two ignores an
-/// index's top bit.
-///
-/// # Safety
-/// The processor must have AVX-512.
-#[inline(always)]
-pub(crate) unsafe fn look_up<const VECTORS: usize, const COUNT: usize>(
-    table: &[__m512i; VECTORS],
-    indices: [__m512i; COUNT],
-) -> [__m512i; COUNT] {
-    let mut entries = indices;
-    for half in 0..VECTORS / 2 {
-        let [low, high] = [reload(&table[2 * half]), reload(&table[2 * half + 1])];
-        for (entries, indices) in entries.iter_mut().zip(indices) {
-            // SAFETY: the caller vouches for the instructions.
-            unsafe {
+for_avx512!(
+    /// Looks up each byte of `indices` in a table of two or four vectors. A table of two ignores an
+    /// index's top bit.
+    #[inline]
+    pub(crate) fn look_up<const VECTORS: usize, const COUNT: usize>(
+        table: &[__m512i; VECTORS],
+        indices: [__m512i; COUNT],
+    ) -> [__m512i; COUNT] {
+        let mut entries = indices;
+        for half in 0..VECTORS / 2 {
+            let [low, high] = [reload(&table[2 * half]), reload(&table[2 * half + 1])];
+            for (entries, indices) in entries.iter_mut().zip(indices) {
                 let found = _mm512_permutex2var_epi8(low, indices, high);
                 *entries = if half == 0 {
                     found
@@ -95,11 +91,9 @@ pub(crate) unsafe fn look_up<const VECTORS: usize, const COUNT: usize>(
                 };
             }
         }
+        entries
     }
-    entries
-}
 
-for_avx512!(
     /// Loads the first `BYTES` of `bytes`, or all of them and then zeros. `BYTES` is 16 or 64. This
     /// is the only masked load in the kernels, and they have no masked stores.
     ///

@@ -207,7 +207,7 @@ impl Lockstep<'_> {
 
 impl<'a> Lanes<'a> {
     /// Spreads the lanes over `bits`, with its end for their goal.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn new(
         decoder: Lockstep<'a>,
         bits: Range<usize>,

@@ -49,7 +49,7 @@ impl PerLane<u8> {
     }
 
     /// Stores one set at this very point, for the reason that `reload` gives.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn put_set(&mut self, set: usize, values: __m512i) {
         // SAFETY: both types are just so many bytes, aligned alike.
         unsafe {
@@ -102,7 +102,7 @@ pub(super) struct Round {
 }
 
 impl Round {
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(super) fn new() -> Self {
         Self {
             columns: [[[ZERO; 8]; 2]; SETS],
@@ -351,7 +351,7 @@ for_avx512!(
 );
 
 /// Issues one step's share of a round's prefetches. In one burst they would wait for each other.
-#[inline(always)]
+#[cfg_attr(not(debug_assertions), inline(always))]
 fn prefetch_for_step(ahead: [*const u8; 2], step: usize) {
     for (ahead, lines) in ahead.into_iter().zip(AHEAD_BYTES.map(|bytes| bytes / 64)) {
         for line in lines * step / STEPS..lines * (step + 1) / STEPS {

@@ -101,28 +101,27 @@ impl<const VECTORS: usize> RegisterTable<VECTORS> {
         }
     );
 
-    /// The first half of looking up some vectors of codes, from each code's first `INDEX_BITS`.
-    #[inline(always)]
-    pub(super) fn begin<const COUNT: usize>(&self, first_bits: [__m512i; COUNT]) -> Entries<COUNT> {
-        // SAFETY: there is a table, so the processor has AVX-512.
-        unsafe {
+    for_avx512!(
+        /// The first half of looking up some vectors of codes, from each code's first `INDEX_BITS`.
+        #[inline]
+        pub(super) fn begin<const COUNT: usize>(
+            &self,
+            first_bits: [__m512i; COUNT],
+        ) -> Entries<COUNT> {
             Entries {
                 lengths: look_up(&self.first.lengths, first_bits),
                 bytes: look_up(&self.first.bytes, first_bits),
             }
         }
-    }
 
-    /// The second half, from each code's next `INDEX_BITS`.
-    #[inline(always)]
-    pub(super) fn finish<const COUNT: usize>(
-        &self,
-        first: Entries<COUNT>,
-        mut next_bits: [__m512i; COUNT],
-    ) -> Entries<COUNT> {
-        const FIRST_PICKS_SECOND_OR_THIRD: i32 = 0xCA;
-        // SAFETY: there is a table, so the processor has AVX-512.
-        unsafe {
+        /// The second half, from each code's next `INDEX_BITS`.
+        #[inline]
+        pub(super) fn finish<const COUNT: usize>(
+            &self,
+            first: Entries<COUNT>,
+            mut next_bits: [__m512i; COUNT],
+        ) -> Entries<COUNT> {
+            const FIRST_PICKS_SECOND_OR_THIRD: i32 = 0xCA;
             for (at, bits) in next_bits.iter_mut().enumerate() {
                 *bits = _mm512_ternarylogic_epi32::<FIRST_PICKS_SECOND_OR_THIRD>(
                     first.lengths[at],
@@ -144,7 +143,7 @@ impl<const VECTORS: usize> RegisterTable<VECTORS> {
             }
             found
         }
-    }
+    );
 }
 
 impl<const VECTORS: usize> Entries<VECTORS> {
