@@ -14,7 +14,7 @@ use crate::value::Settings;
 /// also bounds the memory.
 const MAX_THREADS: usize = 8;
 /// By default, each thread must have at least this much plain data to code.
-const BYTES_PER_THREAD: u64 = 8 << 20;
+const BYTES_PER_THREAD: u64 = 16 << 20;
 /// The address space that a thread may take: its buffers, its stack, and the 64 MiB that glibc
 /// sets aside for it.
 const THREAD_ADDRESS_BYTES: usize = 96 << 20;
