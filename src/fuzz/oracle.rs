@@ -4,8 +4,8 @@
 use crate::format::blocks::fast;
 use crate::huffman::{Codebook, Outline, Tree};
 use crate::kernel::{
-    self, BitBuffer, Carry, DecodeTable, MessageTable, Packer, Stretch, UnfinishedCode, Unpacker,
-    plain,
+    self, Appender, BitBuffer, Carry, DecodeTable, MessageTable, Packer, Stretch, UnfinishedCode,
+    Unpacker, plain,
 };
 use crate::value::Cpu;
 
@@ -109,7 +109,8 @@ pub(crate) fn check_unpack(ways: Ways, tree: &Tree<u8>, payload: &[u8], bits: us
         };
         let table = DecodeTable::new(cpu, outline.clone(), stream_bits);
         let (mut unpacker, mut whole) = (Unpacker::for_stream(stream_bits), Vec::new());
-        let outcome = unpacker.unpack(&table, payload, 0..bits, bits, &mut whole);
+        let outcome =
+            unpacker.unpack(&table, payload, 0..bits, bits, &mut Appender::new(&mut whole));
         assert!(outcome.map(|_| whole) == expected, "unpacking {bits} bits at {cpu:?}");
 
         let (mut stretch, mut position, mut decoded) = (Stretch::default(), 0, Vec::new());
@@ -144,7 +145,9 @@ pub(crate) fn shaped_tree(leaves: usize, mut left_leaves: impl FnMut(usize) -> u
 pub(crate) fn check_fast_body(body: &[u8], length: usize) -> Option<Vec<u8>> {
     let mut outcomes = Cpu::levels().map(|cpu| {
         let mut data = Vec::new();
-        fast::decode(cpu, &Box::<[u8]>::from(body), length, &mut data).map(|bits| (data, bits))
+        let bits =
+            fast::decode(cpu, &Box::<[u8]>::from(body), length, &mut Appender::new(&mut data));
+        bits.map(|bits| (data, bits))
     });
     let first = outcomes.next().expect("there is a portable level");
     assert!(outcomes.all(|outcome| outcome == first), "decoding {length} bytes");

@@ -11,6 +11,7 @@
 
 #![allow(unsafe_code)]
 
+mod appender;
 mod arch;
 mod cache;
 mod choice;
@@ -21,6 +22,7 @@ mod pair_layout;
 pub(crate) mod plain;
 mod unpack;
 
+pub(crate) use appender::Appender;
 pub(crate) use arch::{Cpu, append_uncached};
 pub(crate) use count::{Counter, count};
 pub(crate) use fast::{

@@ -3,7 +3,7 @@
 use std::io::{self, IoSlice, Write};
 
 use super::spare;
-use crate::kernel::append_uncached;
+use crate::kernel::{Appender, append_uncached};
 use crate::value::{Error, Result};
 
 /// A vector longer than this no longer fits the processor's cache, so further bytes bypass it.
@@ -49,6 +49,9 @@ pub(crate) struct Room {
     pub filled: usize,
     /// The most that it reserves. Kernels reserve for the worst case, and write in whole vectors.
     pub reserved: usize,
+    /// The fewest bytes that it and the later steps add, unless they fail. It may scribble on that much
+    /// of a slice, since all of that will be overwritten.
+    pub certain: usize,
 }
 
 impl Room {
@@ -57,12 +60,12 @@ impl Room {
 
     /// For `filled` bytes that a decoder knows the number of.
     pub(crate) fn for_bytes(filled: usize) -> Self {
-        Self { filled, reserved: filled + Self::MARGIN_BYTES }
+        Self { filled, reserved: filled + Self::MARGIN_BYTES, certain: filled }
     }
 
     /// For up to `filled` bytes from one stream of codes, which might each be as short as a bit.
-    pub(crate) fn for_codes(bits: usize, filled: usize) -> Self {
-        Self { filled: filled.min(bits), reserved: bits + Self::MARGIN_BYTES }
+    pub(crate) fn for_codes(bits: usize, filled: usize, certain: usize) -> Self {
+        Self { filled: filled.min(bits), reserved: bits + Self::MARGIN_BYTES, certain }
     }
 }
 
@@ -129,7 +132,7 @@ impl<'a> Sink<'a> {
         room: usize,
         append: impl FnOnce(&mut Vec<u8>) -> Result<T>,
     ) -> Result<T> {
-        self.build_where(true, room, append)
+        self.build_where(true, room, |_, vector| append(vector).map(|value| (value, 0)))
     }
 
     /// As `build`, for a decoder. It keeps the promise of [`Sink::callers_vector`].
@@ -137,7 +140,7 @@ impl<'a> Sink<'a> {
     pub(crate) fn build_decoded<T>(
         &mut self,
         room: Room,
-        append: impl FnOnce(&mut Vec<u8>) -> Result<T>,
+        append: impl FnOnce(&mut Appender) -> Result<T>,
     ) -> Result<T> {
         let (in_place, bytes) = match &self.target {
             Target::Vector(vector, _) if unused(vector) >= room.reserved => (true, 0),
@@ -145,36 +148,47 @@ impl<'a> Sink<'a> {
             Target::Vector(_, Growth::Generous) if room.filled > 0 => (true, room.reserved / 4 * 5),
             _ => (false, room.filled),
         };
-        self.build_where(in_place, bytes, append)
+        self.build_where(in_place, bytes, |slice, vector| {
+            let lent = slice.len().min(room.certain);
+            let mut output = Appender::filling(&mut slice[..lent], vector);
+            append(&mut output).map(|value| (value, output.pieces()[0].len()))
+        })
     }
 
+    /// `append` is given the unfilled part of a slice, which is empty for any other target, and a
+    /// vector for the bytes after those that it puts there. It returns how many it put in the slice.
     #[inline(always)]
     fn build_where<T>(
         &mut self,
         prefers_in_place: bool,
         room: usize,
-        append: impl FnOnce(&mut Vec<u8>) -> Result<T>,
+        append: impl FnOnce(&mut [u8], &mut Vec<u8>) -> Result<(T, usize)>,
     ) -> Result<T> {
-        let (vector, is_buffer) = match &mut self.target {
-            Target::Vector(vector, _) if prefers_in_place => (&mut **vector, false),
-            _ => {
+        let (slice, vector, is_buffer) = match &mut self.target {
+            Target::Vector(vector, _) if prefers_in_place => (&mut [][..], &mut **vector, false),
+            target => {
                 if self.buffer.capacity() == 0 {
                     self.buffer = spare::take();
                 }
                 self.buffer.resize(BUFFER_LEAD_BYTES, 0);
-                (&mut self.buffer, true)
+                let slice = match target {
+                    Target::Slice(slice) => &mut slice[self.written as usize..self.limit as usize],
+                    _ => &mut [],
+                };
+                (slice, &mut self.buffer, true)
             }
         };
         let (start, written_before) = (vector.len(), self.written);
         reserve(vector, room)?;
-        let value = append(vector)
-            .and_then(|value| {
-                count(&mut self.written, vector.len() - start, self.limit).map(|()| value)
+        let (value, in_slice) = append(slice, vector)
+            .and_then(|(value, in_slice)| {
+                count(&mut self.written, in_slice + vector.len() - start, self.limit)?;
+                Ok((value, in_slice))
             })
             .inspect_err(|_| vector.truncate(start))?;
         if is_buffer {
             let built = &self.buffer[start..];
-            self.target.take(written_before, &[built], built.len())?;
+            self.target.take(written_before + in_slice as u64, &[built], built.len())?;
         }
         Ok(value)
     }

@@ -7,7 +7,7 @@ use super::record::{Head, Kind};
 use crate::format::zap::Header;
 #[cfg(feature = "cli")]
 use crate::huffman::Tree;
-use crate::kernel::{DecodeTable, Unpacker};
+use crate::kernel::{Appender, DecodeTable, Unpacker};
 use crate::stream::{Room, Window};
 use crate::value::{Cpu, Error, Format, Result};
 
@@ -34,9 +34,10 @@ impl Block<'_> {
 
     /// The room that `decode` needs.
     pub(super) fn room(&self) -> Room {
-        match self.head.kind {
-            Kind::Huffman => Room::for_codes(8 * self.head.body_bytes, self.head.data_bytes),
-            _ => Room::for_bytes(self.head.data_bytes),
+        let Head { kind, data_bytes, body_bytes } = self.head;
+        match kind {
+            Kind::Huffman => Room::for_codes(8 * body_bytes, data_bytes, data_bytes),
+            _ => Room::for_bytes(data_bytes),
         }
     }
 
@@ -58,18 +59,18 @@ impl Block<'_> {
 
     /// Checks the record, appends its data to `output`, and returns the size of its codes. After
     /// an error, whatever was appended must be dropped.
-    pub(crate) fn decode(&self, cpu: Cpu, output: &mut Vec<u8>) -> Result<u64> {
+    pub(crate) fn decode(&self, cpu: Cpu, output: &mut Appender) -> Result<u64> {
         // Decoding is safe on any bytes. It goes before the check because it has work to do while
         // the body arrives from memory, and leaves the body in the cache for the checksum.
-        let (body, start) = (self.body(), output.len());
+        let (body, start) = (self.body(), output.appended());
         let decoded = match self.head.kind {
             Kind::End => Ok(0),
             Kind::Stored => {
-                output.extend_from_slice(body);
+                output.extend(body);
                 Ok(8 * body.len() as u64)
             }
             Kind::Run => {
-                output.resize(start + self.head.data_bytes, body[0]);
+                output.repeat(body[0], self.head.data_bytes);
                 Ok(8)
             }
             Kind::Huffman => decode_codes(cpu, body, output),
@@ -80,7 +81,7 @@ impl Block<'_> {
             Error::damaged(self.offset, format!("a block passes its checksum, but {problem}"))
         };
         let bits = decoded.map_err(damaged)?;
-        if output.len() - start != self.head.data_bytes {
+        if output.appended() - start != self.head.data_bytes {
             return Err(damaged("it decodes to the wrong length"));
         }
         Ok(bits)
@@ -102,7 +103,7 @@ impl Block<'_> {
     }
 }
 
-fn decode_codes(cpu: Cpu, body: &[u8], output: &mut Vec<u8>) -> Result<u64, &'static str> {
+fn decode_codes(cpu: Cpu, body: &[u8], output: &mut Appender) -> Result<u64, &'static str> {
     let (header, payload) =
         Header::parse(body, Format::Zap2022).map_err(|_| "its tree is malformed")?;
     let outline = header.outline.ok_or("it has no tree")?;

@@ -28,6 +28,7 @@ pub(crate) use parse::RecordReader;
 pub(crate) use record::{BLOCK_BYTES, MAGIC, OPENING_BYTES, Version};
 pub(crate) use source::Source;
 
+use crate::kernel::Appender;
 use crate::stream::pipeline::{self, Steps};
 use crate::stream::{Change, Input, Sink, Threads, Window};
 use crate::value::{Error, Result, Settings, Summary};
@@ -159,7 +160,7 @@ fn decode_in_jobs<'a>(
         work: |(): &mut (), job: &mut Decoded<'a>| {
             job.data.clear();
             job.data.reserve(job.block.head.data_bytes + SLACK_BYTES);
-            let decoded = job.block.decode(settings.cpu, &mut job.data);
+            let decoded = job.block.decode(settings.cpu, &mut Appender::new(&mut job.data));
             // A damaged block can decode to eight times the length in its head. Freeing that buffer
             // keeps many such jobs from adding up to too much memory.
             job.bits = decoded.inspect_err(|_| job.data = Vec::new())?;

@@ -81,12 +81,15 @@ pub(crate) fn unpack(
         part.load(input, payload, decoded / 8 * 8, stretch_bits)?;
         part.convert(payload.order, settings.cpu);
         let bits = (decoded % 8) as usize..part.bits;
-        let room = Room::for_codes(part.bits, table.most_bytes(part.bits));
+        let room = Room::for_codes(
+            part.bits,
+            table.most_bytes(part.bits),
+            table.fewest_bytes(part.stream_end - bits.start),
+        );
         let end = sink.build_decoded(room, |output| {
-            let start = output.len();
             let end = unpacker.unpack(&table, &part.window, bits, part.stream_end, output);
             let end = end.map_err(|code| part.mismatch(code))?;
-            inspect(&[&output[start..]], part.is_last()).map(|()| end)
+            inspect(&output.pieces(), part.is_last()).map(|()| end)
         })?;
         decoded = part.base + end as u64;
         if part.is_last() {

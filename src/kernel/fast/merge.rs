@@ -5,10 +5,10 @@ use std::slice::Iter;
 
 use super::{CHUNK_BYTES, MARGIN_BYTES, NodeScratch, aligned, carve, indices};
 use crate::huffman::{GroupNode, GroupTree};
-use crate::kernel::Cpu;
 use crate::kernel::arch::vector::{STEP_BYTES, Vector};
 use crate::kernel::arch::{CACHE_LINE, dispatch_vectors, prefetch, prefetch_to_l2};
 use crate::kernel::cache::Cached;
+use crate::kernel::{Appender, Cpu};
 
 /// The input ends before a node's data does.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -31,22 +31,20 @@ impl Merger {
         tree: &GroupTree,
         input: &mut &[u8],
         count: usize,
-        output: &mut Vec<u8>,
+        output: &mut Appender,
     ) -> Result<u64, CutShort> {
-        output.reserve(count + MARGIN_BYTES);
         let (spare, scratch) = carve(aligned(&mut self.scratch), count.min(CHUNK_BYTES));
         let source = Source { readable: input, left: input.len(), spare };
-        let mut ascent =
-            Ascent { cpu: self.cpu, tree, source, bits: 0, ahead: output.as_ptr_range() };
+        let mut ascent = Ascent { cpu: self.cpu, tree, source, bits: 0, ahead: [].as_ptr_range() };
         for start in (0..count).step_by(CHUNK_BYTES) {
             let length = CHUNK_BYTES.min(count - start);
-            // SAFETY: the room for all the chunks and a margin was just reserved, and on success
+            let target = output.reserve(length + MARGIN_BYTES);
+            // SAFETY: the room for the chunk and a margin was just reserved, and on success
             // this chunk's bytes have been written.
             unsafe {
-                let target = output.as_mut_ptr().add(output.len());
                 ascent.ahead = ascent.ahead.start.max(target)..target.wrapping_add(2 * CHUNK_BYTES);
                 ascent.node(&mut tree.nodes().iter(), length, target, scratch)?;
-                output.set_len(output.len() + length);
+                output.advance_to(target.add(length));
             }
         }
         let (bits, left) = (ascent.bits, ascent.source.left);

@@ -2,8 +2,8 @@
 //! In an array of numbers, each byte of a number has its own statistics, and so gains from its own
 //! code.
 
-use crate::kernel::Cpu;
 use crate::kernel::arch::dispatch;
+use crate::kernel::{Appender, Cpu};
 
 pub(crate) const MAX_PLANES: usize = 8;
 
@@ -49,7 +49,7 @@ fn separate_into<const PLANES: usize>(data: &[u8], planes: &mut [Vec<u8>]) {
 
 /// Appends the data that [`separate`] dealt out. No plane may be longer than one before it, or more
 /// than a byte shorter than the first.
-pub(crate) fn interleave(cpu: Cpu, planes: &[&[u8]], output: &mut Vec<u8>) {
+pub(crate) fn interleave(cpu: Cpu, planes: &[&[u8]], output: &mut Appender) {
     dispatch!(
         cpu,
         match planes.len() {
@@ -61,11 +61,10 @@ pub(crate) fn interleave(cpu: Cpu, planes: &[&[u8]], output: &mut Vec<u8>) {
 }
 
 #[inline(always)]
-fn interleave_from<const PLANES: usize>(planes: &[&[u8]], output: &mut Vec<u8>) {
+fn interleave_from<const PLANES: usize>(planes: &[&[u8]], output: &mut Appender) {
     let count = planes[PLANES - 1].len();
     let whole: [&[u8]; PLANES] = std::array::from_fn(|place| &planes[place][..count]);
-    output.reserve((count + 1) * PLANES);
-    let target = output.spare_capacity_mut().as_mut_ptr().cast::<u8>();
+    let target = output.reserve(count * PLANES);
     // SAFETY: each plane has `count` bytes, and the room for them all was just reserved and is all
     // written.
     unsafe {
@@ -76,7 +75,7 @@ fn interleave_from<const PLANES: usize>(planes: &[&[u8]], output: &mut Vec<u8>) 
             }
             target.add(at * PLANES).copy_from_nonoverlapping(number.to_le_bytes().as_ptr(), PLANES);
         }
-        output.set_len(output.len() + count * PLANES);
+        output.advance_to(target.add(count * PLANES));
     }
-    output.extend(planes.iter().filter_map(|plane| plane.get(count)));
+    planes.iter().for_each(|plane| output.extend(&plane[count..]));
 }

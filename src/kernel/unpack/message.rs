@@ -5,7 +5,7 @@ use super::lookup::{LookupTable, Overlap};
 use super::scratch::LaneScratch;
 use super::{Leaves, UnfinishedCode};
 use crate::huffman::Outline;
-use crate::kernel::{Cpu, choice};
+use crate::kernel::{Appender, Cpu, choice};
 
 pub(crate) struct MessageTable {
     table: LookupTable,
@@ -37,7 +37,7 @@ impl MessageTable {
         output: &mut Vec<u8>,
     ) -> Result<(), UnfinishedCode> {
         let length = output.len();
-        if self.unpack_codes(payload, bits, output) {
+        if self.unpack_codes(payload, bits, &mut Appender::new(output)) {
             return Ok(());
         }
         output.truncate(length);
@@ -46,7 +46,7 @@ impl MessageTable {
 
     /// Returns whether the last code ends exactly at the last bit.
     #[inline(always)]
-    fn unpack_codes(&self, payload: &[u8], bits: usize, output: &mut Vec<u8>) -> bool {
+    fn unpack_codes(&self, payload: &[u8], bits: usize, output: &mut Appender) -> bool {
         let Self { table, automaton } = self;
         #[cfg(avx512)]
         if let Some(registers) = &table.registers {

@@ -9,7 +9,7 @@ use super::scratch::LaneScratch;
 use super::{Leaves, UnfinishedCode};
 use crate::huffman::Outline;
 use crate::kernel::arch::dispatch;
-use crate::kernel::{Cpu, choice};
+use crate::kernel::{Appender, Cpu, choice};
 
 /// The tables for one stream, which all the threads that decode it share.
 pub(crate) struct DecodeTable(Tables);
@@ -43,6 +43,11 @@ impl DecodeTable {
         (bits >> self.leaves().shortest.ilog2()) + 1
     }
 
+    /// A lower bound on the bytes that `bits` can decode to.
+    pub(crate) fn fewest_bytes(&self, bits: usize) -> usize {
+        bits >> self.leaves().longest.next_power_of_two().ilog2()
+    }
+
     pub(super) fn leaves(&self) -> &Leaves {
         match &self.0 {
             Tables::Memory(table) => &table.leaves,
@@ -69,16 +74,17 @@ impl Unpacker {
 
     /// Appends the byte of each code that starts in `bits`, and returns where the last one ends. A
     /// code must start at the first of `bits`. The stream ends at bit `stream_end`, and unless that
-    /// is within `payload`, there must be `LOOKAHEAD_BYTES` after `bits`.
+    /// is within `payload`, there must be `LOOKAHEAD_BYTES` after `bits`. After an error, whatever
+    /// was appended must be dropped.
     pub(crate) fn unpack(
         &mut self,
         table: &DecodeTable,
         payload: &[u8],
         bits: Range<usize>,
         stream_end: usize,
-        output: &mut Vec<u8>,
+        output: &mut Appender,
     ) -> Result<usize, UnfinishedCode> {
-        let (length_before, scratch) = (output.len(), &mut self.scratch);
+        let scratch = &mut self.scratch;
         let end = match &table.0 {
             Tables::Memory(table) => {
                 table.unpack(payload, bits.clone(), scratch, &mut self.overlap, output)
@@ -91,7 +97,6 @@ impl Unpacker {
         if end <= stream_end {
             return Ok(end);
         }
-        output.truncate(length_before);
         Err(UnfinishedCode::last_in(table.leaves(), payload, bits))
     }
 }

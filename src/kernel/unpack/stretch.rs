@@ -8,6 +8,7 @@
 use std::ops::Range;
 
 use super::{DecodeTable, GUESS_PERIOD, UnfinishedCode, Unpacker};
+use crate::kernel::Appender;
 use crate::kernel::choice::BIT;
 
 /// The walkers are far slower than the decoders, so they give up after one part in so many of their
@@ -49,7 +50,13 @@ impl Stretch {
         bits: Range<usize>,
     ) {
         self.body.clear();
-        let end = unpacker.unpack(table, payload, bits.clone(), usize::MAX, &mut self.body);
+        let end = unpacker.unpack(
+            table,
+            payload,
+            bits.clone(),
+            usize::MAX,
+            &mut Appender::new(&mut self.body),
+        );
         self.guessed = end.ok().map(|end| bits.start..end);
     }
 
@@ -75,7 +82,7 @@ impl Stretch {
         self.bridge.clear();
         self.body.clear();
         self.wrong_bytes = 0;
-        unpacker.unpack(table, payload, bits, stream_end, &mut self.body)
+        unpacker.unpack(table, payload, bits, stream_end, &mut Appender::new(&mut self.body))
     }
 
     /// Returns whether the walkers from the start of `bits` and from `guess` meet.

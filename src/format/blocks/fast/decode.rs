@@ -1,7 +1,7 @@
 //! Reading a fast body.
 
 use super::{SEGMENT_BYTES, tree};
-use crate::kernel::{CutShort, MAX_PLANES, Merger, interleave};
+use crate::kernel::{Appender, CutShort, MAX_PLANES, Merger, interleave};
 use crate::value::Cpu;
 
 const CUT_SHORT: &str = "its body ends too soon";
@@ -12,7 +12,7 @@ pub(crate) fn decode(
     cpu: Cpu,
     mut body: &[u8],
     data_bytes: usize,
-    output: &mut Vec<u8>,
+    output: &mut Appender,
 ) -> Result<u64, &'static str> {
     let mut decoder = Decoder { merger: Merger::new(cpu), bits: 0 };
     let mut buffers: [Vec<u8>; MAX_PLANES] = Default::default();
@@ -26,7 +26,7 @@ pub(crate) fn decode(
         match planes {
             1 => {
                 if let Some(verbatim) = decoder.plane(&mut body, length, output)? {
-                    output.extend_from_slice(verbatim);
+                    output.extend(verbatim);
                 }
             }
             2 | 4 | 8 => {
@@ -34,7 +34,8 @@ pub(crate) fn decode(
                 for (place, buffer) in buffers[..planes].iter_mut().enumerate() {
                     buffer.clear();
                     let count = (length + planes - 1 - place) / planes;
-                    decoded[place] = decoder.plane(&mut body, count, buffer)?.unwrap_or(buffer);
+                    let stored = decoder.plane(&mut body, count, &mut Appender::new(buffer))?;
+                    decoded[place] = stored.unwrap_or(buffer);
                 }
                 interleave(cpu, &decoded[..planes], output);
             }
@@ -56,7 +57,7 @@ impl Decoder {
         &mut self,
         body: &mut &'a [u8],
         count: usize,
-        output: &mut Vec<u8>,
+        output: &mut Appender,
     ) -> Result<Option<&'a [u8]>, &'static str> {
         let tree = tree::read(body).ok_or("its tree is malformed")?;
         if tree.is_verbatim() {

@@ -12,8 +12,8 @@
 //! Otherwise lane 0 goes on into lane 1's share until they are.
 
 use super::table::{State, TransitionsRef};
-use crate::kernel::Cpu;
 use crate::kernel::arch::prefetch;
+use crate::kernel::{Appender, Cpu};
 
 /// More lanes would not fit the registers of x86-64.
 const LANES: usize = 5;
@@ -54,11 +54,10 @@ pub(super) unsafe fn decode<const WIDTH: usize>(
     table: TransitionsRef<WIDTH>,
     state: State,
     input: &[u8],
-    output: &mut Vec<u8>,
+    output: &mut Appender,
 ) -> State {
-    output.reserve((input.len() + input.len() / LANES) * WIDTH);
-    let start = output.as_mut_ptr();
-    let mut lane = Lane { state, output: start.wrapping_add(output.len()) };
+    let mut lane =
+        Lane { state, output: output.reserve((input.len() + input.len() / LANES) * WIDTH) };
     // SAFETY: the caller vouches for the state, and that is the room that either way needs. A lane
     // has written every byte that it has passed.
     unsafe {
@@ -67,7 +66,7 @@ pub(super) unsafe fn decode<const WIDTH: usize>(
         } else {
             lane = decode_in_lanes(cpu, table, lane, input);
         }
-        output.set_len(lane.output.offset_from(start) as usize);
+        output.advance_to(lane.output);
     }
     lane.state
 }

@@ -10,7 +10,7 @@ mod rows;
 mod table;
 
 use super::leaves::Leaves;
-use crate::kernel::Cpu;
+use crate::kernel::{Appender, Cpu};
 use table::{State, Transitions, TransitionsRef};
 
 /// The lanes reserve room for the most that their input could yield, so they take only this much at
@@ -40,7 +40,7 @@ impl Automaton {
     /// Appends the bytes whose codes end in the first `bits` bits of `payload`, which must have that many,
     /// and returns whether the last of them ends there.
     #[inline]
-    pub(super) fn unpack(&self, payload: &[u8], bits: usize, output: &mut Vec<u8>) -> bool {
+    pub(super) fn unpack(&self, payload: &[u8], bits: usize, output: &mut Appender) -> bool {
         match &self.table {
             Width::Four(table) => unpack(self.cpu, table.entries(), payload, bits, output),
             Width::Eight(table) => unpack(self.cpu, table.entries(), payload, bits, output),
@@ -53,7 +53,7 @@ fn unpack<const WIDTH: usize>(
     table: TransitionsRef<WIDTH>,
     payload: &[u8],
     bits: usize,
-    output: &mut Vec<u8>,
+    output: &mut Appender,
 ) -> bool {
     let Some(last_bit) = bits.checked_sub(1) else { return true };
     let (last_byte, mut state) = (payload[last_bit / 8], State::ROOT);
@@ -66,8 +66,11 @@ fn unpack<const WIDTH: usize>(
     };
     // The shift drops the padding's bits, and leaves the flag of the last real bit at the top.
     let ends = table.ends(state, last_byte) << (7 - last_bit % 8);
-    let length = output.len() + ends.count_ones() as usize;
-    output.extend_from_slice(&text);
-    output.truncate(length);
+    let target = output.reserve(WIDTH);
+    // SAFETY: the room was just reserved, and no more than `WIDTH` codes end in a byte.
+    unsafe {
+        target.cast::<[u8; WIDTH]>().write(text);
+        output.advance_to(target.add(ends.count_ones() as usize));
+    }
     ends >> 7 == 1
 }

@@ -17,6 +17,7 @@ use std::hint::black_box;
 use std::ops::Range;
 
 use super::table::{Entries, RegisterTable};
+use crate::kernel::Appender;
 use crate::kernel::arch::x86_64::avx512::{
     ZERO, bytes, for_avx512, load_start, reload, settle_vectors,
 };
@@ -50,14 +51,13 @@ for_avx512!(
         table: &RegisterTable<VECTORS>,
         payload: &[u8],
         bits: Range<usize>,
-        output: &mut Vec<u8>,
+        output: &mut Appender,
     ) -> usize {
         let all = |value: usize| _mm512_set1_epi8(value as i8);
         // If the compiler knew these masks, it would turn each masked permute into two instructions.
         let [one, two, four, eight, sixteen, thirty_two] = black_box(NUMBERS_WITH);
         let (mut base, mut entry) = (bits.start / 8 * 8, all(bits.start % 8));
-        output.reserve(bits.len() + 64);
-        let (text, mut length) = (output.as_mut_ptr(), output.len());
+        let (text, mut length) = (output.reserve(bits.len() + 64), 0);
         let look_up = |base: usize| {
             let [first_bits, next_bits] = indices_at::<VECTORS>(payload, base);
             table.finish(table.begin(first_bits), next_bits)
@@ -111,7 +111,7 @@ for_avx512!(
             if base + BLOCK_BITS >= bits.end || reached < BLOCK_BITS {
                 let count = count_below(reached.min(bits.end - base));
                 // SAFETY: each block has stored more bytes than it counted.
-                unsafe { output.set_len(length + count) };
+                unsafe { output.advance_to(text.add(length + count)) };
                 let end = _mm512_cvtsi512_si32(_mm512_permutexvar_epi8(all(count), starts)) as u8;
                 return base + if count == MAX_CODES { reached } else { end.into() };
             }

@@ -22,6 +22,7 @@ use super::round::{AHEAD_BYTES, LANES, LOAD_BYTES, PerLane, Progress, Round, Rou
 use super::table::RegisterTable;
 use super::unpack_by_doubling;
 use crate::huffman::LeafCode;
+use crate::kernel::Appender;
 use crate::kernel::arch::x86_64::avx512::for_avx512;
 use crate::kernel::choice::{self, BIT};
 use crate::kernel::unpack::LOOKAHEAD_BYTES;
@@ -89,7 +90,7 @@ impl Lockstep<'_> {
         bits: Range<usize>,
         scratch: &mut LaneScratch,
         tuning: &mut WarmUp,
-        output: &mut Vec<u8>,
+        output: &mut Appender,
     ) -> usize {
         scratch.lend(|room: &mut [MaybeUninit<u8>]| {
             // Some room is spare for a lane that meets shorter codes than usual.
@@ -118,7 +119,7 @@ impl Lockstep<'_> {
     }
 
     #[inline(never)]
-    fn alone(self, bits: Range<usize>, output: &mut Vec<u8>) -> usize {
+    fn alone(self, bits: Range<usize>, output: &mut Appender) -> usize {
         unpack_by_doubling(self.table, self.leaves, self.payload, bits, output)
     }
 
@@ -130,7 +131,7 @@ impl Lockstep<'_> {
             bits: Range<usize>,
             room: &mut [MaybeUninit<u8>],
             tuning: &mut WarmUp,
-            output: &mut Vec<u8>,
+            output: &mut Appender,
         ) -> usize {
             assert!(bits.start < 8 && bits.len() <= 8 * MAX_SECTION_BYTES);
             assert!(bits.end / 8 + LOOKAHEAD_BYTES <= self.payload.len());
@@ -138,7 +139,7 @@ impl Lockstep<'_> {
             let most = (bits.len() / self.round_bits() / LANES / 3).max(usual);
             let warm_up = most.min(usual + tuning.extra_parts / PARTS);
             let mut lanes = Lanes::new(self, bits.clone(), warm_up, room);
-            lanes.run(warm_up, output.as_ptr_range().end);
+            lanes.run(warm_up, output.reserve(0));
 
             // The warm-up has fixed the starts and the goals. The first lane needed none, and goes back.
             lanes.places.0[0] = bits.start as u16;
@@ -148,7 +149,7 @@ impl Lockstep<'_> {
                 lanes.goals.0[lane - 1] =
                     lanes.goals.0[lane - 1].min(apart.saturating_add(starts.0[lane]));
             }
-            let rounds = lanes.run(usize::MAX, output.as_ptr_range().end);
+            let rounds = lanes.run(usize::MAX, output.reserve(0));
 
             let (mut position, mut out_of_step, mut lost) = (bits.start, 0, 0);
             for lane in 0..LANES {
@@ -166,7 +167,7 @@ impl Lockstep<'_> {
                     (out_of_step, lost) = (out_of_step + 1, lost + usize::from(skipped.is_none()));
                 }
                 if let Some(skipped) = skipped {
-                    output.extend_from_slice(&lanes.found(lane)[skipped..]);
+                    output.extend(&lanes.found(lane)[skipped..]);
                     position = lanes.bit(&lanes.places, lane);
                 }
             }
@@ -187,7 +188,7 @@ impl Lockstep<'_> {
         lane: usize,
         bits: Range<usize>,
         position: &mut usize,
-        output: &mut Vec<u8>,
+        output: &mut Appender,
     ) -> Option<usize> {
         let (mut start, mut skipped) = (bits.start, 0);
         for (rounds, progress) in (1usize..).zip(history) {

@@ -13,8 +13,8 @@ use std::ops::Range;
 
 use super::scratch::LaneScratch;
 use super::{LOOKAHEAD_BYTES, Leaves};
-use crate::kernel::Cpu;
 use crate::kernel::choice::{self, RegisterKernel};
+use crate::kernel::{Appender, Cpu};
 use lockstep::Lockstep;
 pub(super) use lockstep::WarmUp;
 use table::RegisterTable;
@@ -75,7 +75,7 @@ impl RegisterDecoder {
         bits: Range<usize>,
         scratch: &mut LaneScratch,
         warm_up: &mut WarmUp,
-        output: &mut Vec<u8>,
+        output: &mut Appender,
     ) -> usize {
         let mut position = bits.start;
         if let IndexBits::Eight(table) = &self.0 {
@@ -97,7 +97,7 @@ impl RegisterDecoder {
         leaves: &Leaves,
         payload: &[u8],
         bits: Range<usize>,
-        output: &mut Vec<u8>,
+        output: &mut Appender,
     ) -> usize {
         match &self.0 {
             IndexBits::Seven(table) => unpack_by_doubling(table, leaves, payload, bits, output),
@@ -113,7 +113,7 @@ fn unpack_by_doubling<const VECTORS: usize>(
     leaves: &Leaves,
     payload: &[u8],
     bits: Range<usize>,
-    output: &mut Vec<u8>,
+    output: &mut Appender,
 ) -> usize {
     let mut position = bits.start;
     while position < bits.end {
@@ -123,7 +123,7 @@ fn unpack_by_doubling<const VECTORS: usize>(
         let is_cluster = position - part.start <= CLUSTER_BITS;
         while position < part.end {
             let (byte, end) = leaves.decode_one(payload, position);
-            output.push(byte);
+            output.extend(&[byte]);
             if end - std::mem::replace(&mut position, end) <= CLUSTER_BITS || !is_cluster {
                 break;
             }

@@ -11,8 +11,8 @@ use std::sync::atomic::{Ordering::SeqCst, compiler_fence};
 
 use super::index::load;
 use super::section::LookupDecoder;
-use crate::kernel::Cpu;
 use crate::kernel::arch::{CACHE_LINE, dispatch, prefetch_to_l2, settle};
+use crate::kernel::{Appender, Cpu};
 
 /// The rounds in a batch.
 pub(super) const ROUNDS: usize = 4;
@@ -54,12 +54,12 @@ pub(super) trait Entry: Copy + Into<u64> {
         batches: &mut [Batch<Self, LANES>],
         lane: usize,
         rounds: Range<usize>,
-        output: &mut Vec<u8>,
+        output: &mut Appender,
     );
 
     /// Decodes a start of `bits` with no other lane, if this kind of entry has a quick way to.
     /// Returns where it has got to.
-    fn decode_alone(_: LookupDecoder<Self>, bits: Range<usize>, _: &mut Vec<u8>) -> usize {
+    fn decode_alone(_: LookupDecoder<Self>, bits: Range<usize>, _: &mut Appender) -> usize {
         bits.start
     }
 }

@@ -22,6 +22,7 @@ use std::ops::Range;
 
 use super::scratch::LaneScratch;
 use super::{LOOKAHEAD_BYTES, MAX_OVERRUN_BYTES};
+use crate::kernel::Appender;
 use index::Index;
 use lanes::Entry;
 pub(crate) use section::GUESS_PERIOD;
@@ -45,7 +46,7 @@ impl LookupTable {
         bits: Range<usize>,
         scratch: &mut LaneScratch,
         overlap: &mut Overlap,
-        output: &mut Vec<u8>,
+        output: &mut Appender,
     ) -> usize {
         // There must be `LOOKAHEAD_BYTES` after `bits`.
         let mut unpack = |payload: &[u8], bits| match &self.runs {

@@ -14,7 +14,7 @@ use super::table::LookupTable;
 use crate::huffman::Outline;
 use crate::kernel::arch::{dispatch, settle};
 use crate::kernel::unpack::leaves::peek;
-use crate::kernel::{Cpu, rarely};
+use crate::kernel::{Appender, Cpu, rarely};
 
 /// An entry has the code's length in its low byte, and the byte that it stands for in its high one.
 /// Where the code is longer than the index, the length is this. The high byte is then the number,
@@ -86,12 +86,11 @@ impl LookupTable {
         &self,
         payload: &[u8],
         bits: Range<usize>,
-        output: &mut Vec<u8>,
+        output: &mut Appender,
     ) -> usize {
         assert!(bits.end / 8 + 8 <= payload.len());
-        output.reserve((bits.len() >> self.leaves.shortest.ilog2()) + 1);
-        let (index, start) = (self.one_code(), output.as_mut_ptr());
-        let (mut position, mut length) = (bits.start, output.len());
+        let mut next = output.reserve((bits.len() >> self.leaves.shortest.ilog2()) + 1);
+        let (index, mut position) = (self.one_code(), bits.start);
         // SAFETY: each load is from before the end, after which there are 8 bytes. The codes start in
         // `bits` and are at least `shortest` apart, and there is room for as many.
         unsafe {
@@ -104,19 +103,19 @@ impl LookupTable {
                     settle!(entry);
                     if entry as u8 == TOO_LONG {
                         rarely();
-                        (*start.add(length), position) = self.decode_long(payload, position);
-                        length += 1;
+                        (*next, position) = self.decode_long(payload, position);
+                        next = next.add(1);
                         break;
                     }
                     word = word.wrapping_shl(entry as u32);
-                    start.add(length).write((entry >> 8) as u8);
-                    (position, length) = (position + usize::from(entry as u8), length + 1);
+                    next.write((entry >> 8) as u8);
+                    (position, next) = (position + usize::from(entry as u8), next.add(1));
                     if position >= bits.end {
                         break;
                     }
                 }
             }
-            output.set_len(length);
+            output.advance_to(next);
         }
         position
     }
@@ -188,22 +187,21 @@ impl Entry for u16 {
         batches: &mut [Batch<Self, LANES>],
         lane: usize,
         rounds: Range<usize>,
-        output: &mut Vec<u8>,
+        output: &mut Appender,
     ) {
         let batches = &batches[rounds.start / ROUNDS..rounds.end.div_ceil(ROUNDS)];
         let Some((first, others)) = batches.split_first() else { return };
         let skipped = rounds.start % ROUNDS * LOOKUPS;
-        output.reserve(batches.len() * BATCH_CODES);
+        let start = output.reserve(batches.len() * BATCH_CODES);
         // SAFETY: there is room for every batch, and the bytes of `rounds` are all written.
         dispatch!(cpu, unsafe {
-            let target = output.as_mut_ptr().add(output.len());
             let twice = [first.found[lane % LANES].forwards(); 2];
-            target.copy_from_nonoverlapping(twice.as_flattened()[skipped..].as_ptr(), BATCH_CODES);
-            let target = target.add(BATCH_CODES - skipped).cast::<[u8; BATCH_CODES]>();
+            start.copy_from_nonoverlapping(twice.as_flattened()[skipped..].as_ptr(), BATCH_CODES);
+            let target = start.add(BATCH_CODES - skipped).cast::<[u8; BATCH_CODES]>();
             for (at, batch) in others.iter().enumerate() {
                 target.add(at).write(batch.found[lane % LANES].forwards());
             }
-            output.set_len(output.len() + rounds.len() * LOOKUPS);
+            output.advance_to(start.add(rounds.len() * LOOKUPS));
         })
     }
 }

@@ -13,9 +13,9 @@ use std::ops::Range;
 use super::index::{LOAD_BITS, load};
 use super::lanes::{Batch, Entry, ROUNDS};
 use super::section::LookupDecoder;
-use crate::kernel::Cpu;
 use crate::kernel::arch::vector::{MAX_WIDTH, Vector};
 use crate::kernel::arch::{dispatch_vectors, prefetch, settle};
+use crate::kernel::{Appender, Cpu};
 
 const LOOKUPS: usize = 4;
 
@@ -102,10 +102,11 @@ impl<R: Run> Entry for R {
         batches: &mut [Batch<R, LANES>],
         lane: usize,
         rounds: Range<usize>,
-        output: &mut Vec<u8>,
+        output: &mut Appender,
     ) {
         let batches = &mut batches[rounds.start / ROUNDS..rounds.end.div_ceil(ROUNDS)];
-        output.reserve(batches.len() * ROUNDS * LOOKUPS * Self::MAX_CODES + MAX_WIDTH);
+        let mut next =
+            output.reserve(batches.len() * ROUNDS * LOOKUPS * Self::MAX_CODES + MAX_WIDTH);
         dispatch_vectors!(cpu, |V| {
             // Whole batches are gathered, so the unwanted rounds of the first and last are emptied.
             // To avoid branches, a spare is emptied in place of each round that is wanted.
@@ -119,8 +120,6 @@ impl<R: Run> Entry for R {
                     if rounds.contains(&round) { spare } else { runs }.fill(R::default());
                 }
             }
-            let start = output.as_mut_ptr();
-            let mut next = start.wrapping_add(output.len());
             // SAFETY: the room for the longest runs and a vector was just reserved, and each byte
             // that `next` has passed is written.
             unsafe {
@@ -131,7 +130,7 @@ impl<R: Run> Entry for R {
                     prefetch(next.wrapping_add(1024));
                     next = R::gather::<V>(found, next);
                 }
-                output.set_len(next.offset_from(start) as usize);
+                output.advance_to(next);
             }
         })
     }
@@ -141,12 +140,11 @@ impl<R: Run> Entry for R {
     /// Only the delay from one look-up to the next matters here. So new input is loaded from an
     /// address that was known a round earlier, and is merged in below the bits still held.
     #[inline(always)]
-    fn decode_alone(decoder: LookupDecoder<R>, bits: Range<usize>, output: &mut Vec<u8>) -> usize {
+    fn decode_alone(decoder: LookupDecoder<R>, bits: Range<usize>, output: &mut Appender) -> usize {
         let LookupDecoder { table, index, payload } = decoder;
         assert!(bits.start <= bits.end && bits.end / 8 + 16 <= payload.len());
-        output.reserve((bits.len() >> table.leaves.shortest.ilog2()) + size_of::<R>());
-        let start = output.as_mut_ptr();
-        let mut next_output = start.wrapping_add(output.len());
+        let mut next_output =
+            output.reserve((bits.len() >> table.leaves.shortest.ilog2()) + size_of::<R>());
         let mut word = u64::from(payload[bits.start / 8]) << (56 + bits.start % 8);
         let (mut held, mut next_byte) = (8 - bits.start % 8, bits.start / 8 + 1);
         // SAFETY: a round starts at least `LOAD_BITS` before the end, so it stays within `bits`. It
@@ -174,7 +172,7 @@ impl<R: Run> Entry for R {
                     break;
                 }
             }
-            output.set_len(next_output.offset_from(start) as usize);
+            output.advance_to(next_output);
         }
         next_byte * 8 - held
     }

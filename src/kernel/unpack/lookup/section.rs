@@ -19,6 +19,7 @@ use std::ops::Range;
 use super::index::{Index, LOAD_BITS};
 use super::lanes::{self, Batch, Entry, ROUNDS};
 use super::table::LookupTable;
+use crate::kernel::Appender;
 use crate::kernel::arch::dispatch;
 use crate::kernel::choice::{self, BIT, LaneCount};
 use crate::kernel::unpack::backoff::Backoff;
@@ -57,7 +58,7 @@ impl<E: Entry> LookupDecoder<'_, E> {
         bits: Range<usize>,
         scratch: &mut LaneScratch,
         overlap: &mut Overlap,
-        output: &mut Vec<u8>,
+        output: &mut Appender,
     ) -> usize {
         let position = match choice::lanes(bits.len(), self.lookup_bits()) {
             LaneCount::One => bits.start,
@@ -82,7 +83,7 @@ impl<E: Entry> LookupDecoder<'_, E> {
         bits: Range<usize>,
         scratch: &mut LaneScratch,
         overlap: &mut Overlap,
-        output: &mut Vec<u8>,
+        output: &mut Appender,
     ) -> usize {
         scratch.lend(|room: &mut [MaybeUninit<Batch<E, LANES>>]| {
             // A quarter of the room is spare, for a lane that needs more look-ups than usual.
@@ -117,7 +118,7 @@ impl<E: Entry> LookupDecoder<'_, E> {
         bits: Range<usize>,
         room: &mut [MaybeUninit<Batch<E, LANES>>],
         overlap: &mut Overlap,
-        output: &mut Vec<u8>,
+        output: &mut Appender,
     ) -> usize {
         let overlap_bits = (MIN_OVERLAP + overlap.extra_bits).min(bits.len() / LANES / 4);
         let share = (bits.len() - overlap_bits) / LANES;
@@ -127,7 +128,7 @@ impl<E: Entry> LookupDecoder<'_, E> {
         let starts = from_fn(|lane| (bits.start + lane * share) as i32);
         let goals = starts.map(|start| start + (share + overlap_bits) as i32);
         let (batches, lengths) =
-            lanes::run(self, [starts, goals], bits.end as i32, room, output.as_ptr_range().end);
+            lanes::run(self, [starts, goals], bits.end as i32, room, output.reserve(0));
         dispatch!(self.table.cpu, {
             let (mut position, mut lost_lanes, mut joined_bits) = (bits.start, 0, 0);
             for lane in 0..LANES {
@@ -171,7 +172,7 @@ impl<E: Entry> LookupDecoder<'_, E> {
         track: &Track<E, LANES>,
         position: &mut usize,
         give_up: usize,
-        output: &mut Vec<u8>,
+        output: &mut Appender,
     ) -> Option<usize> {
         let mut round = 0;
         loop {
@@ -186,7 +187,7 @@ impl<E: Entry> LookupDecoder<'_, E> {
 
     /// Decodes each code that starts in `bits` with no guesses, and returns where the last one ends.
     #[inline(never)]
-    fn alone(self, bits: Range<usize>, output: &mut Vec<u8>) -> usize {
+    fn alone(self, bits: Range<usize>, output: &mut Appender) -> usize {
         let Self { table, payload, .. } = self;
         #[cfg(avx512)]
         if let Some(registers) = &table.registers {
