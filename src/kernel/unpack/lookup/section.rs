@@ -122,9 +122,10 @@ impl<E: Entry> LookupDecoder<'_, E> {
     ) -> usize {
         let overlap_bits = (MIN_OVERLAP + overlap.extra_bits).min(bits.len() / LANES / 4);
         let share = (bits.len() - overlap_bits) / LANES;
-        let period =
-            if share > 8 * GUESS_PERIOD { GUESS_PERIOD } else { self.table.leaves.shortest.min(8) };
-        let share = share / period * period;
+        // Rounding a long share up makes the last lane's shorter. Rounding it down would leave so
+        // many bits over that they needed a section of their own.
+        let period = self.table.leaves.shortest.min(8);
+        let share = if share > 8 * GUESS_PERIOD { share.next_multiple_of(GUESS_PERIOD) } else { share / period * period };
         let starts = from_fn(|lane| (bits.start + lane * share) as i32);
         let goals = starts.map(|start| start + (share + overlap_bits) as i32);
         let (batches, lengths) =
