@@ -27,18 +27,12 @@ fn separate_into<const PLANES: usize>(data: &[u8], planes: &mut [Vec<u8>]) {
         plane.reserve(count + 1);
         for (byte, number) in plane.spare_capacity_mut().iter_mut().zip(data.chunks_exact(PLANES)) {
             // Shifting a whole number is what the compiler turns into vector code.
+            let mut word = [0; 8];
+            word[..PLANES].copy_from_slice(number);
             byte.write(match PLANES {
-                2 => {
-                    (u16::from_le_bytes(number.try_into().expect("two bytes")) >> (8 * place)) as u8
-                }
-                4 => {
-                    (u32::from_le_bytes(number.try_into().expect("four bytes")) >> (8 * place))
-                        as u8
-                }
-                _ => {
-                    (u64::from_le_bytes(number.try_into().expect("eight bytes")) >> (8 * place))
-                        as u8
-                }
+                2 => (u64::from_le_bytes(word) as u16 >> (8 * place)) as u8,
+                4 => (u64::from_le_bytes(word) as u32 >> (8 * place)) as u8,
+                _ => (u64::from_le_bytes(word) >> (8 * place)) as u8,
             });
         }
         // SAFETY: the loop has written a byte for each number.

@@ -56,12 +56,6 @@ pub(super) trait Entry: Copy + Into<u64> {
         rounds: Range<usize>,
         output: &mut Appender,
     );
-
-    /// Decodes a start of `bits` with no other lane, if this kind of entry has a quick way to.
-    /// Returns where it has got to.
-    fn decode_alone(_: LookupDecoder<Self>, bits: Range<usize>, _: &mut Appender) -> usize {
-        bits.start
-    }
 }
 
 /// A bit of the payload for each lane. They are signed because AVX2 compares only signed numbers.

@@ -10,11 +10,10 @@
 
 use std::ops::Range;
 
-use super::index::{LOAD_BITS, load};
 use super::lanes::{Batch, Entry, ROUNDS};
 use super::section::LookupDecoder;
 use crate::kernel::arch::vector::{MAX_WIDTH, Vector};
-use crate::kernel::arch::{dispatch_vectors, prefetch, settle};
+use crate::kernel::arch::{dispatch_vectors, prefetch};
 use crate::kernel::{Appender, Cpu};
 
 const LOOKUPS: usize = 4;
@@ -133,47 +132,5 @@ impl<R: Run> Entry for R {
                 output.advance_to(next);
             }
         })
-    }
-
-    /// Stops at a long code, or when less than a load's worth is left.
-    ///
-    /// Only the delay from one look-up to the next matters here. So new input is loaded from an
-    /// address that was known a round earlier, and is merged in below the bits still held.
-    #[inline(always)]
-    fn decode_alone(decoder: LookupDecoder<R>, bits: Range<usize>, output: &mut Appender) -> usize {
-        let LookupDecoder { table, index, payload } = decoder;
-        assert!(bits.start <= bits.end && bits.end / 8 + 16 <= payload.len());
-        let mut next_output =
-            output.reserve((bits.len() >> table.leaves.shortest.ilog2()) + size_of::<R>());
-        let mut word = u64::from(payload[bits.start / 8]) << (56 + bits.start % 8);
-        let (mut held, mut next_byte) = (8 - bits.start % 8, bits.start / 8 + 1);
-        // SAFETY: a round starts at least `LOAD_BITS` before the end, so it stays within `bits`. It
-        // loads 8 bytes from at most 8 further on. Each byte stored used at least `shortest` bits,
-        // and the output has room for as many and one entry more.
-        unsafe {
-            while next_byte * 8 - held + LOAD_BITS <= bits.end {
-                word |= load(payload, next_byte * 8) >> held;
-                next_byte += (63 - held) / 8;
-                held |= LOAD_BITS;
-                let mut used = 0;
-                for _ in 0..LOOKUPS {
-                    let mut run: u64 = index.get(word).into();
-                    word = word.wrapping_shl(run as u32);
-                    // Otherwise the shift would wait for the length to be masked out.
-                    settle!(word, run);
-                    let bytes = (run >> R::BYTES_SHIFT).to_le_bytes();
-                    next_output.copy_from_nonoverlapping(bytes.as_ptr(), size_of::<R>());
-                    next_output =
-                        next_output.add((run as usize % (1 << R::BYTES_SHIFT)) >> R::COUNT_SHIFT);
-                    used = run as usize & 63;
-                    held -= used;
-                }
-                if used == 0 {
-                    break;
-                }
-            }
-            output.advance_to(next_output);
-        }
-        next_byte * 8 - held
     }
 }

@@ -16,7 +16,7 @@ use std::array::from_fn;
 use std::mem::MaybeUninit;
 use std::ops::Range;
 
-use super::index::{Index, LOAD_BITS};
+use super::index::Index;
 use super::lanes::{self, Batch, Entry, ROUNDS};
 use super::table::LookupTable;
 use crate::kernel::Appender;
@@ -125,7 +125,11 @@ impl<E: Entry> LookupDecoder<'_, E> {
         // Rounding a long share up makes the last lane's shorter. Rounding it down would leave so
         // many bits over that they needed a section of their own.
         let period = self.table.leaves.shortest.min(8);
-        let share = if share > 8 * GUESS_PERIOD { share.next_multiple_of(GUESS_PERIOD) } else { share / period * period };
+        let share = if share > 8 * GUESS_PERIOD {
+            share.next_multiple_of(GUESS_PERIOD)
+        } else {
+            share / period * period
+        };
         let starts = from_fn(|lane| (bits.start + lane * share) as i32);
         let goals = starts.map(|start| start + (share + overlap_bits) as i32);
         let (batches, lengths) =
@@ -194,15 +198,7 @@ impl<E: Entry> LookupDecoder<'_, E> {
         if let Some(registers) = &table.registers {
             return registers.unpack_by_doubling(&table.leaves, payload, bits, output);
         }
-        dispatch!(table.cpu, {
-            let mut position = bits.start;
-            while E::MAX_CODES > 1 && position + LOAD_BITS <= bits.end {
-                position = E::decode_alone(self, position..bits.end, output);
-                position =
-                    table.decode_singly(payload, position..bits.end.min(position + 1), output);
-            }
-            table.decode_singly(payload, position..bits.end, output)
-        })
+        dispatch!(table.cpu, table.decode_singly(payload, bits, output))
     }
 }
 
