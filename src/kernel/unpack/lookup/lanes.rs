@@ -185,6 +185,7 @@ unsafe fn run_batches<E: Entry, const LANES: usize>(
     // load. Every field of a batch is written, and is read only after that.
     unsafe {
         loop {
+            let mut last_words = 0u64;
             unrolled!(round < ROUNDS => {
                 unrolled!(lane < LANES => {
                     if round == 0 {
@@ -202,6 +203,10 @@ unsafe fn run_batches<E: Entry, const LANES: usize>(
                             Some(earlier) => &raw const (*batch).ends[earlier][lane],
                             None => &raw const starts[lane],
                         };
+                        if E::MAX_CODES > 1 && round == ROUNDS - 1 {
+                            last_words |= words[lane];
+                            settle!(last_words);
+                        }
                         let end = words[lane].trailing_zeros() + spilled(start) as u32;
                         (&raw mut (*batch).ends[round][lane]).write_volatile(end as i32);
                         words[lane] = end.into();
@@ -214,11 +219,15 @@ unsafe fn run_batches<E: Entry, const LANES: usize>(
                 (0..lines).for_each(|line| prefetch_to_l2(start.wrapping_add(CACHE_LINE * line)));
                 *address = start.wrapping_add((CACHE_LINE - 4) * lines);
             }
-            // The fence makes the compiler load the positions as vectors. It would otherwise gather
-            // them from the lanes' registers.
-            compiler_fence(SeqCst);
-            let is_stuck =
-                stuck_lanes(starts, &*batch).into_iter().fold(false, |any, lane| any | lane);
+            let is_stuck = if E::MAX_CODES > 1 {
+                // The quickest test is whether some marker has not moved in the last round.
+                last_words & 1 == 1
+            } else {
+                // The fence makes the compiler load the positions as vectors. It would otherwise
+                // assemble those from the lanes' registers.
+                compiler_fence(SeqCst);
+                stuck_lanes(starts, &*batch).into_iter().fold(false, |any, lane| any | lane)
+            };
             if is_stuck || batch.add(1) == spilled(&end).cast() {
                 return batch.offset_from(first.cast()) as usize + 1;
             }

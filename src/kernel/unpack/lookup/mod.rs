@@ -20,18 +20,18 @@ mod table;
 use std::mem::MaybeUninit;
 use std::ops::Range;
 
+use super::MAX_OVERRUN_BYTES;
 use super::scratch::LaneScratch;
-use super::{LOOKAHEAD_BYTES, MAX_OVERRUN_BYTES};
 use crate::kernel::Appender;
 use index::Index;
-use lanes::Entry;
+use lanes::{Entry, OVERRUN_BYTES};
 pub(crate) use section::GUESS_PERIOD;
 use section::LookupDecoder;
 pub(super) use section::Overlap;
 pub(super) use table::LookupTable;
 use table::RunTable;
 
-const _: () = assert!(lanes::OVERRUN_BYTES <= MAX_OVERRUN_BYTES);
+const _: () = assert!(OVERRUN_BYTES <= MAX_OVERRUN_BYTES);
 
 /// The loops read a little beyond the bits that they decode, so the end of a stream is decoded from
 /// a copy that has zeros after it. A stream of up to this many bytes is copied whole.
@@ -48,7 +48,7 @@ impl LookupTable {
         overlap: &mut Overlap,
         output: &mut Appender,
     ) -> usize {
-        // There must be `LOOKAHEAD_BYTES` after `bits`.
+        // There must be `OVERRUN_BYTES` after `bits`.
         let mut unpack = |payload: &[u8], bits| match &self.runs {
             RunTable::None => {
                 self.decoder(self.one_code(), payload).unpack(bits, scratch, overlap, output)
@@ -60,7 +60,7 @@ impl LookupTable {
                 self.decoder(Index::new(runs), payload).unpack(bits, scratch, overlap, output)
             }
         };
-        let in_place_end = payload.len().saturating_sub(LOOKAHEAD_BYTES) * 8;
+        let in_place_end = payload.len().saturating_sub(OVERRUN_BYTES) * 8;
         let mut position = bits.start;
         let is_all_copied = bits.end > in_place_end
             && payload.len().saturating_sub(position / 8) <= MAX_COPIED_BYTES;
@@ -69,12 +69,12 @@ impl LookupTable {
         }
         if position < bits.end {
             let (base, rest) = (position / 8 * 8, &payload[position / 8..]);
-            let mut copy = [MaybeUninit::<u8>::uninit(); MAX_COPIED_BYTES + LOOKAHEAD_BYTES];
-            let copy = &mut copy[..rest.len() + LOOKAHEAD_BYTES];
+            let mut copy = [MaybeUninit::<u8>::uninit(); MAX_COPIED_BYTES + OVERRUN_BYTES];
+            let copy = &mut copy[..rest.len() + OVERRUN_BYTES];
             // SAFETY: the two writes are within `copy`, and together fill it.
             let padded = unsafe {
                 let start = copy.as_mut_ptr().cast::<u8>();
-                start.add(rest.len()).write_bytes(0, LOOKAHEAD_BYTES);
+                start.add(rest.len()).write_bytes(0, OVERRUN_BYTES);
                 start.copy_from_nonoverlapping(rest.as_ptr(), rest.len());
                 std::slice::from_raw_parts(start, copy.len())
             };

@@ -41,7 +41,7 @@ pub(crate) struct Overlap {
     backoff: Backoff,
 }
 
-/// A table and a payload. `LOOKAHEAD_BYTES` of the payload must follow any bits that are decoded.
+/// A table and a payload. `OVERRUN_BYTES` of the payload must follow any bits that are decoded.
 #[derive(Clone, Copy)]
 pub(super) struct LookupDecoder<'a, E> {
     pub table: &'a LookupTable,
