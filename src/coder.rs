@@ -4,9 +4,9 @@ use std::fmt;
 use std::sync::Arc;
 
 use crate::huffman::{Outline, Ties};
-use crate::kernel::{self, BitBuffer, Carry, MessageTable, Packer, UnfinishedCode};
+use crate::kernel::{self, BitBuffer, Carry, Cpu, MessageTable, Packer, UnfinishedCode};
 use crate::steps::Tree;
-use crate::value::{Cpu, Error, Result};
+use crate::value::{Error, Result};
 
 /// One Huffman code with its tables ready, for many short messages.
 ///

@@ -5,9 +5,10 @@ use std::path::Path;
 
 use crate::format::{self, Direction};
 use crate::huffman::Ties;
+use crate::kernel::Cpu;
 use crate::os;
 use crate::stream::{Access, Input, Output, Sink, collect};
-use crate::value::{Cpu, Error, Format, InFile, Result, Settings, Summary};
+use crate::value::{Error, Format, InFile, Result, Settings, Summary};
 
 /// More than one thread's buffers come to.
 const WORKING_BYTES: usize = 8 << 20;

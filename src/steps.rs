@@ -16,8 +16,8 @@
 
 pub use crate::huffman::Code;
 use crate::huffman::{self, Ties};
-use crate::kernel::{self, UnfinishedCode, plain};
-use crate::value::{Cpu, Error, Result};
+use crate::kernel::{self, Cpu, UnfinishedCode, plain};
+use crate::value::{Error, Result};
 
 /// How often each byte value occurs in `data`.
 pub fn count(data: &[u8]) -> [u64; 256] {

@@ -2,7 +2,7 @@
 
 use clap::ValueEnum;
 
-use crate::value::Cpu;
+use crate::kernel::Cpu;
 use crate::value::escape::quoted;
 
 /// An option's value, or else its variable's. The error says what is wrong with the variable.

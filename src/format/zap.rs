@@ -4,9 +4,9 @@ use super::payload::{self, BitOrder, Packing, Payload};
 #[cfg(feature = "cli")]
 use crate::huffman::Tree;
 use crate::huffman::{Code, MAX_SERIAL_BYTES, Outline};
-use crate::kernel::{self, Packer};
+use crate::kernel::{self, Cpu, Packer};
 use crate::stream::{Input, Sink};
-use crate::value::{Cpu, Error, Format, Result, Settings, Summary};
+use crate::value::{Error, Format, Result, Settings, Summary};
 
 /// The first bytes of a file. The 2022 edition has no stamp, and is otherwise the same.
 pub(crate) const STAMP: &[u8] = b"ZAP";

@@ -4,10 +4,9 @@
 use crate::format::blocks::fast;
 use crate::huffman::{Codebook, Outline, Tree};
 use crate::kernel::{
-    self, Appender, BitBuffer, Carry, DecodeTable, MessageTable, Packer, Stretch, UnfinishedCode,
-    Unpacker, plain,
+    self, Appender, BitBuffer, Carry, Cpu, DecodeTable, MessageTable, Packer, Stretch,
+    UnfinishedCode, Unpacker, plain,
 };
-use crate::value::Cpu;
 
 /// Which levels of instructions and sizes of table a check tries.
 #[derive(Clone, Copy)]

@@ -11,8 +11,7 @@ pub(crate) mod view;
 use std::fmt::Display;
 
 use crate::huffman::{Counts, Symbol};
-use crate::kernel;
-use crate::value::Cpu;
+use crate::kernel::{self, Cpu};
 
 /// A symbol in printable ASCII: `'a'`, `'\n'`, `'\xe9'` or `END`.
 pub(crate) fn label(symbol: Symbol) -> String {

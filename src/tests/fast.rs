@@ -91,7 +91,7 @@ fn it_stays_near_the_optimal_size_as_the_data_changes() {
 fn bytes_that_the_sample_misses_do_not_blow_a_block_up() {
     // A change to a byte that is sampled changes the tree, which shows where text can be hidden.
     let is_sampled = |probe: &[u8]| {
-        crate::kernel::Sample::new(crate::value::Cpu::detect(), probe, 12)
+        crate::kernel::Sample::new(crate::kernel::Cpu::detect(), probe, 12)
             .fit(0, 1, None)
             .tree
             .coded_bytes()

@@ -4,8 +4,7 @@ use std::io::Write;
 
 use crate::Ties;
 use crate::huffman::{Outline, Tree};
-use crate::kernel::{self, Counter, DecodeTable, Stretch, Unpacker, plain};
-use crate::value::Cpu;
+use crate::kernel::{self, Counter, Cpu, DecodeTable, Stretch, Unpacker, plain};
 use fastrand::Rng;
 
 use super::trees::{natural_tree, text_like_tree, typical_data, varied_tree};

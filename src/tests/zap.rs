@@ -1,8 +1,7 @@
 //! The CS 15 format, through the library.
 
 use crate::huffman::{Outline, Tree};
-use crate::kernel::{DecodeTable, plain};
-use crate::value::Cpu;
+use crate::kernel::{Cpu, DecodeTable, plain};
 use crate::{Error, Format, Options, Ties};
 use fastrand::Rng;
 

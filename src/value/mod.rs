@@ -6,7 +6,6 @@ mod format;
 mod settings;
 mod summary;
 
-pub(crate) use crate::kernel::Cpu;
 pub(crate) use error::InFile;
 pub use error::{Error, Result};
 pub use format::Format;

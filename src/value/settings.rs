@@ -1,7 +1,8 @@
 //! What a caller has chosen. `Options` describes each setting.
 
-use super::{Cpu, Format};
+use super::Format;
 use crate::huffman::Ties;
+use crate::kernel::Cpu;
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Settings {

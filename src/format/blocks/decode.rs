@@ -7,9 +7,9 @@ use super::record::{Head, Kind};
 use crate::format::zap::Header;
 #[cfg(feature = "cli")]
 use crate::huffman::Tree;
-use crate::kernel::{Appender, DecodeTable, Unpacker};
+use crate::kernel::{Appender, Cpu, DecodeTable, Unpacker};
 use crate::stream::{Room, Window};
-use crate::value::{Cpu, Error, Format, Result};
+use crate::value::{Error, Format, Result};
 
 /// One record, as `RecordReader` has read it. Its buffers are reused for the next.
 #[derive(Default)]

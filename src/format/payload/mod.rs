@@ -9,9 +9,9 @@ mod unpack;
 pub(crate) use pack::{Packing, count, pack};
 pub(crate) use unpack::unpack;
 
-use crate::kernel;
+use crate::kernel::{self, Cpu};
 use crate::stream::Input;
-use crate::value::{Cpu, Error, Result};
+use crate::value::{Error, Result};
 
 /// Which bit of a byte comes first.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -2,10 +2,10 @@
 
 use super::BitOrder;
 use crate::huffman::{Code, Counts};
-use crate::kernel::{self, BitBuffer, Carry, Counter, Packer};
+use crate::kernel::{self, BitBuffer, Carry, Counter, Cpu, Packer};
 use crate::stream::pipeline::{self, Steps};
 use crate::stream::{Input, Sink, Threads, Window};
-use crate::value::{Cpu, Error, Result, Settings};
+use crate::value::{Error, Result, Settings};
 
 const COUNT_JOB_BYTES: usize = 2 << 20;
 /// This is small enough that a job's codes stay in the L2 cache, and that even the longest codes that

@@ -2,11 +2,11 @@
 
 use super::report::{Difference, Excerpt};
 use crate::huffman::Counts;
-use crate::kernel::Counter;
+use crate::kernel::{Counter, Cpu};
 use crate::lab::escaped;
 use crate::lab::stored::{PIECE_BYTES, Stored};
 use crate::stream::{Input, Window};
-use crate::value::{Cpu, InFile, Result};
+use crate::value::{InFile, Result};
 
 const CONTEXT_BYTES: usize = 20;
 

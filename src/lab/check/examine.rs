@@ -8,11 +8,11 @@ use crate::format::huf::MAX_HEADER_BYTES;
 use crate::format::zap::{self, Header};
 use crate::format::{Direction, blocks, detect};
 use crate::huffman::{Counts, Ties, Tree};
-use crate::kernel::Counter;
+use crate::kernel::{Counter, Cpu};
 use crate::lab::count;
 use crate::lab::stored::Stored;
 use crate::stream::Sink;
-use crate::value::{Cpu, Error, Format, Result, Settings, Summary};
+use crate::value::{Error, Format, Result, Settings, Summary};
 
 /// More threads would need more memory than they save time.
 fn settings(ties: Ties) -> Settings {

@@ -5,11 +5,11 @@ use crate::format::payload::{self, BitOrder, Payload};
 use crate::format::zap::Header;
 use crate::format::{self, SNIFF_BYTES, blocks};
 use crate::huffman::{Code, Counts, Node, Outline, Symbol, Ties, Tree, coded_bits, occurring};
-use crate::kernel::Counter;
+use crate::kernel::{Counter, Cpu};
 use crate::lab::check::{decode, is_damage};
 use crate::lab::stored::Stored;
 use crate::stream::Input;
-use crate::value::{Cpu, Error, Format, Result, Settings};
+use crate::value::{Error, Format, Result, Settings};
 
 /// For a plain file, the sizes and the tree are those that the zap format would give it.
 pub(crate) struct Inspection {

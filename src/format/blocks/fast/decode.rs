@@ -1,8 +1,7 @@
 //! Reading a fast body.
 
 use super::{SEGMENT_BYTES, tree};
-use crate::kernel::{Appender, CutShort, MAX_PLANES, Merger, interleave};
-use crate::value::Cpu;
+use crate::kernel::{Appender, Cpu, CutShort, MAX_PLANES, Merger, interleave};
 
 const CUT_SHORT: &str = "its body ends too soon";
 

@@ -3,8 +3,8 @@
 
 use super::{SEGMENT_BYTES, tree};
 use crate::huffman::GroupTree;
-use crate::kernel::{Fitted, MAX_PLANES, Sample, Splitter, separate};
-use crate::value::{Cpu, Error, Result};
+use crate::kernel::{Cpu, Fitted, MAX_PLANES, Sample, Splitter, separate};
+use crate::value::{Error, Result};
 
 /// A segment's sample has at least this many bytes, if the segment does.
 const MIN_SAMPLE_BYTES: usize = 6 << 10;
