@@ -219,7 +219,7 @@ fn a_long_stream_that_ends_inside_a_code() {
 
 #[test]
 fn six_codes_of_every_total_length_around_a_load() {
-    // A round of single codes makes six look-ups in 56 bits, so these overflow it ever more often.
+    // A round of single codes makes six look-ups in about 60 bits, so these overflow it ever more often.
     let (mut rng, tree) = (Rng::with_seed(10), text_like_tree());
     for shortest in 24..=30 {
         let data = Vec::from_iter((0..3000).map(|_| rng.u8(shortest..=shortest + 3)));

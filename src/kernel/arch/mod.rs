@@ -100,17 +100,19 @@ macro_rules! dispatch_vectors {
 }
 
 /// Makes the compiler finish computing some integers, in registers, before it goes on. Without
-/// this it moves all the loads of an unrolled loop to the top, runs out of the sixteen registers of
-/// x86-64, and loses a third of the speed. Other processors have registers enough.
+/// this it reorders an unrolled loop, runs out of registers, and loses up to a third of the speed.
 macro_rules! settle {
     ($($value:expr),*) => {$(
-        #[cfg(target_arch = "x86_64")]
+        #[cfg(any(target_arch = "x86_64", target_arch = "aarch64"))]
         #[allow(unused_unsafe, unused_assignments)]
         // SAFETY: the assembly is a comment. It changes nothing.
         unsafe {
+            #[cfg(target_arch = "x86_64")]
             std::arch::asm!("/* {0} */", inout(reg) $value, options(nostack, preserves_flags));
+            // With twice the registers, values that were loaded can stay in them.
+            #[cfg(target_arch = "aarch64")]
+            std::arch::asm!("/* {0} */", inout(reg) $value, options(nomem, nostack, preserves_flags));
         }
-        #[cfg(not(target_arch = "x86_64"))]
         let _ = &mut $value;
     )*};
 }

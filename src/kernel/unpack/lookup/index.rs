@@ -1,10 +1,8 @@
 //! Looking the next few bits of a stream up in a table.
 
-/// The bits of a loaded word that the look-ups may use. A word loaded at any bit has at least 57
-/// bits of the stream, and the lanes need one bit as a marker.
-pub(super) const LOAD_BITS: usize = 56;
-/// Four look-ups of this many bits still fit one load.
-pub(super) const MAX_INDEX_BITS: u32 = LOAD_BITS as u32 / 4;
+/// A word that is loaded at any bit has at least 57 bits of the stream. Four look-ups of this many
+/// bits fit that, with one bit over for the marker that the lanes use.
+pub(super) const MAX_INDEX_BITS: u32 = 14;
 
 /// A table with an entry for each value of the next few bits. Every kind of entry has, in its lowest
 /// six bits, the number of bits that it stands for. A shift instruction can then take the whole
@@ -38,14 +36,14 @@ impl<'a, E: Copy> Index<'a, E> {
     }
 }
 
-/// At least 57 bits from bit `position`, at the top of a word.
+/// The eight bytes from the one that holds bit `position`, with the first at the top.
 ///
 /// # Safety
-/// `payload` must have eight bytes from the one that holds that bit.
+/// `payload` must have eight bytes from there.
 #[inline(always)]
 pub(super) unsafe fn load(payload: &[u8], position: usize) -> u64 {
     debug_assert!(position / 8 + 8 <= payload.len());
     // SAFETY: the caller promises the eight bytes.
     let word = unsafe { payload.as_ptr().add(position / 8).cast::<u64>().read_unaligned() };
-    u64::from_be(word) << (position % 8)
+    u64::from_be(word)
 }

@@ -4,10 +4,8 @@
 //! rounds, during which nothing is checked. What the look-ups find is stored at fixed places in the
 //! batch, so a lane needs only one register, and eight lanes fit the registers of x86-64.
 
-use std::array::from_fn;
 use std::mem::MaybeUninit;
 use std::ops::Range;
-use std::sync::atomic::{Ordering::SeqCst, compiler_fence};
 
 use super::index::load;
 use super::section::LookupDecoder;
@@ -28,8 +26,17 @@ pub(super) trait Entry: Copy + Into<u64> {
     const LOOKUPS: usize;
     /// The most codes that one entry holds.
     const MAX_CODES: usize;
+    /// The bit of `alarm` that `end_round` sets if the lane is stuck.
+    const ALARM_BIT: u64;
     /// What one lane finds in one batch.
     type Found;
+
+    /// The word for a round's look-ups, from one that was loaded for bit `start`. One low bit of it is
+    /// set as a marker. The zeros that are shifted in below the marker then count the bits used.
+    fn begin_round(loaded: u64, start: u64) -> u64;
+
+    /// Where a round ends, from where it started and what is left of its word.
+    fn end_round(word: u64, start: u32, round: usize, alarm: &mut u64) -> u32;
 
     /// Stores the entry that a look-up gave. All the calls for a batch together fill `found`.
     ///
@@ -102,7 +109,9 @@ pub(super) fn run<'a, E: Entry, const LANES: usize>(
                 used += run_batches(decoder, &mut starts, &mut room[used..end], &mut ahead);
                 room[used - 1].assume_init_mut()
             };
-            for lane in lanes_where(stuck_lanes(&starts, batch)) {
+            for lane in lanes_where::<LANES>(std::array::from_fn(|lane| {
+                E::is_stuck(positions_of(lane, &starts, batch))
+            })) {
                 let mut positions = positions_of(lane, &starts, batch);
                 E::repair(decoder, &mut batch.found[lane], &mut positions);
                 (0..ROUNDS).for_each(|round| batch.ends[round][lane] = positions[round + 1]);
@@ -129,14 +138,6 @@ fn positions_of<E: Entry, const LANES: usize>(
 ) -> [i32; ROUNDS + 1] {
     let [a, b, c, d] = &batch.ends;
     [starts[lane], a[lane], b[lane], c[lane], d[lane]]
-}
-
-#[inline(always)]
-fn stuck_lanes<E: Entry, const LANES: usize>(
-    starts: &Positions<LANES>,
-    batch: &Batch<E, LANES>,
-) -> [bool; LANES] {
-    from_fn(|lane| E::is_stuck(positions_of(lane, starts, batch)))
 }
 
 /// The lanes that pass a test, found in a way that takes no branch for the others.
@@ -177,21 +178,19 @@ unsafe fn run_batches<E: Entry, const LANES: usize>(
 ) -> usize {
     let Range { start: first, end } = room.as_mut_ptr_range();
     let mut batch = first.cast::<Batch<E, LANES>>();
-    // Between rounds, a lane's register holds its position. Within a round it holds the loaded word,
-    // with its lowest bit set as a marker. The zeros that are shifted in below the marker then count
-    // the bits that the round has used.
+    // Between rounds, a lane's register holds its position. Within a round it holds the word.
     let mut words = starts.map(|start| start as u64);
     // SAFETY: a round moves a lane by at most `MAX_ROUND_BITS`, so the caller's promise covers every
     // load. Every field of a batch is written, and is read only after that.
     unsafe {
         loop {
-            let mut last_words = 0u64;
+            let mut alarm = 0;
             unrolled!(round < ROUNDS => {
                 unrolled!(lane < LANES => {
                     if round == 0 {
-                        (&raw mut starts[lane]).write_volatile(words[lane] as i32);
+                        spill(&raw mut starts[lane], words[lane] as i32);
                     }
-                    words[lane] = load(payload, words[lane] as usize) | 1;
+                    words[lane] = E::begin_round(load(payload, words[lane] as usize), words[lane]);
                     settle!(words[lane]);
                 });
                 unrolled!(lookup < E::LOOKUPS => unrolled!(lane < LANES => {
@@ -203,12 +202,8 @@ unsafe fn run_batches<E: Entry, const LANES: usize>(
                             Some(earlier) => &raw const (*batch).ends[earlier][lane],
                             None => &raw const starts[lane],
                         };
-                        if E::MAX_CODES > 1 && round == ROUNDS - 1 {
-                            last_words |= words[lane];
-                            settle!(last_words);
-                        }
-                        let end = words[lane].trailing_zeros() + spilled(start) as u32;
-                        (&raw mut (*batch).ends[round][lane]).write_volatile(end as i32);
+                        let end = E::end_round(words[lane], spilled(start) as u32, round, &mut alarm);
+                        spill(&raw mut (*batch).ends[round][lane], end as i32);
                         words[lane] = end.into();
                     }
                     settle!(words[lane]);
@@ -219,16 +214,7 @@ unsafe fn run_batches<E: Entry, const LANES: usize>(
                 (0..lines).for_each(|line| prefetch_to_l2(start.wrapping_add(CACHE_LINE * line)));
                 *address = start.wrapping_add((CACHE_LINE - 4) * lines);
             }
-            let is_stuck = if E::MAX_CODES > 1 {
-                // The quickest test is whether some marker has not moved in the last round.
-                last_words & 1 == 1
-            } else {
-                // The fence makes the compiler load the positions as vectors. It would otherwise
-                // assemble those from the lanes' registers.
-                compiler_fence(SeqCst);
-                stuck_lanes(starts, &*batch).into_iter().fold(false, |any, lane| any | lane)
-            };
-            if is_stuck || batch.add(1) == spilled(&end).cast() {
+            if alarm & E::ALARM_BIT != 0 || batch.add(1) == spilled(&end).cast() {
                 return batch.offset_from(first.cast()) as usize + 1;
             }
             batch = batch.add(1);
@@ -236,7 +222,19 @@ unsafe fn run_batches<E: Entry, const LANES: usize>(
     }
 }
 
-/// Reads a value. On x86-64, which has no register to spare, it stays in memory until this point.
+/// Stores a value. On x86-64, which has no register to spare, that happens at this very point.
+///
+/// # Safety
+/// The pointer must be valid.
+#[inline(always)]
+unsafe fn spill(place: *mut i32, value: i32) {
+    // SAFETY: the caller vouches for the pointer.
+    unsafe {
+        if cfg!(target_arch = "x86_64") { place.write_volatile(value) } else { *place = value }
+    }
+}
+
+/// Reads a value, which on x86-64 stays in memory until this very point.
 ///
 /// # Safety
 /// The pointer must be valid.

@@ -7,7 +7,7 @@
 use std::mem::MaybeUninit;
 use std::ops::Range;
 
-use super::index::{LOAD_BITS, load};
+use super::index::load;
 use super::lanes::{Batch, Entry, ROUNDS};
 use super::section::LookupDecoder;
 use super::table::LookupTable;
@@ -95,7 +95,7 @@ impl LookupTable {
         // `bits` and are at least `shortest` apart, and there is room for as many.
         unsafe {
             while position < bits.end {
-                let mut word = load(payload, position);
+                let mut word = load(payload, position) << (position % 8);
                 // No index is so wide that four of them would not fit.
                 for _ in 0..4 {
                     let mut entry = u64::from(index.get(word));
@@ -137,18 +137,39 @@ pub(super) struct Backwards([u8; 1 + BATCH_CODES]);
 impl Backwards {
     #[inline(always)]
     fn forwards(&self) -> [u8; BATCH_CODES] {
-        let word = |at: usize| {
-            u64::from_le_bytes(*self.0[1 + 8 * at..].first_chunk().expect("there are three words"))
-        };
-        let words = [word(2).to_be_bytes(), word(1).to_be_bytes(), word(0).to_be_bytes()];
-        words.as_flattened().try_into().expect("a batch is three words")
+        let mut bytes = [0; BATCH_CODES];
+        for (byte, &stored) in bytes.iter_mut().zip(self.0.iter().rev()) {
+            *byte = stored;
+        }
+        bytes
     }
+}
+
+/// Whether a round from bit `start` to bit `end` shifted its marker out.
+#[inline(always)]
+fn lost_marker(start: i32, end: i32) -> bool {
+    end - (start & !7) == 64
 }
 
 impl Entry for u16 {
     const LOOKUPS: usize = LOOKUPS;
     const MAX_CODES: usize = 1;
+    const ALARM_BIT: u64 = 64;
     type Found = Backwards;
+
+    /// The marker comes straight after the loaded bits, so it is shifted out of the word exactly when
+    /// a round uses more bits than there are. The length `TOO_LONG` always does that.
+    #[inline(always)]
+    fn begin_round(loaded: u64, start: u64) -> u64 {
+        (loaded | 1) << (start % 8)
+    }
+
+    #[inline(always)]
+    fn end_round(word: u64, start: u32, _: usize, alarm: &mut u64) -> u32 {
+        *alarm |= u64::from(word.trailing_zeros());
+        settle!(*alarm);
+        start / 8 * 8 + word.trailing_zeros()
+    }
 
     #[inline(always)]
     unsafe fn record(self, found: *mut Backwards, round: usize, lookup: usize) {
@@ -157,10 +178,9 @@ impl Entry for u16 {
         unsafe { found.byte_add(place).cast::<u16>().write_unaligned(self.to_le()) }
     }
 
-    /// A code that is too long looks like a round that used more bits than it had.
     #[inline(always)]
     fn is_stuck([start, a, b, c, d]: [i32; ROUNDS + 1]) -> bool {
-        (a - start).max(b - a).max(c - b).max(d - c) > LOAD_BITS as i32
+        lost_marker(start, a) | lost_marker(a, b) | lost_marker(b, c) | lost_marker(c, d)
     }
 
     /// Decodes the batch again from its first bad round, so that every round has all six codes.
@@ -170,7 +190,7 @@ impl Entry for u16 {
         found: &mut Backwards,
         positions: &mut [i32; ROUNDS + 1],
     ) {
-        let is_good = |&round: &usize| positions[round + 1] - positions[round] <= LOAD_BITS as i32;
+        let is_good = |&round: &usize| !lost_marker(positions[round], positions[round + 1]);
         for round in (0..ROUNDS).take_while(is_good).count()..ROUNDS {
             let mut position = positions[round] as usize;
             for code in round * LOOKUPS..(round + 1) * LOOKUPS {

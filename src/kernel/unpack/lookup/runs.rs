@@ -13,7 +13,7 @@ use std::ops::Range;
 use super::lanes::{Batch, Entry, ROUNDS};
 use super::section::LookupDecoder;
 use crate::kernel::arch::vector::{MAX_WIDTH, Vector};
-use crate::kernel::arch::{dispatch_vectors, prefetch};
+use crate::kernel::arch::{dispatch_vectors, prefetch, settle};
 use crate::kernel::{Appender, Cpu};
 
 const LOOKUPS: usize = 4;
@@ -69,7 +69,23 @@ runs! {
 impl<R: Run> Entry for R {
     const LOOKUPS: usize = LOOKUPS;
     const MAX_CODES: usize = size_of::<R>() - R::BYTES_SHIFT as usize / 8;
+    const ALARM_BIT: u64 = 1;
     type Found = [R; ROUNDS * LOOKUPS];
+
+    #[inline(always)]
+    fn begin_round(loaded: u64, start: u64) -> u64 {
+        loaded << (start % 8) | 1
+    }
+
+    /// A stuck lane's marker does not move in the last round.
+    #[inline(always)]
+    fn end_round(word: u64, start: u32, round: usize, alarm: &mut u64) -> u32 {
+        if round == ROUNDS - 1 {
+            *alarm |= word;
+            settle!(*alarm);
+        }
+        start + word.trailing_zeros()
+    }
 
     #[inline(always)]
     unsafe fn record(self, found: *mut Self::Found, round: usize, lookup: usize) {
