@@ -49,8 +49,8 @@ impl Options {
 
     /// The most threads to use, of which no more than 8 are. The output is the same at any count.
     ///
-    /// With 0, the default, there is one thread for each 16 MiB of data, up to one for each processor
-    /// that is not already busy with another large call to this library.
+    /// With 0, the default, there is one thread for each 16 MiB of data in memory or 5 MiB of a
+    /// file, up to one for each processor that another call to this library is not already using.
     pub fn threads(self, threads: usize) -> Self {
         Self(Settings { threads, ..self.0 })
     }

@@ -7,14 +7,17 @@
 use std::num::NonZero;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
+use super::Input;
 use crate::os;
 use crate::value::Settings;
 
 /// Only one thread at a time can write output, so more threads than this gain nothing. The limit
 /// also bounds the memory.
 const MAX_THREADS: usize = 8;
-/// By default, each thread must have at least this much plain data to code.
-const BYTES_PER_THREAD: u64 = 16 << 20;
+/// By default, each thread must have at least this much plain data to code, which is about 5 ms of
+/// work. A file needs less, because reading and writing it take longer than the coding does.
+const BYTES_PER_THREAD_IN_MEMORY: u64 = 16 << 20;
+const BYTES_PER_THREAD_OF_A_FILE: u64 = 5 << 20;
 /// The address space that a thread may take: its buffers, its stack, and the 64 MiB that glibc
 /// sets aside for it.
 const THREAD_ADDRESS_BYTES: usize = 96 << 20;
@@ -33,36 +36,37 @@ pub(crate) struct Threads {
 }
 
 impl Threads {
-    /// The threads for a pass of so many `jobs`, each of about `job_bytes` of plain data. The number
+    /// The threads for a pass over `input` in so many `jobs`, each of about `job_bytes` of plain data. The number
     /// is `None` for a pipe.
     #[inline(always)]
-    pub(crate) fn choose(settings: &Settings, jobs: Option<u64>, job_bytes: usize) -> Self {
+    pub(crate) fn choose(
+        settings: &Settings,
+        input: &Input,
+        jobs: Option<u64>,
+        job_bytes: usize,
+    ) -> Self {
         match jobs {
             Some(..2) => Self { count: 1, solo_jobs: 0, counted: 0 },
-            _ => Self::for_several(
-                settings.threads,
-                jobs,
-                BYTES_PER_THREAD.div_ceil(job_bytes as u64),
-            ),
+            _ => {
+                let least_bytes = match input.in_memory() {
+                    Some(_) => BYTES_PER_THREAD_IN_MEMORY,
+                    None => BYTES_PER_THREAD_OF_A_FILE,
+                };
+                Self::for_several(settings.threads, jobs, least_bytes.div_ceil(job_bytes as u64))
+            }
         }
     }
 
     fn for_several(asked: usize, jobs: Option<u64>, jobs_per_thread: u64) -> Self {
-        let capped = |count: u64| count.clamp(1, MAX_THREADS as u64) as usize;
-        let (wanted, solo_jobs) = match (asked, jobs) {
-            // A pipe's length is unknown, so the other threads wait until it has proved to be long.
-            (0, None) => (capped(processors() as u64), jobs_per_thread),
-            (0, Some(jobs)) => match capped(jobs / jobs_per_thread) {
-                1 => (1, 0),
-                useful => (useful.min(processors().saturating_sub(CODING.load(Relaxed))), 0),
-            },
-            _ => (capped(jobs.unwrap_or(u64::MAX)).min(asked), 0),
-        };
+        let free = || processors().saturating_sub(CODING.load(Relaxed));
         let is_affordable = |&count: &usize| os::can_reserve(count * THREAD_ADDRESS_BYTES);
-        let count = (2..=wanted).rev().find(is_affordable).unwrap_or(1);
+        let count =
+            (2..=wanted(asked, jobs, jobs_per_thread, free)).rev().find(is_affordable).unwrap_or(1);
         // Threads that read a pipe may spend all their time waiting, so they are not counted.
         let counted = if jobs.is_some() { count } else { 0 };
         CODING.fetch_add(counted, Relaxed);
+        // A pipe's length is unknown, so by default the other threads wait until it has proved long.
+        let solo_jobs = if asked == 0 && jobs.is_none() { 2 * jobs_per_thread } else { 0 };
         Self { count, solo_jobs, counted }
     }
 
@@ -80,7 +84,72 @@ impl Drop for Threads {
     }
 }
 
+/// How many threads to use if memory allows. `asked` is 0 for the default.
+fn wanted(
+    asked: usize,
+    jobs: Option<u64>,
+    jobs_per_thread: u64,
+    free_processors: impl Fn() -> usize,
+) -> usize {
+    let jobs = jobs.unwrap_or(u64::MAX);
+    let capped = |count: u64| count.clamp(1, MAX_THREADS as u64) as usize;
+    match (asked, capped(jobs / jobs_per_thread)) {
+        (0, 1) => 1,
+        (0, useful) => useful.min(free_processors()).max(1),
+        _ => asked.min(capped(jobs)),
+    }
+}
+
 /// On Linux this reads several files, so it is asked only when the answer matters.
 fn processors() -> usize {
     std::thread::available_parallelism().map_or(1, NonZero::get)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::stream::pipeline::{self, Steps};
+
+    #[test]
+    fn the_default_needs_enough_jobs_and_a_free_processor_for_each_thread() {
+        let default = |jobs, free| wanted(0, jobs, 16, move || free);
+        assert_eq!([31, 32, 47, 48, 1000].map(|jobs| default(Some(jobs), 64)), [1, 2, 2, 3, 8]);
+        assert_eq!([0, 1, 2, 5].map(|free| default(Some(1000), free)), [1, 1, 2, 5]);
+        assert_eq!(default(None, 4), 4);
+    }
+
+    #[test]
+    fn a_number_that_is_asked_for_needs_only_a_job_for_each_thread() {
+        assert_eq!([2, 3, 100].map(|jobs| wanted(4, Some(jobs), 16, || 0)), [2, 3, 4]);
+        assert_eq!(wanted(100, None, 16, || 0), 8);
+    }
+
+    #[test]
+    fn the_default_starts_no_thread_while_other_passes_have_every_processor() {
+        let others = Vec::from_iter((0..processors()).map(|_| Threads::for_several(1, Some(9), 1)));
+        assert!(Threads::for_several(0, Some(1000), 1).is_one());
+        drop(others);
+    }
+
+    #[test]
+    fn jobs_stay_in_order_when_the_other_threads_join_in() {
+        let (mut numbers, mut committed) = (0..50, Vec::new());
+        let steps = Steps {
+            fetch: |_: &mut Input, job: &mut u32| {
+                Ok(numbers.next().map(|next| *job = next).is_some())
+            },
+            work: |done: &mut Vec<u32>, job: &mut u32| {
+                done.push(*job);
+                Ok(())
+            },
+            commit: |job: &mut u32| {
+                committed.push(*job);
+                Ok(())
+            },
+        };
+        let threads = Threads { count: 3, solo_jobs: 5, counted: 0 };
+        let done = pipeline::run(&mut Input::from_slice(&[]), &threads, Vec::new, steps).unwrap();
+        assert!(done[0].starts_with(&[0, 1, 2, 3, 4]));
+        assert_eq!(committed, Vec::from_iter(0..50));
+    }
 }

@@ -57,7 +57,7 @@ pub(crate) struct Args {
     #[arg(long, conflicts_with = "filter")]
     pub reference: bool,
 
-    /// The most threads to use, up to 8 [default: one for each 16 MiB, up to one per processor]
+    /// The most threads to use, up to 8 [default: one for each 5 MiB, up to one per processor]
     #[arg(long, value_name = "N")]
     pub threads: Option<NonZero<usize>>,
 

@@ -77,7 +77,7 @@ fn write_blocks<'a>(
 ) -> Result<RecordWriter> {
     input.begin_pass("encoding");
     let blocks = input.known_len().map(|length| length / BLOCK_BYTES as u64);
-    let threads = Threads::choose(settings, blocks, BLOCK_BYTES);
+    let threads = Threads::choose(settings, input, blocks, BLOCK_BYTES);
     let mut records = RecordWriter::new(settings);
     let fetch = |input: &mut Input<'a>, window: &mut Window<'a>| {
         input.next(BLOCK_BYTES, window).map(|()| !window.is_empty())
@@ -125,7 +125,7 @@ fn decoding_threads(input: &Input, settings: &Settings) -> Threads {
     // The number of blocks is not known yet, so this supposes that the data shrank to a half, and
     // that a job is half a block.
     let jobs = input.known_len().map(|length| length / (BLOCK_BYTES as u64 / 4));
-    Threads::choose(settings, jobs, BLOCK_BYTES / 2)
+    Threads::choose(settings, input, jobs, BLOCK_BYTES / 2)
 }
 
 /// A block that has been checked and decoded.

@@ -13,7 +13,12 @@ const COUNT_JOB_BYTES: usize = 2 << 20;
 const PACK_JOB_BYTES: usize = 256 << 10;
 
 fn threads(input: &Input, job_bytes: usize, settings: &Settings) -> Threads {
-    Threads::choose(settings, input.known_len().map(|length| length / job_bytes as u64), job_bytes)
+    Threads::choose(
+        settings,
+        input,
+        input.known_len().map(|length| length / job_bytes as u64),
+        job_bytes,
+    )
 }
 
 /// Counts the bytes of the whole input.

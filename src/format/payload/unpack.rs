@@ -69,6 +69,7 @@ pub(crate) fn unpack(
     // A thread needs two stretches to repay its joins.
     let threads = Threads::choose(
         settings,
+        input,
         Some(payload.bits / stretch_bits as u64 / 2),
         2 * Stretch::OUTPUT_BYTES,
     );
