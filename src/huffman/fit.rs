@@ -28,7 +28,8 @@ const UNUSABLE: u32 = u32::MAX / 2;
 const LEVEL_PRICE: u32 = 20;
 /// The price of a group, in 4096ths of a bit for each byte of the data.
 const GROUP_PRICE: u32 = 8;
-/// The price of the whole code space, in 64ths of the total count: 1 / ln 2.
+/// A group at depth d pays this price divided by 2^d. It is 1 / ln 2, in 64ths of the total count,
+/// which makes the cheapest depths about fill a tree.
 const SPACE_PRICE: u32 = 92;
 /// The most that the counts may sum to, which keeps every cost within 32 bits.
 const MAX_TOTAL: u32 = 1 << 17;
@@ -356,7 +357,8 @@ impl Sorted {
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn plan(&self, cuts: Cuts, group_price: u32) -> Plan {
         // A subtree's key is its weight, above four bits for its place in these arrays. Its `members`
-        // have a 1 in the depth of each of its groups.
+        // have a 1 in the four-bit field of each of its groups, so adding them to `depths` moves those
+        // groups one level down.
         let (mut keys, mut members, mut index_bits) = ([u32::MAX; 16], [0u64; 16], 0);
         for group in 0..cuts.groups {
             let ranks = cuts.ranks(group);

@@ -8,7 +8,7 @@ pub(crate) const ROW: usize = 16;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum GroupNode {
-    /// Bytes of this rank and above go right.
+    /// Bytes of this rank and above go right. [`GroupTree`] says what a rank is.
     Inner {
         first_right_rank: u8,
     },

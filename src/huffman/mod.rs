@@ -1,6 +1,7 @@
 //! From counts to a tree to codes, for any symbol type. Nothing here does any I/O.
 //!
-//! The plain algorithm is in four files, best read in this order: `tree` has the tree, `build` has
+//! `kernel/plain.rs` counts, encodes and decodes in the plain way.
+//! The rest of the plain algorithm is in four files, best read in this order: `tree` has the tree, `build` has
 //! Huffman's algorithm, `code` has a symbol's code, and `serial` writes a tree as `I` and `L`.
 //! `queue` has the heaps that the courses' tie rules need.
 //!

@@ -1,4 +1,5 @@
-//! Which kernel runs when. Every threshold that picks between kernels is in this file.
+//! Which kernel runs when. Every threshold of size or code length that picks between kernels is in
+//! this file. A kernel's own tuning, and its test of whether a sample of data suits it, are in its own.
 //!
 //! All the kernels for a job give the same result, so a wrong choice costs only time. The figures
 //! beside the thresholds compare the kernels on the benchmark's files. docs/kernels.md explains
@@ -104,7 +105,7 @@ pub(super) fn register_decoder(
     if !cpu.has_avx512() || !suits_registers(leaves) {
         None
     } else if leaves.codes_in(total_bits) < MIN_LOCKSTEP_CODES as u64 {
-        // Fewer bits do not repay the table, and more leaves hardly fit it.
+        // Under 300 bits do not repay building the table, and over 120 leaves seldom fit in it.
         let suits = total_bits >= 300 && leaves.outline.leaves().len() <= 120;
         suits.then_some(RegisterKernel::Doubling)
     } else {
@@ -153,8 +154,9 @@ pub(super) enum LaneCount {
     Eight,
 }
 
-/// How many lanes share `bits`, if a look-up uses about `lookup_bits`. Each further lane has to be
-/// joined to the one before it, which takes as long as some tens of look-ups.
+/// How many lanes share `bits`, if a look-up uses about `lookup_bits`. With `OneCode` that is the mean
+/// code length, so four lanes start at about 120 bytes of output and eight at about 900. Each further
+/// lane has to be joined to the one before it, which takes as long as some tens of look-ups.
 #[inline(always)]
 pub(super) fn lanes(bits: usize, lookup_bits: usize) -> LaneCount {
     if bits < 120 * lookup_bits {

@@ -3,7 +3,7 @@
 //! A job is one piece of the input, with the buffers for coding it. Each thread fetches a job, works
 //! on it, and leaves it on a shared board. To commit a job is to write its result. The thread that
 //! finishes the oldest job commits all those that are ready, so writing overlaps with coding, and no
-//! thread waits as long as a job's buffers are free.
+//! thread waits for a slower one unless every job's buffers are in use.
 
 use std::collections::BTreeMap;
 use std::sync::{Condvar, Mutex, MutexGuard, PoisonError};

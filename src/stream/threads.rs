@@ -37,7 +37,7 @@ pub(crate) struct Threads {
 
 impl Threads {
     /// The threads for a pass over `input` in so many `jobs`, each of about `job_bytes` of plain data. The number
-    /// is `None` for a pipe.
+    /// of jobs is `None` for a pipe.
     #[inline(always)]
     pub(crate) fn choose(
         settings: &Settings,

@@ -4,7 +4,7 @@
 //! A program for x86-64 may not assume AVX2 or AVX-512, so each kernel is written once and compiled
 //! several times. [`dispatch`] and [`dispatch_vectors`] make those copies and call the one that
 //! suits the [`Cpu`]. Each copy is a function named for its level, inside the function that used
-//! the macro, so a profile shows `count::tables::count::avx2`.
+//! the macro, so a profile shows `count::count_in_tables::avx2`.
 //!
 //! Only code that is inlined into a copy gets that copy's instructions. This is why so many
 //! functions in the kernels are marked `#[inline(always)]`. A debug build gives every inlined function

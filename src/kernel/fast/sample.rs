@@ -88,7 +88,7 @@ impl Sample {
             let counts = self.counts(plane, planes);
             let total = counts.iter().sum::<u32>();
             if total < SHORT_BYTES && !self.is_partial && last.is_none() {
-                // Every byte was counted and no segment follows, so nothing will need the rates.
+                // This is the last of the data, so `rate` and `excess` need only be harmless.
                 return Fitted { tree: fit(&counts, Search::Quick), rate: 8 * 256, excess: 0 };
             }
             let ideal = entropy(&counts) / total;

@@ -32,7 +32,7 @@ impl BundleSize {
     pub(super) fn review(&mut self, units: usize, bits: usize, overflows: usize) {
         let fits_on_average = |size: &usize| bits * size < units * (FLUSH_BITS - 6);
         self.wait = self.wait.saturating_sub(1);
-        // An overflow costs a mispredicted branch, which undoes what 16 larger bundles save.
+        // An overflow costs a mispredicted branch, so the size shrinks if over 1 bundle in 16 overflows.
         if self.level > 0 && overflows * 16 > units / SIZES[self.level] {
             self.level -= 1;
             self.wait = SPANS_BEFORE_RETRY;

@@ -11,8 +11,8 @@ use super::{DecodeTable, GUESS_PERIOD, UnfinishedCode, Unpacker};
 use crate::kernel::Appender;
 use crate::kernel::choice::BIT;
 
-/// The walkers are far slower than the decoders, so they give up after one part in so many of their
-/// stretch.
+/// The walkers are far slower than the decoders, so they give up after the stretch's length
+/// divided by this.
 const JOIN_PATIENCE: usize = 64;
 
 /// The buffers for one stretch. They are kept for the next.

@@ -84,7 +84,7 @@ unsafe fn decode_in_lanes<const WIDTH: usize>(
     input.chunks(64).for_each(|line| prefetch(line.as_ptr()));
     let share = (input.len() - WARM_UP_BYTES) / LANES;
     let head = input.len() - LANES * share;
-    // A lane's room starts where the true bytes of its share could end at the latest.
+    // Each guessing lane writes beyond the furthest that the true output can reach by its share's end.
     let room = |lane: usize| first.output.wrapping_add((head + (lane + 1) * share) * WIDTH);
     let mut cold = [Lane { state: State::ROOT, output: room(1) }; LANES];
     cold[0] = first;

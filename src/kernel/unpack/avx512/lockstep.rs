@@ -30,9 +30,9 @@ use crate::kernel::unpack::backoff::Backoff;
 use crate::kernel::unpack::leaves::Leaves;
 use crate::kernel::unpack::scratch::LaneScratch;
 
-/// A lane's origin is the byte where its guess is. It is counted from the section's start in 16 bits.
+/// A lane's origin is the byte of its guess. It is kept as a `u16`, which limits a section's size.
 const MAX_SECTION_BYTES: usize = 60_000;
-/// A lane's place is counted in bits from its origin, also in 16 bits. It can pass its goal by a code.
+/// A lane's place is a `u16` too, and counts bits from its origin. It can pass its goal by one code.
 const MAX_GOAL_BITS: usize = 60_000;
 /// A round loads 128 bits, but where codes are long it uses only about this many.
 const MAX_ROUND_BITS: usize = 112;

@@ -44,7 +44,7 @@ impl RegisterDecoder {
         }))
     }
 
-    /// One for any amount of `unpack_by_doubling`.
+    /// A decoder for `unpack_by_doubling` at any size, with the smaller table if the tree fits it.
     pub(super) fn for_doubling(cpu: Cpu, leaves: &Leaves) -> Option<Self> {
         let small = Self::table(cpu, leaves).map(IndexBits::Seven);
         small.or_else(|| Self::table(cpu, leaves).map(IndexBits::Eight)).map(Self)

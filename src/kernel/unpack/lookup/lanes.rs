@@ -14,7 +14,7 @@ use crate::kernel::{Appender, Cpu};
 
 /// The rounds in a batch.
 pub(super) const ROUNDS: usize = 4;
-/// The furthest that a round can move a lane, which is when the lane gets stuck.
+/// The furthest that a round can move a lane. Only a stuck lane with a table of one code goes so far.
 const MAX_ROUND_BITS: usize = 64;
 /// How far beyond a lane's position a batch may read. Its last round starts up to three rounds
 /// further on, and loads eight bytes.

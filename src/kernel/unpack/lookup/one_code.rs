@@ -96,7 +96,7 @@ impl LookupTable {
         unsafe {
             while position < bits.end {
                 let mut word = load(payload, position) << (position % 8);
-                // No index is so wide that four of them would not fit.
+                // Four look-ups of up to 14 bits fit the 57 bits that were loaded.
                 for _ in 0..4 {
                     let mut entry = u64::from(index.get(word));
                     // Otherwise the shift would wait for the length to be masked out.

@@ -217,7 +217,7 @@ impl<E: Entry, const LANES: usize> Track<'_, E, LANES> {
         })
     }
 
-    /// The first round that starts at or after `position`, which is known not to be before `round`.
+    /// The first round that starts at or after `position`. It is known to be `round` or a later one.
     #[inline(always)]
     fn first_round_from(&self, position: usize, round: usize) -> Option<usize> {
         if self.start >= position {
