@@ -20,7 +20,7 @@ pub extern "C" fn in_memory(copies: usize) -> usize {
     let formats = [
         (Format::Zap, golden!("sample.zap")),
         (Format::Blocks, golden!("sample.blocks-v1")),
-        (Format::Fast, golden!("sample.blocks-v2")),
+        (Format::Fast, golden!("sample.quick.blocks-v2")),
         (Format::Huf, golden!("sample.huf")),
     ];
     let round_trip = |(format, golden)| {
