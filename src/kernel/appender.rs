@@ -73,6 +73,13 @@ impl<'a> Appender<'a> {
         self.start.wrapping_add(self.len)
     }
 
+    /// Where the next byte will go, for prefetching. A byte is reserved because an empty slice or
+    /// vector has no memory, and prefetching an address that is not mapped takes hundreds of cycles.
+    #[inline(always)]
+    pub(super) fn next_place(&mut self) -> *const u8 {
+        self.reserve(1)
+    }
+
     /// Takes in the bytes up to `end`.
     ///
     /// # Safety

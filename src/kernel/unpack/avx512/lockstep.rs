@@ -139,7 +139,7 @@ impl Lockstep<'_> {
             let most = (bits.len() / self.round_bits() / LANES / 3).max(usual);
             let warm_up = most.min(usual + tuning.extra_parts / PARTS);
             let mut lanes = Lanes::new(self, bits.clone(), warm_up, room);
-            lanes.run(warm_up, output.reserve(0));
+            lanes.run(warm_up, output.next_place());
 
             // The warm-up has fixed the starts and the goals. The first lane needed none, and goes back.
             lanes.places.0[0] = bits.start as u16;
@@ -149,7 +149,7 @@ impl Lockstep<'_> {
                 lanes.goals.0[lane - 1] =
                     lanes.goals.0[lane - 1].min(apart.saturating_add(starts.0[lane]));
             }
-            let rounds = lanes.run(usize::MAX, output.reserve(0));
+            let rounds = lanes.run(usize::MAX, output.next_place());
 
             let (mut position, mut out_of_step, mut lost) = (bits.start, 0, 0);
             for lane in 0..LANES {

@@ -133,7 +133,7 @@ impl<E: Entry> LookupDecoder<'_, E> {
         let starts = from_fn(|lane| (bits.start + lane * share) as i32);
         let goals = starts.map(|start| start + (share + overlap_bits) as i32);
         let (batches, lengths) =
-            lanes::run(self, [starts, goals], bits.end as i32, room, output.reserve(0));
+            lanes::run(self, [starts, goals], bits.end as i32, room, output.next_place());
         dispatch!(self.table.cpu, {
             let (mut position, mut lost_lanes, mut joined_bits) = (bits.start, 0, 0);
             for lane in 0..LANES {
