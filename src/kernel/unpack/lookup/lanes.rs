@@ -9,7 +9,7 @@ use std::ops::Range;
 
 use super::index::load;
 use super::section::LookupDecoder;
-use crate::kernel::arch::{CACHE_LINE, dispatch, prefetch_to_l2, settle};
+use crate::kernel::arch::{CACHE_LINE, dispatch, prefetch, prefetch_to_l2, settle};
 use crate::kernel::{Appender, Cpu};
 
 /// The rounds in a batch.
@@ -189,6 +189,8 @@ unsafe fn run_batches<E: Entry, const LANES: usize>(
                 unrolled!(lane < LANES => {
                     if round == 0 {
                         spill(&raw mut starts[lane], words[lane] as i32);
+                        // The processor's own prefetcher does not keep up with so many short streams.
+                        prefetch(payload.as_ptr().wrapping_add(words[lane] as usize / 8 + 2 * CACHE_LINE));
                     }
                     words[lane] = E::begin_round(load(payload, words[lane] as usize), words[lane]);
                     settle!(words[lane]);
