@@ -3,6 +3,11 @@
 //! Take the entries whose index starts with some code of L bits. Together they are that code, joined
 //! to each entry of a table that is L bits narrower and holds one code fewer. So the runs are built
 //! from their last code to their first, and each table is made from narrower ones by additions.
+//!
+//! The tables for the rest of a run, one of each width, share a vector. The one with n entries starts
+//! at entry n, so an entry's place in the vector is its index with a 1 bit in front.
+
+use std::ops::Range;
 
 use super::index::MAX_INDEX_BITS;
 use super::lanes::Entry;
@@ -17,84 +22,89 @@ pub(super) fn build<R: Run>(leaves: &Leaves, index_bits: u32) -> Vec<R> {
         let run = (0..R::MAX_CODES).map(|place| R::code(lone.byte(), 1, place).into()).sum();
         return vec![R::truncate(run); 2];
     }
-    let by_length = ByLength::new(leaves);
-    let most_bits = |place: usize| index_bits.saturating_sub((place * leaves.shortest) as u32);
-    // The tables for the rest of a run. The one with n entries starts at entry n.
-    let mut rests = vec![R::default(); 2 << most_bits(R::MAX_CODES)];
+    let by_length = by_length(leaves.outline.leaves());
+    let widest = |place: usize| index_bits.saturating_sub((place * leaves.shortest) as u32);
+    let mut rests = vec![R::default(); 2 << widest(R::MAX_CODES)];
     for place in (1..R::MAX_CODES).rev() {
-        let mut tables = vec![R::default(); 2 << most_bits(place)];
-        for bits in by_length.shortest..=most_bits(place) {
-            by_length.fill(&mut tables[1 << bits..2 << bits], place, &rests);
+        let mut tables = vec![R::default(); 2 << widest(place)];
+        for leaf in by_length.iter().take_while(|leaf| leaf.length() <= widest(place)) {
+            let prefix = (1 << 63 | leaf.start() >> 1) >> (63 - leaf.length());
+            let (code, widths) =
+                (R::code(leaf.byte(), leaf.length(), place), 0..widest(place) - leaf.length() + 1);
+            // SAFETY: a place has at most one bit more than `widest(place)`. The code is no shorter than
+            // `shortest`, so it leaves at most `widest(place + 1)` bits for `rests`.
+            unsafe { join(tables.as_mut_ptr(), prefix as usize, code, &rests, widths) };
         }
         rests = tables;
     }
-    let mut table = vec![R::default(); 1 << index_bits];
-    by_length.fill(&mut table, 0, &rests);
+    let mut table = Vec::<R>::with_capacity(1 << index_bits);
+    for leaf in &by_length {
+        let length = leaf.length().min(index_bits);
+        let (prefix, width) = (leaf.start() >> (64 - length), index_bits - length);
+        // A code that is longer than the index gets an empty run.
+        let code =
+            if leaf.length() > length { R::default() } else { R::code(leaf.byte(), length, 0) };
+        // SAFETY: a place has `index_bits`, and the code leaves at most `widest(1)` of them for `rests`.
+        unsafe { join(table.as_mut_ptr(), prefix as usize, code, &rests, width..width + 1) };
+    }
+    // SAFETY: every inner node of an outline has two children, so its leaves cover every entry.
+    unsafe { table.set_len(1 << index_bits) };
     table
 }
 
 /// The leaves, sorted by the lengths of their codes. Leaves of one length have equally many entries,
 /// so in this order the processor can predict the loops.
-struct ByLength {
-    leaves: Vec<LeafCode>,
-    /// Where the leaves of each length start. Those too long for any index count as one length.
-    starts: [usize; MAX_INDEX_BITS as usize + 2],
-    shortest: u32,
-}
-
-impl ByLength {
-    #[inline(always)]
-    fn new(Leaves { outline, shortest, .. }: &Leaves) -> Self {
-        let class = |leaf: &LeafCode| leaf.length().min(MAX_INDEX_BITS + 1) as usize;
-        let (mut leaves, mut starts) =
-            (outline.leaves().to_vec(), [0; MAX_INDEX_BITS as usize + 2]);
-        leaves.iter().for_each(|leaf| starts[class(leaf)] += 1);
-        (1..starts.len()).for_each(|length| starts[length] += starts[length - 1]);
-        for leaf in outline.leaves() {
-            starts[class(leaf)] -= 1;
-            leaves[starts[class(leaf)]] = *leaf;
-        }
-        Self { leaves, starts, shortest: *shortest as u32 }
-    }
-
-    /// Sets each entry of `table` whose index starts with a whole code. The run has that code as its
-    /// byte number `place`, and goes on as the table for the remaining bits in `rests` says.
-    #[inline(always)]
-    fn fill<R: Run>(&self, table: &mut [R], place: usize, rests: &[R]) {
-        let bits = table.len().ilog2();
-        for length in self.shortest..=bits {
-            let leaves =
-                &self.leaves[self.starts[length as usize]..self.starts[length as usize + 1]];
-            let rest = &rests[1 << (bits - length)..2 << (bits - length)];
-            match rest.len() {
-                1 => join::<R, 1>(table, leaves, place, &rest[..1]),
-                2 => join::<R, 2>(table, leaves, place, &rest[..2]),
-                4 => join::<R, 4>(table, leaves, place, &rest[..4]),
-                8 => join::<R, 8>(table, leaves, place, &rest[..8]),
-                _ => join::<R, 16>(table, leaves, place, rest),
-            }
-        }
-    }
-}
-
-/// Joins each leaf's code to all of `rest`, `AT_ONCE` entries at a time.
 #[inline(always)]
-fn join<R: Run, const AT_ONCE: usize>(
-    table: &mut [R],
-    leaves: &[LeafCode],
-    place: usize,
-    rest: &[R],
-) {
+fn by_length(leaves: &[LeafCode]) -> Vec<LeafCode> {
+    // Codes that are too long for any index count as one length.
+    let class = |leaf: &LeafCode| leaf.length().min(MAX_INDEX_BITS + 1) as usize;
+    let (mut sorted, mut ends) = (leaves.to_vec(), [0; MAX_INDEX_BITS as usize + 2]);
+    leaves.iter().for_each(|leaf| ends[class(leaf)] += 1);
+    (1..ends.len()).for_each(|length| ends[length] += ends[length - 1]);
     for leaf in leaves {
-        let code: u64 = R::code(leaf.byte(), leaf.length(), place).into();
-        let start = (leaf.start() >> (64 - table.len().ilog2())) as usize;
-        let entries = &mut table[start..][..rest.len()];
+        ends[class(leaf)] -= 1;
+        sorted[ends[class(leaf)]] = *leaf;
+    }
+    sorted
+}
+
+/// For each of `widths`, sets the entries whose places are `prefix` and then so many more bits. Each
+/// becomes `code`, joined to the run that `rests` has for those further bits.
+///
+/// # Safety
+/// `table` must have those places, and `rests` a table of each width. Checking that here would double
+/// the time that a table takes to build.
+#[inline(always)]
+unsafe fn join<R: Run>(table: *mut R, prefix: usize, code: R, rests: &[R], widths: Range<u32>) {
+    debug_assert!(1 << widths.end <= rests.len());
+    /// Sets `$count` entries, from number `$at` of those for `$width`.
+    macro_rules! add {
+        ($count:literal, $width:expr, $at:expr) => {
+            // SAFETY: the caller vouches for both tables.
+            unsafe {
+                let rest = rests.as_ptr().add((1 << $width) + $at).cast::<[R; $count]>().read();
+                let runs = rest.map(|rest| R::truncate(code.into() + rest.into()));
+                table.add((prefix << $width) + $at).cast::<[R; $count]>().write(runs);
+            }
+        };
+    }
+    if widths.contains(&0) {
+        add!(1, 0, 0)
+    }
+    if widths.contains(&1) {
+        add!(2, 1, 0)
+    }
+    if widths.contains(&2) {
+        add!(4, 2, 0)
+    }
+    if widths.contains(&3) {
+        add!(8, 3, 0)
+    }
+    for width in widths.start.max(4)..widths.end {
         let mut at = 0;
-        while at < rest.len() {
-            let part = rest[at..].first_chunk::<AT_ONCE>().expect("it divides the length");
-            entries[at..][..AT_ONCE]
-                .copy_from_slice(&part.map(|rest| R::truncate(code + rest.into())));
-            at += AT_ONCE;
+        while at < 1 << width {
+            add!(16, width, at);
+            at += 16;
         }
     }
 }
