@@ -32,7 +32,7 @@ pub fn seek_row(Sample { name, data, .. }: &Sample) {
         assert!(data.starts_with(&wanted));
     };
     let decode_all = || _ = Options::new().decompress_file(&file, "/dev/null").unwrap();
-    let race = race(5, || time(1, read_middle), || time(1, decode_all));
+    let race = race(11, || time(1, read_middle), || time(1, decode_all));
     let (input, peer) = (&format!("{name} in 1 GB"), "decoding it all");
     Row {
         case: "fast, seek",

@@ -53,8 +53,10 @@ impl<R: Read> Feed<R> {
         } else {
             buffer.extend(self.held.drain(..length.min(self.held.len())));
         }
-        let missing = (length - buffer.len()) as u64;
-        let read = self.inner.by_ref().take(missing).read_to_end(buffer);
+        // A record's head cannot ask for much more than 1 MiB.
+        let missing = length - buffer.len();
+        buffer.reserve(missing);
+        let read = self.inner.by_ref().take(missing as u64).read_to_end(buffer);
         match read {
             Ok(_) => self.offset += buffer.len() as u64,
             Err(_) => std::mem::swap(buffer, &mut self.held),

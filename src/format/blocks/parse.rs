@@ -107,7 +107,8 @@ impl RecordReader {
         Ok(())
     }
 
-    /// As `read_body`, but reads only the checksum, and so leaves nothing to decode in `block`.
+    /// As `read_body` for a block of data, but skips the body, and so leaves nothing to decode in
+    /// `block`. It reads the next head with the checksum, which saves a system call in three.
     pub(crate) fn skip_body<'a>(
         &mut self,
         head: Head,
@@ -116,9 +117,15 @@ impl RecordReader {
     ) -> Result<()> {
         if !self.is_cut_short {
             let window = &mut block.small_parts;
-            source.load(self.offset + head.body_bytes as u64, CHECKSUM_BYTES, window)?;
-            if let Some(&checksum) = window.first_chunk() {
+            source.load(
+                self.offset + head.body_bytes as u64,
+                CHECKSUM_BYTES + HEAD_BYTES,
+                window,
+            )?;
+            if let Some((&checksum, next_head)) = window.split_first_chunk() {
                 self.pass_record(head, u32::from_le_bytes(checksum));
+                // If that head is bad, `read_head` will read it again and say so.
+                let _ = self.take_head(next_head);
                 return Ok(());
             }
             self.is_cut_short = true;

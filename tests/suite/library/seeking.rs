@@ -99,9 +99,10 @@ fn only_heads_and_the_wanted_block_are_read_and_heads_only_once() {
         assert!(read_at(&mut reader, start as u64, 4000).unwrap() == data[start..][..4000]);
         std::mem::take(&mut reader.get_mut().1)
     };
-    assert_eq!(cost_of(5_000_000), 26 + 8 * 13 + record);
+    // The wanted record's head, of 9 bytes, is not read again.
+    assert_eq!(cost_of(5_000_000), 26 + 8 * 13 + record - 9);
     assert_eq!(cost_of(4_500_000), 0);
-    assert_eq!(cost_of(2_500_000), record);
+    assert_eq!(cost_of(2_500_000), record - 9);
 }
 
 #[test]
