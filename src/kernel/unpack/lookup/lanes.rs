@@ -36,7 +36,7 @@ pub(super) trait Entry: Copy + Into<u64> {
     fn begin_round(loaded: u64, start: u64) -> u64;
 
     /// Where a round ends, from where it started and what is left of its word.
-    fn end_round(word: u64, start: u32, round: usize, alarm: &mut u64) -> u32;
+    fn end_round(word: u64, start: u64, round: usize, alarm: &mut u64) -> u32;
 
     /// Stores the entry that a look-up gave. All the calls for a batch together fill `found`.
     ///
@@ -186,6 +186,7 @@ unsafe fn run_batches<E: Entry, const LANES: usize>(
         loop {
             let mut alarm = 0;
             unrolled!(round < ROUNDS => {
+                let round_starts = words;
                 unrolled!(lane < LANES => {
                     if round == 0 {
                         spill(&raw mut starts[lane], words[lane] as i32);
@@ -204,7 +205,8 @@ unsafe fn run_batches<E: Entry, const LANES: usize>(
                             Some(earlier) => &raw const (*batch).ends[earlier][lane],
                             None => &raw const starts[lane],
                         };
-                        let end = E::end_round(words[lane], spilled(start) as u32, round, &mut alarm);
+                        let start = if HAS_FEW_REGISTERS { start.read_volatile() as u64 } else { round_starts[lane] };
+                        let end = E::end_round(words[lane], start, round, &mut alarm);
                         spill(&raw mut (*batch).ends[round][lane], end as i32);
                         words[lane] = end.into();
                     }
@@ -224,24 +226,25 @@ unsafe fn run_batches<E: Entry, const LANES: usize>(
     }
 }
 
-/// Stores a value. On x86-64, which has no register to spare, that happens at this very point.
+/// Whether the lanes take so many of the registers that other values must be kept in memory.
+const HAS_FEW_REGISTERS: bool = cfg!(target_arch = "x86_64");
+
+/// Stores a value. With few registers, that happens at this very point.
 ///
 /// # Safety
 /// The pointer must be valid.
 #[inline(always)]
 unsafe fn spill(place: *mut i32, value: i32) {
     // SAFETY: the caller vouches for the pointer.
-    unsafe {
-        if cfg!(target_arch = "x86_64") { place.write_volatile(value) } else { *place = value }
-    }
+    unsafe { if HAS_FEW_REGISTERS { place.write_volatile(value) } else { *place = value } }
 }
 
-/// Reads a value, which on x86-64 stays in memory until this very point.
+/// Reads a value, which with few registers stays in memory until this very point.
 ///
 /// # Safety
 /// The pointer must be valid.
 #[inline(always)]
 unsafe fn spilled<T: Copy>(value: *const T) -> T {
     // SAFETY: the caller vouches for the pointer.
-    unsafe { if cfg!(target_arch = "x86_64") { value.read_volatile() } else { *value } }
+    unsafe { if HAS_FEW_REGISTERS { value.read_volatile() } else { *value } }
 }

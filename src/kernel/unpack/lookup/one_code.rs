@@ -165,10 +165,12 @@ impl Entry for u16 {
     }
 
     #[inline(always)]
-    fn end_round(word: u64, start: u32, _: usize, alarm: &mut u64) -> u32 {
+    fn end_round(word: u64, start: u64, _: usize, alarm: &mut u64) -> u32 {
         *alarm |= u64::from(word.trailing_zeros());
-        settle!(*alarm);
-        start / 8 * 8 + word.trailing_zeros()
+        // Settling this makes the compiler reuse the byte's number from the load, on aarch64.
+        let mut byte = start / 8;
+        settle!(*alarm, byte);
+        byte as u32 * 8 + word.trailing_zeros()
     }
 
     #[inline(always)]

@@ -79,12 +79,12 @@ impl<R: Run> Entry for R {
 
     /// A stuck lane's marker does not move in the last round.
     #[inline(always)]
-    fn end_round(word: u64, start: u32, round: usize, alarm: &mut u64) -> u32 {
+    fn end_round(word: u64, start: u64, round: usize, alarm: &mut u64) -> u32 {
         if round == ROUNDS - 1 {
             *alarm |= word;
             settle!(*alarm);
         }
-        start + word.trailing_zeros()
+        start as u32 + word.trailing_zeros()
     }
 
     #[inline(always)]
