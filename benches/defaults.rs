@@ -31,6 +31,30 @@ fn time_callers(callers: usize, repeats: usize, work: impl Fn() + Sync) -> f64 {
     })
 }
 
+/// A fresh vector for each result, against one that is reused, both on one thread.
+pub fn fresh_rows(Sample { name, data, .. }: &Sample) {
+    for format in [Format::Zap, Format::Fast] {
+        let options = Options::new().format(format).threads(1);
+        let (packed, mut reused) = (options.compress(data).unwrap(), Vec::new());
+        let races = [0, 1].map(|side| {
+            let fresh = || match side {
+                0 => drop(black_box(options.compress(data))),
+                _ => drop(black_box(options.decompress(&packed))),
+            };
+            let mut reuse = || {
+                reused.clear();
+                _ = black_box(match side {
+                    0 => options.compress_into(data, &mut reused),
+                    _ => options.decompress_into(&packed, &mut reused),
+                });
+            };
+            Some(race(ROUNDS, || time(1, fresh), || time(1, &mut reuse)))
+        });
+        Row::of_pieces(&format!("{format}, fresh"), name, &[data], "a reused vector", None)
+            .print(races);
+    }
+}
+
 pub fn rows(Sample { name, data, .. }: &Sample) {
     let processors = std::thread::available_parallelism().unwrap().get();
     // `Options::new()` is what `zap::compress` and `zap::decompress` use.

@@ -69,6 +69,7 @@ fn print_rows() {
         }),
         ("fast-process", true, &|| samples.iter().for_each(process::fast_row)),
         ("process-threads", is_standard, &|| process::thread_rows(english)),
+        ("fresh", true, &|| featured.iter().for_each(defaults::fresh_rows)),
         ("seek", is_standard, &|| seek::seek_row(english)),
         ("slice", is_standard, &|| seek::slice_rows(english)),
         ("tiny", is_standard, &|| process::tiny_row(english)),

@@ -88,7 +88,7 @@ impl Options {
     }
 
     /// Appends the decompressed `data` to `output`. A vector with enough room is not grown. One
-    /// without is grown to several times the data's length, so that it is quick to reuse.
+    /// without is given room to spare, so that it is quick to reuse.
     ///
     /// # Errors
     /// As [`Options::decompress`]. `output` is then as it was.

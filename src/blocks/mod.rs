@@ -26,7 +26,6 @@ mod writer;
 pub use reader::Reader;
 pub use writer::Writer;
 
-use crate::format::blocks::Index;
 use crate::value::Result;
 
 /// The length that `data` decompresses to, found from its records' heads without decoding.
@@ -44,7 +43,6 @@ use crate::value::Result;
 /// # Errors
 /// If `data` is in another format, is cut short, or has lengths that disagree with an end record.
 /// Damage inside a block may show only when that block is decoded.
-pub fn decompressed_len(mut data: &[u8]) -> Result<u64> {
-    let mut index = Index::default();
-    index.extend(&mut data, u64::MAX).map(|()| index.trusted_bytes())
+pub fn decompressed_len(data: &[u8]) -> Result<u64> {
+    crate::format::blocks::data_bytes(data)
 }

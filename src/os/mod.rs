@@ -26,7 +26,7 @@ pub use memory::ExitWhenFull;
 pub use system::run_as_main;
 pub(crate) use system::{
     Draft, can_reserve, cancel_reads, close, is_same_file, kind, locate, map, narrow_readers,
-    read_exact_at, temp_dir, wait, write,
+    prefer_huge_pages, read_exact_at, temp_dir, wait, write,
 };
 #[cfg(feature = "cli")]
 pub(crate) use system::{

@@ -4,10 +4,14 @@ use std::io::{self, IoSlice, Write};
 
 use super::spare;
 use crate::kernel::{Appender, append_uncached};
+use crate::os;
 use crate::value::{Error, Result};
 
 /// A vector longer than this no longer fits the processor's cache, so further bytes bypass it.
 const CACHED_BYTES: usize = 1 << 20;
+
+/// Less output than this cannot fill two huge pages, and growing its vector takes little time.
+const MIN_EXPECTED_BYTES: u64 = 4 << 20;
 
 /// The buffer starts with this many unused bytes. A `BitBuffer` needs a word before its first byte,
 /// and would otherwise have to add one, and then move all its output to remove it.
@@ -110,6 +114,21 @@ impl<'a> Sink<'a> {
     /// Lowers the cap on all that is written.
     pub(crate) fn cap_at(&mut self, bytes: u64) {
         self.limit = self.limit.min(bytes);
+    }
+
+    /// Readies a vector for about so many more `bytes`, if they are many. The figure must be one that
+    /// the input could really yield. It may be wrong, which costs only time.
+    ///
+    /// A large vector that grew by doubling would be copied, and the system would supply its memory a
+    /// small page at a time. That takes two or three times as long as the coding.
+    #[inline(always)]
+    pub(crate) fn expect(&mut self, bytes: impl FnOnce() -> u64) {
+        if let Target::Vector(vector, Growth::Sparing | Growth::Generous) = &mut self.target {
+            let bytes = bytes().min(self.limit - self.written);
+            if bytes >= MIN_EXPECTED_BYTES {
+                reserve_large(vector, bytes);
+            }
+        }
     }
 
     pub(crate) fn written(&self) -> u64 {
@@ -248,6 +267,15 @@ fn count(written: &mut u64, more: usize, limit: u64) -> Result<()> {
 #[inline(always)]
 fn reserve(vector: &mut Vec<u8>, more: usize) -> Result<()> {
     vector.try_reserve(more).map_err(|_| Error::Write(io::ErrorKind::OutOfMemory.into()))
+}
+
+/// Makes room for about `bytes`, if there is the memory.
+fn reserve_large(vector: &mut Vec<u8>, bytes: u64) {
+    // The margins are for a low estimate, and for what the last step reserves beyond what it fills.
+    let Ok(room) = usize::try_from(bytes + bytes / 16 + (1 << 20)) else { return };
+    if unused(vector) < room && vector.try_reserve(room).is_ok() {
+        os::prefer_huge_pages(vector.spare_capacity_mut());
+    }
 }
 
 fn write_gathered(writer: &mut dyn Write, pieces: &[&[u8]]) -> io::Result<()> {

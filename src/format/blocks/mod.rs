@@ -76,6 +76,7 @@ fn write_blocks<'a>(
     settings: &Settings,
 ) -> Result<RecordWriter> {
     input.begin_pass("encoding");
+    sink.expect(|| input.known_len().unwrap_or(0));
     let blocks = input.known_len().map(|length| length / BLOCK_BYTES as u64);
     let threads = Threads::choose(settings, input, blocks, BLOCK_BYTES);
     let mut records = RecordWriter::new(settings);
@@ -106,6 +107,7 @@ fn write_blocks<'a>(
 pub(crate) fn decompress(input: &mut Input, sink: &mut Sink, settings: &Settings) -> Result<u64> {
     let mut bits = 0;
     input.stop_mapping();
+    sink.expect(|| input.in_memory().map_or(0, likely_bytes));
     let threads = decoding_threads(input, settings);
     if !threads.is_one() {
         decode_in_jobs(input, settings, &threads, |decoded| {
@@ -119,6 +121,21 @@ pub(crate) fn decompress(input: &mut Input, sink: &mut Sink, settings: &Settings
         bits += sink.build_decoded(block.room(), |output| block.decode(settings.cpu, output))?;
     }
     Ok(bits)
+}
+
+/// The length of all the data in `file`, from its records' heads.
+pub(crate) fn data_bytes(mut file: &[u8]) -> Result<u64> {
+    let mut index = Index::default();
+    index.extend(&mut file, u64::MAX).map(|()| index.trusted_bytes())
+}
+
+/// What `file` says that it holds, up to the byte for each bit that codes could yield. A short file
+/// is not worth the reading.
+fn likely_bytes(file: &[u8]) -> u64 {
+    match file.len() {
+        ..BLOCK_BYTES => 0,
+        length => data_bytes(file).unwrap_or(0).min(8 * length as u64),
+    }
 }
 
 fn decoding_threads(input: &Input, settings: &Settings) -> Threads {

@@ -69,6 +69,7 @@ pub(crate) fn pack(
     settings: &Settings,
 ) -> Result<()> {
     input.begin_pass("encoding");
+    sink.expect(|| packing.bits / 8);
     let mut writer =
         BitWriter { sink, packing, cpu: settings.cpu, carry: Carry::default(), bits: 0 };
     let threads = threads(input, PACK_JOB_BYTES, settings);

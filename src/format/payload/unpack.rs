@@ -65,6 +65,7 @@ pub(crate) fn unpack(
     mut inspect: impl FnMut(&[&[u8]], bool) -> Result<()> + Send,
 ) -> Result<()> {
     let table = DecodeTable::new(settings.cpu, outline, payload.bits);
+    sink.expect(|| table.likely_bytes(payload.bits));
     let stretch_bits = table.stretch_bits();
     // A thread needs two stretches to repay its joins.
     let threads = Threads::choose(

@@ -43,6 +43,11 @@ impl DecodeTable {
         (bits >> self.leaves().shortest.ilog2()) + 1
     }
 
+    /// An estimate of the bytes that `bits` decode to, which is never more than one for each bit.
+    pub(crate) fn likely_bytes(&self, bits: u64) -> u64 {
+        self.leaves().codes_in(bits)
+    }
+
     /// A lower bound on the bytes that `bits` can decode to.
     pub(crate) fn fewest_bytes(&self, bits: usize) -> usize {
         bits >> self.leaves().longest.next_power_of_two().ilog2()

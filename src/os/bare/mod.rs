@@ -81,6 +81,8 @@ pub(crate) fn can_reserve(_: usize) -> bool {
     false
 }
 
+pub(crate) fn prefer_huge_pages(_: &mut [std::mem::MaybeUninit<u8>]) {}
+
 pub(crate) fn temp_dir() -> PathBuf {
     PathBuf::new()
 }

@@ -29,7 +29,7 @@ pub(crate) use descriptor::standard;
 pub(crate) use draft::Draft;
 #[cfg(feature = "cli")]
 pub(crate) use family::{Family, Interrupts};
-pub(crate) use flavour::wait;
+pub(crate) use flavour::{prefer_huge_pages, wait};
 #[cfg(not(any(target_os = "linux", target_os = "macos")))]
 use generic as flavour;
 #[cfg(target_os = "linux")]

@@ -103,6 +103,8 @@ pub(crate) fn can_reserve(_: usize) -> bool {
     true
 }
 
+pub(crate) fn prefer_huge_pages(_: &mut [std::mem::MaybeUninit<u8>]) {}
+
 pub(crate) fn temp_dir() -> PathBuf {
     std::env::temp_dir()
 }

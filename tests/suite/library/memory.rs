@@ -39,6 +39,36 @@ fn a_returned_vector_has_little_to_spare() {
 }
 
 #[test]
+fn a_large_result_is_snug_whether_its_size_is_guessed_well_or_badly() {
+    // A tree suggests that about half of the last is zeros, and so makes its length seem far less.
+    let mostly_zeros = noise(12 << 20).into_iter().map(|byte| byte.saturating_sub(240)).collect();
+    for data in [prose(1 << 20).repeat(5), noise(5 << 20), vec![0; 9 << 20], mostly_zeros] {
+        for options in FORMATS.map(|format| Options::new().format(format)) {
+            let file = options.compress(&data).unwrap();
+            let back = options.decompress(&file).unwrap();
+            assert!(back == data, "{options:?}");
+            [file, back].into_iter().for_each(assert_snug);
+        }
+    }
+}
+
+#[test]
+fn room_is_made_neither_beyond_the_cap_nor_for_what_heads_merely_claim() {
+    let mut output = Vec::new();
+    let file = packed(Format::Zap, &prose(1 << 20).repeat(9));
+    assert!(Options::new().max_output(1000).decompress_into(&file, &mut output).is_err());
+    assert!(output.capacity() < 4 << 20, "{}", output.capacity());
+
+    // The heads of this file add up to 1001 MiB, but its first block is damaged.
+    let run = packed(Format::Blocks, &vec![0; 1 << 20]);
+    let mut file = [packed(Format::Blocks, &noise(1 << 20)), run.repeat(1000)].concat();
+    file[100] ^= 1;
+    let mut output = Vec::new();
+    assert!(Options::new().decompress_into(&file, &mut output).is_err());
+    assert!(output.capacity() < 16 << 20, "{}", output.capacity());
+}
+
+#[test]
 fn a_vector_with_enough_room_is_not_grown() {
     let mut rng = Rng::with_seed(2);
     for (data, file) in files() {

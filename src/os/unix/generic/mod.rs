@@ -38,6 +38,8 @@ pub(crate) fn needs_sync_to_report(file: &File) -> bool {
     file.metadata().is_ok_and(|metadata| metadata.is_file())
 }
 
+pub(crate) fn prefer_huge_pages(_: &mut [std::mem::MaybeUninit<u8>]) {}
+
 pub(crate) mod nameless {
     use std::fs::{File, OpenOptions};
     use std::{io, path::Path};

@@ -10,6 +10,7 @@ pub(super) mod start;
 
 use std::ffi::c_int;
 use std::fs::File;
+use std::mem::MaybeUninit;
 use std::time::Duration;
 
 pub(crate) use affinity::Processor;
@@ -32,6 +33,17 @@ pub(crate) fn wait(file: &File, readiness: Readiness, patience: Duration) -> boo
         poll(&mut [PollFd::new(file, events)], patience.as_ref()),
         Ok(0) | Err(rustix::io::Errno::INTR)
     )
+}
+
+/// Asks the system to supply `memory` in huge pages, of which one takes a single page fault where
+/// ordinary ones take 512. Many Linux systems do so only on request. A refusal does no harm.
+pub(crate) fn prefer_huge_pages(memory: &mut [MaybeUninit<u8>]) {
+    // The first and last pages are included. Otherwise the allocator's mapping would be split, and
+    // could no longer grow without being copied.
+    let lead = memory.as_ptr().addr() % rustix::param::page_size();
+    let start = memory.as_mut_ptr().wrapping_sub(lead);
+    // SAFETY: this advice changes no byte, and no right of access.
+    unsafe { libc::madvise(start.cast(), lead + memory.len(), libc::MADV_HUGEPAGE) };
 }
 
 /// Whether closing `file` could miss a failed write that syncing it would report. Linux tells the

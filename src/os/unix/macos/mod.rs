@@ -4,7 +4,7 @@ pub(crate) mod acl;
 
 #[cfg(feature = "cli")]
 pub(crate) use super::generic::offspring;
-pub(crate) use super::generic::{HARMLESS_SIGNALS, LAST_SIGNAL, nameless, wait};
+pub(crate) use super::generic::{HARMLESS_SIGNALS, LAST_SIGNAL, nameless, prefer_huge_pages, wait};
 
 /// A local disk reports a lack of room as each write is made, so it is spared the wait.
 pub(crate) fn needs_sync_to_report(file: &std::fs::File) -> bool {
