@@ -15,6 +15,7 @@ pub(crate) use detect::SNIFF_BYTES;
 pub(crate) use detect::{detect, sniff};
 pub(crate) use transfer::transfer;
 
+use crate::kernel;
 use crate::stream::{Input, Sink};
 use crate::value::{Error, Format, Result, Settings, Summary};
 
@@ -58,6 +59,7 @@ fn compress(input: &mut Input, sink: &mut Sink, settings: &Settings) -> Result<S
 }
 
 fn decompress(input: &mut Input, sink: &mut Sink, settings: &Settings) -> Result<Summary> {
+    kernel::prefetch_start(input.in_memory().unwrap_or_default());
     let format = sniff(input)?;
     input.begin_pass("decoding");
     let bits = match format {

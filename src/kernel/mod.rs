@@ -59,6 +59,13 @@ pub(crate) fn reverse_bits(cpu: Cpu, bytes: &mut [u8]) {
     dispatch!(cpu, bytes.iter_mut().for_each(|byte| *byte = byte.reverse_bits()))
 }
 
+/// Starts fetching the first few kilobytes of `data`. A short input that is not in the cache then
+/// arrives all at once, and while its tables are being built.
+#[inline(always)]
+pub(crate) fn prefetch_start(data: &[u8]) {
+    data.chunks(arch::CACHE_LINE).take(48).for_each(|line| arch::prefetch(line.as_ptr()));
+}
+
 /// Marks the branch that calls it as rare.
 #[cold]
 #[inline(always)]
