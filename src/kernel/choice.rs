@@ -9,7 +9,7 @@
 
 use super::Cpu;
 use super::count::FewValues;
-use super::unpack::Leaves;
+use super::unpack::{Leaves, MAX_INDEX_BITS};
 
 /// One bit, as a mean code length.
 pub(super) const BIT: usize = 256;
@@ -117,6 +117,7 @@ pub(super) fn register_decoder(
 }
 
 /// What one look-up in a table in memory yields.
+#[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum LookupKernel {
     OneCode,
     /// Up to three codes, from an index of so many bits.
@@ -141,10 +142,19 @@ pub(super) fn lookup_table(leaves: &Leaves, total_bits: u64) -> LookupKernel {
         return LookupKernel::WideRuns((affordable - 1).min(12));
     }
     // Where all codes are about as long, more bits would not make the runs longer.
-    let run = (14 / leaves.shortest).clamp(1, 3);
+    let run = (MAX_INDEX_BITS as usize / leaves.shortest).clamp(1, 3);
     let useful =
         (run * (2 * leaves.mean_length).saturating_sub(BIT * leaves.shortest)).div_ceil(BIT);
-    LookupKernel::Runs(affordable.min(useful.clamp(10, 14) as u32))
+    LookupKernel::Runs(affordable.min((useful as u32).clamp(10, MAX_INDEX_BITS)))
+}
+
+/// The index bits of the table of single codes. Beside a table of runs it is little used, and is kept
+/// small unless the stream is long.
+#[inline(always)]
+pub(super) fn one_code_bits(kernel: LookupKernel, leaves: &Leaves, total_bits: u64) -> u32 {
+    let beside_runs = if total_bits > 1 << 18 { 12 } else { 10 };
+    let most = if kernel == LookupKernel::OneCode { MAX_INDEX_BITS } else { beside_runs };
+    (leaves.longest as u32).min(most).min((total_bits | 16).ilog2())
 }
 
 #[derive(PartialEq, Eq)]

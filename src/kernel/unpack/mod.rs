@@ -28,6 +28,7 @@ mod stretch;
 pub(crate) use backoff::Backoff;
 pub(super) use leaves::Leaves;
 pub(crate) use lookup::GUESS_PERIOD;
+pub(super) use lookup::MAX_INDEX_BITS;
 pub(crate) use message::MessageTable;
 pub(crate) use stream::{DecodeTable, Unpacker};
 pub(crate) use stretch::Stretch;

@@ -38,31 +38,29 @@ impl RegisterDecoder {
     /// One for a stream of `total_bits`, unless a table in memory would do better.
     #[inline(always)]
     pub(super) fn for_stream(cpu: Cpu, leaves: &Leaves, total_bits: u64) -> Option<Self> {
-        Some(Self(match choice::register_decoder(cpu, leaves, total_bits)? {
-            RegisterKernel::Doubling => IndexBits::Seven(Self::table(cpu, leaves)?),
-            RegisterKernel::Lockstep => IndexBits::Eight(Self::table(cpu, leaves)?),
-        }))
+        Self::new(cpu, leaves, choice::register_decoder(cpu, leaves, total_bits)?)
     }
 
     /// A decoder for `unpack_by_doubling` at any size, with the smaller table if the tree fits it.
     pub(super) fn for_doubling(cpu: Cpu, leaves: &Leaves) -> Option<Self> {
-        let small = Self::table(cpu, leaves).map(IndexBits::Seven);
-        small.or_else(|| Self::table(cpu, leaves).map(IndexBits::Eight)).map(Self)
+        let new =
+            |kernel| choice::suits_registers(leaves).then(|| Self::new(cpu, leaves, kernel))?;
+        new(RegisterKernel::Doubling).or_else(|| new(RegisterKernel::Lockstep))
     }
 
     #[inline(always)]
-    fn table<const VECTORS: usize>(
-        cpu: Cpu,
-        leaves: &Leaves,
-    ) -> Option<Box<RegisterTable<VECTORS>>> {
-        if !cpu.has_avx512()
-            || !choice::suits_registers(leaves)
-            || !leaves.outline.deep_codes().is_empty()
-        {
+    fn new(cpu: Cpu, Leaves { outline, .. }: &Leaves, kernel: RegisterKernel) -> Option<Self> {
+        if !cpu.has_avx512() || !outline.deep_codes().is_empty() {
             return None;
         }
+        let (leaves, left_out) = (outline.leaves(), choice::MAX_LEFT_OUT);
         // SAFETY: the level was just checked.
-        unsafe { RegisterTable::new(leaves.outline.leaves(), choice::MAX_LEFT_OUT) }
+        Some(Self(unsafe {
+            match kernel {
+                RegisterKernel::Doubling => IndexBits::Seven(RegisterTable::new(leaves, left_out)?),
+                RegisterKernel::Lockstep => IndexBits::Eight(RegisterTable::new(leaves, left_out)?),
+            }
+        }))
     }
 
     /// Appends the byte of each code that starts in `bits`, and returns where the last one ends.

@@ -2,7 +2,7 @@
 
 /// A word that is loaded at any bit has at least 57 bits of the stream. Four look-ups of this many
 /// bits fit that, with one bit over for the marker that the lanes use.
-pub(super) const MAX_INDEX_BITS: u32 = 14;
+pub(in crate::kernel) const MAX_INDEX_BITS: u32 = 14;
 
 /// A table with an entry for each value of the next few bits. Every kind of entry has, in its lowest
 /// six bits, the number of bits that it stands for. A shift instruction can then take the whole

@@ -24,6 +24,7 @@ use super::MAX_OVERRUN_BYTES;
 use super::scratch::LaneScratch;
 use crate::kernel::Appender;
 use index::Index;
+pub(in crate::kernel) use index::MAX_INDEX_BITS;
 use lanes::{Entry, OVERRUN_BYTES};
 pub(crate) use section::GUESS_PERIOD;
 use section::LookupDecoder;

@@ -42,8 +42,8 @@ pub(super) fn build<R: Run>(leaves: &Leaves, index_bits: u32) -> Vec<R> {
         let length = leaf.length().min(index_bits);
         let (prefix, width) = (leaf.start() >> (64 - length), index_bits - length);
         // A code that is longer than the index gets an empty run.
-        let code =
-            if leaf.length() > length { R::default() } else { R::code(leaf.byte(), length, 0) };
+        let is_whole = leaf.length() == length;
+        let code = if is_whole { R::code(leaf.byte(), length, 0) } else { R::default() };
         // SAFETY: a place has `index_bits`, and the code leaves at most `widest(1)` of them for `rests`.
         unsafe { join(table.as_mut_ptr(), prefix as usize, code, &rests, width..width + 1) };
     }
@@ -77,29 +77,23 @@ fn by_length(leaves: &[LeafCode]) -> Vec<LeafCode> {
 #[inline(always)]
 unsafe fn join<R: Run>(table: *mut R, prefix: usize, code: R, rests: &[R], widths: Range<u32>) {
     debug_assert!(1 << widths.end <= rests.len());
-    /// Sets `$count` entries, from number `$at` of those for `$width`.
+    /// Sets `$count` entries, from number `$at` of those for `$width`, if that width is wanted.
     macro_rules! add {
         ($count:literal, $width:expr, $at:expr) => {
-            // SAFETY: the caller vouches for both tables.
-            unsafe {
-                let rest = rests.as_ptr().add((1 << $width) + $at).cast::<[R; $count]>().read();
+            if widths.contains(&$width) {
+                let (place, rest) = ((prefix << $width) + $at, (1 << $width) + $at);
+                // SAFETY: the caller vouches for both tables.
+                let rest = unsafe { rests.as_ptr().add(rest).cast::<[R; $count]>().read() };
                 let runs = rest.map(|rest| R::truncate(code.into() + rest.into()));
-                table.add((prefix << $width) + $at).cast::<[R; $count]>().write(runs);
+                // SAFETY: as above.
+                unsafe { table.add(place).cast::<[R; $count]>().write(runs) };
             }
         };
     }
-    if widths.contains(&0) {
-        add!(1, 0, 0)
-    }
-    if widths.contains(&1) {
-        add!(2, 1, 0)
-    }
-    if widths.contains(&2) {
-        add!(4, 2, 0)
-    }
-    if widths.contains(&3) {
-        add!(8, 3, 0)
-    }
+    add!(1, 0, 0);
+    add!(2, 1, 0);
+    add!(4, 2, 0);
+    add!(8, 3, 0);
     for width in widths.start.max(4)..widths.end {
         let mut at = 0;
         while at < 1 << width {

@@ -1,6 +1,6 @@
 //! The tables in memory for one tree.
 
-use super::index::{Index, MAX_INDEX_BITS};
+use super::index::Index;
 use super::{one_code, run_table};
 use crate::kernel::Cpu;
 use crate::kernel::choice::{self, LookupKernel};
@@ -29,24 +29,13 @@ impl LookupTable {
     /// Builds tables that are sized for decoding `total_bits` in all.
     #[inline(always)]
     pub(in crate::kernel::unpack) fn new(cpu: Cpu, leaves: Leaves, total_bits: u64) -> Self {
-        let runs = match choice::lookup_table(&leaves, total_bits) {
+        let kernel = choice::lookup_table(&leaves, total_bits);
+        let runs = match kernel {
             LookupKernel::OneCode => RunTable::None,
-            LookupKernel::Runs(index_bits) => {
-                RunTable::Narrow(run_table::build(&leaves, index_bits))
-            }
-            LookupKernel::WideRuns(index_bits) => {
-                RunTable::Wide(run_table::build(&leaves, index_bits))
-            }
+            LookupKernel::Runs(bits) => RunTable::Narrow(run_table::build(&leaves, bits)),
+            LookupKernel::WideRuns(bits) => RunTable::Wide(run_table::build(&leaves, bits)),
         };
-        // Beside a run table it is little used, and is kept small unless the stream is long.
-        let most = if matches!(runs, RunTable::None) {
-            MAX_INDEX_BITS
-        } else if total_bits > 1 << 18 {
-            12
-        } else {
-            10
-        };
-        let index_bits = (leaves.longest as u32).min(most).min((total_bits | 16).ilog2());
+        let index_bits = choice::one_code_bits(kernel, &leaves, total_bits);
         Self {
             cpu,
             one_code: one_code::build(&leaves.outline, index_bits),
