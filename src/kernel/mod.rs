@@ -23,7 +23,7 @@ pub(crate) mod plain;
 mod unpack;
 
 pub(crate) use appender::Appender;
-pub(crate) use arch::{Cpu, append_uncached};
+pub(crate) use arch::Cpu;
 pub(crate) use count::{Counter, count};
 pub(crate) use fast::{
     CutShort, Fitted, MAX_PLANES, Merger, Sample, Splitter, interleave, separate,

@@ -3,12 +3,9 @@
 use std::io::{self, IoSlice, Write};
 
 use super::spare;
-use crate::kernel::{Appender, append_uncached};
+use crate::kernel::Appender;
 use crate::os;
 use crate::value::{Error, Result};
-
-/// A vector longer than this no longer fits the processor's cache, so further bytes bypass it.
-const CACHED_BYTES: usize = 1 << 20;
 
 /// Less output than this cannot fill two huge pages, and growing its vector takes little time.
 const MIN_EXPECTED_BYTES: u64 = 4 << 20;
@@ -229,12 +226,7 @@ impl Target<'_> {
                     *growth = Growth::Generous;
                 }
                 reserve(vector, length)?;
-                let append = if vector.len() > CACHED_BYTES {
-                    append_uncached
-                } else {
-                    Vec::extend_from_slice
-                };
-                pieces.iter().for_each(|piece| append(vector, piece));
+                pieces.iter().for_each(|piece| vector.extend_from_slice(piece));
             }
             Self::Slice(slice) => {
                 let mut at = written as usize;

@@ -4,7 +4,7 @@ use std::io::Write;
 
 use crate::Ties;
 use crate::huffman::{Outline, Tree};
-use crate::kernel::{self, Counter, Cpu, DecodeTable, Stretch, Unpacker, plain};
+use crate::kernel::{Counter, Cpu, DecodeTable, Stretch, Unpacker, plain};
 use fastrand::Rng;
 
 use super::trees::{natural_tree, text_like_tree, typical_data, varied_tree};
@@ -140,17 +140,6 @@ fn a_byte_without_a_code_is_noticed_anywhere() {
         assert!(plain::encode(&own_tree(&text).codebook(), &changed).is_err());
         check_pack(Ways::All, &own_tree(&text).codebook(), &changed, 0);
     }
-}
-
-#[test]
-fn uncached_appends_at_every_alignment() {
-    let source = data::noise(400);
-    let (mut fast, mut expected) = (Vec::new(), Vec::new());
-    for length in 0..source.len() {
-        kernel::append_uncached(&mut fast, &source[..length]);
-        expected.extend_from_slice(&source[..length]);
-    }
-    assert!(fast == expected);
 }
 
 #[test]

@@ -20,9 +20,9 @@ pub(super) mod x86_64;
 
 pub(crate) use cpu::Cpu;
 #[cfg(not(target_arch = "x86_64"))]
-pub(crate) use portable::{append_uncached, prefetch, prefetch as prefetch_to_l2};
+pub(crate) use portable::{prefetch, prefetch as prefetch_to_l2};
 #[cfg(target_arch = "x86_64")]
-pub(crate) use x86_64::{append_uncached, prefetch, prefetch_to_l2};
+pub(crate) use x86_64::{prefetch, prefetch_to_l2};
 
 /// The bytes that the processor fetches from memory at once.
 pub(super) const CACHE_LINE: usize = 64;

@@ -140,8 +140,3 @@ impl Vector for Portable {
 #[cfg(not(target_arch = "x86_64"))]
 #[inline(always)]
 pub(crate) fn prefetch(_: *const u8) {}
-
-#[cfg(not(target_arch = "x86_64"))]
-pub(crate) fn append_uncached(output: &mut Vec<u8>, bytes: &[u8]) {
-    output.extend_from_slice(bytes);
-}
