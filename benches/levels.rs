@@ -1,4 +1,4 @@
-//! Running the benchmark once for each level of instructions, and comparing the runs.
+//! Running the benchmark once for each level of instructions.
 //!
 //! Each run is a child process that `ZAP_CPU` holds to its level, just as a user would.
 
@@ -7,8 +7,6 @@ use std::process::{Command, Stdio};
 
 /// Set for a child, which times the rows itself.
 const CHILD_VARIABLE: &str = "ZAP_BENCH_CHILD";
-/// Two runs of one row differ by about this much.
-const NOISE: f64 = 0.05;
 
 /// A row in which zap raced Huff0.
 pub struct Outcome {
@@ -59,20 +57,6 @@ fn parse(line: String) -> Option<Outcome> {
     let ratio = |cell: &str| cell.trim_start_matches("miss ").strip_suffix('x')?.parse().ok();
     let ratios = [ratio(encode)?, ratio(decode)?];
     peer.starts_with("Huff0").then(|| Outcome { case: case.into(), input: input.into(), ratios })
-}
-
-/// The best level should never be slower than the one below it.
-pub fn print_inversions(runs: &[Run]) {
-    let [best, lower] = runs else { return };
-    println!("\n## Where {} is slower than {}\n", best.level, lower.level);
-    for (high, low) in best.outcomes.iter().zip(&lower.outcomes) {
-        for (side, verb) in ["encode", "decode"].into_iter().enumerate() {
-            let (Outcome { case, input, ratios }, below) = (high, low.ratios[side]);
-            if ratios[side] < below * (1.0 - NOISE) {
-                println!("miss: {case}, {input}, {verb}: {:.2}x against {below:.2}x", ratios[side]);
-            }
-        }
-    }
 }
 
 /// The processor's name, as far as the system tells it. A virtual machine may give only the brand,

@@ -24,7 +24,6 @@ fn main() {
     }
     println!("On {}, each ratio is zap's speed divided by the peer's.", levels::processor());
     let runs = levels::run_each();
-    levels::print_inversions(&runs);
     if let Some(chart) = chart::draw(&runs) {
         std::fs::write(concat!(env!("CARGO_MANIFEST_DIR"), "/../docs/speed.svg"), chart).unwrap();
         println!("\nThe chart is in docs/speed.svg.");
@@ -57,6 +56,9 @@ fn print_rows() {
         ("fast-pieces", is_standard, &|| in_pieces(Format::Fast)),
         #[cfg(feature = "pivco")]
         ("pivco", true, &|| samples.iter().for_each(pivco::row)),
+        ("levels", zap::internal::level() == "AVX-512", &|| {
+            memory::level_rows(&samples, is_standard)
+        }),
         ("defaults", true, &|| featured.iter().for_each(defaults::rows)),
         ("fast-portable", true, &|| memory::portable_fast_rows(&samples)),
         ("generated", is_standard, &|| memory::whole_file_rows(Format::Zap, &inputs::generated())),

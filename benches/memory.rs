@@ -1,6 +1,6 @@
 //! Races in memory, through the public API.
 
-use zap::internal::{level, portable, run_together};
+use zap::internal::{at_each_level, coder_at_level_of, level, portable, run_together};
 use zap::{Coder, Format, Options};
 
 use crate::codec::{Runner, compete, rounds};
@@ -76,15 +76,50 @@ pub fn portable_fast_rows(samples: &[Sample]) {
     }
 }
 
-pub fn coder_rows(sample: &Sample) {
+/// Calls `visit` with a text to train on and some messages, for each size of message.
+fn for_messages(sample: &Sample, visit: impl Fn(&[u8], &[&[u8]])) {
     let training = sample.pieces(128)[..1000].concat();
     for bytes in [100, 150, 1000] {
         // Each message has an allocation of its own, as it would in a real program.
         let messages = Vec::from_iter(sample.pieces(bytes).into_iter().map(<[u8]>::to_vec));
-        let pieces = Vec::from_iter(messages.iter().map(Vec::as_slice));
-        let races = compete(&pieces, Coder::train([&training]), ReusedHuff0::trained(&training));
-        Row::of_pieces("Coder", &sample.name, &pieces, "Huff0, table reused", Some([1.2; 2]))
+        visit(&training, &Vec::from_iter(messages.iter().map(Vec::as_slice)));
+    }
+}
+
+pub fn coder_rows(sample: &Sample) {
+    for_messages(sample, |training, pieces| {
+        let races = compete(pieces, Coder::train([training]), ReusedHuff0::trained(training));
+        Row::of_pieces("Coder", &sample.name, pieces, "Huff0, table reused", Some([1.2; 2]))
             .print(races.map(Some));
+    });
+}
+
+/// AVX-512 against AVX2, than which it should never be slower. They race in one process, because
+/// the ratios of two runs against Huff0 differ by more than some of theirs do.
+pub fn level_rows(samples: &[Sample], has_pieces: bool) {
+    /// The two levels share some kernels, and a race between equals varies by about this much.
+    const NOISE: f64 = 0.03;
+    let avx2 = |options| at_each_level(options).nth(1).unwrap();
+    let print = |case: &str, name: &str, pieces: &[&[u8]], races: [Race; 2]| {
+        Row::of_pieces(case, name, pieces, "AVX2", Some([1.0 - NOISE; 2])).print(races.map(Some));
+    };
+    let in_pieces = if has_pieces { &samples[..2] } else { &[] };
+    for format in [Format::Zap, Format::Blocks, Format::Fast] {
+        let whole = samples.iter().map(|sample| (sample, vec![&sample.data[..]]));
+        let cut = in_pieces
+            .iter()
+            .flat_map(|sample| PIECE_SIZES.map(|(bytes, ..)| (sample, sample.pieces(bytes))));
+        for (sample, pieces) in whole.chain(cut) {
+            let races = compete(&pieces, one_thread(format), [avx2(one_thread(format))]);
+            print(&format.to_string(), &sample.name, &pieces, races);
+        }
+    }
+    for sample in in_pieces {
+        for_messages(sample, |training, pieces| {
+            let coder = Coder::train([training]);
+            let lower = coder_at_level_of(avx2(Options::new()), &coder);
+            print("Coder", &sample.name, pieces, compete(pieces, coder, [lower]));
+        });
     }
 }
 

@@ -5,6 +5,7 @@ use std::sync::Arc;
 
 use crate::huffman::{Outline, Ties};
 use crate::kernel::{self, BitBuffer, Carry, Cpu, MessageTable, Packer, UnfinishedCode};
+use crate::options::Options;
 use crate::steps::Tree;
 use crate::value::{Error, Result};
 
@@ -37,10 +38,19 @@ struct Tables {
     table: MessageTable,
 }
 
+/// A coder like `coder`, which uses the level of instructions that `options` does.
+pub fn coder_at_level_of(options: Options, coder: &Coder) -> Coder {
+    Coder::at_level(options.0.cpu, &Tree(coder.0.table.outline().tree()))
+}
+
 impl Coder {
     /// The coder for `tree`, which can code only the bytes in it.
     pub fn new(tree: &Tree) -> Self {
-        let (cpu, outline) = (Cpu::detect(), Outline::of(&tree.0));
+        Self::at_level(Cpu::detect(), tree)
+    }
+
+    fn at_level(cpu: Cpu, tree: &Tree) -> Self {
+        let outline = Outline::of(&tree.0);
         let packer = Packer::for_reuse(cpu, tree.0.codebook(), outline.mean_length());
         Self(Arc::new(Tables { packer, table: MessageTable::new(cpu, outline) }))
     }

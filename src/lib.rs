@@ -63,6 +63,7 @@ pub fn decompress(data: &[u8]) -> Result<Vec<u8>> {
 /// What this package's own programs need. It is not part of the public API.
 #[doc(hidden)]
 pub mod internal {
+    pub use crate::coder::coder_at_level_of;
     #[cfg(feature = "fuzzing")]
     pub use crate::fuzz::run as fuzz;
     pub use crate::kernel::level;
