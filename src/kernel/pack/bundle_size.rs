@@ -33,7 +33,7 @@ impl BundleSize {
         let fits_on_average = |size: &usize| bits * size < units * (FLUSH_BITS - 6);
         self.wait = self.wait.saturating_sub(1);
         // An overflow costs a mispredicted branch, so the size shrinks if over 1 bundle in 16 overflows.
-        if self.level > 0 && overflows * 16 > units / SIZES[self.level] {
+        if self.level > 0 && overflows * 16 * self.units() > units {
             self.level -= 1;
             self.wait = SPANS_BEFORE_RETRY;
         } else if self.wait == 0 && SIZES.get(self.level + 1).is_some_and(fits_on_average) {
