@@ -2,8 +2,9 @@
 //! this file. A kernel's own tuning, and its test of whether a sample of data suits it, are in its own.
 //!
 //! All the kernels for a job give the same result, so a wrong choice costs only time. The figures
-//! beside the thresholds compare the kernels on the benchmark's files. docs/kernels.md explains
-//! each kernel. The fast format has one kernel for each job, and so makes no choice here.
+//! beside the thresholds are from the benchmark's files on Zen 5, and a speed is that of a whole call
+//! with the kernel and without it. docs/kernels.md explains each kernel.
+//! The fast format has one kernel for each job, and so makes no choice here.
 //!
 //! A mean code length is in 256ths of a bit, so that it can be an integer.
 
@@ -31,20 +32,22 @@ pub(super) enum CountKernel {
 /// The counter for `span`, which is a part of `input_bytes`.
 #[inline(always)]
 pub(super) fn counter(cpu: Cpu, span: &[u8], input_bytes: usize) -> CountKernel {
-    // Clearing and adding up four tables costs as much as they save on 512 bytes.
+    // Clearing and adding up four tables loses 3% on 256 bytes, draws on 1 kB, and gains 10% on 4 kB.
     if span.len() < 512 {
         return CountKernel::Plain;
     }
-    // It counts genomes at twice the speed of any other, but its sample takes as long as 1 KiB does.
+    // Genomes compress 1.2 to 1.6 times as fast with it, but its sample takes as long as 1 KiB does.
     if let Some(values) = (span.len() >= 8 << 10).then(|| FewValues::find(cpu, span)).flatten() {
         return CountKernel::FewValues(values);
     }
-    // It needs no table, and is the fastest on text until the table of pairs overtakes it.
+    // Text compresses 1.1 to 1.5 times as fast with it. On Zen 4 the table of pairs overtakes it from
+    // this size, although on Zen 5 it stays a tenth ahead.
     #[cfg(avx512)]
     if input_bytes < 100 << 10 && super::count::is_nearly_ascii(cpu, span) {
         return CountKernel::Ascii;
     }
-    // Pairs halve the increments, which repays adding up their table of 256 KiB from about here.
+    // Pairs halve the increments, but their table of 256 KiB must be added up. That loses 9% on 16 kB,
+    // draws on 32 kB, and gains 8% on 50 kB and 25% on 1 MB.
     if input_bytes >= 48 << 10 { CountKernel::Pairs } else { CountKernel::Tables }
 }
 
@@ -60,7 +63,7 @@ pub(super) enum PackKernel {
 #[inline(always)]
 pub(super) fn packer(cpu: Cpu, total_bytes: u64, pair_entries: impl Fn() -> usize) -> PackKernel {
     if cpu.has_avx512() {
-        // It is the fastest at every size, by 1.3 to 2 times.
+        // It draws on 256 bytes, and compresses 1.4 times as fast on 4 kB and 1.7 times on 2 MB.
         PackKernel::Avx512
     } else if total_bytes >= 8 << 10 && total_bytes >= pair_entries() as u64 {
         // Filling an entry costs about what the table then saves on one byte.
@@ -105,7 +108,8 @@ pub(super) fn register_decoder(
     if !cpu.has_avx512() || !suits_registers(leaves) {
         None
     } else if leaves.codes_in(total_bits) < MIN_LOCKSTEP_CODES as u64 {
-        // Under 300 bits do not repay building the table, and over 120 leaves seldom fit in it.
+        // Text of 256 bytes to 9 kB decompresses 1.2 to 1.5 times as fast with it. Under 300 bits do not
+        // repay building the table, and over 120 leaves seldom fit in it.
         let suits = total_bits >= 300 && leaves.outline.leaves().len() <= 120;
         suits.then_some(RegisterKernel::Doubling)
     } else {
@@ -182,8 +186,8 @@ pub(super) fn lanes(bits: usize, lookup_bits: usize) -> LaneCount {
 /// to nothing, and where lanes fail to synchronise, doubling is twice as fast as one lane.
 pub(super) const MIN_BITS_FOR_BOTH_TABLES: u64 = 2 << 20;
 
-/// Whether a `Coder` gets an automaton, which decodes messages of 1 kB about twice as fast as the
-/// lanes do. With no code this short, it is slow to synchronise and visits too many nodes for the
+/// Whether a `Coder` gets an automaton, which decodes English messages of 150 bytes to 1 kB two or
+/// three times as fast as the lanes do. With no code this short, it is slow to synchronise and visits too many nodes for the
 /// cache.
 pub(super) fn suits_automaton(leaves: &Leaves) -> bool {
     leaves.shortest <= 4
