@@ -6,7 +6,6 @@ use std::io::{self, BufRead, ErrorKind, Read, Seek, SeekFrom};
 use super::failure::Failure;
 use super::feed::Feed;
 use crate::format::blocks::{Block, Index, RecordReader};
-use crate::kernel::Appender;
 use crate::options::Options;
 use crate::value::{Error, Result, Settings};
 
@@ -125,7 +124,7 @@ impl<R: Read> Reader<R> {
             return records.skip_body(head, feed, block).map(|()| true);
         }
         records.read_body(head, feed, block)?;
-        block.decode(self.settings.cpu, &mut Appender::new(&mut self.data))?;
+        block.decode_to_vector(self.settings.cpu, &mut self.data)?;
         match self.settings.max_output {
             limit if data_end > limit => Err(Error::OutputLimit { limit }),
             _ => Ok(true),

@@ -59,7 +59,7 @@ impl Block<'_> {
 
     /// Checks the record, appends its data to `output`, and returns the size of its codes. After
     /// an error, whatever was appended must be dropped.
-    pub(crate) fn decode(&self, cpu: Cpu, output: &mut Appender) -> Result<u64> {
+    pub(super) fn decode(&self, cpu: Cpu, output: &mut Appender) -> Result<u64> {
         // Decoding is safe on any bytes. It goes before the check because it has work to do while
         // the body arrives from memory, and leaves the body in the cache for the checksum.
         let (body, start) = (self.body(), output.appended());
@@ -85,6 +85,16 @@ impl Block<'_> {
             return Err(damaged("it decodes to the wrong length"));
         }
         Ok(bits)
+    }
+
+    /// As `decode`, but replaces what is in `data`, and leaves that empty after an error.
+    pub(crate) fn decode_to_vector(&self, cpu: Cpu, data: &mut Vec<u8>) -> Result<u64> {
+        data.clear();
+        data.reserve(self.head.data_bytes + super::SLACK_BYTES);
+        let decoded = self.decode(cpu, &mut Appender::new(data));
+        // A damaged block can decode to eight times the length in its head. Freeing that keeps many
+        // such vectors from adding up to too much memory.
+        decoded.inspect_err(|_| *data = Vec::new())
     }
 
     /// Checks the record's checksum, and an end record's total.

@@ -28,12 +28,11 @@ pub(crate) use parse::RecordReader;
 pub(crate) use record::{BLOCK_BYTES, MAGIC, OPENING_BYTES, Version};
 pub(crate) use source::Source;
 
-use crate::kernel::Appender;
 use crate::stream::pipeline::{self, Steps};
 use crate::stream::{Change, Input, Sink, Threads, Window};
 use crate::value::{Error, Result, Settings, Summary};
 
-/// Spare room for a job's buffer. The kernels reserve a little more than they fill, and without
+/// Spare room for a block's buffer. The kernels reserve a little more than they fill, and without
 /// this the buffer would be doubled and copied for those few bytes.
 const SLACK_BYTES: usize = 4 << 10;
 
@@ -175,12 +174,7 @@ fn decode_in_jobs<'a>(
     let steps = Steps {
         fetch: |input: &mut Input<'a>, job: &mut Decoded<'a>| records.read(input, &mut job.block),
         work: |(): &mut (), job: &mut Decoded<'a>| {
-            job.data.clear();
-            job.data.reserve(job.block.head.data_bytes + SLACK_BYTES);
-            let decoded = job.block.decode(settings.cpu, &mut Appender::new(&mut job.data));
-            // A damaged block can decode to eight times the length in its head. Freeing that buffer
-            // keeps many such jobs from adding up to too much memory.
-            job.bits = decoded.inspect_err(|_| job.data = Vec::new())?;
+            job.bits = job.block.decode_to_vector(settings.cpu, &mut job.data)?;
             Ok(())
         },
         commit: |job: &mut Decoded<'a>| if job.block.is_end() { Ok(()) } else { visit(job) },
