@@ -174,21 +174,26 @@ impl Vector for Avx2 {
     ) -> usize {
         let (first_right, backwards) =
             (right, _mm_set_epi64x(0x0001_0203_0405_0607, 0x0809_0A0B_0C0D_0E0F));
-        for at in 0..STEP_BYTES / 16 {
+        let mut sorted = [(backwards, 0); STEP_BYTES / 16];
+        for (at, (bytes, rights)) in sorted.iter_mut().enumerate() {
             let [first, second] = [0, 1].map(|half| usize::from(bits.add(2 * at + half).read()));
-            let mut rights = first.count_ones() as usize;
+            *rights = first.count_ones() as usize;
             let outer = _mm_loadu_si128(SPLIT_ENDS.0.as_ptr().add(16 * first).cast());
-            let inner = _mm_loadu_si128(SPLIT_GAPS.0.as_ptr().add(16 * second + rights).cast());
-            let sorted = _mm_shuffle_epi8(
-                _mm_loadu_si128(source.add(16 * at).cast()),
-                _mm_or_si128(outer, inner),
-            );
+            let inner = _mm_loadu_si128(SPLIT_GAPS.0.as_ptr().add(16 * second + *rights).cast());
+            let unsorted = _mm_loadu_si128(source.add(16 * at).cast());
+            *bytes = _mm_shuffle_epi8(unsorted, _mm_or_si128(outer, inner));
+            *rights += second.count_ones() as usize;
+            settle!(*rights);
+        }
+        // One side is stored at a time, because stores in a row to one cache line are the cheapest.
+        for (at, &(bytes, rights)) in sorted.iter().enumerate() {
             // `left` only moves back by the right bytes. Its move forward is a constant offset.
-            _mm_storeu_si128(left.wrapping_add(16 * at).cast(), sorted);
-            _mm_storeu_si128(right.cast(), _mm_shuffle_epi8(sorted, backwards));
-            rights += second.count_ones() as usize;
-            settle!(rights);
-            (left, right) = (left.wrapping_sub(rights), right.add(rights));
+            _mm_storeu_si128(left.wrapping_add(16 * at).cast(), bytes);
+            left = left.wrapping_sub(rights);
+        }
+        for (bytes, rights) in sorted {
+            _mm_storeu_si128(right.cast(), _mm_shuffle_epi8(bytes, backwards));
+            right = right.add(rights);
         }
         right.offset_from(first_right) as usize
     }
