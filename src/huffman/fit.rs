@@ -192,7 +192,9 @@ impl Sorted {
         let (mut bytes, mut before) = ([0; 256], [0; 2 * 256 + LANES]);
         for (start, some) in (0..seen).step_by(LANES).zip(keys.chunks_exact(LANES)) {
             let mut ranks = [0u32; LANES];
-            for &other in &keys[..seen] {
+            // This visits the first `seen` keys. If it were written with that length, the compiler would
+            // make vectors of this loop and not of the one inside it, which takes twice as long.
+            for &other in keys.iter().take_while(|&&key| key >> 8 > 0) {
                 for at in 0..LANES {
                     ranks[at] += u32::from(other > some[at]);
                 }
