@@ -91,11 +91,9 @@ fn it_stays_near_the_optimal_size_as_the_data_changes() {
 fn bytes_that_the_sample_misses_do_not_blow_a_block_up() {
     // A change to a byte that is sampled changes the tree, which shows where text can be hidden.
     let is_sampled = |probe: &[u8]| {
-        crate::kernel::Sample::new(crate::kernel::Cpu::detect(), probe, 12)
-            .fit(0, 1, None)
-            .tree
-            .coded_bytes()
-            > 1
+        let mut sample = crate::kernel::Sample::new(crate::kernel::Cpu::detect());
+        sample.count(probe, 12);
+        sample.fit(0, 1, None).tree.coded_bytes() > 1
     };
     let mut data = vec![b'a'; SEGMENT];
     let (text, mut probe) = (prose(SEGMENT), data.clone());

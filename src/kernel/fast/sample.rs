@@ -31,16 +31,15 @@ pub(crate) struct Sample {
 }
 
 impl Sample {
-    /// Counts one piece in every `sparseness` pieces. With 1, that is all of `data`.
-    #[inline]
-    pub(crate) fn new(cpu: Cpu, data: &[u8], sparseness: usize) -> Self {
-        let mut sample =
-            Self { cpu, is_partial: sparseness > 1, by_place: [[0; 256 + 16]; MAX_PLANES] };
-        sample.count(data, sparseness);
-        sample
+    /// An empty sample. It is counted into afterwards, because it is too large to return cheaply.
+    #[inline(always)]
+    pub(crate) fn new(cpu: Cpu) -> Self {
+        Self { cpu, is_partial: false, by_place: [[0; 256 + 16]; MAX_PLANES] }
     }
 
-    fn count(&mut self, data: &[u8], sparseness: usize) {
+    /// Counts one piece in every `sparseness` pieces. With 1, that is all of `data`.
+    pub(crate) fn count(&mut self, data: &[u8], sparseness: usize) {
+        self.is_partial |= sparseness > 1;
         let mut count = |bytes: &[u8]| {
             for (at, &byte) in bytes.iter().enumerate() {
                 self.by_place[at % MAX_PLANES][usize::from(byte)] += 1;
@@ -73,10 +72,8 @@ impl Sample {
     #[inline(always)]
     fn counts(&self, plane: usize, planes: usize) -> SampleCounts {
         let mut sums = [0; 256];
-        for (byte, sum) in sums.iter_mut().enumerate() {
-            for (place, counts) in self.by_place.iter().enumerate() {
-                *sum += counts[byte] & 0u32.wrapping_sub((place & (planes - 1) == plane).into());
-            }
+        for counts in self.by_place[plane..].iter().step_by(planes) {
+            sums.iter_mut().zip(counts).for_each(|(sum, count)| *sum += count);
         }
         sums
     }

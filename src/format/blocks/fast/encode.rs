@@ -20,7 +20,8 @@ pub(crate) fn encode(cpu: Cpu, data: &[u8], output: &mut Vec<u8>) -> Result<u64>
     let (mut bits, mut last_trees) = (0, [const { None }; MAX_PLANES]);
     for segment in data.chunks(SEGMENT_BYTES) {
         let sparseness = (segment.len() / MIN_SAMPLE_BYTES).clamp(1, MAX_SPARSENESS);
-        let sample = Sample::new(cpu, segment, sparseness);
+        let mut sample = Sample::new(cpu);
+        sample.count(segment, sparseness);
         let planes = if segment.len() < MIN_BYTES_FOR_PLANES { 1 } else { sample.best_planes() };
         encoder.output.push(planes as u8);
         if planes > 1 {
@@ -52,8 +53,9 @@ impl Encoder<'_> {
             Some(bits) => bits,
             None => {
                 self.output.truncate(start);
-                let exact = Sample::new(self.cpu, plane, 1).fit(0, 1, None);
-                self.write(&exact.tree, plane).ok_or(Error::InputChanged)?
+                let mut whole = Sample::new(self.cpu);
+                whole.count(plane, 1);
+                self.write(&whole.fit(0, 1, None).tree, plane).ok_or(Error::InputChanged)?
             }
         };
         if self.output.len() - start <= plane.len() + 16 {
