@@ -118,13 +118,14 @@ fn acls_are_kept_but_never_widen_the_readers() {
 #[test]
 #[ignore = "needs root"]
 fn no_fatal_signal_leaves_a_named_draft() {
-    // Without /proc, a draft must have a name. Job control keeps SIGINT from being ignored.
-    let script = "mount -t tmpfs none /proc; mkdir d; mkfifo fifo; ulimit -c 0; set -m
-        for signals in XCPU ALRM USR1 USR2 VTALRM PROF ABRT HUP QUIT RTMIN 'TERM HUP' 'USR1 USR2 TERM'; do
-            zap zap --format blocks fifo d/out & exec 3>fifo; cat in in in in >&3
+    // Without /proc, a draft must have a name. Tests that were started in the background or under
+    // nohup inherit some signals as ignored, which zap would respect, so `env` restores them.
+    let script = "mount -t tmpfs none /proc; mkdir d; mkfifo fifo; ulimit -c 0
+        for signals in XCPU ALRM USR1 USR2 VTALRM PROF ABRT HUP INT QUIT RTMIN 'TERM HUP' 'USR1 USR2 TERM'; do
+            env --default-signal zap zap --format blocks fifo d/out & exec 3>fifo; cat in in in in >&3
             ls -A d | grep -q zap-
             kill -STOP $!; for signal in $signals; do kill -s $signal $!; done; kill -CONT $!
-            while kill -0 $! 2>/dev/null; do sleep 0.01; done
+            for tick in {1..3000}; do kill -0 $! 2>/dev/null || break; sleep 0.01; done
             exec 3>&-; ls -A d
         done";
     as_root(script).success().stdout("");
