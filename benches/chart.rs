@@ -2,6 +2,8 @@
 //!
 //! The picture has no background, and its colours can be read on both a light page and a dark one.
 
+use std::collections::BTreeMap;
+
 use crate::levels::{Run, processor};
 
 const INPUT: &str = "English";
@@ -10,10 +12,14 @@ const TEXT: &str = "#7d8590";
 
 const PANEL_WIDTH: f64 = 360.0;
 const PANEL_HEIGHT: f64 = 170.0;
-/// The room to the left of each panel for its scale, and above it for its title and the scale of
-/// the panel before.
+/// The room to the left of each panel, for its scale.
 const GAP: f64 = 62.0;
-const HEADING_HEIGHT: f64 = 16.0;
+const HEADING_HEIGHT: f64 = 32.0;
+const TITLE_HEIGHT: f64 = 38.0;
+/// A band is one level's row of panels, with their titles above and their labels below.
+const BAND_HEIGHT: f64 = TITLE_HEIGHT + PANEL_HEIGHT + 48.0;
+/// The scale goes at least this high, so that bands from different runs can be compared by eye.
+const LEAST_TOP: f64 = 5.0;
 
 /// The sizes at which `format` was timed, with the ratios for one `side`.
 fn points<'a>(run: &'a Run, format: &str, side: usize) -> Vec<(&'a str, f64)> {
@@ -62,19 +68,38 @@ fn panel(run: &Run, side: usize, top: f64) -> String {
     svg
 }
 
-/// The chart, unless the runs left out some of its rows.
-pub fn draw(runs: &[Run]) -> Option<String> {
-    let lines = runs.iter().flat_map(|run| {
-        FORMATS.iter().flat_map(move |(format, _)| [0, 1].map(|side| points(run, format, side)))
-    });
-    let lines = Vec::from_iter(lines);
+/// The two panels of one level, and the name of the processor, as one line of SVG. It is `None` if
+/// the run left out some of the rows.
+fn band(run: &Run) -> Option<String> {
+    let lines = FORMATS.map(|(format, _)| [0, 1].map(|side| points(run, format, side)));
+    let lines = lines.as_flattened();
     if lines.iter().any(|line| line.len() <= crate::memory::PIECE_SIZES.len()) {
         return None;
     }
-    let top = lines.iter().flatten().map(|&(_, ratio)| ratio).fold(1.0, f64::max).ceil();
+    let top = lines.iter().flatten().map(|&(_, ratio)| ratio).fold(LEAST_TOP, f64::max).ceil();
+    let mut svg = String::new();
+    for side in 0..2 {
+        let x = side as f64 * (GAP + PANEL_WIDTH);
+        svg += &format!("<g transform=\"translate({x} 0)\">{}</g>", panel(run, side, top));
+    }
+    let caption = format!("On one thread of {}.", processor());
+    svg += &text(0.0, PANEL_HEIGHT + 36.0, "", &caption.replace('&', "&amp;").replace('<', "&lt;"));
+    Some(svg.replace('\n', ""))
+}
+
+/// The chart, with a band for each of the `runs`. Any other level keeps its band from the `old`
+/// chart, since no one processor has every level. It is `None` if a run left out some rows.
+pub fn draw(runs: &[Run], old: &str) -> Option<String> {
+    let mut bands = BTreeMap::from_iter(old.lines().filter_map(|line| {
+        let (level, rest) = line.strip_prefix("<g id=\"")?.split_once('"')?;
+        Some((level, rest.split_once('>')?.1.strip_suffix("</g>")?.to_owned()))
+    }));
+    for run in runs {
+        bands.insert(run.level, band(run)?);
+    }
     let width = 2.0 * (GAP + PANEL_WIDTH) + 10.0;
-    let height = HEADING_HEIGHT + runs.len() as f64 * (GAP + PANEL_HEIGHT) + 48.0;
-    let heading = format!("Speed as a multiple of Huff0's, on {INPUT} text of each size");
+    let height = HEADING_HEIGHT + bands.len() as f64 * BAND_HEIGHT;
+    let heading = format!("Speed as a multiple of Huff0's, on {INPUT} text. Higher is faster.");
     let mut svg = format!(
         "<svg xmlns=\"http://www.w3.org/2000/svg\" viewBox=\"0 0 {width} {height}\" \
          width=\"{width}\" height=\"{height}\" font-family=\"sans-serif\" font-size=\"13\" \
@@ -86,15 +111,9 @@ pub fn draw(runs: &[Run]) -> Option<String> {
         let x = width - 215.0 + 68.0 * index as f64;
         svg += &text(x, 24.0, &attributes, &format!("\u{25CF} {format}"));
     }
-    for (row, run) in runs.iter().enumerate() {
-        for side in 0..2 {
-            let x = GAP + side as f64 * (GAP + PANEL_WIDTH);
-            let y = HEADING_HEIGHT + GAP + row as f64 * (GAP + PANEL_HEIGHT) - 8.0;
-            svg +=
-                &format!("<g transform=\"translate({x} {y})\">\n{}</g>\n", panel(run, side, top));
-        }
+    for (row, (level, band)) in bands.into_iter().enumerate() {
+        let y = HEADING_HEIGHT + TITLE_HEIGHT + row as f64 * BAND_HEIGHT;
+        svg += &format!("<g id=\"{level}\" transform=\"translate({GAP} {y})\">{band}</g>\n");
     }
-    let caption = format!("One thread of {}. Higher is faster.", processor());
-    svg += &text(GAP, height - 12.0, "", &caption.replace('&', "&amp;").replace('<', "&lt;"));
     Some(svg + "</svg>\n")
 }

@@ -24,8 +24,9 @@ fn main() {
     }
     println!("On {}, each ratio is zap's speed divided by the peer's.", levels::processor());
     let runs = levels::run_each();
-    if let Some(chart) = chart::draw(&runs) {
-        std::fs::write(concat!(env!("CARGO_MANIFEST_DIR"), "/../docs/speed.svg"), chart).unwrap();
+    let path = concat!(env!("CARGO_MANIFEST_DIR"), "/../docs/speed.svg");
+    if let Some(chart) = chart::draw(&runs, &std::fs::read_to_string(path).unwrap_or_default()) {
+        std::fs::write(path, chart).unwrap();
         println!("\nThe chart is in docs/speed.svg.");
     }
 }
