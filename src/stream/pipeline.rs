@@ -32,24 +32,24 @@ pub(crate) struct Steps<Fetch, Work, Commit> {
 /// committed, and no later one is.
 pub(crate) fn run<'a, Worker: Send, Job: Default + Send>(
     input: &mut Input<'a>,
-    threads: &Threads,
-    new_worker: impl FnMut() -> Worker,
+    mut threads: Threads,
+    mut new_worker: impl FnMut() -> Worker,
     mut steps: Steps<
         impl FnMut(&mut Input<'a>, &mut Job) -> Result<bool> + Send,
         impl Fn(&mut Worker, &mut Job) -> Result<()> + Sync,
         impl FnMut(&mut Job) -> Result<()> + Send,
     >,
 ) -> Result<Vec<Worker>> {
-    let mut workers = Vec::from_iter(std::iter::repeat_with(new_worker).take(threads.count));
-    let (first, helpers) = workers.split_first_mut().expect("there is at least one thread");
-    let mut job = Job::default();
-    for _ in 0..if threads.is_one() { u64::MAX } else { threads.solo_jobs } {
+    let (mut workers, mut job) = (vec![new_worker()], Job::default());
+    while threads.next_job_is_solo() {
         if !(steps.fetch)(input, &mut job)? {
             return Ok(workers);
         }
-        (steps.work)(first, &mut job)?;
+        (steps.work)(&mut workers[0], &mut job)?;
         (steps.commit)(&mut job)?;
     }
+    workers.resize_with(threads.count, new_worker);
+    let (first, helpers) = workers.split_first_mut().expect("there is at least one thread");
     let shared = Shared {
         pipe: input.pipe(),
         fetcher: Mutex::new(Fetcher {

@@ -18,6 +18,9 @@ const MAX_THREADS: usize = 8;
 /// work. A file needs less, because reading and writing it take longer than the coding does.
 const BYTES_PER_THREAD_IN_MEMORY: u64 = 16 << 20;
 const BYTES_PER_THREAD_OF_A_FILE: u64 = 5 << 20;
+/// By default, the caller's thread first does a thread's least share of the work, divided by this,
+/// alone. When a pool's threads all call at once, that gives each time to be counted in `CODING`.
+const SOLO_DIVISOR: u64 = 16;
 /// The address space that a thread may take: its buffers, its stack, and the 64 MiB that glibc
 /// sets aside for it.
 const THREAD_ADDRESS_BYTES: usize = 96 << 20;
@@ -27,10 +30,13 @@ const THREAD_ADDRESS_BYTES: usize = 96 << 20;
 static CODING: AtomicUsize = AtomicUsize::new(0);
 
 /// The threads of one pass, including the caller's. Keep this value until the pass has ended.
+///
+/// A job that is done alone can be coded straight into the output, which saves a copy. So a pass that
+/// has output does its own jobs while `next_job_is_solo`, and gives the rest to `pipeline::run`.
 pub(crate) struct Threads {
     pub(super) count: usize,
-    /// How many jobs the caller's thread does before it starts the others.
-    pub(super) solo_jobs: u64,
+    /// How many more jobs the caller's thread does before it starts the others.
+    solo_jobs: u64,
     /// How much this has added to `CODING`.
     counted: usize,
 }
@@ -65,13 +71,36 @@ impl Threads {
         // Threads that read a pipe may spend all their time waiting, so they are not counted.
         let counted = if jobs.is_some() { count } else { 0 };
         CODING.fetch_add(counted, Relaxed);
-        // A pipe's length is unknown, so by default the other threads wait until it has proved long.
-        let solo_jobs = if asked == 0 && jobs.is_none() { 2 * jobs_per_thread } else { 0 };
+        let solo_jobs = match (asked, jobs) {
+            (0, Some(_)) => jobs_per_thread.div_ceil(SOLO_DIVISOR),
+            // A pipe's length is unknown, so the other threads wait until it has proved long.
+            (0, None) => 2 * jobs_per_thread,
+            _ => 0,
+        };
         Self { count, solo_jobs, counted }
     }
 
-    pub(crate) fn is_one(&self) -> bool {
-        self.count == 1
+    /// Whether the caller's thread must do the next job alone. Ask once before each job, and share
+    /// all that are left once the answer is `false`.
+    #[inline(always)]
+    pub(crate) fn next_job_is_solo(&mut self) -> bool {
+        match (self.count, self.solo_jobs) {
+            (1, _) => return true,
+            (_, 0) => return false,
+            (_, 1) => self.make_room_for_later_callers(),
+            _ => {}
+        }
+        self.solo_jobs -= 1;
+        true
+    }
+
+    /// Gives up as many of the unstarted threads as the process now has beyond its processors.
+    fn make_room_for_later_callers(&mut self) {
+        let excess = CODING.load(Relaxed).saturating_sub(processors());
+        let given_up = excess.min(self.counted.saturating_sub(1));
+        CODING.fetch_sub(given_up, Relaxed);
+        self.counted -= given_up;
+        self.count -= given_up;
     }
 }
 
@@ -127,8 +156,19 @@ mod tests {
     #[test]
     fn the_default_starts_no_thread_while_other_passes_have_every_processor() {
         let others = Vec::from_iter((0..processors()).map(|_| Threads::for_several(1, Some(9), 1)));
-        assert!(Threads::for_several(0, Some(1000), 1).is_one());
+        assert_eq!(Threads::for_several(0, Some(1000), 1).count, 1);
         drop(others);
+    }
+
+    #[test]
+    fn threads_that_have_not_started_give_way_to_later_callers() {
+        let mut first = Threads::for_several(3, Some(1000), 1);
+        first.solo_jobs = 2;
+        assert!(first.next_job_is_solo());
+        let later = Vec::from_iter((0..processors()).map(|_| Threads::for_several(1, Some(9), 1)));
+        assert!((0..1000).all(|_| first.next_job_is_solo()));
+        assert_eq!((first.count, first.counted), (1, 1));
+        drop(later);
     }
 
     #[test]
@@ -148,7 +188,7 @@ mod tests {
             },
         };
         let threads = Threads { count: 3, solo_jobs: 5, counted: 0 };
-        let done = pipeline::run(&mut Input::from_slice(&[]), &threads, Vec::new, steps).unwrap();
+        let done = pipeline::run(&mut Input::from_slice(&[]), threads, Vec::new, steps).unwrap();
         assert!(done[0].starts_with(&[0, 1, 2, 3, 4]));
         assert_eq!(committed, Vec::from_iter(0..50));
     }

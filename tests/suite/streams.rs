@@ -22,6 +22,18 @@ fn standard_streams_are_binary() {
 }
 
 #[test]
+fn the_default_threads_go_on_from_where_the_first_left_off() {
+    for (index, format) in FORMATS.into_iter().enumerate() {
+        // Each length gives another text, so the threads take over at different bits of a byte.
+        let text = prose((14 << 20) + index);
+        let folder = Folder::with("in", &text);
+        folder.run_all(&format!("zap zap --format {format} in packed; zap unzip packed out"));
+        let alone = zap::Options::new().format(format).threads(1).compress(&text).unwrap();
+        assert!(folder.read("packed") == alone && folder.read("out") == text, "{format}");
+    }
+}
+
+#[test]
 fn piped_input_beyond_what_memory_keeps_needs_no_tmpdir_to_be_set() {
     let text = prose(30 << 20);
     let folder = Folder::new();

@@ -77,18 +77,19 @@ fn write_blocks<'a>(
     input.begin_pass("encoding");
     sink.expect(|| input.known_len().unwrap_or(0));
     let blocks = input.known_len().map(|length| length / BLOCK_BYTES as u64);
-    let threads = Threads::choose(settings, input, blocks, BLOCK_BYTES);
+    let mut threads = Threads::choose(settings, input, blocks, BLOCK_BYTES);
     let mut records = RecordWriter::new(settings);
     let fetch = |input: &mut Input<'a>, window: &mut Window<'a>| {
         input.next(BLOCK_BYTES, window).map(|()| !window.is_empty())
     };
-    if threads.is_one() {
-        let mut window = Window::default();
-        while fetch(input, &mut window)? {
-            sink.build(window.len() + 64, |output| records.append(&window, settings, output))?;
+    let mut window = Window::default();
+    while threads.next_job_is_solo() {
+        if !fetch(input, &mut window)? {
+            return Ok(records);
         }
-        return Ok(records);
+        sink.build(window.len() + 64, |output| records.append(&window, settings, output))?;
     }
+    drop(window);
     let steps = Steps {
         fetch: |input: &mut Input<'a>, job: &mut EncodeJob<'a>| fetch(input, &mut job.window),
         work: |(): &mut (), job: &mut EncodeJob<'a>| {
@@ -98,7 +99,7 @@ fn write_blocks<'a>(
         },
         commit: |job: &mut EncodeJob<'a>| records.adopt(&job.block, |pieces| sink.write(pieces)),
     };
-    pipeline::run(input, &threads, || (), steps)?;
+    pipeline::run(input, threads, || (), steps)?;
     Ok(records)
 }
 
@@ -107,18 +108,19 @@ pub(crate) fn decompress(input: &mut Input, sink: &mut Sink, settings: &Settings
     let mut bits = 0;
     input.stop_mapping();
     sink.expect(|| input.in_memory().map_or(0, likely_bytes));
-    let threads = decoding_threads(input, settings);
-    if !threads.is_one() {
-        decode_in_jobs(input, settings, &threads, |decoded| {
-            bits += decoded.bits;
-            sink.write(&[&decoded.data])
-        })?;
-        return Ok(bits);
-    }
+    let mut threads = decoding_threads(input, settings);
     let (mut records, mut block) = (RecordReader::default(), Block::default());
-    while records.read(input, &mut block)? {
+    while threads.next_job_is_solo() {
+        if !records.read(input, &mut block)? {
+            return Ok(bits);
+        }
         bits += sink.build_decoded(block.room(), |output| block.decode(settings.cpu, output))?;
     }
+    drop(block);
+    decode_in_jobs(input, records, settings, threads, |decoded| {
+        bits += decoded.bits;
+        sink.write(&[&decoded.data])
+    })?;
     Ok(bits)
 }
 
@@ -161,16 +163,17 @@ pub(crate) fn for_each_block(
     visit: impl FnMut(&Decoded) -> Result<()> + Send,
 ) -> Result<()> {
     input.stop_mapping();
-    decode_in_jobs(input, settings, &decoding_threads(input, settings), visit)
+    let threads = decoding_threads(input, settings);
+    decode_in_jobs(input, RecordReader::default(), settings, threads, visit)
 }
 
 fn decode_in_jobs<'a>(
     input: &mut Input<'a>,
+    mut records: RecordReader,
     settings: &Settings,
-    threads: &Threads,
+    threads: Threads,
     mut visit: impl FnMut(&Decoded) -> Result<()> + Send,
 ) -> Result<()> {
-    let mut records = RecordReader::default();
     let steps = Steps {
         fetch: |input: &mut Input<'a>, job: &mut Decoded<'a>| records.read(input, &mut job.block),
         work: |(): &mut (), job: &mut Decoded<'a>| {

@@ -45,7 +45,7 @@ fn count_in_jobs<'a>(input: &mut Input<'a>, settings: &Settings) -> Result<Count
         commit: |_: &mut Window<'a>| Ok(()),
     };
     let mut totals = [0; 256];
-    for mut counter in pipeline::run(input, &threads, || Counter::new(settings.cpu), steps)? {
+    for mut counter in pipeline::run(input, threads, || Counter::new(settings.cpu), steps)? {
         totals.iter_mut().zip(counter.take()).for_each(|(total, count)| *total += count);
     }
     Ok(totals)
@@ -72,13 +72,9 @@ pub(crate) fn pack(
     sink.expect(|| packing.bits / 8);
     let mut writer =
         BitWriter { sink, packing, cpu: settings.cpu, carry: Carry::default(), bits: 0 };
-    let threads = threads(input, PACK_JOB_BYTES, settings);
-    if !threads.is_one() {
-        pack_in_jobs(input, &mut writer, &threads)?;
-        return writer.pack(&[], true);
-    }
+    let mut threads = threads(input, PACK_JOB_BYTES, settings);
     let (mut window, mut left) = (Window::default(), input.stored_len());
-    loop {
+    while threads.next_job_is_solo() {
         input.next(PACK_JOB_BYTES, &mut window)?;
         left -= window.len() as u64;
         writer.pack(&window, left == 0)?;
@@ -86,6 +82,9 @@ pub(crate) fn pack(
             return Ok(());
         }
     }
+    drop(window);
+    pack_in_jobs(input, &mut writer, threads)?;
+    writer.pack(&[], true)
 }
 
 /// Gives the sink whole bytes, and keeps the bits that are left over.
@@ -132,11 +131,7 @@ struct PackJob<'a> {
 
 /// Packs on several threads. A job cannot know how many bits the one before it leaves over, so it is
 /// packed from the start of a byte, and shifted into place when its turn comes to be written.
-fn pack_in_jobs<'a>(
-    input: &mut Input<'a>,
-    writer: &mut BitWriter,
-    threads: &Threads,
-) -> Result<()> {
+fn pack_in_jobs<'a>(input: &mut Input<'a>, writer: &mut BitWriter, threads: Threads) -> Result<()> {
     let (Packing { packer, order, .. }, mut joined) = (writer.packing, BitBuffer::default());
     let steps = Steps {
         fetch: |input: &mut Input<'a>, job: &mut PackJob<'a>| {

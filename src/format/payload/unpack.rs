@@ -68,18 +68,15 @@ pub(crate) fn unpack(
     sink.expect(|| table.likely_bytes(payload.bits));
     let stretch_bits = table.stretch_bits();
     // A thread needs two stretches to repay its joins.
-    let threads = Threads::choose(
+    let mut threads = Threads::choose(
         settings,
         input,
         Some(payload.bits / stretch_bits as u64 / 2),
         2 * Stretch::OUTPUT_BYTES,
     );
-    if !threads.is_one() {
-        return unpack_in_jobs(input, sink, payload, &table, &threads, settings.cpu, inspect);
-    }
     let (mut unpacker, mut part, mut decoded) =
         (Unpacker::for_stream(payload.bits), Part::default(), 0);
-    loop {
+    while threads.next_job_is_solo() {
         part.load(input, payload, decoded / 8 * 8, stretch_bits)?;
         part.convert(payload.order, settings.cpu);
         let bits = (decoded % 8) as usize..part.bits;
@@ -98,6 +95,15 @@ pub(crate) fn unpack(
             return Ok(());
         }
     }
+    drop((unpacker, part));
+    let rest = Rest { payload, start: decoded };
+    unpack_in_jobs(input, sink, rest, &table, threads, settings.cpu, inspect)
+}
+
+/// What is left of a stream: its codes from bit `start`, where one truly starts.
+struct Rest {
+    payload: Payload,
+    start: u64,
 }
 
 #[derive(Default)]
@@ -109,15 +115,15 @@ struct UnpackJob<'a> {
 fn unpack_in_jobs<'a>(
     input: &mut Input<'a>,
     sink: &mut Sink,
-    payload: Payload,
+    Rest { payload, start }: Rest,
     table: &DecodeTable,
-    threads: &Threads,
+    threads: Threads,
     cpu: Cpu,
     mut inspect: impl FnMut(&[&[u8]], bool) -> Result<()> + Send,
 ) -> Result<()> {
-    let (advice, new_unpacker) =
-        (Mutex::new(Advice::default()), || Unpacker::for_stream(payload.bits));
-    let (mut fetched, mut decoded, mut redoer) = (0, 0, new_unpacker());
+    let advice = Mutex::new(Advice { phase: (start % 8) as usize, backoff: Backoff::default() });
+    let new_unpacker = || Unpacker::for_stream(payload.bits);
+    let (mut fetched, mut decoded, mut redoer) = (start / 8 * 8, start, new_unpacker());
     let steps = Steps {
         fetch: |input: &mut Input<'a>, job: &mut UnpackJob<'a>| {
             job.part.load(input, payload, fetched, table.stretch_bits())?;
@@ -137,7 +143,7 @@ fn unpack_in_jobs<'a>(
             let end = stretch.finish(&mut redoer, table, &part.window, bits, part.stream_end);
             decoded = part.base + end.map_err(|code| part.mismatch(code))? as u64;
             if let Ok(mut advice) = advice.lock() {
-                advice.learn(decoded, stretch.guessing_failed());
+                advice.learn(decoded - part.base, stretch.guessing_failed());
             }
             inspect(&stretch.pieces(), part.is_last())?;
             sink.write(&stretch.pieces())
@@ -147,10 +153,9 @@ fn unpack_in_jobs<'a>(
 }
 
 /// What the finished stretches suggest about later ones. It never changes the output.
-#[derive(Default)]
 struct Advice {
-    /// Where a true code started, modulo `GUESS_PERIOD`. In a long run of one code, or of codes of
-    /// one length, a guess with the same remainder is exact.
+    /// How far from the start of a stretch a true code started, modulo `GUESS_PERIOD`. In a long run
+    /// of one code, or of codes of one length, a guess with the same remainder is exact.
     phase: usize,
     backoff: Backoff,
 }
