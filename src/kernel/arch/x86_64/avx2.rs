@@ -112,12 +112,8 @@ impl Vector for Avx2 {
             Self::splat(15).0,
         );
         let ones = _mm256_shuffle_epi8(both_halves(PLACES[4 * 16..].as_ptr()), fours);
-        // The product adds up the ones from the start of each 16 bits.
-        let through = _mm256_mullo_epi32(ones, Self::splat(1).0);
-        let totals = std::mem::transmute::<__m256i, [[u8; 4]; 8]>(through);
-        // Loading a total is cheaper than extracting it from a vector register.
-        let totals = std::hint::black_box(&totals);
-        let before = _mm256_sub_epi8(through, ones);
+        // The product adds up the ones in the earlier fours of each 16 bits.
+        let before = _mm256_mullo_epi32(ones, _mm256_set1_epi32(0x0101_0100));
         let mut places = [before; 4];
         for (place, shuffle) in places.iter_mut().zip(PLACES.chunks_exact(16)) {
             *place =
@@ -140,7 +136,9 @@ impl Vector for Avx2 {
         );
         let (first_right, repeated) = (right, Self::splat(if LEFT_REPEATS { *left } else { 0 }).0);
         for (at, shuffle) in shuffles.into_iter().enumerate() {
-            let [first, second] = [totals[at][3], totals[4 + at][3]].map(usize::from);
+            // The loads wait for these counts, which come sooner from the bits than from `ones`.
+            let word = bits.cast::<u32>().add(at).read_unaligned();
+            let [first, both] = [word << 16, word].map(|word| word.count_ones() as usize);
             // `left` only moves back by the right bytes. Its move forward is a constant offset.
             let next_left = left.wrapping_sub(first);
             let rights = _mm256_shuffle_epi8(
@@ -157,7 +155,7 @@ impl Vector for Avx2 {
                 _mm256_or_si256(rights, _mm256_shuffle_epi8(lefts, _mm256_sub_epi8(flip, shuffle)))
             };
             Self(merged).store(target.add(32 * at));
-            (left, right) = (next_left.wrapping_sub(second), right.add(first + second));
+            (left, right) = (left.wrapping_sub(both), right.add(both));
         }
         right.offset_from(first_right) as usize
     }
