@@ -35,8 +35,9 @@ static CODING: AtomicUsize = AtomicUsize::new(0);
 /// has output does its own jobs while `next_job_is_solo`, and gives the rest to `pipeline::run`.
 pub(crate) struct Threads {
     pub(super) count: usize,
-    /// How many more jobs the caller's thread does before it starts the others.
-    solo_jobs: u64,
+    /// How many more jobs the caller's thread does before it starts the others. It is `None` once
+    /// `count` is final.
+    solo_jobs: Option<u64>,
     /// How much this has added to `CODING`.
     counted: usize,
 }
@@ -52,7 +53,7 @@ impl Threads {
         job_bytes: usize,
     ) -> Self {
         match jobs {
-            Some(..2) => Self { count: 1, solo_jobs: 0, counted: 0 },
+            Some(..2) => Self { count: 1, solo_jobs: None, counted: 0 },
             _ => {
                 let least_bytes = match input.in_memory() {
                     Some(_) => BYTES_PER_THREAD_IN_MEMORY,
@@ -72,10 +73,10 @@ impl Threads {
         let counted = if jobs.is_some() { count } else { 0 };
         CODING.fetch_add(counted, Relaxed);
         let solo_jobs = match (asked, jobs) {
-            (0, Some(_)) => jobs_per_thread.div_ceil(SOLO_DIVISOR),
+            (0, Some(_)) => Some(jobs_per_thread.div_ceil(SOLO_DIVISOR)),
             // A pipe's length is unknown, so the other threads wait until it has proved long.
-            (0, None) => 2 * jobs_per_thread,
-            _ => 0,
+            (0, None) => Some(2 * jobs_per_thread),
+            _ => None,
         };
         Self { count, solo_jobs, counted }
     }
@@ -84,14 +85,11 @@ impl Threads {
     /// all that are left once the answer is `false`.
     #[inline(always)]
     pub(crate) fn next_job_is_solo(&mut self) -> bool {
-        match (self.count, self.solo_jobs) {
-            (1, _) => return true,
-            (_, 0) => return false,
-            (_, 1) => self.make_room_for_later_callers(),
-            _ => {}
+        if self.solo_jobs == Some(0) && self.count > 1 {
+            self.make_room_for_later_callers();
         }
-        self.solo_jobs -= 1;
-        true
+        self.solo_jobs = self.solo_jobs.and_then(|jobs| jobs.checked_sub(1));
+        self.solo_jobs.is_some() || self.count == 1
     }
 
     /// Gives up as many of the unstarted threads as the process now has beyond its processors.
@@ -163,7 +161,7 @@ mod tests {
     #[test]
     fn threads_that_have_not_started_give_way_to_later_callers() {
         let mut first = Threads::for_several(3, Some(1000), 1);
-        first.solo_jobs = 2;
+        first.solo_jobs = Some(1);
         assert!(first.next_job_is_solo());
         let later = Vec::from_iter((0..processors()).map(|_| Threads::for_several(1, Some(9), 1)));
         assert!((0..1000).all(|_| first.next_job_is_solo()));
@@ -187,7 +185,7 @@ mod tests {
                 Ok(())
             },
         };
-        let threads = Threads { count: 3, solo_jobs: 5, counted: 0 };
+        let threads = Threads { count: 3, solo_jobs: Some(5), counted: 0 };
         let done = pipeline::run(&mut Input::from_slice(&[]), threads, Vec::new, steps).unwrap();
         assert!(done[0].starts_with(&[0, 1, 2, 3, 4]));
         assert_eq!(committed, Vec::from_iter(0..50));
