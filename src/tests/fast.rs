@@ -8,7 +8,9 @@ use zap_testkit::fast::{read_body, read_stream};
 
 use super::{every_path, packed};
 use crate::blocks::{Reader, Writer};
+use crate::format::blocks::fast::decode;
 use crate::fuzz::oracle::{check_fast_body, check_fast_round_trip};
+use crate::kernel::{Appender, Cpu};
 use crate::{Format, Options};
 
 const SEGMENT: usize = 128 << 10;
@@ -91,7 +93,7 @@ fn it_stays_near_the_optimal_size_as_the_data_changes() {
 fn bytes_that_the_sample_misses_do_not_blow_a_block_up() {
     // A change to a byte that is sampled changes the tree, which shows where text can be hidden.
     let is_sampled = |probe: &[u8]| {
-        let mut sample = crate::kernel::Sample::new(crate::kernel::Cpu::detect());
+        let mut sample = crate::kernel::Sample::new(Cpu::detect());
         sample.count(probe, 12);
         sample.fit(0, 1, None).tree.coded_bytes() > 1
     };
@@ -152,6 +154,22 @@ fn any_tree_and_any_bits_read_as_the_specification_says() {
             _ => body.push(0),
         }
         assert!(check_fast_body(&body, length) == read_body(&body, length));
+    }
+}
+
+#[test]
+fn a_slice_of_the_exact_size_is_filled_with_no_copy_and_no_byte_beyond() {
+    let text = prose(SEGMENT + 1000);
+    for length in (1000..1300).chain([SEGMENT / 2, SEGMENT / 2 + 1, text.len()]) {
+        let stream = fast(&text[..length]);
+        // The opening and a head come before the body, and a checksum and the end record after it.
+        let body = &stream[5 + 9..stream.len() - 4 - (9 + 8 + 4)];
+        for cpu in Cpu::levels() {
+            let (mut memory, mut overflow) = (vec![0xFF; length + 256], Vec::new());
+            let (slice, beyond) = memory.split_at_mut(length);
+            decode(cpu, body, length, &mut Appender::filling(slice, &mut overflow)).unwrap();
+            assert!(*slice == text[..length] && overflow.is_empty() && beyond == [0xFF; 256]);
+        }
     }
 }
 

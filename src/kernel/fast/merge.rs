@@ -36,11 +36,12 @@ impl Merger {
         let (spare, scratch) = carve(aligned(&mut self.scratch), count.min(CHUNK_BYTES));
         let source = Source { readable: input, left: input.len(), spare };
         let mut ascent = Ascent { cpu: self.cpu, tree, source, bits: 0, ahead: [].as_ptr_range() };
+        let margin = if matches!(tree.nodes(), [GroupNode::Leaf(_)]) { MARGIN_BYTES } else { 0 };
         for start in (0..count).step_by(CHUNK_BYTES) {
             let length = CHUNK_BYTES.min(count - start);
-            let target = output.reserve(length + MARGIN_BYTES);
-            // SAFETY: the room for the chunk and a margin was just reserved, and on success
-            // this chunk's bytes have been written.
+            let target = output.reserve(length + margin);
+            // SAFETY: the room that the root needs was just reserved, and on success this chunk's
+            // bytes have been written.
             unsafe {
                 ascent.ahead = ascent.ahead.start.max(target)..target.wrapping_add(2 * CHUNK_BYTES);
                 ascent.node(&mut tree.nodes().iter(), length, target, scratch)?;
@@ -96,7 +97,8 @@ impl Ascent<'_> {
     /// Decodes the `count` bytes that pass through the subtree that `nodes` is at.
     ///
     /// # Safety
-    /// `target` must have room for `count` bytes and a margin.
+    /// `target` must have room for `count` bytes. It needs a margin too, unless the node is the root
+    /// and is not a leaf.
     unsafe fn node(
         &mut self,
         nodes: &mut Iter<GroupNode>,
@@ -104,6 +106,7 @@ impl Ascent<'_> {
         target: *mut u8,
         scratch: &mut [u8],
     ) -> Result<(), CutShort> {
+        let is_root = nodes.len() == self.tree.nodes().len();
         if let Some(&GroupNode::Leaf(group)) = nodes.next() {
             let rows = self.source.take(indices::packed_bytes(count, group.index_bits()))?;
             self.bits += (count * group.index_bits()) as u64;
@@ -132,24 +135,45 @@ impl Ascent<'_> {
                     nodes.next();
                     self.node(nodes, rights, right.as_mut_ptr(), scratch)?;
                     let sides = [self.tree.members(group).as_ptr(), right.as_ptr()];
-                    merge::<true>(self.cpu, count, bits.as_ptr(), sides, target, &mut self.ahead);
+                    self.join::<true>(is_root, count, bits.as_ptr(), sides, target);
                 }
                 _ => {
                     let (left, scratch) = carve(scratch, count - rights);
                     self.node(nodes, count - rights, left.as_mut_ptr(), scratch)?;
                     self.node(nodes, rights, right.as_mut_ptr(), scratch)?;
-                    merge::<false>(
-                        self.cpu,
-                        count,
-                        bits.as_ptr(),
-                        [left.as_ptr(), right.as_ptr()],
-                        target,
-                        &mut self.ahead,
-                    );
+                    let sides = [left.as_ptr(), right.as_ptr()];
+                    self.join::<false>(is_root, count, bits.as_ptr(), sides, target);
                 }
             }
         }
         Ok(())
+    }
+
+    /// Merges a node's two sides. The root writes nothing past its last byte, so that it can fill a
+    /// caller's slice to the end. Copying the last chunk there instead would take a tenth longer.
+    ///
+    /// # Safety
+    /// As for `merge`, except that the root's target needs room for only `count` bytes.
+    #[inline(always)]
+    unsafe fn join<const LEFT_REPEATS: bool>(
+        &mut self,
+        is_root: bool,
+        count: usize,
+        bits: *const u8,
+        sides: [*const u8; 2],
+        target: *mut u8,
+    ) {
+        let rest = if is_root { count % STEP_BYTES } else { 0 };
+        let (cpu, ahead, direct) = (self.cpu, &mut self.ahead, count - rest);
+        // SAFETY: the root merges only whole steps into the target, and the rest into `last`.
+        unsafe {
+            let sides = merge::<LEFT_REPEATS>(cpu, direct, bits, sides, target, ahead);
+            if rest > 0 {
+                let (mut last, bits) = ([0; STEP_BYTES], bits.add(direct / 8));
+                merge::<LEFT_REPEATS>(cpu, rest, bits, sides, last.as_mut_ptr(), ahead);
+                target.add(direct).copy_from_nonoverlapping(last.as_ptr(), rest);
+            }
+        }
     }
 }
 
@@ -165,7 +189,8 @@ fn count_ones(cpu: Cpu, bits: &[u8], count: usize) -> usize {
     })
 }
 
-/// Stores `count` bytes, taking each from the left side or the right as its bit says.
+/// Stores `count` bytes, taking each from the left side or the right as its bit says. Returns
+/// where each side has got to.
 ///
 /// # Safety
 /// The bits and the target must be valid for `count` rounded up to whole steps. Each side must have
@@ -178,7 +203,7 @@ unsafe fn merge<const LEFT_REPEATS: bool>(
     sides: [*const u8; 2],
     target: *mut u8,
     ahead: &mut Range<*const u8>,
-) {
+) -> [*const u8; 2] {
     // SAFETY: each side is at the next byte that the bits take from it.
     dispatch_vectors!(cpu, |V| unsafe {
         let [mut left, mut right] = sides;
@@ -198,5 +223,6 @@ unsafe fn merge<const LEFT_REPEATS: bool>(
             }
         }
         ahead.start = next_line;
+        [left, right]
     })
 }
