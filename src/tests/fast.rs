@@ -8,7 +8,7 @@ use zap_testkit::fast::{read_body, read_stream};
 
 use super::{every_path, packed};
 use crate::blocks::{Reader, Writer};
-use crate::format::blocks::fast::decode;
+use crate::format::blocks::fast::{decode, encode};
 use crate::fuzz::oracle::{check_fast_body, check_fast_round_trip};
 use crate::kernel::{Appender, Cpu};
 use crate::{Format, Options};
@@ -161,13 +161,12 @@ fn any_tree_and_any_bits_read_as_the_specification_says() {
 fn a_slice_of_the_exact_size_is_filled_with_no_copy_and_no_byte_beyond() {
     let text = prose(SEGMENT + 1000);
     for length in (1000..1300).chain([SEGMENT / 2, SEGMENT / 2 + 1, text.len()]) {
-        let stream = fast(&text[..length]);
-        // The opening and a head come before the body, and a checksum and the end record after it.
-        let body = &stream[5 + 9..stream.len() - 4 - (9 + 8 + 4)];
+        let mut body = Vec::new();
+        encode(Cpu::detect(), &text[..length], &mut body).unwrap();
         for cpu in Cpu::levels() {
             let (mut memory, mut overflow) = (vec![0xFF; length + 256], Vec::new());
             let (slice, beyond) = memory.split_at_mut(length);
-            decode(cpu, body, length, &mut Appender::filling(slice, &mut overflow)).unwrap();
+            decode(cpu, &body, length, &mut Appender::filling(slice, &mut overflow)).unwrap();
             assert!(*slice == text[..length] && overflow.is_empty() && beyond == [0xFF; 256]);
         }
     }
