@@ -24,6 +24,8 @@ mod coder;
 mod format;
 #[cfg(any(feature = "fuzzing", all(test, feature = "cli")))]
 mod fuzz;
+#[cfg(feature = "cli")]
+mod grade;
 mod huffman;
 mod kernel;
 #[cfg(feature = "cli")]

@@ -3,7 +3,6 @@
 
 pub(crate) mod check;
 pub(crate) mod courses;
-pub(crate) mod grade;
 pub(crate) mod stored;
 pub(crate) mod text;
 pub(crate) mod view;

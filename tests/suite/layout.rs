@@ -5,9 +5,9 @@ use std::path::{Path, PathBuf};
 use zap_testkit::files::{entries, root};
 
 /// Each may import only those after it.
-const LEVELS: [&str; 12] = [
-    "cli", "lab", "blocks", "coder", "steps", "options", "format", "stream", "os", "value",
-    "kernel", "huffman",
+const LEVELS: [&str; 13] = [
+    "cli", "grade", "lab", "blocks", "coder", "steps", "options", "format", "stream", "os",
+    "value", "kernel", "huffman",
 ];
 
 fn sources(path: &Path) -> Vec<(PathBuf, String)> {

@@ -5,7 +5,7 @@ use serde_json::{Value, json};
 use super::Graded;
 use super::evidence::serial;
 use crate::cli::zaplab::check::wording::diagnoses_as_json;
-use crate::lab::grade::{Case, Finding, Grade, Mark, Points, seconds};
+use crate::grade::{Case, Finding, Grade, Mark, Points, seconds};
 use crate::value::escape::ShownPath;
 
 /// The most bytes of a text that JSON holds.

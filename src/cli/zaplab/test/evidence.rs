@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 
 use super::{DEFAULT_TIMEOUT, Graded, text_name};
 use crate::cli::zaplab::files;
-use crate::lab::grade::{Case, Failure, Finding, VALGRIND_COMMAND_LINE, show};
+use crate::grade::{Case, Failure, Finding, VALGRIND_COMMAND_LINE, show};
 use crate::lab::view::draw::Picture;
 use crate::value::escape::ShownPath;
 use crate::value::{Error, InFile, Result};

@@ -17,7 +17,7 @@ use serde_json::Value;
 use super::check::TROUBLE;
 use super::files;
 use crate::cli::messages;
-use crate::lab::grade::{self, Case, Grade, Selection, Weight};
+use crate::grade::{self, Case, Grade, Selection, Weight};
 use crate::lab::stored::Stored;
 use crate::lab::text::has_byte_order_mark;
 use crate::value::escape::ShownPath;

@@ -6,7 +6,7 @@ use std::path::Path;
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 
 use crate::cli::messages;
-use crate::lab::grade::Case;
+use crate::grade::Case;
 use crate::value::Result;
 use crate::value::escape::ShownPath;
 

@@ -8,7 +8,7 @@ use clap::builder::styling::AnsiColor;
 use super::evidence::row;
 use super::{Graded, Verdict};
 use crate::cli::zaplab::style::paint;
-use crate::lab::grade::{Case, Finding, Grade, Score, seconds};
+use crate::grade::{Case, Finding, Grade, Score, seconds};
 use crate::lab::quantity;
 use crate::value::escape::ShownPath;
 
