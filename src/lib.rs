@@ -16,6 +16,9 @@
 //! without its file functions on WebAssembly.
 
 #![warn(missing_docs, unreachable_pub)]
+// A few items of the lower levels are used only by the optional levels above them. The full build
+// is the one that checks for unused code.
+#![cfg_attr(not(feature = "cli"), allow(dead_code, unused_imports))]
 
 pub mod blocks;
 #[cfg(feature = "cli")]
@@ -28,7 +31,7 @@ mod fuzz;
 mod grade;
 mod huffman;
 mod kernel;
-#[cfg(feature = "cli")]
+#[cfg(feature = "lab")]
 mod lab;
 mod options;
 mod os;

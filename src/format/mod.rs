@@ -10,9 +10,7 @@ pub(crate) mod payload;
 mod transfer;
 pub(crate) mod zap;
 
-#[cfg(feature = "cli")]
-pub(crate) use detect::SNIFF_BYTES;
-pub(crate) use detect::{detect, sniff};
+pub(crate) use detect::{SNIFF_BYTES, detect, sniff};
 pub(crate) use transfer::transfer;
 
 use crate::kernel;

@@ -1,9 +1,7 @@
 //! The CS 15 format, in both editions. docs/formats/zap.md has the layout.
 
 use super::payload::{self, BitOrder, Packing, Payload};
-#[cfg(feature = "cli")]
-use crate::huffman::Tree;
-use crate::huffman::{Code, MAX_SERIAL_BYTES, Outline};
+use crate::huffman::{Code, MAX_SERIAL_BYTES, Outline, Tree};
 use crate::kernel::{self, Cpu, Packer};
 use crate::stream::{Input, Sink};
 use crate::value::{Error, Format, Result, Settings, Summary};
@@ -24,7 +22,6 @@ pub(crate) struct Header {
 }
 
 impl Header {
-    #[cfg(feature = "cli")]
     pub(crate) fn tree(&self) -> Option<Tree<u8>> {
         self.outline.as_ref().map(Outline::tree)
     }

@@ -41,10 +41,6 @@ impl fmt::Display for Ties {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Side {
     Left,
-    #[cfg_attr(
-        not(feature = "cli"),
-        expect(dead_code, reason = "only the courses in `lab` use it")
-    )]
     Right,
 }
 

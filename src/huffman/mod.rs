@@ -19,13 +19,11 @@ mod symbol;
 mod tree;
 
 pub use build::Ties;
-#[cfg(feature = "cli")]
 pub(crate) use build::{Leaf, Rule, Side};
 pub use code::Code;
 pub(crate) use fit::{Search, fit};
 pub(crate) use groups::{Group, GroupNode, GroupTree, MAX_GROUPS, ROW};
 pub(crate) use outline::{LeafCode, Outline};
-#[cfg(feature = "cli")]
 pub(crate) use queue::Heap;
 pub(crate) use serial::{MAX_SERIAL_BYTES, SerialFault};
 pub(crate) use symbol::Symbol;

@@ -88,7 +88,6 @@ impl<S> Tree<S> {
     }
 
     /// The weight of every node, by id, given those of the leaves.
-    #[cfg(feature = "cli")]
     pub(crate) fn weights(&self, mut leaf_weight: impl FnMut(&S) -> u64) -> Vec<u64> {
         let mut weights: Vec<u64> = Vec::with_capacity(self.nodes.len());
         for node in &self.nodes {

@@ -28,9 +28,7 @@ pub(crate) use count::{Counter, count};
 pub(crate) use fast::{
     CutShort, Fitted, MAX_PLANES, Merger, Sample, Splitter, interleave, separate,
 };
-#[cfg(feature = "cli")]
-pub(crate) use pack::UncodedByte;
-pub(crate) use pack::{BitBuffer, Carry, Packer};
+pub(crate) use pack::{BitBuffer, Carry, Packer, UncodedByte};
 pub(crate) use unpack::{
     Backoff, DecodeTable, GUESS_PERIOD, LOOKAHEAD_BYTES, MessageTable, Stretch, UnfinishedCode,
     Unpacker,

@@ -5,10 +5,9 @@
 
 use bitstream_io::{BigEndian, BitRead, BitReader, BitWrite, BitWriter, LittleEndian};
 
+use super::UncodedByte;
 use super::UnfinishedCode;
-use crate::huffman::{Counts, Tree};
-#[cfg(feature = "cli")]
-use {super::UncodedByte, crate::huffman::Codebook};
+use crate::huffman::{Codebook, Counts, Tree};
 
 /// Adds one to the count of each byte of `data`.
 #[inline(always)]
@@ -19,7 +18,6 @@ pub(crate) fn count(data: &[u8], counts: &mut Counts) {
 }
 
 /// The codes of `data`, padded with zeros, and how many bits they take.
-#[cfg(feature = "cli")]
 pub(crate) fn encode(codebook: &Codebook, data: &[u8]) -> Result<(Vec<u8>, u64), UncodedByte> {
     let codes = data.iter().map(|&byte| &codebook[usize::from(byte)]);
     if let Some(&byte) = data.iter().find(|&&byte| codebook[usize::from(byte)].is_empty()) {

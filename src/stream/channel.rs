@@ -25,7 +25,6 @@ pub(super) fn write(file: &File, slices: &[IoSlice]) -> io::Result<usize> {
     }
 }
 
-#[cfg(feature = "cli")]
 pub(crate) fn write_all(file: &File, mut bytes: &[u8]) -> io::Result<()> {
     while !bytes.is_empty() {
         match write(file, &[IoSlice::new(bytes)])? {

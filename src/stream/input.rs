@@ -29,7 +29,6 @@ const PEEK_BYTES: usize = 4 << 10;
 
 /// How far a pass over the input has come.
 #[derive(Clone, Copy, Debug)]
-#[cfg_attr(not(feature = "cli"), expect(dead_code, reason = "only the commands show progress"))]
 pub(crate) struct Progress {
     pub pass: &'static str,
     pub done: u64,
@@ -105,12 +104,10 @@ impl<'a> Input<'a> {
     }
 
     /// An empty input to `append` to. It moves to a temporary file when it grows large.
-    #[cfg(feature = "cli")]
     pub(crate) fn growing() -> Self {
         Self::new(Stored::Buffer(Vec::new()), None)
     }
 
-    #[cfg(feature = "cli")]
     pub(crate) fn append(&mut self, more: &[u8]) -> Result<()> {
         self.stored.append(more).map_err(Error::Spool)
     }
@@ -166,7 +163,6 @@ impl<'a> Input<'a> {
     }
 
     /// Calls `watcher` as each window is loaded.
-    #[cfg(feature = "cli")]
     pub(crate) fn watch(&mut self, watcher: impl FnMut(Progress) + Send + 'a) {
         self.watcher = Some(Box::new(watcher));
     }
@@ -232,7 +228,6 @@ impl<'a> Input<'a> {
     }
 
     /// The whole input, in memory.
-    #[cfg(feature = "cli")]
     pub(crate) fn read_all(&mut self) -> Result<Vec<u8>> {
         let mut window = Window::default();
         self.next(usize::MAX, &mut window)?;
@@ -327,7 +322,6 @@ impl<'a> Input<'a> {
         })
     }
 
-    #[cfg(feature = "cli")]
     pub(crate) fn check_unchanged(&self) -> Result<()> {
         if self.change()? == Change::None { Ok(()) } else { Err(Error::InputChanged) }
     }

@@ -26,10 +26,6 @@ pub(crate) enum Access {
     /// Copy them. This is safe whatever else the process does.
     Read,
     /// Map them, relying on the signal handlers if the file is truncated meanwhile.
-    #[cfg_attr(
-        not(feature = "cli"),
-        expect(dead_code, reason = "only the commands may catch SIGBUS")
-    )]
     Map(Guarded),
 }
 

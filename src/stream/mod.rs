@@ -15,12 +15,9 @@ mod spare;
 mod threads;
 mod window;
 
-#[cfg(feature = "cli")]
 pub(crate) use channel::{PipeReader, write_all};
 pub(crate) use collect::collect;
-#[cfg(feature = "cli")]
-pub(crate) use input::Progress;
-pub(crate) use input::{Change, Input};
+pub(crate) use input::{Change, Input, Progress};
 pub(crate) use mapper::Access;
 pub(crate) use output::Output;
 pub(crate) use sink::{Room, Sink};

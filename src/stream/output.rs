@@ -103,7 +103,6 @@ impl Output {
 
     /// The file that the path names now, if any: the one being written directly, or the one to be
     /// replaced.
-    #[cfg(feature = "cli")]
     pub(crate) fn existing(&self) -> Option<&File> {
         self.pending.as_ref().map_or(Some(&self.file), |pending| pending.old.as_ref())
     }

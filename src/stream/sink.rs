@@ -26,7 +26,6 @@ enum Target<'a> {
     Vector(&'a mut Vec<u8>, Growth),
     Slice(&'a mut [u8]),
     Writer(&'a mut (dyn Write + Send)),
-    #[cfg_attr(not(feature = "cli"), expect(dead_code, reason = "only `lab` visits"))]
     Visitor(&'a mut (dyn FnMut(&[u8]) -> Result<()> + Send)),
     Nobody,
 }
@@ -99,7 +98,6 @@ impl<'a> Sink<'a> {
         Self::new(Target::Writer(writer))
     }
 
-    #[cfg(feature = "cli")]
     pub(crate) fn visiting(visit: &'a mut (dyn FnMut(&[u8]) -> Result<()> + Send)) -> Self {
         Self::new(Target::Visitor(visit))
     }

@@ -205,7 +205,6 @@ impl Error {
         }
     }
 
-    #[cfg(feature = "cli")]
     pub(crate) fn on_line(line: usize, problem: impl Into<String>) -> Self {
         Self::Invalid { line: Some(line), problem: problem.into() }
     }

@@ -35,7 +35,6 @@ impl fmt::Display for ShownPath<'_> {
 }
 
 /// The start of `bytes` in quotes, for a message.
-#[cfg(feature = "cli")]
 pub(crate) fn quoted(bytes: &[u8]) -> String {
     const MAX_BYTES: usize = 40;
     let more = if bytes.len() > MAX_BYTES { "..." } else { "" };
@@ -43,7 +42,6 @@ pub(crate) fn quoted(bytes: &[u8]) -> String {
 }
 
 /// [`Shown`], except that tabs and line ends stay as they are.
-#[cfg(feature = "cli")]
 pub(crate) fn for_terminal(bytes: &[u8]) -> String {
     let mut shown = String::new();
     for piece in bytes.split_inclusive(|byte| matches!(byte, b'\n' | b'\t')) {

@@ -5,7 +5,6 @@ use crc32fast::Hasher;
 use super::fast;
 use super::record::{Head, Kind};
 use crate::format::zap::Header;
-#[cfg(feature = "cli")]
 use crate::huffman::Tree;
 use crate::kernel::{Appender, Cpu, DecodeTable, Unpacker};
 use crate::stream::{Room, Window};
@@ -42,7 +41,6 @@ impl Block<'_> {
     }
 
     /// The record's tree, if it has just one.
-    #[cfg(feature = "cli")]
     pub(crate) fn tree(&self) -> Option<Tree<u8>> {
         let header =
             (self.head.kind == Kind::Huffman).then(|| Header::parse(self.body(), Format::Zap2022));

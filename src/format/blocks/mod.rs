@@ -156,7 +156,6 @@ pub(crate) struct Decoded<'a> {
 }
 
 /// Calls `visit` on each block of data, in order.
-#[cfg(feature = "cli")]
 pub(crate) fn for_each_block(
     input: &mut Input,
     settings: &Settings,

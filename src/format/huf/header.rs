@@ -22,7 +22,6 @@ impl Frequencies {
         Self(bytes.chain([(Symbol::End, 1)]).collect())
     }
 
-    #[cfg(feature = "cli")]
     pub(crate) fn entries(&self) -> &[(Symbol, u64)] {
         &self.0
     }

@@ -7,9 +7,7 @@
 
 mod header;
 
-#[cfg(feature = "cli")]
-pub(crate) use header::parse_entries;
-pub(crate) use header::{Frequencies, MAX_HEADER_BYTES};
+pub(crate) use header::{Frequencies, MAX_HEADER_BYTES, parse_entries};
 
 use super::payload::{self, BitOrder, Packing, Payload};
 use crate::huffman::{Code, Codebook, Counts, Outline, Symbol, Ties, Tree, coded_bits};
@@ -74,7 +72,6 @@ pub(crate) fn byte_codes(tree: &Tree<Symbol>) -> (Box<Codebook>, Code) {
 
 /// Where the codes should lie after a header of `header_bytes`. Every tie rule gives the same
 /// number of bits, so none need be named.
-#[cfg(feature = "cli")]
 pub(crate) fn locate_payload(frequencies: &Frequencies, header_bytes: usize) -> Payload {
     Coding::new(frequencies, Ties::Stable).payload(header_bytes)
 }

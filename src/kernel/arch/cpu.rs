@@ -35,7 +35,6 @@ impl Cpu {
     }
 
     /// The values that `ZAP_CPU` may have.
-    #[cfg(feature = "cli")]
     pub(crate) fn level_names() -> [&'static str; 3] {
         NAMES.map(|(name, _)| name)
     }
