@@ -3,7 +3,7 @@
 use std::io::{self, Read};
 
 use super::failure::retry;
-use crate::format::blocks::Source;
+use crate::format::container::Source;
 use crate::stream::Window;
 use crate::value::{Error, Result};
 

@@ -44,5 +44,5 @@ use crate::value::Result;
 /// If `data` is in another format, is cut short, or has lengths that disagree with an end record.
 /// Damage inside a block may show only when that block is decoded.
 pub fn decompressed_len(data: &[u8]) -> Result<u64> {
-    crate::format::blocks::data_bytes(data)
+    crate::format::container::data_bytes(data)
 }

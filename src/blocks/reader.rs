@@ -5,7 +5,7 @@ use std::io::{self, BufRead, ErrorKind, Read, Seek, SeekFrom};
 
 use super::failure::Failure;
 use super::feed::Feed;
-use crate::format::blocks::{Block, Index, RecordReader};
+use crate::format::container::{Cursor, Index, Record};
 use crate::options::Options;
 use crate::value::{Error, Result, Settings};
 
@@ -47,8 +47,8 @@ use crate::value::{Error, Result, Settings};
 /// ```
 pub struct Reader<R> {
     feed: Feed<R>,
-    records: RecordReader,
-    block: Block<'static>,
+    records: Cursor,
+    block: Record<'static>,
     /// The data of the block that `records` has just passed, or nothing. After a failure it may
     /// be wrong, but is never given out.
     data: Vec<u8>,
@@ -71,8 +71,8 @@ impl<R: Read> Reader<R> {
     pub fn with_options(inner: R, options: &Options) -> Self {
         Self {
             feed: Feed::new(inner),
-            records: RecordReader::default(),
-            block: Block::default(),
+            records: Cursor::default(),
+            block: Record::default(),
             data: Vec::new(),
             position: 0,
             index: Index::default(),

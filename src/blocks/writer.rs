@@ -4,7 +4,7 @@ use std::fmt;
 use std::io::{self, ErrorKind, Write};
 
 use super::failure::{Failure, retry};
-use crate::format::blocks::{BLOCK_BYTES, RecordWriter};
+use crate::format::container::{BLOCK_BYTES, RecordWriter};
 use crate::options::Options;
 use crate::value::{Error, Result, Settings};
 

@@ -1,6 +1,6 @@
 //! Telling the formats apart by their first bytes.
 
-use super::{blocks, zap};
+use super::{container, zap};
 use crate::stream::Input;
 use crate::value::{Error, Format, Result};
 
@@ -24,8 +24,8 @@ pub(crate) fn sniff(input: &mut Input) -> Result<Format> {
     // A pipe may pause after a block that is shorter than `SNIFF_BYTES`, and that block must not
     // be kept waiting for more.
     let is_blocks_pipe = input.known_len().is_none()
-        && input.head(blocks::OPENING_BYTES)?.starts_with(blocks::MAGIC);
-    detect(&input.head(if is_blocks_pipe { blocks::OPENING_BYTES } else { SNIFF_BYTES })?)
+        && input.head(container::OPENING_BYTES)?.starts_with(container::MAGIC);
+    detect(&input.head(if is_blocks_pipe { container::OPENING_BYTES } else { SNIFF_BYTES })?)
 }
 
 /// The format of a file that starts with `head`, which should be the whole file or at least
@@ -39,8 +39,9 @@ pub(crate) fn detect(head: &[u8]) -> Result<Format> {
         Err(Error::NotZap { looks_like: Some("an empty file") })
     } else if agrees(zap::STAMP) {
         Ok(Format::Zap)
-    } else if agrees(blocks::MAGIC) {
-        let version = head.get(blocks::MAGIC.len()).copied().and_then(blocks::Version::from_byte);
+    } else if agrees(container::MAGIC) {
+        let version =
+            head.get(container::MAGIC.len()).copied().and_then(container::Version::from_byte);
         Ok(version.unwrap_or_default().format())
     } else if is_unstamped_zap(head) {
         Ok(Format::Zap2022)

@@ -3,7 +3,7 @@
 //! Each format has a module, which writes or parses its header and has the kernels code the rest.
 //! `Direction::code` is the way in: it picks the format, and takes any `Input` to any `Sink`.
 
-pub(crate) mod blocks;
+pub(crate) mod container;
 mod detect;
 pub(crate) mod huf;
 pub(crate) mod payload;
@@ -43,14 +43,14 @@ fn compress(input: &mut Input, sink: &mut Sink, settings: &Settings) -> Result<S
     let format = settings.format.unwrap_or(Format::Zap);
     let bits = match format {
         Format::Zap | Format::Zap2022 => zap::compress(input, sink, format, settings),
-        Format::Blocks | Format::Fast => return blocks::compress(input, sink, settings),
+        Format::Blocks | Format::Fast => return container::compress(input, sink, settings),
         Format::Huf => huf::compress(input, sink, settings),
     };
     match bits {
         // An input proves too large while it is being counted, before anything is written. So it is
         // not too late to change formats.
         Err(Error::TooLarge { .. }) if settings.format.is_none() => {
-            blocks::compress(input, sink, settings)
+            container::compress(input, sink, settings)
         }
         bits => Ok(Summary::new(format, bits?, sink.written())),
     }
@@ -62,7 +62,7 @@ fn decompress(input: &mut Input, sink: &mut Sink, settings: &Settings) -> Result
     input.begin_pass("decoding");
     let bits = match format {
         Format::Zap | Format::Zap2022 => return zap::decompress(input, sink, format, settings),
-        Format::Blocks | Format::Fast => blocks::decompress(input, sink, settings)?,
+        Format::Blocks | Format::Fast => container::decompress(input, sink, settings)?,
         Format::Huf => huf::decompress(input, sink, settings)?,
     };
     Ok(Summary::new(format, bits, sink.written()))

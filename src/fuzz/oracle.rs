@@ -1,7 +1,7 @@
 //! Checks that the kernels give the same results as the plain coder. The tests run each check in
 //! every way. A fuzzer, which must get through many inputs, runs it in one way for each.
 
-use crate::format::blocks::fast;
+use crate::format::container::fast;
 use crate::huffman::{Codebook, Outline, Tree};
 use crate::kernel::{
     self, Appender, BitBuffer, Carry, Cpu, DecodeTable, MessageTable, Packer, Stretch,

@@ -8,7 +8,7 @@ use zap_testkit::fast::{read_body, read_stream};
 
 use super::{every_path, packed};
 use crate::blocks::{Reader, Writer};
-use crate::format::blocks::fast::{decode, encode};
+use crate::format::container::fast::{decode, encode};
 use crate::fuzz::oracle::{check_fast_body, check_fast_round_trip};
 use crate::kernel::{Appender, Cpu};
 use crate::{Format, Options};

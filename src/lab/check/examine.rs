@@ -6,7 +6,7 @@ use super::report::{Fault, Kind, Report};
 use super::{Demands, waste};
 use crate::format::huf::MAX_HEADER_BYTES;
 use crate::format::zap::{self, Header};
-use crate::format::{Direction, blocks, detect};
+use crate::format::{Direction, container, detect};
 use crate::huffman::{Counts, Ties, Tree};
 use crate::kernel::{Counter, Cpu};
 use crate::lab::count;
@@ -154,7 +154,7 @@ fn judge_blocks(file: &Stored, ties: Option<Ties>, report: &mut Report) -> Resul
     }
     let mut input = file.input.borrow_mut();
     input.begin_pass("checking");
-    blocks::for_each_block(&mut input, &settings(Ties::Stable), |decoded| {
+    container::for_each_block(&mut input, &settings(Ties::Stable), |decoded| {
         if let Some(tree) = decoded.block.tree() {
             judge_tree(&tree, &count(&decoded.data), decoded.bits, ties, report);
         }

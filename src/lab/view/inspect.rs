@@ -3,7 +3,7 @@
 use crate::format::huf::{Frequencies, MAX_HEADER_BYTES, locate_payload, parse_entries};
 use crate::format::payload::{self, BitOrder, Payload};
 use crate::format::zap::Header;
-use crate::format::{self, SNIFF_BYTES, blocks};
+use crate::format::{self, SNIFF_BYTES, container};
 use crate::huffman::{Code, Counts, Node, Outline, Symbol, Ties, Tree, coded_bits, occurring};
 use crate::kernel::{Counter, Cpu};
 use crate::lab::check::{decode, is_damage};
@@ -149,7 +149,7 @@ impl Inspection {
     fn of_blocks(input: &mut Input, format: Format, settings: &Settings) -> Result<Self> {
         let mut counter = Counter::new(settings.cpu);
         let (mut blocks, mut bits, mut payload_bytes, mut own_tree) = (0, 0, 0, None);
-        let ending = blocks::for_each_block(input, settings, |decoded| {
+        let ending = container::for_each_block(input, settings, |decoded| {
             counter.add(&decoded.data);
             blocks += 1;
             bits += decoded.bits;
@@ -246,7 +246,7 @@ fn compressed_format(head: &[u8]) -> Option<Format> {
     format::detect(head).ok().filter(|format| match format {
         Format::Zap => head.iter().take(SNIFF_BYTES).any(|&byte| byte == 0),
         Format::Huf => parse_entries(head).is_ok_and(|(entries, _)| !entries.is_empty()),
-        _ => head.len() >= blocks::MAGIC.len(),
+        _ => head.len() >= container::MAGIC.len(),
     })
 }
 

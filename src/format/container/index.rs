@@ -4,8 +4,8 @@
 //! the end record, which is checked, gives the sum of its stream's data lengths. So the positions
 //! in a stream are trusted only once its heads have been followed to the end and agree with that.
 
-use super::decode::Block;
-use super::parse::RecordReader;
+use super::decode::Record;
+use super::parse::Cursor;
 use super::record::{Head, Kind};
 use super::source::Source;
 use crate::value::Result;
@@ -18,10 +18,10 @@ const SMALL_BODY_BYTES: usize = 16 << 10;
 /// What is known of a file, from its start up to the last head that has been read.
 #[derive(Default)]
 pub(crate) struct Index {
-    scanner: RecordReader,
+    scanner: Cursor,
     records_passed: u64,
     /// The place after each record whose number is a multiple of 2 to the power of `halvings`.
-    marks: Vec<RecordReader>,
+    marks: Vec<Cursor>,
     /// How many times every other mark has been dropped to make room.
     halvings: u32,
     /// How much data lies before the last end record that has been checked.
@@ -37,7 +37,7 @@ impl Index {
     /// Reads heads until the first `wanted` bytes of data are trusted, or the file ends. If the
     /// source fails, another call goes on from there.
     pub(crate) fn extend<'a>(&mut self, source: &mut impl Source<'a>, wanted: u64) -> Result<()> {
-        let block = &mut Block::default();
+        let block = &mut Record::default();
         while self.trusted_bytes < wanted {
             let Some(head) = self.scanner.read_head(source, block)? else { break };
             if head.kind == Kind::End || self.might_hide_a_stream(head) {
@@ -55,7 +55,7 @@ impl Index {
     }
 
     /// The last remembered place that is not beyond `position` in the data.
-    pub(crate) fn place_before(&self, position: u64) -> RecordReader {
+    pub(crate) fn place_before(&self, position: u64) -> Cursor {
         let position = position.min(self.trusted_bytes);
         let passed = self.marks.partition_point(|mark| mark.data_bytes() <= position);
         self.marks[..passed].last().copied().unwrap_or_default()

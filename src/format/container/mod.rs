@@ -20,11 +20,11 @@ mod parse;
 mod record;
 mod source;
 
-pub(crate) use decode::Block;
-use encode::LooseBlock;
+pub(crate) use decode::Record;
+use encode::LooseRecord;
 pub(crate) use encode::RecordWriter;
 pub(crate) use index::Index;
-pub(crate) use parse::RecordReader;
+pub(crate) use parse::Cursor;
 pub(crate) use record::{BLOCK_BYTES, MAGIC, OPENING_BYTES, Version};
 pub(crate) use source::Source;
 
@@ -39,7 +39,7 @@ const SLACK_BYTES: usize = 4 << 10;
 #[derive(Default)]
 struct EncodeJob<'a> {
     window: Window<'a>,
-    block: LooseBlock,
+    block: LooseRecord,
 }
 
 pub(crate) fn compress(input: &mut Input, sink: &mut Sink, settings: &Settings) -> Result<Summary> {
@@ -109,7 +109,7 @@ pub(crate) fn decompress(input: &mut Input, sink: &mut Sink, settings: &Settings
     input.stop_mapping();
     sink.expect(|| input.in_memory().map_or(0, likely_bytes));
     let mut threads = decoding_threads(input, settings);
-    let (mut records, mut block) = (RecordReader::default(), Block::default());
+    let (mut records, mut block) = (Cursor::default(), Record::default());
     while threads.next_job_is_solo() {
         if !records.read(input, &mut block)? {
             return Ok(bits);
@@ -149,7 +149,7 @@ fn decoding_threads(input: &Input, settings: &Settings) -> Threads {
 /// A block that has been checked and decoded.
 #[derive(Default)]
 pub(crate) struct Decoded<'a> {
-    pub block: Block<'a>,
+    pub block: Record<'a>,
     pub data: Vec<u8>,
     /// The number of code bits in it.
     pub bits: u64,
@@ -163,12 +163,12 @@ pub(crate) fn for_each_block(
 ) -> Result<()> {
     input.stop_mapping();
     let threads = decoding_threads(input, settings);
-    decode_in_jobs(input, RecordReader::default(), settings, threads, visit)
+    decode_in_jobs(input, Cursor::default(), settings, threads, visit)
 }
 
 fn decode_in_jobs<'a>(
     input: &mut Input<'a>,
-    mut records: RecordReader,
+    mut records: Cursor,
     settings: &Settings,
     threads: Threads,
     mut visit: impl FnMut(&Decoded) -> Result<()> + Send,

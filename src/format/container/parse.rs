@@ -1,6 +1,6 @@
-//! Cutting a file into records. Checking and decoding one is the job of `Block`.
+//! Cutting a file into records. Checking and decoding one is the job of `Record`.
 
-use super::decode::Block;
+use super::decode::Record;
 use super::record::{CHECKSUM_BYTES, HEAD_BYTES, Head, Kind, MAGIC, OPENING_BYTES, Version};
 use super::source::Source;
 use crate::format::detect;
@@ -11,7 +11,7 @@ use crate::value::{Error, Result};
 /// It moves only when a whole part of a record has been read. So if the source fails, the same
 /// call can be made again.
 #[derive(Clone, Copy, Default)]
-pub(crate) struct RecordReader {
+pub(crate) struct Cursor {
     next: Part,
     /// Where the next part starts in the file.
     offset: u64,
@@ -38,7 +38,7 @@ enum Part {
     Padding,
 }
 
-impl RecordReader {
+impl Cursor {
     /// How much data the records so far stand for, over all streams.
     pub(crate) fn data_bytes(&self) -> u64 {
         self.data_bytes
@@ -53,7 +53,7 @@ impl RecordReader {
     pub(crate) fn read<'a>(
         &mut self,
         source: &mut impl Source<'a>,
-        block: &mut Block<'a>,
+        block: &mut Record<'a>,
     ) -> Result<bool> {
         let Some(head) = self.read_head(source, block)? else { return Ok(false) };
         self.read_body(head, source, block).map(|()| true)
@@ -64,7 +64,7 @@ impl RecordReader {
     pub(crate) fn read_head<'a>(
         &mut self,
         source: &mut impl Source<'a>,
-        block: &mut Block<'a>,
+        block: &mut Record<'a>,
     ) -> Result<Option<Head>> {
         let window = &mut block.small_parts;
         loop {
@@ -94,7 +94,7 @@ impl RecordReader {
         &mut self,
         head: Head,
         source: &mut impl Source<'a>,
-        block: &mut Block<'a>,
+        block: &mut Record<'a>,
     ) -> Result<()> {
         let length = head.body_bytes + CHECKSUM_BYTES;
         source.load(self.offset, length, &mut block.window)?;
@@ -113,7 +113,7 @@ impl RecordReader {
         &mut self,
         head: Head,
         source: &mut impl Source<'a>,
-        block: &mut Block<'a>,
+        block: &mut Record<'a>,
     ) -> Result<()> {
         if !self.is_cut_short {
             let window = &mut block.small_parts;

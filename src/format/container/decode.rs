@@ -10,9 +10,9 @@ use crate::kernel::{Appender, Cpu, DecodeTable, Unpacker};
 use crate::stream::{Room, Window};
 use crate::value::{Error, Format, Result};
 
-/// One record, as `RecordReader` has read it. Its buffers are reused for the next.
+/// One record, as `Cursor` has read it. Its buffers are reused for the next.
 #[derive(Default)]
-pub(crate) struct Block<'a> {
+pub(crate) struct Record<'a> {
     pub(super) head: Head,
     /// The body and then the checksum.
     pub(super) window: Window<'a>,
@@ -26,7 +26,7 @@ pub(crate) struct Block<'a> {
     pub(super) data_before: u64,
 }
 
-impl Block<'_> {
+impl Record<'_> {
     pub(super) fn is_end(&self) -> bool {
         self.head.kind == Kind::End
     }

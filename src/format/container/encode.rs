@@ -105,7 +105,7 @@ impl RecordWriter {
     /// the whole record.
     pub(super) fn adopt(
         &mut self,
-        block: &LooseBlock,
+        block: &LooseRecord,
         emit: impl FnOnce(&[&[u8]]) -> Result<()>,
     ) -> Result<()> {
         let mut opening = Vec::new();
@@ -150,14 +150,14 @@ impl RecordWriter {
 /// on the records before it, but has a checksum of its own bytes for `RecordWriter::adopt` to
 /// combine with theirs.
 #[derive(Default)]
-pub(crate) struct LooseBlock {
+pub(crate) struct LooseRecord {
     record: Vec<u8>,
     checksum: Hasher,
     data_bytes: usize,
     bits: u64,
 }
 
-impl LooseBlock {
+impl LooseRecord {
     pub(crate) fn encode(&mut self, data: &[u8], settings: &Settings) -> Result<()> {
         self.record.clear();
         self.record.reserve(data.len() + super::SLACK_BYTES);
