@@ -74,11 +74,11 @@ pub mod internal {
     pub use crate::kernel::level;
     pub use crate::options::{at_each_level, portable};
     #[cfg(all(feature = "cli", target_os = "linux", target_env = "gnu"))]
-    pub use crate::os::run_as_main;
+    pub use crate::os::command::run_as_main;
     pub use crate::os::run_together;
     #[cfg(feature = "cli")]
     pub use crate::{
-        cli::zap::main as zap_main, cli::zaplab::main as zaplab_main, os::ExitWhenFull,
+        cli::zap::main as zap_main, cli::zaplab::main as zaplab_main, os::command::ExitWhenFull,
     };
 }
 

@@ -7,7 +7,7 @@ use crate::format::{self, Direction};
 use crate::huffman::Ties;
 use crate::kernel::Cpu;
 use crate::os;
-use crate::stream::{Access, Input, Output, Sink, collect};
+use crate::stream::{Input, Output, Sink, collect};
 use crate::value::{Error, Format, InFile, Result, Settings, Summary};
 
 /// More than one thread's buffers come to.
@@ -178,12 +178,12 @@ impl Options {
     }
 
     fn between_files(&self, direction: Direction, input: &Path, output: &Path) -> Result<Summary> {
-        let input = Input::open(input, Access::Read)?;
+        let input = Input::open(input)?;
         // A failed allocation would abort the caller's process.
         if !os::can_reserve(WORKING_BYTES) {
             return Err(Error::Read(io::ErrorKind::OutOfMemory.into()).in_file(input.name()));
         }
-        let output = Output::create(output, input.source().as_slice())?;
+        let output = Output::create(output, input.origin.file.as_ref().as_slice())?;
         format::transfer(direction, input, output, &self.0)
     }
 }

@@ -7,7 +7,7 @@ use std::path::Path;
 use std::process::ExitCode;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
-use crate::os::{self, Standard};
+use crate::os::{self, command::Standard};
 use crate::stream::write_all;
 use crate::value::escape::ShownPath;
 use crate::value::{Error, InFile, Result};
@@ -20,14 +20,16 @@ pub(super) fn keep_clear_of(file: &File) {
     for (stream, holds_data) in
         [(Standard::Output, &STDOUT_HOLDS_DATA), (Standard::Error, &STDERR_HOLDS_DATA)]
     {
-        if os::standard(stream).is_ok_and(|stream| os::is_same_stream(file, &stream)) {
+        if os::command::standard(stream)
+            .is_ok_and(|stream| os::command::is_same_stream(file, &stream))
+        {
             holds_data.store(true, Relaxed);
         }
     }
 }
 
 fn write(stream: Standard, bytes: &[u8]) -> io::Result<()> {
-    let file = os::standard(stream)?;
+    let file = os::command::standard(stream)?;
     write_all(&file, bytes)?;
     os::close(file)
 }
@@ -67,7 +69,7 @@ pub(super) fn complain(line: impl Display) {
 /// So drop any unfinished output first.
 pub(crate) fn report(program: &str, error: &Error, failure: u8) -> ExitCode {
     match error {
-        _ if is_closed_pipe(error) => os::die_of_closed_pipe(),
+        _ if is_closed_pipe(error) => os::command::die_of_closed_pipe(),
         Error::Open { source, .. } => complain(format_args!("{error}\n{program}: {source}")),
         Error::Mismatch { bit, path, .. } => {
             let file =

@@ -1,5 +1,6 @@
 //! The two commands: arguments in, messages out. Only this level prints, exits or handles signals.
 
+mod mapping;
 mod messages;
 mod paths;
 mod variables;

@@ -4,27 +4,32 @@ use std::io::{self, IsTerminal};
 use std::path::Path;
 
 use super::messages;
-use crate::os::{self, Standard};
-use crate::stream::{Access, Input, Output};
+use crate::os::{self, command::Standard};
+use crate::stream::{Input, Output};
 use crate::value::Result;
 
 pub(super) fn is_standard(path: &Path) -> bool {
     path == Path::new("-")
 }
 
-pub(super) fn open_input(path: &Path, access: Access) -> Result<Input<'static>> {
+/// Opens a file, or standard input for `-`.
+pub(crate) fn open_input(path: &Path) -> Result<Input<'static>> {
     if is_standard(path) {
-        Input::from_file(os::standard(Standard::Input), Path::new("standard input"), access)
+        Input::from_file(os::command::standard(Standard::Input), Path::new("standard input"))
     } else {
-        Input::open(path, access)
+        Input::open(path)
     }
 }
 
 /// From here on, no line or warning is printed where this output's data goes.
 pub(super) fn create_output(path: &Path, inputs: &[&Input]) -> Result<Output> {
-    let sources: Vec<_> = inputs.iter().filter_map(|input| input.source()).collect();
+    let sources: Vec<_> = inputs.iter().filter_map(|input| input.origin.file.as_ref()).collect();
     let output = if is_standard(path) {
-        Output::direct(os::standard(Standard::Output), Path::new("standard output"), &sources)
+        Output::direct(
+            os::command::standard(Standard::Output),
+            Path::new("standard output"),
+            &sources,
+        )
     } else {
         Output::create(path, &sources)
     }?;

@@ -19,7 +19,7 @@ pub(crate) fn transfer(
     let is_one_pass = matches!(settings.format, Some(Format::Blocks | Format::Fast));
     // If the input changed during the work, that is the likely cause of any other error, so it is
     // reported first.
-    match input.change().in_file(input.name())? {
+    match input.origin.change().in_file(input.name())? {
         Change::None => {}
         Change::Grew if direction == Direction::Compress && !is_one_pass => {
             let advice = "; to take what a growing file held at the start, use --format blocks";

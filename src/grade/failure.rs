@@ -5,7 +5,7 @@ use super::run::{End, Run, Task};
 use super::sanitizer;
 use crate::huffman::Tree;
 use crate::lab::check::{Diagnosis, Mistake};
-use crate::os::Ending;
+use crate::os::command::Ending;
 use crate::value::Result;
 
 /// `None` is a pass.

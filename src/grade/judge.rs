@@ -12,7 +12,7 @@ use crate::lab::check::{
 };
 use crate::lab::stored::Stored;
 use crate::lab::{count, quantity};
-use crate::os::Ending;
+use crate::os::command::Ending;
 use crate::value::{Format, Result};
 
 /// The bits of a text are shown if there are no more than this.

@@ -10,7 +10,7 @@ use super::texts::{BANANA, COURSE_FILE_BYTES, mirrored, usual_tree};
 use crate::format::detect;
 use crate::huffman::Tree;
 use crate::lab::courses::serial::Bits;
-use crate::os::Ending;
+use crate::os::command::Ending;
 use crate::value::{Format, Result};
 
 /// A run under valgrind gets this many times as long. Valgrind takes a second or more to start.

@@ -7,7 +7,7 @@ use super::run::{End, Run, Task};
 use super::texts::{BANANA, handout_tree};
 use crate::lab::check::{Diagnosis, Mistake};
 use crate::lab::courses::serial::Bits;
-use crate::os::Ending;
+use crate::os::command::Ending;
 use crate::value::Result;
 
 pub(super) fn usage(program: Program, arguments: &[&'static str]) -> Verdict {

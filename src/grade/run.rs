@@ -8,7 +8,10 @@ use std::process::{Command, Stdio};
 use std::time::{Duration, Instant};
 
 use super::valgrind;
-use crate::os::{self, Ending, Family, Interrupts, Limits};
+use crate::os::{
+    self,
+    command::{Ending, Family, Interrupts, Limits},
+};
 use crate::value::{Error, Result};
 
 /// The limits on what is written. Each grows with the input, by enough for bits stored as digits.

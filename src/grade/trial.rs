@@ -12,7 +12,7 @@ use super::texts::{APPLE, BANANA};
 use super::{judge, memcheck, valgrind};
 use crate::huffman::Tree;
 use crate::lab::check::Mistake;
-use crate::os::Ending;
+use crate::os::command::Ending;
 use crate::value::Result;
 
 /// What an output file holds before the run. It is longer than what should take its place.

@@ -4,15 +4,15 @@
 //! once. The rest can be read only once. A slice or a large file is all stored. A pipe starts with
 //! nothing stored, and a format that needs two passes calls `store` to keep what arrives.
 
-use std::fs::{File, Metadata};
-use std::io::{self, BufRead, BufReader, Read, Seek, SeekFrom, Write};
+use std::fs::File;
+use std::io::{self, BufRead, BufReader, Read, Seek, SeekFrom};
 use std::ops::Range;
 use std::path::{Path, PathBuf};
-use std::time::{Duration, SystemTime};
 
 use super::Window;
 use super::channel::PipeReader;
-use super::mapper::{Access, Mapper};
+use super::origin::Origin;
+use super::store::{MapFile, Store};
 use crate::os::{self, Kind, Place};
 use crate::value::{Error, Result};
 
@@ -20,8 +20,6 @@ use crate::value::{Error, Result};
 /// reports. A smaller one is read like a pipe, to its real end, since the files in /proc and /sys
 /// misreport their sizes.
 const MIN_IN_PLACE_BYTES: u64 = 128 << 10;
-/// The most of a pipe that is stored in memory. If there is more, it all goes to a temporary file.
-const MAX_BUFFERED_BYTES: u64 = 16 << 20;
 /// How much of a pipe is read and stored at a time.
 const SPOOL_CHUNK_BYTES: u64 = 256 << 10;
 /// The most that `peek` shows.
@@ -35,127 +33,85 @@ pub(crate) struct Progress {
     pub total: Option<u64>,
 }
 
-/// What has happened to a file since it was opened.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Change {
-    None,
-    Grew,
-    Other,
-}
-
-/// A file's length, and when it was last written.
-type Version = (u64, Option<SystemTime>);
-
-fn version(metadata: Metadata) -> Version {
-    (metadata.len(), metadata.modified().ok())
-}
-
 pub(crate) struct Input<'a> {
-    stored: Stored<'a>,
+    stored: Store<'a>,
     rest: Option<Box<dyn BufRead + Send + 'a>>,
     /// The offset of the first byte that `next` will give.
     cursor: u64,
     name: PathBuf,
-    /// The file or disk behind the input.
-    source: Option<File>,
-    /// The file's version when it was opened, for noticing a change. It is absent unless the file
-    /// is read in place, and after `ignore_changes`.
-    opened_as: Option<Version>,
+    pub origin: Origin,
     /// The pipe behind `rest`, if there is one, so that a read that waits for it can be abandoned.
     pipe: Option<PipeReader>,
-    mapper: Mapper,
+    mappings: Option<Box<dyn MapFile>>,
     /// What the watcher is told that the current pass is doing, such as "counting".
     pass: &'static str,
     watcher: Option<Box<dyn FnMut(Progress) + Send + 'a>>,
 }
 
-enum Stored<'a> {
-    Slice(&'a [u8]),
-    Buffer(Vec<u8>),
-    File { file: File, start: u64, length: u64 },
-}
-
 impl<'a> Input<'a> {
-    fn new(stored: Stored<'a>, rest: Option<Box<dyn BufRead + Send + 'a>>) -> Self {
-        let (name, mapper) = (PathBuf::new(), Mapper::new(Access::Read));
-        Self {
-            stored,
-            rest,
-            cursor: 0,
-            name,
-            source: None,
-            opened_as: None,
-            pipe: None,
-            mapper,
-            pass: "",
-            watcher: None,
-        }
+    fn new(stored: Store<'a>, rest: Option<Box<dyn BufRead + Send + 'a>>) -> Self {
+        let (cursor, name, origin, pipe, mappings, pass, watcher) = Default::default();
+        Self { stored, rest, cursor, name, origin, pipe, mappings, pass, watcher }
     }
 
     pub(crate) fn from_slice(bytes: &'a [u8]) -> Self {
-        Self::new(Stored::Slice(bytes), None)
+        Self::new(Store::Slice(bytes), None)
     }
 
     pub(crate) fn from_reader(reader: impl Read + Send + 'a) -> Self {
         Self::new(
-            Stored::Buffer(Vec::new()),
+            Store::Buffer(Vec::new()),
             Some(Box::new(BufReader::with_capacity(PEEK_BYTES, reader))),
         )
     }
 
     /// An empty input to `append` to. It moves to a temporary file when it grows large.
     pub(crate) fn growing() -> Self {
-        Self::new(Stored::Buffer(Vec::new()), None)
+        Self::new(Store::Buffer(Vec::new()), None)
     }
 
     pub(crate) fn append(&mut self, more: &[u8]) -> Result<()> {
         self.stored.append(more).map_err(Error::Spool)
     }
 
-    pub(crate) fn open(path: &Path, access: Access) -> Result<Self> {
+    pub(crate) fn open(path: &Path) -> Result<Self> {
         let file = os::locate(path).and_then(|place| match place {
             Place::Descriptor(file) => Ok(file),
             Place::Entry(_) | Place::Foreign => File::open(path),
         });
-        Self::from_file(file, path, access)
+        Self::from_file(file, path)
     }
 
-    pub(crate) fn from_file(file: io::Result<File>, name: &Path, access: Access) -> Result<Self> {
-        let input = file
-            .and_then(Self::over)
-            .map_err(|source| Error::Open { path: name.into(), source })?;
-        Ok(Self { name: name.into(), mapper: Mapper::new(access), ..input })
+    pub(crate) fn from_file(file: io::Result<File>, name: &Path) -> Result<Self> {
+        let input = file.and_then(Self::over);
+        let input = input.map_err(|source| Error::Open { path: name.into(), source })?;
+        Ok(Self { name: name.into(), ..input })
     }
 
     fn over(mut file: File) -> io::Result<Self> {
-        let opened_as = match os::kind(&file)? {
+        let metadata = match os::kind(&file)? {
             Kind::Directory => return Err(io::ErrorKind::IsADirectory.into()),
             Kind::Stream => {
                 let pipe = PipeReader::new(file);
                 return Ok(Self { pipe: Some(pipe.clone()), ..Self::from_reader(pipe) });
             }
             Kind::Disk => None,
-            Kind::Regular => Some(version(file.metadata()?)),
+            Kind::Regular => Some(file.metadata()?).filter(|file| file.len() >= MIN_IN_PLACE_BYTES),
         };
-        let source = Some(file.try_clone()?);
-        let Some((end @ MIN_IN_PLACE_BYTES.., _)) = opened_as else {
-            return Ok(Self { source, ..Self::from_reader(file) });
+        let origin = Origin::new(file.try_clone()?, metadata.as_ref());
+        let Some(metadata) = metadata else {
+            return Ok(Self { origin, ..Self::from_reader(file) });
         };
         // Another program may have read some of standard input already, so the input starts at the
         // current position. The position is left at the end, as if all had been read in order.
         let start = file.stream_position()?;
-        let length = end.saturating_sub(start);
+        let length = metadata.len().saturating_sub(start);
         file.seek(SeekFrom::Start(start + length))?;
-        Ok(Self { source, opened_as, ..Self::new(Stored::File { file, start, length }, None) })
+        Ok(Self { origin, ..Self::new(Store::File { file, start, length }, None) })
     }
 
     pub(crate) fn name(&self) -> &Path {
         &self.name
-    }
-
-    /// The file or disk behind the input.
-    pub(crate) fn source(&self) -> Option<&File> {
-        self.source.as_ref()
     }
 
     pub(super) fn pipe(&self) -> Option<PipeReader> {
@@ -172,28 +128,24 @@ impl<'a> Input<'a> {
     pub(crate) fn begin_pass(&mut self, pass: &'static str) {
         debug_assert!(self.cursor <= self.stored_len(), "part of a pipe is gone");
         (self.pass, self.cursor) = (pass, 0);
-        self.mapper.keep_for_next_pass(false);
+        self.mappings.iter_mut().for_each(|mappings| mappings.begin_pass(false));
     }
 
     /// As `begin_pass`, when another pass will follow. Some mappings are then kept for that one.
     pub(crate) fn begin_first_pass(&mut self, pass: &'static str) {
         self.begin_pass(pass);
-        self.mapper.keep_for_next_pass(true);
+        self.mappings.iter_mut().for_each(|mappings| mappings.begin_pass(true));
     }
 
     pub(crate) fn stored_len(&self) -> u64 {
-        match &self.stored {
-            Stored::Slice(bytes) => bytes.len() as u64,
-            Stored::Buffer(bytes) => bytes.len() as u64,
-            Stored::File { length, .. } => *length,
-        }
+        self.stored.len()
     }
 
     /// The whole input, if it is all in memory.
     pub(crate) fn in_memory(&self) -> Option<&[u8]> {
         match &self.stored {
-            Stored::Slice(bytes) => Some(bytes),
-            Stored::Buffer(bytes) if self.rest.is_none() => Some(bytes),
+            Store::Slice(bytes) => Some(bytes),
+            Store::Buffer(bytes) if self.rest.is_none() => Some(bytes),
             _ => None,
         }
     }
@@ -209,7 +161,8 @@ impl<'a> Input<'a> {
         while self.stored_len() < wanted {
             let length = (wanted - self.stored_len()).min(SPOOL_CHUNK_BYTES) as usize;
             let Some(rest) = &mut self.rest else { break };
-            chunk.read_from(rest, length).map_err(Error::Read)?;
+            chunk.reuse_buffer().clear();
+            chunk.append_from(rest, length).map_err(Error::Read)?;
             if chunk.len() < length {
                 self.rest = None;
             }
@@ -237,24 +190,14 @@ impl<'a> Input<'a> {
     /// Points `window` at the part of `range` that is stored.
     pub(crate) fn load(&mut self, range: Range<u64>, window: &mut Window<'a>) -> Result<()> {
         let end = range.end.min(self.stored_len());
-        let begin = range.start.min(end);
         self.report(self.pass, end);
-        let length = (end - begin) as usize;
-        match &self.stored {
-            Stored::Slice(bytes) => window.borrow_from(&bytes[begin as usize..][..length]),
-            Stored::Buffer(bytes) => {
-                bytes[begin as usize..][..length].clone_into(window.reuse_buffer())
-            }
-            Stored::File { file, start, .. } => {
-                self.mapper.load(file, &self.name, start + begin, length, window)?
-            }
-        }
-        Ok(())
+        self.stored.load(range.start.min(end)..end, &mut self.mappings, window)
     }
 
-    /// Makes every later window a copy, which no other process can change, and never a mapping.
-    pub(crate) fn stop_mapping(&mut self) {
-        self.mapper.stop_mapping();
+    /// Sets how the windows of a large file are mapped. With `None`, which is the default, each is a
+    /// copy that no other process can change.
+    pub(crate) fn map_with(&mut self, mappings: Option<Box<dyn MapFile>>) {
+        self.mappings = mappings;
     }
 
     /// Points `window` at the next `length` bytes, or fewer at the end.
@@ -300,57 +243,5 @@ impl<'a> Input<'a> {
         if let Some(watcher) = &mut self.watcher {
             watcher(Progress { pass, done: done.max(self.cursor), total });
         }
-    }
-
-    /// What has happened to a file that is read in place.
-    pub(crate) fn change(&self) -> Result<Change> {
-        let (Some(file), Some(then)) = (&self.source, self.opened_as) else {
-            return Ok(Change::None);
-        };
-        let current = || file.metadata().map(version).map_err(Error::Read);
-        let mut now = current()?;
-        if now != then && now.0 == then.0 {
-            // An append updates the time just before the length, so it may be halfway done. Look
-            // again.
-            std::thread::sleep(Duration::from_millis(20));
-            now = current()?;
-        }
-        Ok(match now {
-            _ if now == then => Change::None,
-            _ if now.0 > then.0 => Change::Grew,
-            _ => Change::Other,
-        })
-    }
-
-    pub(crate) fn check_unchanged(&self) -> Result<()> {
-        if self.change()? == Change::None { Ok(()) } else { Err(Error::InputChanged) }
-    }
-
-    /// Makes `change` report nothing from now on. A caller that has dealt with a change itself uses
-    /// this.
-    pub(crate) fn ignore_changes(&mut self) {
-        self.opened_as = None;
-    }
-}
-
-impl Stored<'_> {
-    fn append(&mut self, more: &[u8]) -> io::Result<()> {
-        match self {
-            Self::Buffer(bytes) if (bytes.len() + more.len()) as u64 > MAX_BUFFERED_BYTES => {
-                // The file has no name, so it cannot be left behind.
-                let mut file = tempfile::tempfile_in(os::temp_dir())?;
-                file.write_all(bytes)?;
-                *self = Self::File { file, start: 0, length: bytes.len() as u64 };
-                self.append(more)?;
-            }
-            Self::Buffer(bytes) => bytes.extend_from_slice(more),
-            Self::File { file, length, .. } => {
-                file.seek(SeekFrom::End(0))?;
-                file.write_all(more)?;
-                *length += more.len() as u64;
-            }
-            Self::Slice(_) => unreachable!("a slice has no rest"),
-        }
-        Ok(())
     }
 }

@@ -7,19 +7,21 @@
 mod channel;
 mod collect;
 mod input;
-mod mapper;
+mod origin;
 mod output;
 pub(crate) mod pipeline;
 mod sink;
 mod spare;
+mod store;
 mod threads;
 mod window;
 
 pub(crate) use channel::{PipeReader, write_all};
 pub(crate) use collect::collect;
-pub(crate) use input::{Change, Input, Progress};
-pub(crate) use mapper::Access;
+pub(crate) use input::{Input, Progress};
+pub(crate) use origin::Change;
 pub(crate) use output::Output;
 pub(crate) use sink::{Room, Sink};
+pub(crate) use store::MapFile;
 pub(crate) use threads::Threads;
 pub(crate) use window::Window;

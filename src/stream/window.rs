@@ -2,9 +2,11 @@
 
 use std::io::{self, Read};
 use std::ops::{Deref, Range};
+use std::panic::RefUnwindSafe;
 use std::sync::Arc;
 
-use memmap2::Mmap;
+/// Part of a file that is mapped into memory, until the last copy of this is dropped.
+type Mapping = Arc<dyn Deref<Target = [u8]> + Send + Sync + RefUnwindSafe>;
 
 /// Some bytes of the input: borrowed from a slice, mapped from a file, or copied into a buffer. A
 /// window is reused, and loading it again drops its old mapping. That is what keeps the resident
@@ -25,7 +27,7 @@ enum View<'a> {
     #[default]
     Buffer,
     Borrowed(&'a [u8]),
-    Mapped(Arc<Mmap>),
+    Mapped(Mapping),
 }
 
 impl<'a> Window<'a> {
@@ -33,7 +35,7 @@ impl<'a> Window<'a> {
         self.view = View::Borrowed(bytes);
     }
 
-    pub(super) fn hold(&mut self, map: Arc<Mmap>, part: Range<usize>) {
+    pub(crate) fn hold(&mut self, map: Mapping, part: Range<usize>) {
         (self.view, self.mapped_part) = (View::Mapped(map), part);
     }
 
@@ -54,12 +56,7 @@ impl<'a> Window<'a> {
         &mut self.buffer
     }
 
-    /// Becomes the next `length` bytes of `reader`, or fewer at its end.
-    pub(crate) fn read_from(&mut self, reader: impl Read, length: usize) -> io::Result<()> {
-        self.reuse_buffer().clear();
-        self.append_from(reader, length)
-    }
-
+    /// Gains the next `length` bytes of `reader`, or fewer at its end.
     pub(super) fn append_from(&mut self, reader: impl Read, length: usize) -> io::Result<()> {
         reader.take(length as u64).read_to_end(self.make_mut()).map(drop)
     }

@@ -11,10 +11,9 @@ use std::process::ExitCode;
 use request::{Refusal, Request};
 
 use super::messages::{self, announce, warn};
-use super::paths;
+use super::{mapping, paths};
 use crate::format::{self, Direction};
 use crate::os;
-use crate::stream::Access;
 use crate::value::escape::ShownPath;
 use crate::value::{Error, Format, InFile, Result, Summary};
 
@@ -36,7 +35,9 @@ pub fn main() -> ExitCode {
 
 fn run(request: &Request) -> Result<()> {
     let is_compressing = request.direction == Direction::Compress;
-    let mut input = paths::open_input(&request.input, Access::Map(os::guard()))?;
+    let guarded = os::command::guard();
+    let mut input = paths::open_input(&request.input)?;
+    mapping::allow(&mut input, "zap", guarded);
     if let Some(problem) = &request.unusable_ties {
         if format::sniff(&mut input).in_file(input.name())? == Format::Huf {
             return Err(Error::invalid(problem));

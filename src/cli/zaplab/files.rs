@@ -4,19 +4,15 @@ use std::ffi::OsString;
 use std::io::{self, BufWriter, IsTerminal};
 use std::path::{Path, PathBuf};
 
-use crate::stream::{Access, Input, Output};
+use crate::stream::{Input, Output};
 use crate::value::InFile;
 use crate::value::escape::{ShownPath, for_terminal};
 use crate::value::{Error, Result};
 
 use crate::cli::messages;
-use crate::cli::paths::{create_output, open_input};
-use crate::os::{self, Standard};
-
-/// Opens a file, or standard input for `-`.
-pub(crate) fn open(path: &Path) -> Result<Input<'static>> {
-    open_input(path, Access::Read)
-}
+use crate::cli::paths::create_output;
+pub(crate) use crate::cli::paths::open_input as open;
+use crate::os::{self, command::Standard};
 
 /// A file held in memory.
 pub(crate) struct Loaded {
@@ -62,7 +58,7 @@ pub(super) fn write_together(inputs: &[&Input], files: &[(PathBuf, Contents)]) -
 
 /// Notes that the command's result will be data on standard output, which warnings must avoid.
 pub(super) fn expect_printing() {
-    os::standard(Standard::Output).iter().for_each(messages::keep_clear_of);
+    os::command::standard(Standard::Output).iter().for_each(messages::keep_clear_of);
 }
 
 /// Writes to standard output: exactly, unless that is a terminal, where control bytes are escaped.

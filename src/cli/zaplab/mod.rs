@@ -74,7 +74,7 @@ enum Command {
 /// Runs `zaplab` with this process's arguments.
 pub fn main() -> ExitCode {
     let command = Args::parse_from(wild::args_os()).command;
-    os::guard();
+    os::command::guard();
     let failure =
         if matches!(command, Command::Check(_) | Command::Test(_)) { check::TROUBLE } else { 1 };
     run(command).unwrap_or_else(|error| messages::report("zaplab", &error, failure))

@@ -44,7 +44,7 @@ struct EncodeJob<'a> {
 
 pub(crate) fn compress(input: &mut Input, sink: &mut Sink, settings: &Settings) -> Result<Summary> {
     let records = write_blocks(input, sink, settings)?;
-    let change = input.change()?;
+    let change = input.origin.change()?;
     let is_sound = match change {
         Change::None => true,
         // A log that was appended to still holds what was compressed, but a file that was rewritten
@@ -52,7 +52,7 @@ pub(crate) fn compress(input: &mut Input, sink: &mut Sink, settings: &Settings) 
         Change::Grew => write_blocks(input, &mut Sink::discarding(), settings)? == records,
         Change::Other => false,
     };
-    input.ignore_changes();
+    input.origin.ignore_changes();
     if !is_sound {
         return Err(Error::InputChanged);
     }
@@ -106,7 +106,7 @@ fn write_blocks<'a>(
 /// Decodes every stream of the input. Returns the number of code bits.
 pub(crate) fn decompress(input: &mut Input, sink: &mut Sink, settings: &Settings) -> Result<u64> {
     let mut bits = 0;
-    input.stop_mapping();
+    input.map_with(None);
     sink.expect(|| input.in_memory().map_or(0, likely_bytes));
     let mut threads = decoding_threads(input, settings);
     let (mut records, mut block) = (Cursor::default(), Record::default());
@@ -161,7 +161,7 @@ pub(crate) fn for_each_block(
     settings: &Settings,
     visit: impl FnMut(&Decoded) -> Result<()> + Send,
 ) -> Result<()> {
-    input.stop_mapping();
+    input.map_with(None);
     let threads = decoding_threads(input, settings);
     decode_in_jobs(input, Cursor::default(), settings, threads, visit)
 }

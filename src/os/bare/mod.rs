@@ -6,9 +6,7 @@ use std::io::{self, IoSlice};
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
-use memmap2::Mmap;
-
-use super::{FaultMessages, Guarded, Kind, Place, Readiness};
+use super::{Kind, Place, Readiness};
 
 fn unsupported<T>() -> io::Result<T> {
     Err(io::ErrorKind::Unsupported.into())
@@ -48,16 +46,6 @@ pub(crate) fn narrow_readers(_: &File, _: &[&File]) -> io::Result<()> {
 
 pub(crate) fn read_exact_at(_: &File, _: &mut [u8], _: u64) -> io::Result<()> {
     unsupported()
-}
-
-pub(crate) fn map(
-    _: Guarded,
-    _: &File,
-    _: u64,
-    _: usize,
-    _: impl FnOnce() -> FaultMessages,
-) -> Option<Mmap> {
-    None
 }
 
 pub(crate) fn write(_: &File, _: &[IoSlice]) -> io::Result<usize> {

@@ -8,8 +8,6 @@ use std::path::Path;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 use crate::os::Place;
-#[cfg(feature = "cli")]
-use crate::os::Standard;
 use crate::os::paths::{directory_of, follow_links};
 
 /// For descriptors 0 to 2. The start-up code opens /dev/null on those that are closed, after which
@@ -31,22 +29,12 @@ static NOTE_CLOSED: extern "C" fn() = {
 };
 
 /// How many of the three the process was started without.
-#[cfg(all(feature = "cli", target_os = "linux", target_env = "gnu"))]
-pub(super) fn closed_standard_streams() -> usize {
+#[cfg(all(target_os = "linux", target_env = "gnu"))]
+pub(in crate::os) fn closed_standard_streams() -> usize {
     WAS_CLOSED.iter().filter(|was_closed| was_closed.load(Relaxed)).count()
 }
 
-/// A duplicate of a standard stream. It is an error if the process was started without it.
-#[cfg(feature = "cli")]
-pub(crate) fn standard(stream: Standard) -> io::Result<File> {
-    duplicate(match stream {
-        Standard::Input => libc::STDIN_FILENO,
-        Standard::Output => libc::STDOUT_FILENO,
-        Standard::Error => libc::STDERR_FILENO,
-    })
-}
-
-fn duplicate(number: RawFd) -> io::Result<File> {
+pub(in crate::os) fn duplicate(number: RawFd) -> io::Result<File> {
     // SAFETY: the call fails cleanly for a number that is not open.
     let copy = unsafe { libc::fcntl(number, libc::F_DUPFD_CLOEXEC, 3) };
     if copy < 0 {
@@ -63,7 +51,7 @@ fn duplicate(number: RawFd) -> io::Result<File> {
     Ok(file)
 }
 
-pub(super) fn is_null_device(file: &File) -> bool {
+pub(in crate::os) fn is_null_device(file: &File) -> bool {
     file.metadata().is_ok_and(|found| {
         found.file_type().is_char_device()
             && fs::metadata("/dev/null").is_ok_and(|null| null.rdev() == found.rdev())

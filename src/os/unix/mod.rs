@@ -1,34 +1,25 @@
 //! Unix systems. What differs among them is in `flavour`, which again has a folder for each.
 
 mod closing;
-mod descriptor;
+pub(super) mod descriptor;
 mod draft;
-#[cfg(feature = "cli")]
-mod family;
 #[cfg(not(target_os = "linux"))]
 mod generic;
 #[cfg(target_os = "linux")]
 mod linux;
 #[cfg(target_os = "macos")]
 mod macos;
-mod mapping;
 mod permissions;
-mod signals;
+pub(super) mod signals;
 
 use std::fs::File;
 use std::io::{self, IoSlice, Write};
 use std::os::unix::fs::{FileExt, FileTypeExt, MetadataExt};
 use std::path::PathBuf;
-#[cfg(feature = "cli")]
-use std::{ffi::OsStr, io::IsTerminal, os::unix::ffi::OsStrExt};
 
 pub(crate) use closing::close;
 pub(crate) use descriptor::locate;
-#[cfg(feature = "cli")]
-pub(crate) use descriptor::standard;
 pub(crate) use draft::Draft;
-#[cfg(feature = "cli")]
-pub(crate) use family::{Family, Interrupts};
 pub(crate) use flavour::{prefer_huge_pages, wait};
 #[cfg(not(any(target_os = "linux", target_os = "macos")))]
 use generic as flavour;
@@ -36,26 +27,11 @@ use generic as flavour;
 use linux as flavour;
 #[cfg(target_os = "linux")]
 pub(super) use linux::Processor;
-#[cfg(all(feature = "cli", target_os = "linux", target_env = "gnu"))]
-pub use linux::start::run_as_main;
 #[cfg(target_os = "macos")]
 use macos as flavour;
-pub(crate) use mapping::map;
 pub(crate) use permissions::narrow_readers;
-#[cfg(feature = "cli")]
-pub(crate) use signals::{die, die_of_closed_pipe};
 
-#[cfg(feature = "cli")]
-use super::Guarded;
 use super::Kind;
-
-/// Makes fatal signals remove unfinished files, and makes a faulting mapping or a file size limit
-/// an error and not a crash.
-#[cfg(feature = "cli")]
-pub(crate) fn guard() -> Guarded {
-    signals::enable();
-    Guarded(())
-}
 
 pub(crate) fn kind(file: &File) -> io::Result<Kind> {
     Ok(match file.metadata()?.file_type() {
@@ -69,13 +45,6 @@ pub(crate) fn kind(file: &File) -> io::Result<Kind> {
 pub(crate) fn is_same_file(a: &File, b: &File) -> bool {
     let identity = |file: &File| file.metadata().ok().map(|found| (found.dev(), found.ino()));
     identity(a).is_some_and(|a| Some(a) == identity(b))
-}
-
-/// Whether what is written to `a` and to `b` is kept together. A terminal and the null device
-/// keep nothing.
-#[cfg(feature = "cli")]
-pub(crate) fn is_same_stream(a: &File, b: &File) -> bool {
-    is_same_file(a, b) && !a.is_terminal() && !descriptor::is_null_device(a)
 }
 
 /// May move the file's position.
@@ -98,17 +67,18 @@ pub(crate) fn cancel_reads(_: &File) -> bool {
 pub(crate) fn can_reserve(bytes: usize) -> bool {
     use rustix::process::{Resource, getrlimit};
     let is_unlimited = |resource| getrlimit(resource).current.is_none();
-    (is_unlimited(Resource::As) && is_unlimited(Resource::Data))
-        || memmap2::MmapMut::map_anon(bytes).is_ok()
+    if is_unlimited(Resource::As) && is_unlimited(Resource::Data) {
+        return true;
+    }
+    let (rights, kind) = (libc::PROT_READ | libc::PROT_WRITE, libc::MAP_PRIVATE | libc::MAP_ANON);
+    // SAFETY: the system chooses a place that is not in use, and only that place is unmapped.
+    unsafe {
+        let place = libc::mmap(std::ptr::null_mut(), bytes, rights, kind, -1, 0);
+        place != libc::MAP_FAILED && libc::munmap(place, bytes) == 0
+    }
 }
 
 /// Where temporary files go. An empty `TMPDIR` counts as unset.
 pub(crate) fn temp_dir() -> PathBuf {
     Some(std::env::temp_dir()).filter(|path| !path.as_os_str().is_empty()).unwrap_or("/tmp".into())
-}
-
-/// The path that someone typed as these bytes.
-#[cfg(feature = "cli")]
-pub(crate) fn path_from_bytes(bytes: &[u8]) -> PathBuf {
-    OsStr::from_bytes(bytes).into()
 }

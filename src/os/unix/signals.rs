@@ -16,8 +16,7 @@ static DYING: AtomicBool = AtomicBool::new(false);
 static ENABLED: AtomicBool = AtomicBool::new(false);
 
 /// Allows handlers. They are installed when first needed, which most runs on Linux never do.
-#[cfg(feature = "cli")]
-pub(super) fn enable() {
+pub(in crate::os) fn enable() {
     ENABLED.store(true, SeqCst);
     // SAFETY: ignoring a signal runs no code. The write that raised it then fails instead.
     unsafe { libc::signal(libc::SIGXFSZ, libc::SIG_IGN) };
@@ -32,7 +31,7 @@ pub(super) fn is_command() -> bool {
 ///
 /// # Safety
 /// `handler` must be async-signal-safe.
-pub(super) unsafe fn handle(signal: c_int, handler: extern "C" fn(c_int)) {
+pub(in crate::os) unsafe fn handle(signal: c_int, handler: extern "C" fn(c_int)) {
     // SAFETY: zeros are a valid `sigaction`, and the caller vouches for the handler.
     unsafe {
         let mut action: libc::sigaction = std::mem::zeroed();
@@ -47,7 +46,10 @@ pub(super) unsafe fn handle(signal: c_int, handler: extern "C" fn(c_int)) {
 ///
 /// # Safety
 /// `handler` must be async-signal-safe.
-pub(super) unsafe fn handle_if_default(signal: c_int, handler: extern "C" fn(c_int)) -> bool {
+pub(in crate::os) unsafe fn handle_if_default(
+    signal: c_int,
+    handler: extern "C" fn(c_int),
+) -> bool {
     // SAFETY: zeros are a valid `sigaction`, and the caller vouches for the handler. Installing it
     // fails harmlessly for a signal that cannot be caught.
     unsafe {
@@ -80,7 +82,7 @@ fn catch_fatal_signals() {
     }
 }
 
-extern "C" fn on_termination(signal: c_int) {
+pub(in crate::os) extern "C" fn on_termination(signal: c_int) {
     remove_doomed();
     // SAFETY: both calls are async-signal-safe. Inside a handler, the signal waits for its return.
     unsafe {
@@ -105,15 +107,6 @@ pub(crate) fn die(message: &[&str]) -> ! {
         }
         libc::_exit(1)
     }
-}
-
-/// Ends the process by SIGPIPE. A parent such as tar, which closes the pipe once it has read
-/// enough, takes that for a normal end, but takes any exit code other than 0 for a failure.
-#[cfg(feature = "cli")]
-pub(crate) fn die_of_closed_pipe() -> ! {
-    on_termination(libc::SIGPIPE);
-    // The signal is blocked, or this is a container's first process, which it cannot kill.
-    std::process::exit(crate::os::CLOSED_PIPE)
 }
 
 /// Each caller removes every name itself, since a handler on another thread might not finish

@@ -20,8 +20,7 @@ use crate::os::paths::name_beside;
 static UNMARKED: Mutex<()> = Mutex::new(());
 
 /// Waits until every draft is marked, and keeps them so.
-#[cfg(feature = "cli")]
-pub(super) fn stop_renaming() {
+pub(in crate::os) fn stop_renaming() {
     std::mem::forget(UNMARKED.lock());
 }
 

@@ -1,12 +1,8 @@
 //! Windows. The Unix folder documents the names.
 
 mod console;
-mod draft;
-#[cfg(feature = "cli")]
-mod family;
+pub(super) mod draft;
 mod identity;
-#[cfg(feature = "cli")]
-mod process;
 mod security;
 
 use std::fs::File;
@@ -18,26 +14,21 @@ use std::{io, ptr};
 
 pub(crate) use console::write;
 pub(crate) use draft::Draft;
-#[cfg(feature = "cli")]
-pub(crate) use family::{Family, Interrupts};
 pub(crate) use identity::is_same_file;
-use memmap2::Mmap;
-#[cfg(feature = "cli")]
-pub(crate) use process::{die, die_of_closed_pipe, guard, is_same_stream, standard};
 pub(crate) use security::narrow_readers;
 use windows_sys::Win32::Foundation::CloseHandle;
 use windows_sys::Win32::Storage::FileSystem::{FILE_TYPE_DISK, GetFileType};
 use windows_sys::Win32::System::IO::CancelIoEx;
 
 use super::paths::follow_links;
-use super::{FaultMessages, Guarded, Kind, Place, Readiness};
+use super::{Kind, Place, Readiness};
 
 /// The result of a call that gives zero on failure.
-fn checked(success: i32) -> io::Result<()> {
+pub(super) fn checked(success: i32) -> io::Result<()> {
     if success == 0 { Err(io::Error::last_os_error()) } else { Ok(()) }
 }
 
-fn file_type(file: &File) -> u32 {
+pub(super) fn file_type(file: &File) -> u32 {
     // SAFETY: the handle is open.
     unsafe { GetFileType(file.as_raw_handle()) }
 }
@@ -73,17 +64,6 @@ pub(crate) fn read_exact_at(file: &File, mut buffer: &mut [u8], mut offset: u64)
     Ok(())
 }
 
-/// Files are read instead, as a fault under a mapping would be an exception that Rust cannot catch.
-pub(crate) fn map(
-    _: Guarded,
-    _: &File,
-    _: u64,
-    _: usize,
-    _: impl FnOnce() -> FaultMessages,
-) -> Option<Mmap> {
-    None
-}
-
 pub(crate) fn close(file: File) -> io::Result<()> {
     // SAFETY: the handle was owned by `file`, and is not used again.
     checked(unsafe { CloseHandle(file.into_raw_handle()) })
@@ -107,9 +87,4 @@ pub(crate) fn prefer_huge_pages(_: &mut [std::mem::MaybeUninit<u8>]) {}
 
 pub(crate) fn temp_dir() -> PathBuf {
     std::env::temp_dir()
-}
-
-#[cfg(feature = "cli")]
-pub(crate) fn path_from_bytes(bytes: &[u8]) -> PathBuf {
-    String::from_utf8_lossy(bytes).into_owned().into()
 }

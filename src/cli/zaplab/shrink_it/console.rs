@@ -4,7 +4,7 @@ use std::io::{self, BufRead, IsTerminal, Read};
 use std::path::{Path, PathBuf};
 
 use crate::lab::text;
-use crate::os::{self, Standard};
+use crate::os::{self, command::Standard};
 use crate::stream::PipeReader;
 use crate::value::Error;
 use crate::value::InFile;
@@ -46,7 +46,7 @@ pub(crate) struct Console {
 impl Console {
     pub(crate) fn new() -> crate::value::Result<Self> {
         let unable = |source| Error::Open { path: "standard input".into(), source };
-        let stdin = os::standard(Standard::Input).map_err(unable)?;
+        let stdin = os::command::standard(Standard::Input).map_err(unable)?;
         let echoes = !stdin.is_terminal();
         // The standard library knows how to read a Windows console.
         let typed: Box<dyn BufRead> = match echoes {
@@ -105,7 +105,7 @@ impl Console {
     /// Asks until the answer names a file that opens.
     pub(super) fn ask_for_file(&mut self, prompt: &str) -> Step<PathBuf> {
         loop {
-            let path = os::path_from_bytes(&self.ask(prompt)?);
+            let path = os::command::path_from_bytes(&self.ask(prompt)?);
             if path.is_file() && std::fs::File::open(&path).is_ok() {
                 return Ok(path);
             }

@@ -11,7 +11,7 @@ use crate::value::{Error, Format, Summary};
 use super::console::{Console, Step, print, say};
 use super::display;
 use crate::cli::zaplab::files::suffixed;
-use crate::os::path_from_bytes;
+use crate::os::command::path_from_bytes;
 
 /// What differs between compressing and decompressing.
 pub(crate) struct Direction {

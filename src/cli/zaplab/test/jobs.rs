@@ -5,7 +5,7 @@ use std::num::NonZeroUsize;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use std::sync::{Mutex, PoisonError};
 
-use crate::os::{self, Family};
+use crate::os::{self, command::Family};
 use crate::value::Result;
 
 /// Calls `grade` for each index below `programs`, on up to `jobs` threads. Each result goes to

@@ -49,7 +49,7 @@ impl Encoding {
         let packing =
             &Packing { packer, end_marker: Code::default(), bits, order: BitOrder::HighFirst };
         payload::pack(input, &mut Sink::memory(&mut codes), packing, settings)?;
-        input.check_unchanged()?;
+        input.origin.check_unchanged()?;
         Ok(Self { input_bytes, bits: bits as u32, table, codes })
     }
 

@@ -80,28 +80,3 @@ pub(crate) mod acl {
         Ok(())
     }
 }
-
-/// Only the process group is followed.
-#[cfg(feature = "cli")]
-pub(crate) mod offspring {
-    use std::io;
-    use std::process::{Child, Command};
-
-    use rustix::process::Pid;
-
-    use crate::os::unix::family::Census;
-
-    pub(crate) const HAS_CENSUS: bool = false;
-
-    pub(crate) fn spawn(command: &mut Command) -> io::Result<Child> {
-        command.spawn()
-    }
-
-    pub(crate) fn prepare_child() {}
-
-    pub(crate) fn census(_: Pid) -> Census {
-        Census::default()
-    }
-
-    pub(crate) fn kill(_: Pid) {}
-}

@@ -3,10 +3,6 @@
 pub(crate) mod acl;
 mod affinity;
 pub(crate) mod nameless;
-#[cfg(feature = "cli")]
-pub(crate) mod offspring;
-#[cfg(all(feature = "cli", target_env = "gnu"))]
-pub(super) mod start;
 
 use std::ffi::c_int;
 use std::fs::File;

@@ -2,8 +2,6 @@
 
 pub(crate) mod acl;
 
-#[cfg(feature = "cli")]
-pub(crate) use super::generic::offspring;
 pub(crate) use super::generic::{HARMLESS_SIGNALS, LAST_SIGNAL, nameless, prefer_huge_pages, wait};
 
 /// A local disk reports a lack of room as each write is made, so it is spared the wait.

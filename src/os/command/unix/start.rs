@@ -9,7 +9,8 @@ use std::fs::File;
 use std::os::fd::IntoRawFd;
 use std::process::{self, ExitCode};
 
-use crate::os::unix::{descriptor, mapping};
+use super::mapping;
+use crate::os::unix::descriptor;
 
 /// The exit code of a Rust program that panics.
 const PANICKED: u8 = 101;

@@ -6,11 +6,11 @@ use std::sync::RwLock;
 
 use memmap2::{Mmap, MmapOptions};
 
-use super::signals;
-use crate::os::{FaultMessages, Guarded};
+use crate::os::command::{FaultMessages, Guarded};
+use crate::os::unix::{is_same_file, signals};
 
-/// The one file that a process maps. It is written only while no mapping exists, so the signal
-/// handler always finds it free to read.
+/// The file that is being mapped. A process maps one file at a time, so this is written only while
+/// no mapping exists, and the signal handler always finds it free to read.
 static MAPPED: RwLock<Option<Mapped>> = RwLock::new(None);
 
 struct Mapped {
@@ -36,7 +36,7 @@ pub(crate) fn map(
     length: usize,
     messages: impl FnOnce() -> FaultMessages,
 ) -> Option<Mmap> {
-    if MAPPED.read().ok()?.is_none() {
+    if !MAPPED.read().ok()?.as_ref().is_some_and(|known| is_same_file(&known.file, file)) {
         let mapped =
             Mapped { file: file.try_clone().ok()?, version: version(file), messages: messages() };
         *MAPPED.write().ok()? = Some(mapped);
@@ -50,7 +50,7 @@ pub(crate) fn map(
 }
 
 /// Frees what was kept for the signal handler. Call it when all the mappings are gone.
-#[cfg(all(feature = "cli", target_os = "linux", target_env = "gnu"))]
+#[cfg(all(target_os = "linux", target_env = "gnu"))]
 pub(super) fn forget_mapped_file() {
     if let Ok(mut mapped) = MAPPED.write() {
         *mapped = None;
@@ -66,6 +66,6 @@ extern "C" fn on_bus_error(_: c_int) {
             &mapped.messages.changed
         }
         Ok(Some(mapped)) => &mapped.messages.unreadable,
-        _ => "zap: bus error\n",
+        _ => "bus error\n",
     }]);
 }

@@ -13,7 +13,7 @@ use std::{fs, io};
 use rustix::param::{clock_ticks_per_second, page_size};
 use rustix::process::{self, Pid, Signal, WaitId, WaitIdOptions, WaitOptions};
 
-use crate::os::unix::family::Census;
+use super::family::Census;
 
 /// Whether [`census`] can see anything on this system.
 pub(crate) const HAS_CENSUS: bool = true;

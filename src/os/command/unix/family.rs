@@ -12,9 +12,9 @@ use rustix::process::{
     Pid, Resource, Rlimit, Signal, getrlimit, kill_process_group, setrlimit, setsid,
 };
 
-use super::flavour::offspring;
-use super::signals::handle_if_default;
-use crate::os::{Ending, Limits};
+use super::offspring;
+use crate::os::command::{Ending, Limits};
+use crate::os::unix::signals::handle_if_default;
 
 /// A census reads the whole process table, so it is taken no more often than this.
 const CENSUS_INTERVAL: Duration = Duration::from_millis(25);

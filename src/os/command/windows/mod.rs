@@ -1,15 +1,20 @@
-//! What only a whole program may touch: the standard streams, Ctrl-C, and ending the process.
+//! Windows.
+
+mod family;
 
 use std::fs::File;
 use std::io::{self, IsTerminal, Write};
 use std::os::windows::io::{AsHandle, AsRawHandle};
+use std::path::PathBuf;
 
+pub(crate) use family::{Family, Interrupts};
+use memmap2::Mmap;
 use windows_sys::Win32::Foundation::{CompareObjectHandles, ERROR_INVALID_HANDLE};
 use windows_sys::Win32::Storage::FileSystem::FILE_TYPE_PIPE;
 use windows_sys::Win32::System::Console::SetConsoleCtrlHandler;
 
-use super::{draft, file_type, is_same_file};
-use crate::os::{Guarded, Standard};
+use super::{CLOSED_PIPE, FaultMessages, Guarded, Standard};
+use crate::os::windows::{draft, file_type, is_same_file};
 
 pub(crate) fn standard(stream: Standard) -> io::Result<File> {
     let handle = match stream {
@@ -48,5 +53,20 @@ pub(crate) fn die(message: &[&str]) -> ! {
 }
 
 pub(crate) fn die_of_closed_pipe() -> ! {
-    std::process::exit(crate::os::CLOSED_PIPE)
+    std::process::exit(CLOSED_PIPE)
+}
+
+/// Files are read instead, as a fault under a mapping would be an exception that Rust cannot catch.
+pub(crate) fn map(
+    _: Guarded,
+    _: &File,
+    _: u64,
+    _: usize,
+    _: impl FnOnce() -> FaultMessages,
+) -> Option<Mmap> {
+    None
+}
+
+pub(crate) fn path_from_bytes(bytes: &[u8]) -> PathBuf {
+    String::from_utf8_lossy(bytes).into_owned().into()
 }

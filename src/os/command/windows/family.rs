@@ -12,8 +12,8 @@ use windows_sys::Win32::System::JobObjects::{
     JobObjectExtendedLimitInformation, SetInformationJobObject, TerminateJobObject,
 };
 
-use super::checked;
-use crate::os::{Ending, Limits};
+use crate::os::command::{Ending, Limits};
+use crate::os::windows::checked;
 
 pub(crate) struct Family {
     head: Child,

@@ -1,0 +1,68 @@
+//! What only a whole program may do: use the standard streams, handle signals, map files, run other
+//! programs and end the process. A library must leave those to its host, so only the commands have
+//! this module. The Unix folder documents the names.
+
+mod memory;
+#[cfg(unix)]
+mod unix;
+#[cfg(windows)]
+mod windows;
+
+pub use memory::ExitWhenFull;
+#[cfg(all(target_os = "linux", target_env = "gnu"))]
+pub use system::start::run_as_main;
+pub(crate) use system::{
+    Family, Interrupts, die_of_closed_pipe, guard, is_same_stream, map, path_from_bytes, standard,
+};
+#[cfg(unix)]
+use unix as system;
+#[cfg(windows)]
+use windows as system;
+
+/// What a shell reports for a command that a closed pipe killed.
+const CLOSED_PIPE: i32 = 128 + 13;
+
+#[derive(Clone, Copy)]
+pub(crate) enum Standard {
+    Input,
+    Output,
+    Error,
+}
+
+/// Proof that a fault under a mapping will end the process with a message. Only the commands
+/// ask for it, since a library must leave signals alone.
+#[derive(Clone, Copy)]
+pub(crate) struct Guarded(());
+
+/// What the system itself holds a program under test to, as far as it can.
+#[derive(Clone, Copy)]
+pub(crate) struct Limits {
+    #[cfg_attr(windows, allow(dead_code, reason = "a job cannot limit a file's size"))]
+    pub file_bytes: u64,
+    pub memory_bytes: u64,
+    pub processes: usize,
+}
+
+/// How a program ended.
+#[cfg_attr(
+    windows,
+    allow(dead_code, reason = "a job refuses a request, and does not end the program")
+)]
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) enum Ending {
+    Exit(i32),
+    /// By `abort`, as after an uncaught exception.
+    Abort,
+    /// By this signal or exception.
+    Crash(String),
+    FileTooLarge,
+    TooMuchMemory,
+    TooManyProcesses,
+}
+
+/// The lines to print if a mapping faults.
+#[cfg_attr(not(unix), allow(dead_code, reason = "only Unix maps files"))]
+pub(crate) struct FaultMessages {
+    pub changed: String,
+    pub unreadable: String,
+}

@@ -1,0 +1,57 @@
+//! Unix systems.
+
+mod family;
+mod mapping;
+#[cfg_attr(target_os = "linux", path = "offspring/linux.rs")]
+#[cfg_attr(not(target_os = "linux"), path = "offspring/generic.rs")]
+mod offspring;
+#[cfg(all(target_os = "linux", target_env = "gnu"))]
+pub(super) mod start;
+
+use std::ffi::OsStr;
+use std::fs::File;
+use std::io::{self, IsTerminal};
+use std::os::unix::ffi::OsStrExt;
+use std::path::PathBuf;
+
+pub(crate) use family::{Family, Interrupts};
+pub(crate) use mapping::map;
+pub(super) use signals::die;
+
+use super::{CLOSED_PIPE, Guarded, Standard};
+use crate::os::unix::{descriptor, is_same_file, signals};
+
+/// Makes fatal signals remove unfinished files, and makes a faulting mapping or a file size limit
+/// an error and not a crash.
+pub(crate) fn guard() -> Guarded {
+    signals::enable();
+    Guarded(())
+}
+
+/// Ends the process by SIGPIPE. A parent such as tar, which closes the pipe once it has read
+/// enough, takes that for a normal end, but takes any exit code other than 0 for a failure.
+pub(crate) fn die_of_closed_pipe() -> ! {
+    signals::on_termination(libc::SIGPIPE);
+    // The signal is blocked, or this is a container's first process, which it cannot kill.
+    std::process::exit(CLOSED_PIPE)
+}
+
+/// A duplicate of a standard stream. It is an error if the process was started without it.
+pub(crate) fn standard(stream: Standard) -> io::Result<File> {
+    descriptor::duplicate(match stream {
+        Standard::Input => libc::STDIN_FILENO,
+        Standard::Output => libc::STDOUT_FILENO,
+        Standard::Error => libc::STDERR_FILENO,
+    })
+}
+
+/// Whether what is written to `a` and to `b` is kept together. A terminal and the null device
+/// keep nothing.
+pub(crate) fn is_same_stream(a: &File, b: &File) -> bool {
+    is_same_file(a, b) && !a.is_terminal() && !descriptor::is_null_device(a)
+}
+
+/// The path that someone typed as these bytes.
+pub(crate) fn path_from_bytes(bytes: &[u8]) -> PathBuf {
+    OsStr::from_bytes(bytes).into()
+}
