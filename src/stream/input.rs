@@ -200,8 +200,8 @@ impl<'a> Input<'a> {
         self.mappings = mappings;
     }
 
-    /// Points `window` at the next `length` bytes, or fewer at the end.
-    pub(crate) fn next(&mut self, length: usize, window: &mut Window<'a>) -> Result<()> {
+    /// Points `window` at the next `length` bytes, or fewer at the end. Returns whether there were any.
+    pub(crate) fn next(&mut self, length: usize, window: &mut Window<'a>) -> Result<bool> {
         self.load(self.cursor..self.cursor.saturating_add(length as u64), window)?;
         if let Some(rest) = self.rest.as_mut().filter(|_| window.len() < length) {
             window.append_from(rest, length - window.len()).map_err(Error::Read)?;
@@ -211,7 +211,7 @@ impl<'a> Input<'a> {
         }
         self.cursor += window.len() as u64;
         self.report(self.pass, self.cursor);
-        Ok(())
+        Ok(!window.is_empty())
     }
 
     /// Points `window` at some of the bytes that `next` would give, and leaves them for it. This

@@ -4,13 +4,16 @@
 //! on it, and leaves it on a shared board. To commit a job is to write its result. The thread that
 //! finishes the oldest job commits all those that are ready, so writing overlaps with coding, and no
 //! thread waits for a slower one unless every job's buffers are in use.
+//!
+//! Work is a head start, made before the job's turn and so into the job's own buffers. A lone thread
+//! needs none: it commits each job untouched, which codes it straight into the output.
 
 use std::collections::BTreeMap;
 use std::sync::{Condvar, Mutex, MutexGuard, PoisonError};
 use std::thread;
 
+use super::Threads;
 use super::channel::PipeReader;
-use super::{Input, Threads};
 use crate::os;
 use crate::value::Result;
 
@@ -19,43 +22,46 @@ const SPARE_JOBS: usize = 2;
 
 /// The three steps of a job. `Job` holds its buffers and is reused.
 pub(crate) struct Steps<Fetch, Work, Commit> {
-    /// Loads the next job. It is called by one thread at a time, and returns `false` when there are no more jobs.
+    /// Loads the next job, or returns `false` if there are no more. One thread calls it at a time.
     pub fetch: Fetch,
-    /// Codes a job. It is called by all the threads at once, each with a worker, which is that
-    /// thread's own state.
+    /// Codes a job ahead of its turn. All the threads call it at once, each with a worker, which is
+    /// that thread's own state.
     pub work: Work,
-    /// Writes a job's result. It is called by one thread at a time, in the order of the jobs.
+    /// Finishes a job and writes its result. One thread calls it at a time, in the order of the jobs.
     pub commit: Commit,
 }
 
-/// Runs all the jobs, and returns each thread's worker. After an error, every earlier job is still
-/// committed, and no later one is.
-pub(crate) fn run<'a, Worker: Send, Job: Default + Send>(
-    input: &mut Input<'a>,
+/// How far a job has come when it is committed.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Stage {
+    Fetched,
+    Worked,
+}
+
+/// Runs all the jobs, and returns the workers, if any were needed. After an error, every earlier job
+/// is still committed, and no later one is.
+#[inline(always)]
+pub(crate) fn run<Worker: Send, Job: Default + Send>(
     mut threads: Threads,
-    mut new_worker: impl FnMut() -> Worker,
+    new_worker: impl FnMut() -> Worker,
     mut steps: Steps<
-        impl FnMut(&mut Input<'a>, &mut Job) -> Result<bool> + Send,
+        impl FnMut(&mut Job) -> Result<bool> + Send,
         impl Fn(&mut Worker, &mut Job) -> Result<()> + Sync,
-        impl FnMut(&mut Job) -> Result<()> + Send,
+        impl FnMut(&mut Job, Stage) -> Result<()> + Send,
     >,
 ) -> Result<Vec<Worker>> {
-    let (mut workers, mut job) = (vec![new_worker()], Job::default());
+    let mut job = Job::default();
     while threads.next_job_is_solo() {
-        if !(steps.fetch)(input, &mut job)? {
-            return Ok(workers);
+        if !(steps.fetch)(&mut job)? {
+            return Ok(Vec::new());
         }
-        (steps.work)(&mut workers[0], &mut job)?;
-        (steps.commit)(&mut job)?;
+        (steps.commit)(&mut job, Stage::Fetched)?;
     }
-    workers.resize_with(threads.count, new_worker);
+    let mut workers = Vec::from_iter(std::iter::repeat_with(new_worker).take(threads.count));
     let (first, helpers) = workers.split_first_mut().expect("there is at least one thread");
     let shared = Shared {
-        pipe: input.pipe(),
-        fetcher: Mutex::new(Fetcher {
-            fetch: |job: &mut Job| (steps.fetch)(input, job),
-            next: Some(0),
-        }),
+        pipe: threads.pipe.take(),
+        fetcher: Mutex::new(Fetcher { fetch: steps.fetch, next: Some(0) }),
         commit: Mutex::new(steps.commit),
         board: Mutex::new(Board {
             free: (1..threads.count + SPARE_JOBS).map(|_| Job::default()).chain([job]).collect(),
@@ -102,7 +108,7 @@ struct Board<Job> {
 impl<Job, Fetch, Commit> Shared<Job, Fetch, Commit>
 where
     Fetch: FnMut(&mut Job) -> Result<bool>,
-    Commit: FnMut(&mut Job) -> Result<()>,
+    Commit: FnMut(&mut Job, Stage) -> Result<()>,
 {
     fn serve<Worker>(
         &self,
@@ -143,7 +149,7 @@ where
             let Some((mut job, worked)) = board.ready.remove(&number) else { return };
             drop(board);
             let committed = match worked {
-                Ok(true) => lock(&self.commit)(&mut job).map(|()| true),
+                Ok(true) => lock(&self.commit)(&mut job, Stage::Worked).map(|()| true),
                 end => end,
             };
             if let (Err(_), Some(pipe)) = (&committed, &self.pipe) {

@@ -1,13 +1,13 @@
 //! Choosing how many threads share a pass over the input.
 //!
-//! A second thread has to be started, its processor woken, and its buffers faulted in, and what it
-//! codes has to be copied to the output. On a virtual machine that can cost milliseconds, in which
-//! one thread codes ten megabytes. So by default only large inputs get more than one.
+//! Starting a second thread can take milliseconds, and in that time one thread codes ten megabytes.
+//! So by default a small input gets one thread, and a large one gets more only while the machine
+//! has processors that other calls to this library are not using.
 
 use std::num::NonZero;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
-use super::Input;
+use super::{Input, PipeReader};
 use crate::os;
 use crate::value::Settings;
 
@@ -30,9 +30,6 @@ const THREAD_ADDRESS_BYTES: usize = 96 << 20;
 static CODING: AtomicUsize = AtomicUsize::new(0);
 
 /// The threads of one pass, including the caller's. Keep this value until the pass has ended.
-///
-/// A job that is done alone can be coded straight into the output, which saves a copy. So a pass that
-/// has output does its own jobs while `next_job_is_solo`, and gives the rest to `pipeline::run`.
 pub(crate) struct Threads {
     pub(super) count: usize,
     /// How many more jobs the caller's thread does before it starts the others. It is `None` once
@@ -40,6 +37,8 @@ pub(crate) struct Threads {
     solo_jobs: Option<u64>,
     /// How much this has added to `CODING`.
     counted: usize,
+    /// The pipe that the pass reads, if it reads one.
+    pub(super) pipe: Option<PipeReader>,
 }
 
 impl Threads {
@@ -53,13 +52,16 @@ impl Threads {
         job_bytes: usize,
     ) -> Self {
         match jobs {
-            Some(..2) => Self { count: 1, solo_jobs: None, counted: 0 },
+            Some(..2) => Self { count: 1, solo_jobs: None, counted: 0, pipe: None },
             _ => {
                 let least_bytes = match input.in_memory() {
                     Some(_) => BYTES_PER_THREAD_IN_MEMORY,
                     None => BYTES_PER_THREAD_OF_A_FILE,
                 };
-                Self::for_several(settings.threads, jobs, least_bytes.div_ceil(job_bytes as u64))
+                let jobs_per_thread = least_bytes.div_ceil(job_bytes as u64);
+                let mut threads = Self::for_several(settings.threads, jobs, jobs_per_thread);
+                threads.pipe = input.pipe();
+                threads
             }
         }
     }
@@ -78,13 +80,13 @@ impl Threads {
             (0, None) => Some(2 * jobs_per_thread),
             _ => None,
         };
-        Self { count, solo_jobs, counted }
+        Self { count, solo_jobs, counted, pipe: None }
     }
 
     /// Whether the caller's thread must do the next job alone. Ask once before each job, and share
     /// all that are left once the answer is `false`.
     #[inline(always)]
-    pub(crate) fn next_job_is_solo(&mut self) -> bool {
+    pub(super) fn next_job_is_solo(&mut self) -> bool {
         if self.solo_jobs == Some(0) && self.count > 1 {
             self.make_room_for_later_callers();
         }
@@ -135,7 +137,7 @@ fn processors() -> usize {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::stream::pipeline::{self, Steps};
+    use crate::stream::pipeline::{self, Stage, Steps};
 
     #[test]
     fn the_default_needs_enough_jobs_and_a_free_processor_for_each_thread() {
@@ -173,21 +175,15 @@ mod tests {
     fn jobs_stay_in_order_when_the_other_threads_join_in() {
         let (mut numbers, mut committed) = (0..50, Vec::new());
         let steps = Steps {
-            fetch: |_: &mut Input, job: &mut u32| {
-                Ok(numbers.next().map(|next| *job = next).is_some())
-            },
-            work: |done: &mut Vec<u32>, job: &mut u32| {
-                done.push(*job);
-                Ok(())
-            },
-            commit: |job: &mut u32| {
-                committed.push(*job);
+            fetch: |job: &mut u32| Ok(numbers.next().map(|next| *job = next).is_some()),
+            work: |(): &mut (), _: &mut u32| Ok(()),
+            commit: |job: &mut u32, stage| {
+                committed.push((*job, stage == Stage::Worked));
                 Ok(())
             },
         };
-        let threads = Threads { count: 3, solo_jobs: Some(5), counted: 0 };
-        let done = pipeline::run(&mut Input::from_slice(&[]), threads, Vec::new, steps).unwrap();
-        assert!(done[0].starts_with(&[0, 1, 2, 3, 4]));
-        assert_eq!(committed, Vec::from_iter(0..50));
+        let threads = Threads { count: 3, solo_jobs: Some(5), counted: 0, pipe: None };
+        pipeline::run(threads, || (), steps).unwrap();
+        assert_eq!(committed, Vec::from_iter((0..50).map(|job| (job, job >= 5))));
     }
 }

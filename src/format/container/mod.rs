@@ -28,7 +28,8 @@ pub(crate) use parse::Cursor;
 pub(crate) use record::{BLOCK_BYTES, MAGIC, OPENING_BYTES, Version};
 pub(crate) use source::Source;
 
-use crate::stream::pipeline::{self, Steps};
+use crate::kernel::Cpu;
+use crate::stream::pipeline::{self, Stage, Steps};
 use crate::stream::{Change, Input, Sink, Threads, Window};
 use crate::value::{Error, Result, Settings, Summary};
 
@@ -39,7 +40,7 @@ const SLACK_BYTES: usize = 4 << 10;
 #[derive(Default)]
 struct EncodeJob<'a> {
     window: Window<'a>,
-    block: LooseRecord,
+    record: Option<LooseRecord>,
 }
 
 pub(crate) fn compress(input: &mut Input, sink: &mut Sink, settings: &Settings) -> Result<Summary> {
@@ -77,51 +78,63 @@ fn write_blocks<'a>(
     input.begin_pass("encoding");
     sink.expect(|| input.known_len().unwrap_or(0));
     let blocks = input.known_len().map(|length| length / BLOCK_BYTES as u64);
-    let mut threads = Threads::choose(settings, input, blocks, BLOCK_BYTES);
+    let threads = Threads::choose(settings, input, blocks, BLOCK_BYTES);
     let mut records = RecordWriter::new(settings);
-    let fetch = |input: &mut Input<'a>, window: &mut Window<'a>| {
-        input.next(BLOCK_BYTES, window).map(|()| !window.is_empty())
-    };
-    let mut window = Window::default();
-    while threads.next_job_is_solo() {
-        if !fetch(input, &mut window)? {
-            return Ok(records);
-        }
-        sink.build(window.len() + 64, |output| records.append(&window, settings, output))?;
-    }
-    drop(window);
     let steps = Steps {
-        fetch: |input: &mut Input<'a>, job: &mut EncodeJob<'a>| fetch(input, &mut job.window),
+        fetch: |job: &mut EncodeJob<'a>| input.next(BLOCK_BYTES, &mut job.window),
         work: |(): &mut (), job: &mut EncodeJob<'a>| {
-            job.block.encode(&job.window, settings)?;
+            job.record.get_or_insert_default().encode(&job.window, settings)?;
             job.window.release();
             Ok(())
         },
-        commit: |job: &mut EncodeJob<'a>| records.adopt(&job.block, |pieces| sink.write(pieces)),
+        commit: |EncodeJob { window, record }: &mut EncodeJob<'a>, _| match record {
+            None => {
+                sink.build(window.len() + 64, |output| records.append(window, settings, output))
+            }
+            Some(record) => records.adopt(record, |pieces| sink.write(pieces)),
+        },
     };
-    pipeline::run(input, threads, || (), steps)?;
+    pipeline::run(threads, || (), steps)?;
     Ok(records)
 }
 
+#[derive(Default)]
+struct DecodeJob<'a> {
+    record: Record<'a>,
+    data: Vec<u8>,
+    bits: u64,
+}
+
 /// Decodes every stream of the input. Returns the number of code bits.
-pub(crate) fn decompress(input: &mut Input, sink: &mut Sink, settings: &Settings) -> Result<u64> {
-    let mut bits = 0;
+pub(crate) fn decompress<'a>(
+    input: &mut Input<'a>,
+    sink: &mut Sink,
+    settings: &Settings,
+) -> Result<u64> {
     input.map_with(None);
     sink.expect(|| input.in_memory().map_or(0, likely_bytes));
-    let mut threads = decoding_threads(input, settings);
-    let (mut records, mut block) = (Cursor::default(), Record::default());
-    while threads.next_job_is_solo() {
-        if !records.read(input, &mut block)? {
-            return Ok(bits);
-        }
-        bits += sink.build_decoded(block.room(), |output| block.decode(settings.cpu, output))?;
-    }
-    drop(block);
-    decode_in_jobs(input, records, settings, threads, |decoded| {
-        bits += decoded.bits;
-        sink.write(&[&decoded.data])
-    })?;
-    Ok(bits)
+    // The number of blocks is not known yet, so this supposes that the data shrank to a half, and
+    // that a job is half a block.
+    let jobs = input.known_len().map(|length| length / (BLOCK_BYTES as u64 / 4));
+    let threads = Threads::choose(settings, input, jobs, BLOCK_BYTES / 2);
+    let (mut cursor, mut bits) = (Cursor::default(), 0);
+    let steps = Steps {
+        fetch: |job: &mut DecodeJob<'a>| cursor.read(input, &mut job.record),
+        work: |(): &mut (), job: &mut DecodeJob<'a>| {
+            job.bits = job.record.decode_to_vector(settings.cpu, &mut job.data)?;
+            Ok(())
+        },
+        commit: |DecodeJob { record, data, bits: own }: &mut DecodeJob<'a>, stage| {
+            bits += match stage {
+                Stage::Fetched => {
+                    sink.build_decoded(record.room(), |output| record.decode(settings.cpu, output))?
+                }
+                Stage::Worked => sink.write(&[data]).map(|()| *own)?,
+            };
+            Ok(())
+        },
+    };
+    pipeline::run(threads, || (), steps).map(|_| bits)
 }
 
 /// The length of all the data in `file`, from its records' heads.
@@ -139,47 +152,18 @@ fn likely_bytes(file: &[u8]) -> u64 {
     }
 }
 
-fn decoding_threads(input: &Input, settings: &Settings) -> Threads {
-    // The number of blocks is not known yet, so this supposes that the data shrank to a half, and
-    // that a job is half a block.
-    let jobs = input.known_len().map(|length| length / (BLOCK_BYTES as u64 / 4));
-    Threads::choose(settings, input, jobs, BLOCK_BYTES / 2)
-}
-
-/// A block that has been checked and decoded.
-#[derive(Default)]
-pub(crate) struct Decoded<'a> {
-    pub block: Record<'a>,
-    pub data: Vec<u8>,
-    /// The number of code bits in it.
-    pub bits: u64,
-}
-
-/// Calls `visit` on each block of data, in order.
+/// Calls `visit` with each block's record, its data and its number of code bits, in order.
 pub(crate) fn for_each_block(
     input: &mut Input,
-    settings: &Settings,
-    visit: impl FnMut(&Decoded) -> Result<()> + Send,
+    cpu: Cpu,
+    mut visit: impl FnMut(&Record, &[u8], u64),
 ) -> Result<()> {
-    input.map_with(None);
-    let threads = decoding_threads(input, settings);
-    decode_in_jobs(input, Cursor::default(), settings, threads, visit)
-}
-
-fn decode_in_jobs<'a>(
-    input: &mut Input<'a>,
-    mut records: Cursor,
-    settings: &Settings,
-    threads: Threads,
-    mut visit: impl FnMut(&Decoded) -> Result<()> + Send,
-) -> Result<()> {
-    let steps = Steps {
-        fetch: |input: &mut Input<'a>, job: &mut Decoded<'a>| records.read(input, &mut job.block),
-        work: |(): &mut (), job: &mut Decoded<'a>| {
-            job.bits = job.block.decode_to_vector(settings.cpu, &mut job.data)?;
-            Ok(())
-        },
-        commit: |job: &mut Decoded<'a>| if job.block.is_end() { Ok(()) } else { visit(job) },
-    };
-    pipeline::run(input, threads, || (), steps).map(drop)
+    let (mut cursor, mut record, mut data) = (Cursor::default(), Record::default(), Vec::new());
+    while cursor.read(input, &mut record)? {
+        let bits = record.decode_to_vector(cpu, &mut data)?;
+        if !record.is_end() {
+            visit(&record, &data, bits);
+        }
+    }
+    Ok(())
 }

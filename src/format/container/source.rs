@@ -19,7 +19,7 @@ pub(crate) trait Source<'a> {
 impl<'a> Source<'a> for Input<'a> {
     fn load(&mut self, offset: u64, length: usize, window: &mut Window<'a>) -> Result<()> {
         self.pass_peeked(offset);
-        self.next(length, window)
+        self.next(length, window).map(drop)
     }
 
     fn look_beyond_stream(&mut self, offset: u64, window: &mut Window<'a>) -> Result<()> {

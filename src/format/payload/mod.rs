@@ -1,7 +1,4 @@
 //! Counting, packing and unpacking a payload, which is one long stream of codes under one tree.
-//!
-//! A single thread codes straight into the sink. With several threads, each codes into its job's
-//! buffer, which is then copied to the sink.
 
 mod pack;
 mod unpack;

@@ -3,7 +3,7 @@
 use super::BitOrder;
 use crate::huffman::{Code, Counts};
 use crate::kernel::{self, BitBuffer, Carry, Counter, Cpu, Packer};
-use crate::stream::pipeline::{self, Steps};
+use crate::stream::pipeline::{self, Stage, Steps};
 use crate::stream::{Input, Sink, Threads, Window};
 use crate::value::{Error, Result, Settings};
 
@@ -33,19 +33,24 @@ pub(crate) fn count(input: &mut Input, settings: &Settings) -> Result<Counts> {
 fn count_in_jobs<'a>(input: &mut Input<'a>, settings: &Settings) -> Result<Counts> {
     input.begin_first_pass("counting");
     let threads = threads(input, COUNT_JOB_BYTES, settings);
-    let steps = Steps {
-        fetch: |input: &mut Input<'a>, window: &mut Window<'a>| {
-            input.next(COUNT_JOB_BYTES, window).map(|()| !window.is_empty())
-        },
-        work: |counter: &mut Counter, window: &mut Window<'a>| {
-            counter.add(window);
-            window.release();
-            Ok(())
-        },
-        commit: |_: &mut Window<'a>| Ok(()),
+    let new_counter = || Counter::new(settings.cpu);
+    let work = |counter: &mut Counter, window: &mut Window<'a>| {
+        counter.add(window);
+        window.release();
+        Ok(())
     };
-    let mut totals = [0; 256];
-    for mut counter in pipeline::run(input, threads, || Counter::new(settings.cpu), steps)? {
+    let mut own = new_counter();
+    let steps = Steps {
+        fetch: |window: &mut Window<'a>| input.next(COUNT_JOB_BYTES, window),
+        work,
+        commit: |window: &mut Window<'a>, stage| match stage {
+            Stage::Fetched => work(&mut own, window),
+            Stage::Worked => Ok(()),
+        },
+    };
+    let others = pipeline::run(threads, new_counter, steps)?;
+    let mut totals = own.take();
+    for mut counter in others {
         totals.iter_mut().zip(counter.take()).for_each(|(total, count)| *total += count);
     }
     Ok(totals)
@@ -61,30 +66,48 @@ pub(crate) struct Packing<'a> {
     pub order: BitOrder,
 }
 
+#[derive(Default)]
+struct PackJob<'a> {
+    window: Window<'a>,
+    is_last: bool,
+    /// A job that is ahead of its turn cannot know how many bits the one before it leaves over. So it
+    /// is packed here from the start of a byte, and shifted into place later.
+    codes: Option<BitBuffer>,
+}
+
 /// Writes the codes of the whole input, padded with zeros. The input must have been stored.
-pub(crate) fn pack(
-    input: &mut Input,
+pub(crate) fn pack<'a>(
+    input: &mut Input<'a>,
     sink: &mut Sink,
     packing: &Packing,
     settings: &Settings,
 ) -> Result<()> {
     input.begin_pass("encoding");
     sink.expect(|| packing.bits / 8);
-    let mut writer =
-        BitWriter { sink, packing, cpu: settings.cpu, carry: Carry::default(), bits: 0 };
-    let mut threads = threads(input, PACK_JOB_BYTES, settings);
-    let (mut window, mut left) = (Window::default(), input.stored_len());
-    while threads.next_job_is_solo() {
-        input.next(PACK_JOB_BYTES, &mut window)?;
-        left -= window.len() as u64;
-        writer.pack(&window, left == 0)?;
-        if left == 0 {
-            return Ok(());
-        }
-    }
-    drop(window);
-    pack_in_jobs(input, &mut writer, threads)?;
-    writer.pack(&[], true)
+    let (carry, bits, joined) = Default::default();
+    let mut writer = BitWriter { sink, packing, cpu: settings.cpu, carry, bits, joined };
+    let (threads, mut left) = (threads(input, PACK_JOB_BYTES, settings), Some(input.stored_len()));
+    let steps = Steps {
+        fetch: |job: &mut PackJob<'a>| {
+            let Some(bytes) = left else { return Ok(false) };
+            input.next(PACK_JOB_BYTES, &mut job.window)?;
+            left = Some(bytes - job.window.len() as u64).filter(|&bytes| bytes > 0);
+            job.is_last = left.is_none();
+            Ok(true)
+        },
+        work: |(): &mut (), job: &mut PackJob<'a>| {
+            let codes = job.codes.get_or_insert_default();
+            codes.reset(Carry::default());
+            packing.packer.pack(&job.window, codes).map_err(|_| Error::InputChanged)?;
+            job.window.release();
+            Ok(())
+        },
+        commit: |job: &mut PackJob<'a>, _| match &job.codes {
+            None => writer.pack(&job.window, job.is_last),
+            Some(codes) => writer.adopt(codes, job.is_last),
+        },
+    };
+    pipeline::run(threads, || (), steps).map(drop)
 }
 
 /// Gives the sink whole bytes, and keeps the bits that are left over.
@@ -95,6 +118,8 @@ struct BitWriter<'a, 'sink> {
     carry: Carry,
     /// How many bits have been given to the sink, which leaves out those of `carry`.
     bits: u64,
+    /// The buffer in which `adopt` shifts codes.
+    joined: Option<BitBuffer>,
 }
 
 impl BitWriter<'_, '_> {
@@ -121,36 +146,16 @@ impl BitWriter<'_, '_> {
             Ok(())
         })
     }
-}
 
-#[derive(Default)]
-struct PackJob<'a> {
-    window: Window<'a>,
-    codes: BitBuffer,
-}
-
-/// Packs on several threads. A job cannot know how many bits the one before it leaves over, so it is
-/// packed from the start of a byte, and shifted into place when its turn comes to be written.
-fn pack_in_jobs<'a>(input: &mut Input<'a>, writer: &mut BitWriter, threads: Threads) -> Result<()> {
-    let (Packing { packer, order, .. }, mut joined) = (writer.packing, BitBuffer::default());
-    let steps = Steps {
-        fetch: |input: &mut Input<'a>, job: &mut PackJob<'a>| {
-            input.next(PACK_JOB_BYTES, &mut job.window).map(|()| !job.window.is_empty())
-        },
-        work: |(): &mut (), job: &mut PackJob<'a>| {
-            job.codes.reset(Carry::default());
-            packer.pack(&job.window, &mut job.codes).map_err(|_| Error::InputChanged)?;
-            job.window.release();
-            Ok(())
-        },
-        commit: |job: &mut PackJob<'a>| {
-            joined.join(writer.cpu, writer.carry, &job.codes);
-            let bytes;
-            (bytes, writer.carry) = joined.split();
-            writer.bits += 8 * bytes.len() as u64;
-            order.convert(writer.cpu, bytes);
-            writer.sink.write(&[bytes])
-        },
-    };
-    pipeline::run(input, threads, || (), steps).map(drop)
+    /// As `pack`, for codes that another thread has packed.
+    fn adopt(&mut self, codes: &BitBuffer, is_last: bool) -> Result<()> {
+        let joined = self.joined.get_or_insert_default();
+        joined.join(self.cpu, self.carry, codes);
+        let bytes;
+        (bytes, self.carry) = joined.split();
+        self.bits += 8 * bytes.len() as u64;
+        self.packing.order.convert(self.cpu, bytes);
+        self.sink.write(&[bytes])?;
+        if is_last { self.pack(&[], true) } else { Ok(()) }
+    }
 }

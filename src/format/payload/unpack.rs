@@ -7,7 +7,7 @@ use crate::huffman::Outline;
 use crate::kernel::{
     Backoff, Cpu, DecodeTable, GUESS_PERIOD, LOOKAHEAD_BYTES, Stretch, UnfinishedCode, Unpacker,
 };
-use crate::stream::pipeline::{self, Steps};
+use crate::stream::pipeline::{self, Stage, Steps};
 use crate::stream::{Input, Room, Sink, Threads, Window};
 use crate::value::{Error, Result, Settings};
 
@@ -54,105 +54,75 @@ impl<'a> Part<'a> {
     }
 }
 
-/// Decodes a stream whose input has been stored. `inspect` sees the bytes in order before they are written, and is told
-/// whether they are the last.
-pub(crate) fn unpack(
-    input: &mut Input,
-    sink: &mut Sink,
-    payload: Payload,
-    outline: Outline,
-    settings: &Settings,
-    mut inspect: impl FnMut(&[&[u8]], bool) -> Result<()> + Send,
-) -> Result<()> {
-    let table = DecodeTable::new(settings.cpu, outline, payload.bits);
-    sink.expect(|| table.likely_bytes(payload.bits));
-    let stretch_bits = table.stretch_bits();
-    // A thread needs two stretches to repay its joins.
-    let mut threads = Threads::choose(
-        settings,
-        input,
-        Some(payload.bits / stretch_bits as u64 / 2),
-        2 * Stretch::OUTPUT_BYTES,
-    );
-    let (mut unpacker, mut part, mut decoded) =
-        (Unpacker::for_stream(payload.bits), Part::default(), 0);
-    while threads.next_job_is_solo() {
-        part.load(input, payload, decoded / 8 * 8, stretch_bits)?;
-        part.convert(payload.order, settings.cpu);
-        let bits = (decoded % 8) as usize..part.bits;
-        let room = Room::for_codes(
-            part.bits,
-            table.most_bytes(part.bits),
-            table.fewest_bytes(part.stream_end - bits.start),
-        );
-        let end = sink.build_decoded(room, |output| {
-            let end = unpacker.unpack(&table, &part.window, bits, part.stream_end, output);
-            let end = end.map_err(|code| part.mismatch(code))?;
-            inspect(&output.pieces(), part.is_last()).map(|()| end)
-        })?;
-        decoded = part.base + end as u64;
-        if part.is_last() {
-            return Ok(());
-        }
-    }
-    drop((unpacker, part));
-    let rest = Rest { payload, start: decoded };
-    unpack_in_jobs(input, sink, rest, &table, threads, settings.cpu, inspect)
-}
-
-/// What is left of a stream: its codes from bit `start`, where one truly starts.
-struct Rest {
-    payload: Payload,
-    start: u64,
-}
-
 #[derive(Default)]
 struct UnpackJob<'a> {
     part: Part<'a>,
     stretch: Stretch,
 }
 
-fn unpack_in_jobs<'a>(
+/// Decodes a stream whose input has been stored. `inspect` sees the bytes in order before they are
+/// written, and is told whether they are the last.
+pub(crate) fn unpack<'a>(
     input: &mut Input<'a>,
     sink: &mut Sink,
-    Rest { payload, start }: Rest,
-    table: &DecodeTable,
-    threads: Threads,
-    cpu: Cpu,
+    payload: Payload,
+    outline: Outline,
+    settings: &Settings,
     mut inspect: impl FnMut(&[&[u8]], bool) -> Result<()> + Send,
 ) -> Result<()> {
-    let advice = Mutex::new(Advice { phase: (start % 8) as usize, backoff: Backoff::default() });
+    let table = &DecodeTable::new(settings.cpu, outline, payload.bits);
+    sink.expect(|| table.likely_bytes(payload.bits));
+    let stretch_bits = table.stretch_bits();
+    // A thread needs two stretches to repay its joins.
+    let jobs = payload.bits / stretch_bits as u64 / 2;
+    let threads = Threads::choose(settings, input, Some(jobs), 2 * Stretch::OUTPUT_BYTES);
+    let advice = Mutex::new(Advice::default());
     let new_unpacker = || Unpacker::for_stream(payload.bits);
-    let (mut fetched, mut decoded, mut redoer) = (start / 8 * 8, start, new_unpacker());
+    let (mut next_part, mut decoded, mut unpacker) = (Some(0), 0, new_unpacker());
     let steps = Steps {
-        fetch: |input: &mut Input<'a>, job: &mut UnpackJob<'a>| {
-            job.part.load(input, payload, fetched, table.stretch_bits())?;
-            fetched += job.part.bits as u64;
-            Ok(job.part.bits > 0)
+        fetch: |UnpackJob { part, .. }: &mut UnpackJob<'a>| {
+            let Some(base) = next_part else { return Ok(false) };
+            part.load(input, payload, base, stretch_bits)?;
+            next_part = (!part.is_last()).then_some(base + part.bits as u64);
+            Ok(true)
         },
         work: |unpacker: &mut Unpacker, UnpackJob { part, stretch }: &mut UnpackJob<'a>| {
-            part.convert(payload.order, cpu);
+            part.convert(payload.order, settings.cpu);
             let guess = advice.lock().ok().and_then(|mut advice| advice.next_guess());
             if let Some(start) = guess.filter(|&start| start < part.bits) {
                 stretch.guess(unpacker, table, &part.window, start..part.bits);
             }
             Ok(())
         },
-        commit: |UnpackJob { part, stretch }: &mut UnpackJob<'a>| {
+        commit: |UnpackJob { part, stretch }: &mut UnpackJob<'a>, stage| {
             let bits = (decoded - part.base) as usize..part.bits;
-            let end = stretch.finish(&mut redoer, table, &part.window, bits, part.stream_end);
-            decoded = part.base + end.map_err(|code| part.mismatch(code))? as u64;
-            if let Ok(mut advice) = advice.lock() {
-                advice.learn(decoded - part.base, stretch.guessing_failed());
+            let end = if stage == Stage::Fetched {
+                part.convert(payload.order, settings.cpu);
+                let certain = table.fewest_bytes(part.stream_end - bits.start);
+                let room = Room::for_codes(part.bits, table.most_bytes(part.bits), certain);
+                sink.build_decoded(room, |output| {
+                    let end = unpacker.unpack(table, &part.window, bits, part.stream_end, output);
+                    let end = end.map_err(|code| part.mismatch(code))?;
+                    inspect(&output.pieces(), part.is_last()).map(|()| end)
+                })?
+            } else {
+                let end = stretch.finish(&mut unpacker, table, &part.window, bits, part.stream_end);
+                let end = end.map_err(|code| part.mismatch(code))?;
+                inspect(&stretch.pieces(), part.is_last())?;
+                sink.write(&stretch.pieces()).map(|()| end)?
+            };
+            if let Some(Ok(mut advice)) = (!part.is_last()).then(|| advice.lock()) {
+                advice.learn(end, stretch.guessing_failed());
             }
-            inspect(&stretch.pieces(), part.is_last())?;
-            sink.write(&stretch.pieces())
+            decoded = part.base + end as u64;
+            Ok(())
         },
     };
-    pipeline::run(input, threads, new_unpacker, steps).map(drop)
+    pipeline::run(threads, new_unpacker, steps).map(drop)
 }
 
 /// What the finished stretches suggest about later ones. It never changes the output.
+#[derive(Default)]
 struct Advice {
     /// How far from the start of a stretch a true code started, modulo `GUESS_PERIOD`. In a long run
     /// of one code, or of codes of one length, a guess with the same remainder is exact.
@@ -166,8 +136,8 @@ impl Advice {
         (!self.backoff.skips_turn()).then_some(self.phase)
     }
 
-    fn learn(&mut self, true_start: u64, guessing_failed: bool) {
-        self.phase = (true_start % GUESS_PERIOD as u64) as usize;
+    fn learn(&mut self, true_start: usize, guessing_failed: bool) {
+        self.phase = true_start % GUESS_PERIOD;
         self.backoff.review(guessing_failed);
     }
 }

@@ -154,11 +154,10 @@ fn judge_blocks(file: &Stored, ties: Option<Ties>, report: &mut Report) -> Resul
     }
     let mut input = file.input.borrow_mut();
     input.begin_pass("checking");
-    container::for_each_block(&mut input, &settings(Ties::Stable), |decoded| {
-        if let Some(tree) = decoded.block.tree() {
-            judge_tree(&tree, &count(&decoded.data), decoded.bits, ties, report);
+    container::for_each_block(&mut input, Cpu::detect(), |record, data, bits| {
+        if let Some(tree) = record.tree() {
+            judge_tree(&tree, &count(data), bits, ties, report);
         }
-        Ok(())
     })
 }
 

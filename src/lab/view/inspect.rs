@@ -149,13 +149,12 @@ impl Inspection {
     fn of_blocks(input: &mut Input, format: Format, settings: &Settings) -> Result<Self> {
         let mut counter = Counter::new(settings.cpu);
         let (mut blocks, mut bits, mut payload_bytes, mut own_tree) = (0, 0, 0, None);
-        let ending = container::for_each_block(input, settings, |decoded| {
-            counter.add(&decoded.data);
+        let ending = container::for_each_block(input, settings.cpu, |record, data, own_bits| {
+            counter.add(data);
             blocks += 1;
-            bits += decoded.bits;
-            payload_bytes += decoded.bits.div_ceil(8);
-            own_tree = if blocks == 1 { decoded.block.tree() } else { None };
-            Ok(())
+            bits += own_bits;
+            payload_bytes += own_bits.div_ceil(8);
+            own_tree = if blocks == 1 { record.tree() } else { None };
         });
         let damage = match ending {
             Err(error) if blocks == 0 || !is_damage(&error) => return Err(error),
