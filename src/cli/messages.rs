@@ -30,7 +30,7 @@ pub(super) fn keep_clear_of(file: &File) {
 
 fn write(stream: Standard, bytes: &[u8]) -> io::Result<()> {
     let file = os::command::standard(stream)?;
-    write_all(&file, bytes)?;
+    write_all(&file, &[bytes])?;
     os::close(file)
 }
 

@@ -1,7 +1,7 @@
 //! Coding one file into another.
 
 use super::Direction;
-use crate::stream::{Change, Input, Output, Sink};
+use crate::stream::{Change, Input, Output};
 use crate::value::{Error, Format, InFile, Result, Settings, Summary};
 
 /// Codes all of `input`, and puts `output` in place only if all went well. An error names the file
@@ -9,10 +9,10 @@ use crate::value::{Error, Format, InFile, Result, Settings, Summary};
 pub(crate) fn transfer(
     direction: Direction,
     mut input: Input,
-    mut output: Output,
+    output: Output,
     settings: &Settings,
 ) -> Result<Summary> {
-    let result = direction.code(&mut input, &mut Sink::stream(&mut output), settings);
+    let result = direction.code(&mut input, &mut output.sink(), settings);
     if let Err(error @ Error::Write(_)) = result {
         return Err(error.in_file(output.name()));
     }

@@ -25,11 +25,15 @@ pub(super) fn write(file: &File, slices: &[IoSlice]) -> io::Result<usize> {
     }
 }
 
-pub(crate) fn write_all(file: &File, mut bytes: &[u8]) -> io::Result<()> {
-    while !bytes.is_empty() {
-        match write(file, &[IoSlice::new(bytes)])? {
+/// Writes the pieces one after another, with as few system calls as it can.
+pub(crate) fn write_all(file: &File, pieces: &[&[u8]]) -> io::Result<()> {
+    let pieces = pieces.iter().filter(|piece| !piece.is_empty());
+    let mut slices = Vec::from_iter(pieces.map(|piece| IoSlice::new(piece)));
+    let mut rest = &mut slices[..];
+    while !rest.is_empty() {
+        match write(file, rest)? {
             0 => return Err(io::ErrorKind::WriteZero.into()),
-            written => bytes = &bytes[written..],
+            written => IoSlice::advance_slices(&mut rest, written),
         }
     }
     Ok(())

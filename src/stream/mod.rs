@@ -14,6 +14,7 @@ mod sink;
 mod spare;
 mod store;
 mod threads;
+mod vector;
 mod window;
 
 pub(crate) use channel::{PipeReader, write_all};
@@ -21,7 +22,7 @@ pub(crate) use collect::collect;
 pub(crate) use input::{Input, Progress};
 pub(crate) use origin::Change;
 pub(crate) use output::Output;
-pub(crate) use sink::{Room, Sink};
+pub(crate) use sink::Sink;
 pub(crate) use store::MapFile;
 pub(crate) use threads::Threads;
 pub(crate) use window::Window;

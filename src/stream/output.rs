@@ -8,7 +8,7 @@ use std::fs::{File, OpenOptions};
 use std::io::{self, ErrorKind, IoSlice, Read, Seek, SeekFrom, Write};
 use std::path::{Path, PathBuf};
 
-use super::channel;
+use super::{Sink, channel};
 use crate::os::{self, Draft, Kind, Place};
 use crate::value::{Error, InFile, Result};
 
@@ -107,6 +107,10 @@ impl Output {
         self.pending.as_ref().map_or(Some(&self.file), |pending| pending.old.as_ref())
     }
 
+    pub(crate) fn sink(&self) -> Sink<'_> {
+        Sink::calling(|pieces| channel::write_all(&self.file, pieces).map_err(Error::Write))
+    }
+
     /// Closes the file, which is when a network file system may report that a write failed.
     pub(crate) fn seal(self) -> Result<Sealed> {
         os::close(self.file).map_err(Error::Write).in_file(&self.name)?;
@@ -123,11 +127,7 @@ impl Sealed {
 
 impl Write for Output {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        self.write_vectored(&[IoSlice::new(bytes)])
-    }
-
-    fn write_vectored(&mut self, slices: &[IoSlice<'_>]) -> io::Result<usize> {
-        channel::write(&self.file, slices)
+        channel::write(&self.file, &[IoSlice::new(bytes)])
     }
 
     fn flush(&mut self) -> io::Result<()> {

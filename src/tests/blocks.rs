@@ -218,14 +218,12 @@ fn chunk_sizes_never_change_a_result() {
 
         let format = super::FORMATS[seed as usize % 5];
         let through = |direction: Direction, input: &[u8]| {
-            let (mut input, mut output) = (
-                Input::from_reader(Unsteady::blocking(input, seed)),
-                Unsteady::blocking(Vec::new(), seed),
-            );
+            let (mut input, mut output) =
+                (Input::from_reader(Unsteady::blocking(input, seed)), Vec::new());
             direction
-                .code(&mut input, &mut Sink::stream(&mut output), &Options::new().format(format).0)
+                .code(&mut input, &mut Sink::memory(&mut output), &Options::new().format(format).0)
                 .unwrap();
-            output.inner
+            output
         };
         let piped = through(Direction::Compress, &data);
         assert!(piped == packed(format, &data));

@@ -39,10 +39,12 @@ fn a_read_that_fails_midway_is_reported() {
 #[test]
 fn a_write_that_fails_midway_is_reported() {
     for (direction, options, input) in jobs() {
-        let mut room = vec![0; 1 << 20];
+        let mut room = io::Cursor::new(vec![0; 1 << 20].into_boxed_slice());
         let result = direction.code(
             &mut Input::from_slice(&input),
-            &mut Sink::stream(&mut &mut room[..]),
+            &mut Sink::calling(|pieces| {
+                io::Write::write_all(&mut room, &pieces.concat()).map_err(Error::Write)
+            }),
             &options.0,
         );
         assert!(matches!(result, Err(Error::Write(_))));

@@ -23,7 +23,7 @@ fn settings(ties: Ties) -> Settings {
 pub(crate) fn decode(file: &Stored, ties: Ties, visit: Visitor) -> Result<Summary> {
     Direction::Decompress.code(
         &mut file.input.borrow_mut(),
-        &mut Sink::visiting(visit),
+        &mut Sink::calling(|pieces| pieces.iter().try_for_each(|piece| visit(piece))),
         &settings(ties),
     )
 }
