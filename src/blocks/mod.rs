@@ -19,7 +19,6 @@
 //! ```
 
 mod failure;
-mod feed;
 mod reader;
 mod writer;
 

@@ -4,9 +4,9 @@ use std::fmt;
 use std::io::{self, BufRead, ErrorKind, Read, Seek, SeekFrom};
 
 use super::failure::Failure;
-use super::feed::Feed;
-use crate::format::container::{Cursor, Index, Record};
+use crate::format::container::{BLOCK_BYTES, Cursor, Feed, Index, Record};
 use crate::options::Options;
+use crate::stream::retry;
 use crate::value::{Error, Result, Settings};
 
 /// Decompresses one or more concatenated streams of either version, on the calling thread. Zeros
@@ -18,9 +18,9 @@ use crate::value::{Error, Result, Settings};
 /// # Timeouts and errors
 ///
 /// [`WouldBlock`](ErrorKind::WouldBlock) and [`TimedOut`](ErrorKind::TimedOut) from the inner reader
-/// pass through, and the next call goes on with nothing lost. Use `read` or `read_to_end` there,
-/// since `read_exact` does not tell how much it read before it failed. After any other error,
-/// every later call fails.
+/// pass through, and the next call goes on with nothing lost. That holds for every method of this
+/// reader except [`split`](BufRead::split), but not for [`io::read_to_string`], which drops what it
+/// has read. After any other error in reading, every later call fails with an error of the same kind.
 ///
 /// ```
 /// use std::io::{ErrorKind, Read, Write};
@@ -47,12 +47,14 @@ use crate::value::{Error, Result, Settings};
 /// ```
 pub struct Reader<R> {
     feed: Feed<R>,
-    records: Cursor,
-    block: Record<'static>,
-    /// The data of the block that `records` has just passed, or nothing. After a failure it may
-    /// be wrong, but is never given out.
+    cursor: Cursor,
+    record: Record<'static>,
+    /// The last block that was decoded. Before it come any earlier bytes that a call has yet to give
+    /// out, such as the start of a line.
     data: Vec<u8>,
-    /// Where the caller is in the whole data. After a seek, it may be anywhere beyond `data`.
+    /// Where `data` ends in the whole data.
+    data_end: u64,
+    /// Where the caller is in the whole data. After a seek, it may be anywhere.
     position: u64,
     /// It stays empty until the first seek.
     index: Index,
@@ -70,10 +72,11 @@ impl<R: Read> Reader<R> {
     /// that much data is an error.
     pub fn with_options(inner: R, options: &Options) -> Self {
         Self {
-            feed: Feed::new(inner),
-            records: Cursor::default(),
-            block: Record::default(),
+            feed: Feed::new(inner, 0),
+            cursor: Cursor::default(),
+            record: Record::default(),
             data: Vec::new(),
+            data_end: 0,
             position: 0,
             index: Index::default(),
             failure: Failure::default(),
@@ -109,26 +112,56 @@ impl<R: Read> Reader<R> {
     /// [`into_inner`](Self::into_inner).
     pub fn finish(mut self) -> Result<R> {
         self.failure.check().map_err(Error::Read)?;
-        while self.next_record()? {}
-        Ok(self.feed.inner)
+        loop {
+            self.consume(usize::MAX);
+            if !self.next_record()? {
+                return Ok(self.feed.inner);
+            }
+        }
     }
 
-    /// Moves past one record, and decodes it unless the caller has sought beyond it. Returns
-    /// `false` at the end.
+    /// Moves one record towards the data after what is unread, and adds to `data` unless the caller
+    /// has sought beyond that record. Returns `false` at the end.
     fn next_record(&mut self) -> Result<bool> {
-        let Self { feed, records, block, .. } = self;
-        let Some(head) = records.read_head(feed, block)? else { return Ok(false) };
-        self.data.clear();
-        let data_end = records.data_bytes() + head.data_bytes as u64;
-        if head.data_bytes > 0 && data_end <= self.position.min(self.index.trusted_bytes()) {
-            return records.skip_body(head, feed, block).map(|()| true);
+        let unread_bytes = self.unread().len();
+        let wanted = self.position + unread_bytes as u64;
+        let Self { feed, cursor, record, data, index, .. } = self;
+        // Reading on from here is shorter if this lies between the mark and what is wanted.
+        let mark = index.place_before(wanted);
+        if !(mark.data_bytes()..=wanted).contains(&cursor.data_bytes()) {
+            *cursor = mark;
         }
-        records.read_body(head, feed, block)?;
-        block.decode_to_vector(self.settings.cpu, &mut self.data)?;
+        let Some(head) = cursor.read_head(feed)? else { return Ok(false) };
+        let (start, end) = (cursor.data_bytes(), cursor.data_bytes() + head.data_bytes as u64);
+        if start < end && end <= wanted.min(index.trusted_bytes()) {
+            return cursor.skip_body(head, feed, record).map(|()| true);
+        }
+        cursor.read_body(head, feed, record)?;
+        if start == end {
+            record.check()?;
+        } else {
+            let kept = if start == self.data_end { unread_bytes } else { 0 };
+            data.drain(..data.len() - kept);
+            data.shrink_to(2 * (kept + BLOCK_BYTES));
+            record.decode_onto(self.settings.cpu, data)?;
+            self.data_end = end;
+        }
         match self.settings.max_output {
-            limit if data_end > limit => Err(Error::OutputLimit { limit }),
+            limit if end > limit => Err(Error::OutputLimit { limit }),
             _ => Ok(true),
         }
+    }
+
+    /// Decodes until more than `bytes` are unread. Returns `false` if the data ends first.
+    fn fill_beyond(&mut self, bytes: usize) -> io::Result<bool> {
+        self.failure.check()?;
+        while self.unread().len() <= bytes {
+            let found = self.next_record();
+            if !self.failure.note(found)? {
+                return Ok(false);
+            }
+        }
+        Ok(true)
     }
 }
 
@@ -148,12 +181,33 @@ impl<R> Reader<R> {
 
     /// The inner reader. Reading from it or moving it before the end spoils the stream.
     ///
+    /// This is the way to hand over bytes as they arrive. An inner reader that returns 0 says that
+    /// the file has ended, so one that has only run dry must return `WouldBlock`.
+    ///
     /// ```
     /// use std::collections::VecDeque;
+    /// use std::io::{self, ErrorKind, Read};
     ///
-    /// let mut reader = zap::blocks::Reader::new(VecDeque::new());
-    /// reader.get_mut().extend(zap::Options::new().format(zap::Format::Fast).compress(b"text")?);
-    /// assert_eq!(std::io::read_to_string(reader)?, "text");
+    /// struct Queue(VecDeque<u8>);
+    ///
+    /// impl Read for Queue {
+    ///     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+    ///         if self.0.is_empty() { Err(ErrorKind::WouldBlock.into()) } else { self.0.read(buffer) }
+    ///     }
+    /// }
+    ///
+    /// let packed = zap::Options::new().format(zap::Format::Fast).compress(b"bit by bit")?;
+    /// let mut reader = zap::blocks::Reader::new(Queue(VecDeque::new())).single_stream();
+    /// let (mut text, mut is_whole) = (Vec::new(), false);
+    /// for packet in packed.chunks(7) {
+    ///     reader.get_mut().0.extend(packet);
+    ///     match reader.read_to_end(&mut text) {
+    ///         Ok(_) => is_whole = true,
+    ///         Err(error) if error.kind() == ErrorKind::WouldBlock => {}
+    ///         Err(error) => return Err(error),
+    ///     }
+    /// }
+    /// assert!(is_whole && text == b"bit by bit");
     /// # Ok::<(), std::io::Error>(())
     /// ```
     pub fn get_mut(&mut self) -> &mut R {
@@ -180,25 +234,34 @@ impl<R> Reader<R> {
 
     /// The data that is decoded and that the caller has yet to take.
     fn unread(&self) -> &[u8] {
-        let length = self.records.data_bytes().saturating_sub(self.position);
-        &self.data[self.data.len().saturating_sub(length as usize)..]
+        let length = usize::try_from(self.data_end.saturating_sub(self.position)).ok();
+        let start = length.and_then(|length| self.data.len().checked_sub(length));
+        start.map_or(&[], |start| &self.data[start..])
     }
 }
 
 impl<R: Read> BufRead for Reader<R> {
     fn fill_buf(&mut self) -> io::Result<&[u8]> {
-        self.failure.check()?;
-        while self.unread().is_empty() {
-            let found = self.next_record();
-            if !self.failure.note(found)? {
-                break;
-            }
-        }
-        Ok(self.unread())
+        self.fill_beyond(0).map(|_| self.unread())
     }
 
     fn consume(&mut self, amount: usize) {
         self.position += amount.min(self.unread().len()) as u64;
+    }
+
+    /// Takes nothing until it has the whole line, so that `lines` loses nothing to a timeout.
+    fn read_line(&mut self, text: &mut String) -> io::Result<usize> {
+        let mut length = 0;
+        while self.fill_beyond(length)? {
+            length += (&self.unread()[length..]).skip_until(b'\n')?;
+            if self.unread()[length - 1] == b'\n' {
+                break;
+            }
+        }
+        let line = self.unread();
+        let read = (&line[..length.min(line.len())]).read_to_string(text);
+        self.consume(length);
+        read
     }
 }
 
@@ -207,6 +270,50 @@ impl<R: Read> Read for Reader<R> {
         let length = self.fill_buf()?.read(buffer)?;
         self.consume(length);
         Ok(length)
+    }
+
+    /// Takes nothing if it times out.
+    fn read_exact(&mut self, buffer: &mut [u8]) -> io::Result<()> {
+        // Much that an earlier try gave back is added to, and not copied out and back again.
+        if self.unread().len() > BLOCK_BYTES && !buffer.is_empty() {
+            self.fill_beyond(buffer.len() - 1)?;
+        }
+        let mut filled = 0;
+        while filled < buffer.len() {
+            match self.read(&mut buffer[filled..]) {
+                Ok(0) => return Err(ErrorKind::UnexpectedEof.into()),
+                Ok(length) => filled += length,
+                Err(error) => {
+                    if filled > 0 && self.failure.check().is_ok() {
+                        buffer[..filled].clone_into(&mut self.data);
+                        (self.data_end, self.position) =
+                            (self.position, self.position - filled as u64);
+                    }
+                    return Err(error);
+                }
+            }
+        }
+        Ok(())
+    }
+
+    /// After a timeout, `text` has every whole character so far, and the next call has the rest.
+    fn read_to_string(&mut self, text: &mut String) -> io::Result<usize> {
+        let (start, mut split_bytes) = (text.len(), 0);
+        loop {
+            let has_more = self.fill_beyond(split_bytes)?;
+            let unread = self.unread();
+            let whole = match std::str::from_utf8(unread) {
+                Err(error) if has_more && error.error_len().is_none() => error.valid_up_to(),
+                _ => unread.len(),
+            };
+            split_bytes = unread.len() - whole;
+            let read = (&unread[..whole]).read_to_string(text);
+            self.consume(whole);
+            read.inspect_err(|_| text.truncate(start))?;
+            if !has_more {
+                return Ok(text.len() - start);
+            }
+        }
     }
 }
 
@@ -217,8 +324,8 @@ impl<R: Read> Read for Reader<R> {
 /// The lengths that were skipped over must add up to the total in the end record, so a stream
 /// that is cut short, or has a damaged length anywhere, gives an error.
 ///
-/// As in a file, a position beyond the end is allowed, and reads nothing. A seek that times out,
-/// or that asks for a position before the start, leaves the position as it was.
+/// As in a file, a position beyond the end is allowed, and reads nothing. A seek that fails, for any
+/// reason, leaves the position as it was, and reading goes on from there.
 ///
 /// ```
 /// use std::io::{Cursor, Read, Seek, SeekFrom};
@@ -236,31 +343,34 @@ impl<R: Read> Read for Reader<R> {
 impl<R: Read + Seek> Seek for Reader<R> {
     fn seek(&mut self, from: SeekFrom) -> io::Result<u64> {
         self.failure.check()?;
-        self.feed.seek_by = Some(R::seek_relative);
         let target = match from {
             SeekFrom::Start(target) => Some(target),
             SeekFrom::Current(distance) => self.position.checked_add_signed(distance),
             SeekFrom::End(distance) => {
-                self.failure.note(self.index.extend(&mut self.feed, u64::MAX))?;
+                self.index_up_to(u64::MAX)?;
                 self.index.trusted_bytes().checked_add_signed(distance)
             }
         };
         let target = target.ok_or_else(|| {
             io::Error::new(ErrorKind::InvalidInput, "cannot seek before the start or beyond 2^64")
         })?;
-        let data_end = self.records.data_bytes();
-        let is_at_hand = (data_end - self.data.len() as u64..=data_end).contains(&target);
-        if target != self.position && !is_at_hand {
-            self.failure.note(self.index.extend(&mut self.feed, target))?;
-            self.data.clear();
-            let place = self.index.place_before(target);
-            // Reading on from here is shorter if this lies between the mark and the target.
-            if !(place.data_bytes()..=target).contains(&data_end) {
-                self.records = place;
-            }
+        let at_hand = self.data_end - self.data.len() as u64..=self.data_end;
+        if target != self.position && !at_hand.contains(&target) {
+            self.index_up_to(target)?;
         }
         self.position = target;
         Ok(target)
+    }
+}
+
+impl<R: Read + Seek> Reader<R> {
+    fn index_up_to(&mut self, position: u64) -> io::Result<()> {
+        if self.feed.seek_by.is_none() {
+            // A pipe must fail now, since what is read for the index could not be read again.
+            retry(|| self.feed.inner.stream_position())?;
+            self.feed.seek_by = Some(R::seek_relative);
+        }
+        Ok(self.index.extend(&mut self.feed, position)?)
     }
 }
 

@@ -3,9 +3,10 @@
 use std::fmt;
 use std::io::{self, ErrorKind, Write};
 
-use super::failure::{Failure, retry};
+use super::failure::Failure;
 use crate::format::container::{BLOCK_BYTES, RecordWriter};
 use crate::options::Options;
+use crate::stream::retry;
 use crate::value::{Error, Result, Settings};
 
 /// Compresses what is written to it, on the calling thread.
@@ -15,14 +16,14 @@ use crate::value::{Error, Result, Settings};
 /// passes for finished.
 ///
 /// The sizes of the writes do not affect the result, but [`flush`](Write::flush) ends a block
-/// early.
+/// early. A full block of 1 MiB is sent by the next call after the one that filled it.
 ///
 /// # Timeouts and errors
 ///
 /// [`WouldBlock`](ErrorKind::WouldBlock) and [`TimedOut`](ErrorKind::TimedOut) from the inner writer
 /// pass through, and the next call goes on with nothing lost. A `write` that fails has taken none
 /// of its data. Use it in place of `write_all`, which does not tell how much it wrote before it
-/// failed. After any other error, every later call fails.
+/// failed. After any other error, every later call fails with an error of the same kind.
 pub struct Writer<W> {
     inner: W,
     /// The data of the next block.
@@ -32,6 +33,8 @@ pub struct Writer<W> {
     sent: usize,
     /// Absent once the end record has been made.
     records: Option<RecordWriter>,
+    /// Whether the caller has asked to finish, even if that has not succeeded yet.
+    is_finishing: bool,
     /// The size of all the records made so far.
     written: u64,
     failure: Failure,
@@ -53,6 +56,7 @@ impl<W: Write> Writer<W> {
             packed: Vec::new(),
             sent: 0,
             records: Some(RecordWriter::new(&options.0)),
+            is_finishing: false,
             written: 0,
             failure: Failure::default(),
             settings: options.0,
@@ -70,7 +74,7 @@ impl<W: Write> Writer<W> {
 
     /// As [`finish`](Self::finish), but keeps the writer. It may be called again, to go on after a
     /// timeout or once it has succeeded; the stream gets only one end record. No more data can be
-    /// written after it.
+    /// written after it, even if it timed out.
     ///
     /// ```
     /// use std::io::Write;
@@ -108,6 +112,7 @@ impl<W: Write> Writer<W> {
     }
 
     fn end_stream(&mut self) -> Result<()> {
+        self.is_finishing = true;
         self.end_block()?;
         if let Some(records) = self.records.take() {
             records.finish(&mut self.packed);
@@ -180,7 +185,7 @@ impl<W> Writer<W> {
 impl<W: Write> Write for Writer<W> {
     fn write(&mut self, data: &[u8]) -> io::Result<usize> {
         self.failure.check()?;
-        if self.records.is_none() {
+        if self.is_finishing {
             return Err(io::Error::other(
                 "the blocks stream is finished, so it takes no more data",
             ));

@@ -26,7 +26,7 @@ const MAX_KEPT_BYTES: u64 = 32 << 20;
 /// Lets `input` be mapped. A fault under a mapping ends the process with a line from `program`.
 pub(super) fn allow(input: &mut Input, program: &'static str, guarded: Guarded) {
     let (name, kept) = (input.name().into(), VecDeque::new());
-    input.map_with(Some(Box::new(Mappings { program, name, guarded, is_keeping: false, kept })));
+    input.map_with(Box::new(Mappings { program, name, guarded, is_keeping: false, kept }));
 }
 
 struct Mappings {

@@ -1,6 +1,7 @@
 //! Telling the formats apart by their first bytes.
 
-use super::{container, zap};
+use super::opening::{MAGIC, OPENING_BYTES, Version};
+use super::zap;
 use crate::stream::Input;
 use crate::value::{Error, Format, Result};
 
@@ -21,11 +22,29 @@ const OTHER_FORMATS: [(&[u8], &str); 7] = [
 /// The format of `input`, which is left to be read from its start.
 #[inline(always)]
 pub(crate) fn sniff(input: &mut Input) -> Result<Format> {
-    // A pipe may pause after a block that is shorter than `SNIFF_BYTES`, and that block must not
-    // be kept waiting for more.
-    let is_blocks_pipe = input.known_len().is_none()
-        && input.head(container::OPENING_BYTES)?.starts_with(container::MAGIC);
-    detect(&input.head(if is_blocks_pipe { container::OPENING_BYTES } else { SNIFF_BYTES })?)
+    // A pipe may pause at any byte, so this waits for no more of one than it has to.
+    loop {
+        let head = input.head(input.stored_len().min(SNIFF_BYTES as u64) as usize)?;
+        if input.known_len().is_some() || !is_undecided(&head) {
+            return detect(&head);
+        }
+        input.store_what_comes(SNIFF_BYTES)?;
+    }
+}
+
+/// Whether the bytes after `head` could change which of our formats `detect` finds, if any.
+fn is_undecided(head: &[u8]) -> bool {
+    if agree(head, MAGIC) {
+        return head.len() < OPENING_BYTES;
+    }
+    let may_be_unstamped = matches!(head, [_] | [_, 0..=2] | [_, _, 0] | [_, _, 0, 0, ..]);
+    let may_be_huf = is_huf(head) || head.trim_ascii().is_empty();
+    head.len() < SNIFF_BYTES && (agree(head, zap::STAMP) || may_be_unstamped || may_be_huf)
+}
+
+/// Whether `head` and `magic` are the same as far as both go.
+pub(super) fn agree(head: &[u8], magic: &[u8]) -> bool {
+    head.iter().zip(magic).all(|(a, b)| a == b)
 }
 
 /// The format of a file that starts with `head`, which should be the whole file or at least
@@ -34,14 +53,12 @@ pub(crate) fn detect(head: &[u8]) -> Result<Format> {
     let head = &head[..head.len().min(SNIFF_BYTES)];
     // A file that ends partway through a magic number counts as that format, whose reader will then
     // say that it is cut short.
-    let agrees = |magic: &[u8]| head.iter().zip(magic).all(|(a, b)| a == b);
     if head.is_empty() {
         Err(Error::NotZap { looks_like: Some("an empty file") })
-    } else if agrees(zap::STAMP) {
+    } else if agree(head, zap::STAMP) {
         Ok(Format::Zap)
-    } else if agrees(container::MAGIC) {
-        let version =
-            head.get(container::MAGIC.len()).copied().and_then(container::Version::from_byte);
+    } else if agree(head, MAGIC) {
+        let version = head.get(MAGIC.len()).copied().and_then(Version::from_byte);
         Ok(version.unwrap_or_default().format())
     } else if is_unstamped_zap(head) {
         Ok(Format::Zap2022)

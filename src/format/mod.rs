@@ -6,11 +6,13 @@
 pub(crate) mod container;
 mod detect;
 pub(crate) mod huf;
+mod opening;
 pub(crate) mod payload;
 mod transfer;
 pub(crate) mod zap;
 
 pub(crate) use detect::{SNIFF_BYTES, detect, sniff};
+pub(crate) use opening::MAGIC;
 pub(crate) use transfer::transfer;
 
 use crate::kernel;

@@ -12,14 +12,23 @@ use crate::os::{self, Readiness};
 /// How often a thread that waits for a pipe checks whether its read has been abandoned.
 const PATIENCE: Duration = Duration::from_millis(50);
 
+/// Makes `call` again for as long as a signal interrupts it.
+pub(crate) fn retry<T>(mut call: impl FnMut() -> io::Result<T>) -> io::Result<T> {
+    loop {
+        match call() {
+            Err(error) if error.kind() == io::ErrorKind::Interrupted => {}
+            result => return result,
+        }
+    }
+}
+
 /// Writes some of `slices`, waiting for room if need be.
 pub(super) fn write(file: &File, slices: &[IoSlice]) -> io::Result<usize> {
     loop {
-        match os::write(file, slices) {
+        match retry(|| os::write(file, slices)) {
             Err(error) if error.kind() == io::ErrorKind::WouldBlock => {
                 os::wait(file, Readiness::Write, PATIENCE);
             }
-            Err(error) if error.kind() == io::ErrorKind::Interrupted => {}
             result => return result,
         }
     }

@@ -5,12 +5,12 @@
 //! nothing stored, and a format that needs two passes calls `store` to keep what arrives.
 
 use std::fs::File;
-use std::io::{self, BufRead, BufReader, Read, Seek, SeekFrom};
+use std::io::{self, Read, Seek, SeekFrom};
 use std::ops::Range;
 use std::path::{Path, PathBuf};
 
 use super::Window;
-use super::channel::PipeReader;
+use super::channel::{PipeReader, retry};
 use super::origin::Origin;
 use super::store::{MapFile, Store};
 use crate::os::{self, Kind, Place};
@@ -22,8 +22,6 @@ use crate::value::{Error, Result};
 const MIN_IN_PLACE_BYTES: u64 = 128 << 10;
 /// How much of a pipe is read and stored at a time.
 const SPOOL_CHUNK_BYTES: u64 = 256 << 10;
-/// The most that `peek` shows.
-const PEEK_BYTES: usize = 4 << 10;
 
 /// How far a pass over the input has come.
 #[derive(Clone, Copy, Debug)]
@@ -35,7 +33,7 @@ pub(crate) struct Progress {
 
 pub(crate) struct Input<'a> {
     stored: Store<'a>,
-    rest: Option<Box<dyn BufRead + Send + 'a>>,
+    rest: Option<Box<dyn Read + Send + 'a>>,
     /// The offset of the first byte that `next` will give.
     cursor: u64,
     name: PathBuf,
@@ -49,7 +47,7 @@ pub(crate) struct Input<'a> {
 }
 
 impl<'a> Input<'a> {
-    fn new(stored: Store<'a>, rest: Option<Box<dyn BufRead + Send + 'a>>) -> Self {
+    fn new(stored: Store<'a>, rest: Option<Box<dyn Read + Send + 'a>>) -> Self {
         let (cursor, name, origin, pipe, mappings, pass, watcher) = Default::default();
         Self { stored, rest, cursor, name, origin, pipe, mappings, pass, watcher }
     }
@@ -59,10 +57,7 @@ impl<'a> Input<'a> {
     }
 
     pub(crate) fn from_reader(reader: impl Read + Send + 'a) -> Self {
-        Self::new(
-            Store::Buffer(Vec::new()),
-            Some(Box::new(BufReader::with_capacity(PEEK_BYTES, reader))),
-        )
+        Self::new(Store::Buffer(Vec::new()), Some(Box::new(reader)))
     }
 
     /// An empty input to `append` to. It moves to a temporary file when it grows large.
@@ -194,10 +189,9 @@ impl<'a> Input<'a> {
         self.stored.load(range.start.min(end)..end, &mut self.mappings, window)
     }
 
-    /// Sets how the windows of a large file are mapped. With `None`, which is the default, each is a
-    /// copy that no other process can change.
-    pub(crate) fn map_with(&mut self, mappings: Option<Box<dyn MapFile>>) {
-        self.mappings = mappings;
+    /// Lets the windows of a large file be mapped. Otherwise each is a copy.
+    pub(crate) fn map_with(&mut self, mappings: Box<dyn MapFile>) {
+        self.mappings = Some(mappings);
     }
 
     /// Points `window` at the next `length` bytes, or fewer at the end. Returns whether there were any.
@@ -214,28 +208,20 @@ impl<'a> Input<'a> {
         Ok(!window.is_empty())
     }
 
-    /// Points `window` at some of the bytes that `next` would give, and leaves them for it. This
-    /// waits for one byte at most. The window is empty at the end.
-    pub(crate) fn peek(&mut self, window: &mut Window<'a>) -> Result<()> {
-        self.load(self.cursor..self.cursor + PEEK_BYTES as u64, window)?;
-        while let Some(rest) = self.rest.as_mut().filter(|_| window.is_empty()) {
-            match rest.fill_buf() {
-                Ok([]) => self.rest = None,
-                Ok(bytes) => bytes.clone_into(window.reuse_buffer()),
-                Err(error) if error.kind() == io::ErrorKind::Interrupted => {}
-                Err(error) => return Err(Error::Read(error)),
-            }
-        }
-        Ok(())
+    /// Stores up to `most` more bytes, and waits only for the first of them.
+    pub(crate) fn store_what_comes(&mut self, most: usize) -> Result<()> {
+        let mut bytes = vec![0; most];
+        let length = self.read_rest(&mut bytes).map_err(Error::Read)?;
+        self.append(&bytes[..length])
     }
 
-    /// Makes `next` go on from `offset`. Any bytes before that must have just been peeked at.
-    pub(crate) fn pass_peeked(&mut self, offset: u64) {
-        let unstored = offset.saturating_sub(self.cursor.max(self.stored_len()));
-        if let Some(rest) = &mut self.rest {
-            rest.consume(unstored as usize);
+    fn read_rest(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        let Some(rest) = &mut self.rest else { return Ok(0) };
+        let length = retry(|| rest.read(buffer))?;
+        if length == 0 && !buffer.is_empty() {
+            self.rest = None;
         }
-        self.cursor = offset;
+        Ok(length)
     }
 
     fn report(&mut self, pass: &'static str, done: u64) {
@@ -243,5 +229,21 @@ impl<'a> Input<'a> {
         if let Some(watcher) = &mut self.watcher {
             watcher(Progress { pass, done: done.max(self.cursor), total });
         }
+    }
+}
+
+/// Reads on from where `next` would. What comes from a pipe is not stored.
+impl Read for Input<'_> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        let length = match self.stored_len().saturating_sub(self.cursor).min(buffer.len() as u64) {
+            0 => self.read_rest(buffer)?,
+            stored => {
+                self.stored.copy(self.cursor, &mut buffer[..stored as usize])?;
+                stored as usize
+            }
+        };
+        self.cursor += length as u64;
+        self.report(self.pass, self.cursor);
+        Ok(length)
     }
 }

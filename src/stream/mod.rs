@@ -17,7 +17,7 @@ mod threads;
 mod vector;
 mod window;
 
-pub(crate) use channel::{PipeReader, write_all};
+pub(crate) use channel::{PipeReader, retry, write_all};
 pub(crate) use collect::collect;
 pub(crate) use input::{Input, Progress};
 pub(crate) use origin::Change;

@@ -74,6 +74,10 @@ impl<'a> Sink<'a> {
         }
     }
 
+    pub(crate) fn is_function(&self) -> bool {
+        matches!(self.target, Target::Function(_))
+    }
+
     pub(crate) fn written(&self) -> u64 {
         self.written
     }

@@ -83,6 +83,10 @@ impl Threads {
         Self { count, solo_jobs, counted, pipe: None }
     }
 
+    pub(crate) fn are_several(&self) -> bool {
+        self.count > 1
+    }
+
     /// Whether the caller's thread must do the next job alone. Ask once before each job, and share
     /// all that are left once the answer is `false`.
     #[inline(always)]

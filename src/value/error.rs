@@ -222,7 +222,7 @@ impl Error {
         Self::MalformedTree { offset: (start + fault.offset) as u64, problem: fault.problem }
     }
 
-    fn io_kind(&self) -> io::ErrorKind {
+    pub(crate) fn io_kind(&self) -> io::ErrorKind {
         match self.without_path() {
             Self::Open { source, .. }
             | Self::Read(source)

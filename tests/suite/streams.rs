@@ -166,24 +166,49 @@ fn even_an_uncatchable_kill_leaves_only_the_old_output() {
     assert_eq!((folder.read("out"), folder.names()), (b"old".into(), vec!["out".into()]));
 }
 
+/// What `zap unzip` says of `bytes` from a pipe that then stays open.
+fn complaint_at_once(bytes: &[u8]) -> String {
+    let folder = Folder::new();
+    let mut command = folder.process("zap unzip --threads 2 - out");
+    let mut child = command.stdin(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap();
+    let mut stdin = child.stdin.take().unwrap();
+    stdin.write_all(bytes).unwrap();
+    let started = Instant::now();
+    while child.try_wait().unwrap().is_none() {
+        assert!(started.elapsed() < Duration::from_secs(120), "it is waiting for the pipe");
+        std::thread::sleep(Duration::from_millis(10));
+    }
+    String::from_utf8(child.wait_with_output().unwrap().stderr).unwrap()
+}
+
 #[test]
 fn damage_is_reported_while_the_pipe_is_still_open() {
     let stream = packed(Format::Blocks, &prose(1 << 20));
     // One whole block, damaged, and no end record.
     let mut damaged = stream[..stream.len() - 21].to_vec();
     damaged[5000] ^= 1;
-    let folder = Folder::new();
-    let mut command = folder.process("zap unzip --threads 2 - out");
-    let mut child = command.stdin(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap();
-    let mut stdin = child.stdin.take().unwrap();
-    stdin.write_all(&damaged).unwrap();
-    let started = Instant::now();
-    while child.try_wait().unwrap().is_none() {
-        assert!(started.elapsed() < Duration::from_secs(120), "it is waiting for the pipe");
-        std::thread::sleep(Duration::from_millis(10));
+    assert!(complaint_at_once(&damaged).contains("fails its checksum"));
+    for junk in [&b"j"[..], b"\0\0\x89j", b"\x89ZPj"] {
+        let bytes = [&packed(Format::Fast, b"text"), junk].concat();
+        assert!(complaint_at_once(&bytes).contains("trailing bytes"));
     }
-    let output = child.wait_with_output().unwrap();
-    assert!(String::from_utf8_lossy(&output.stderr).contains("fails its checksum"));
+    // Any one byte could start a file of the 2022 edition.
+    assert!(complaint_at_once(b"ju").contains("not a zap file"));
+}
+
+#[test]
+fn many_tiny_streams_give_all_that_precedes_any_damage() {
+    let words = Vec::from_iter((0..20_000).map(|number| format!("{number} ")));
+    let streams = Vec::from_iter(words.iter().map(|word| packed(Format::Fast, word.as_bytes())));
+    let mut damaged = streams.concat();
+    damaged[streams[..15_000].concat().len() + 15] ^= 1;
+    let folder = Folder::with("whole", streams.concat());
+    folder.write("damaged", damaged);
+    for threads in [1, 3] {
+        let unzip = |name| folder.run(&format!("zap unzip --threads {threads} {name} -")).assert();
+        unzip("whole").success().stdout(words.concat());
+        unzip("damaged").code(1).stdout(words[..15_000].concat());
+    }
 }
 
 /// Runs zap on `in`, and calls `meddle` once a full pipe holds it up, with input still to read.

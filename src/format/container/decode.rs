@@ -16,9 +16,6 @@ pub(crate) struct Record<'a> {
     pub(super) head: Head,
     /// The body and then the checksum.
     pub(super) window: Window<'a>,
-    /// A buffer for openings and heads. If they shared the body's, it would shrink for each of
-    /// them, and have to be filled with zeros as it grew again.
-    pub(super) small_parts: Window<'a>,
     /// Where the record starts in the file.
     pub(super) offset: u64,
     pub(super) previous_checksum: u32,
@@ -85,18 +82,21 @@ impl Record<'_> {
         Ok(bits)
     }
 
-    /// As `decode`, but replaces what is in `data`, and leaves that empty after an error.
-    pub(crate) fn decode_to_vector(&self, cpu: Cpu, data: &mut Vec<u8>) -> Result<u64> {
-        data.clear();
+    /// As `decode`, onto a vector. After an error, that holds what it did before.
+    pub(crate) fn decode_onto(&self, cpu: Cpu, data: &mut Vec<u8>) -> Result<u64> {
+        let length = data.len();
         data.reserve(self.head.data_bytes + super::SLACK_BYTES);
         let decoded = self.decode(cpu, &mut Appender::new(data));
         // A damaged block can decode to eight times the length in its head. Freeing that keeps many
         // such vectors from adding up to too much memory.
-        decoded.inspect_err(|_| *data = Vec::new())
+        decoded.inspect_err(|_| {
+            data.truncate(length);
+            data.shrink_to_fit();
+        })
     }
 
     /// Checks the record's checksum, and an end record's total.
-    pub(super) fn check(&self) -> Result<()> {
+    pub(crate) fn check(&self) -> Result<()> {
         let mut checksum = Hasher::new_with_initial(self.previous_checksum);
         checksum.update(&self.head.to_bytes());
         checksum.update(self.body());

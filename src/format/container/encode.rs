@@ -3,7 +3,8 @@
 use crc32fast::Hasher;
 
 use super::fast;
-use super::record::{HEAD_BYTES, Head, Kind, Version};
+use super::record::{HEAD_BYTES, Head, Kind};
+use crate::format::opening::Version;
 use crate::format::zap::Header;
 use crate::kernel::{self, BitBuffer, Carry, Packer};
 use crate::value::{Error, Result, Settings};

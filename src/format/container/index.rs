@@ -4,8 +4,8 @@
 //! the end record, which is checked, gives the sum of its stream's data lengths. So the positions
 //! in a stream are trusted only once its heads have been followed to the end and agree with that.
 
+use super::cursor::Cursor;
 use super::decode::Record;
-use super::parse::Cursor;
 use super::record::{Head, Kind};
 use super::source::Source;
 use crate::value::Result;
@@ -37,14 +37,16 @@ impl Index {
     /// Reads heads until the first `wanted` bytes of data are trusted, or the file ends. If the
     /// source fails, another call goes on from there.
     pub(crate) fn extend<'a>(&mut self, source: &mut impl Source<'a>, wanted: u64) -> Result<()> {
-        let block = &mut Record::default();
+        let record = &mut Record::default();
         while self.trusted_bytes < wanted {
-            let Some(head) = self.scanner.read_head(source, block)? else { break };
+            let Some(head) = self.scanner.read_head(source)? else { break };
             if head.kind == Kind::End || self.might_hide_a_stream(head) {
-                self.scanner.read_body(head, source, block)?;
-                block.check()?;
+                // The scanner stays before a record that fails, so that it fails every call.
+                let mut beyond = self.scanner;
+                beyond.read_body(head, source, record).and_then(|()| record.check())?;
+                self.scanner = beyond;
             } else {
-                self.scanner.skip_body(head, source, block)?;
+                self.scanner.skip_body(head, source, record)?;
             }
             if head.kind == Kind::End {
                 self.trusted_bytes = self.scanner.data_bytes();

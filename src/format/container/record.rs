@@ -1,43 +1,11 @@
 //! The fixed parts of the layout, shared by reading and writing.
 
-use crate::value::Format;
+use crate::format::opening::Version;
 
-pub(crate) const MAGIC: &[u8] = b"\x89ZPB";
 /// The most data in one block, and the longest body.
 pub(crate) const BLOCK_BYTES: usize = 1 << 20;
-/// A stream opens with the magic number and the version.
-pub(crate) const OPENING_BYTES: usize = MAGIC.len() + 1;
 pub(super) const HEAD_BYTES: usize = 9;
 pub(super) const CHECKSUM_BYTES: usize = 4;
-
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub(crate) enum Version {
-    /// The blocks format, whose coded blocks are `Kind::Huffman`.
-    #[default]
-    Blocks = 1,
-    /// The fast format, whose coded blocks are `Kind::Fast`.
-    Fast = 2,
-}
-
-impl Version {
-    /// The version to write when `format` is asked for.
-    pub(crate) fn of(format: Option<Format>) -> Self {
-        if format == Some(Format::Fast) { Self::Fast } else { Self::Blocks }
-    }
-
-    pub(crate) fn from_byte(byte: u8) -> Option<Self> {
-        [Self::Blocks, Self::Fast].into_iter().find(|&version| version as u8 == byte)
-    }
-
-    pub(crate) fn format(self) -> Format {
-        if self == Self::Fast { Format::Fast } else { Format::Blocks }
-    }
-
-    /// The first bytes of a stream.
-    pub(super) fn opening(self) -> [u8; OPENING_BYTES] {
-        [MAGIC[0], MAGIC[1], MAGIC[2], MAGIC[3], self as u8]
-    }
-}
 
 /// What a record's body holds.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -80,7 +48,7 @@ impl Head {
     }
 
     /// Gives `None` for an unknown kind.
-    pub(crate) fn from_bytes(
+    pub(super) fn from_bytes(
         [kind, a, b, c, d, e, f, g, h]: [u8; HEAD_BYTES],
         version: Version,
     ) -> Option<Self> {

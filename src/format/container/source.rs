@@ -1,42 +1,58 @@
 //! Where the bytes of records come from.
 
-use crate::stream::{Input, Window};
+use std::ops::RangeInclusive;
+
+use crate::stream::Window;
 use crate::value::Result;
 
-/// The bytes of a blocks file. Offsets count from its start.
+/// The bytes of a file of records. Offsets count from its start. The bytes are never mapped, since
+/// another process could then change them after they have been checked.
 pub(crate) trait Source<'a> {
-    /// Points `window` at the `length` bytes from `offset`, or fewer at the end. They must not be
-    /// mapped, since another process could then change them after they have been checked.
+    /// As many bytes from `offset` as are `wanted`, or fewer at the end. This waits only for the least
+    /// number that will do. The same bytes can be asked for again.
+    fn peek(&mut self, offset: u64, wanted: RangeInclusive<usize>) -> Result<&[u8]>;
+
+    /// Points `window` at the `length` bytes from `offset`, or fewer at the end.
     fn load(&mut self, offset: u64, length: usize, window: &mut Window<'a>) -> Result<()>;
 
-    /// Points `window` at some of what follows a stream that ends at `offset`, waiting for one
-    /// byte at most. It is empty if nothing follows. The same bytes can be loaded afterwards.
-    fn look_beyond_stream(&mut self, offset: u64, window: &mut Window<'a>) -> Result<()>;
+    /// The offset of the first byte from `offset` that is not zero, or `None` if there is none.
+    fn skip_padding(&mut self, offset: u64) -> Result<Option<u64>>;
+
+    /// Some of the bytes from `offset`, if they can be had without reading.
+    fn at_hand(&self, offset: u64) -> &[u8];
 }
 
-/// An input may be a pipe, so each offset must be where the last load ended, or within what was
-/// just looked at.
-impl<'a> Source<'a> for Input<'a> {
-    fn load(&mut self, offset: u64, length: usize, window: &mut Window<'a>) -> Result<()> {
-        self.pass_peeked(offset);
-        self.next(length, window).map(drop)
-    }
+/// All or part of a file, in memory. The file seems to end where the part does.
+#[derive(Clone, Copy)]
+pub(super) struct InMemory<'a> {
+    /// Where `bytes` start in the file.
+    pub offset: u64,
+    pub bytes: &'a [u8],
+}
 
-    fn look_beyond_stream(&mut self, offset: u64, window: &mut Window<'a>) -> Result<()> {
-        self.pass_peeked(offset);
-        self.peek(window)
+impl<'a> InMemory<'a> {
+    fn part(self, offset: u64, most: usize) -> &'a [u8] {
+        let rest = &self.bytes[(offset - self.offset).min(self.bytes.len() as u64) as usize..];
+        &rest[..most.min(rest.len())]
     }
 }
 
-/// A whole file in memory.
-impl<'a> Source<'a> for &'a [u8] {
+impl<'a> Source<'a> for InMemory<'a> {
+    fn peek(&mut self, offset: u64, wanted: RangeInclusive<usize>) -> Result<&[u8]> {
+        Ok(self.part(offset, *wanted.end()))
+    }
+
     fn load(&mut self, offset: u64, length: usize, window: &mut Window<'a>) -> Result<()> {
-        let rest = &self[offset.min(self.len() as u64) as usize..];
-        window.borrow_from(&rest[..length.min(rest.len())]);
+        window.borrow_from(self.part(offset, length));
         Ok(())
     }
 
-    fn look_beyond_stream(&mut self, offset: u64, window: &mut Window<'a>) -> Result<()> {
-        self.load(offset, usize::MAX, window)
+    fn skip_padding(&mut self, offset: u64) -> Result<Option<u64>> {
+        let zeros = self.at_hand(offset).iter().position(|&byte| byte != 0);
+        Ok(zeros.map(|zeros| offset + zeros as u64))
+    }
+
+    fn at_hand(&self, offset: u64) -> &[u8] {
+        self.part(offset, usize::MAX)
     }
 }

@@ -1,7 +1,7 @@
 //! Recognising a good file that was then treated as text.
 
 use super::mistake::{Diagnosis, Mistake};
-use crate::format::{container, detect};
+use crate::format::{MAGIC, detect};
 use crate::lab::text;
 
 /// Coded bits do not show a pattern this many times running by chance.
@@ -54,10 +54,8 @@ fn unicode_change(file: &[u8], is_well_formed: impl Fn(&[u8]) -> bool) -> Option
             .filter(|_| has_mark);
     };
     // A byte that cannot be recovered might have been the first of a blocks file.
-    let repaired: Vec<u8> = characters
-        .clone()
-        .map(|character| u8::try_from(character).unwrap_or(container::MAGIC[0]))
-        .collect();
+    let repaired: Vec<u8> =
+        characters.clone().map(|character| u8::try_from(character).unwrap_or(MAGIC[0])).collect();
     let widened = characters.clone().filter(|character| !character.is_ascii()).count();
     if !looks_compressed(&repaired) {
         None

@@ -245,7 +245,7 @@ fn compressed_format(head: &[u8]) -> Option<Format> {
     format::detect(head).ok().filter(|format| match format {
         Format::Zap => head.iter().take(SNIFF_BYTES).any(|&byte| byte == 0),
         Format::Huf => parse_entries(head).is_ok_and(|(entries, _)| !entries.is_empty()),
-        _ => head.len() >= container::MAGIC.len(),
+        _ => head.len() >= crate::format::MAGIC.len(),
     })
 }
 

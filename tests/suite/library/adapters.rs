@@ -1,6 +1,6 @@
 //! `Reader` and `Writer` on streams that pause, stay open or hold other data.
 
-use std::io::{self, ErrorKind, Read, Write};
+use std::io::{self, BufRead, ErrorKind, Read, Write};
 use std::net::{TcpListener, TcpStream};
 use std::time::Duration;
 
@@ -127,4 +127,98 @@ fn another_format_is_named() {
     }
     let gzip = Reader::new(&b"\x1F\x8B\x08\0\0"[..]).finish();
     assert!(matches!(gzip, Err(Error::NotZap { looks_like: Some(_), .. })));
+}
+
+#[test]
+fn no_way_of_reading_text_loses_any_to_a_pause() {
+    let text = "one\ntwo é\n\n漢字 😀\r\nlast".repeat(3);
+    // Every byte is a block, so there are pauses inside lines and characters.
+    let file = flushed(Format::Fast, &Vec::from_iter(text.as_bytes().chunks(1)));
+    for seed in 0..20 {
+        let reader = || Reader::new(Unsteady::new(&file[..], 4, seed));
+        let lines = reader().lines().filter(|line| !line.as_ref().is_err_and(is_pause));
+        assert_eq!(Vec::from_iter(lines.map(Result::unwrap)), Vec::from_iter(text.lines()));
+
+        let (mut reader, mut read, mut word) = (reader(), String::new(), [0; 6]);
+        patiently(|| reader.read_line(&mut read)).unwrap();
+        patiently(|| reader.read_exact(&mut word)).unwrap();
+        read += std::str::from_utf8(&word).unwrap();
+        patiently(|| reader.read_to_string(&mut read)).unwrap();
+        assert_eq!(read, text);
+    }
+}
+
+#[test]
+fn a_read_exact_of_several_blocks_loses_nothing_to_a_pause() {
+    let data = prose(4 << 20);
+    let file = packed(Format::Fast, &data);
+    let (mut reader, mut read) =
+        (Reader::new(Unsteady::new(&file[..], 17, 1)), vec![0; data.len()]);
+    for part in read.chunks_mut(7 << 19) {
+        patiently(|| reader.read_exact(part)).unwrap();
+    }
+    assert!(read == data);
+    let beyond = patiently(|| reader.read_exact(&mut [0])).unwrap_err();
+    assert_eq!(beyond.kind(), ErrorKind::UnexpectedEof);
+}
+
+#[test]
+fn bytes_that_are_not_text_are_refused_as_text() {
+    for bytes in [&b"ab\xFFcd"[..], b"ab\xC3"] {
+        let (file, mut text) =
+            (flushed(Format::Fast, &[&bytes[..1], &bytes[1..]]), "kept".to_owned());
+        let whole = Reader::new(&file[..]).read_to_string(&mut text).unwrap_err();
+        let line = Reader::new(&file[..]).read_line(&mut text).unwrap_err();
+        assert_eq!([whole.kind(), line.kind()], [ErrorKind::InvalidData; 2]);
+        assert_eq!(text, "kept");
+    }
+}
+
+#[test]
+fn junk_fails_at_its_first_byte_on_a_socket_that_stays_open() {
+    for before in [Vec::new(), padded(&[packed(Format::Fast, b"text")], 2)] {
+        for junk in [&b"j"[..], b"\x89j", b"\x89ZPj"] {
+            let (mut sender, receiver) = socket_pair();
+            // Only a reader that wrongly waits for more can meet this.
+            receiver.set_read_timeout(Some(Duration::from_secs(60))).unwrap();
+            sender.write_all(&[&before, junk].concat()).unwrap();
+            let error = Reader::new(receiver).read_to_end(&mut Vec::new()).unwrap_err();
+            assert_eq!(error.kind(), ErrorKind::InvalidData);
+        }
+    }
+}
+
+#[test]
+fn a_later_call_fails_with_the_first_error_s_kind() {
+    let file = packed(Format::Fast, b"text");
+    let (mut reader, mut room) = (Reader::new(&file[..12]), [0; 3]);
+    let mut writer = Writer::new(&mut room[..]);
+    for _ in 0..2 {
+        assert_eq!(reader.read(&mut [0]).unwrap_err().kind(), ErrorKind::UnexpectedEof);
+        assert_eq!(writer.try_finish().unwrap_err().kind(), ErrorKind::WriteZero);
+    }
+}
+
+#[test]
+fn a_finish_that_timed_out_lets_no_more_be_written() {
+    let mut pauses = 0;
+    for seed in 0..20 {
+        let mut writer = Writer::new(Unsteady::new(Vec::new(), 2, seed));
+        writer.write_all(b"text").unwrap();
+        while writer.try_finish().is_err() {
+            pauses += 1;
+            assert!(writer.write(b"more").unwrap_err().to_string().contains("is finished"));
+        }
+        assert_eq!(writer.get_ref().inner, packed(Format::Blocks, b"text"));
+    }
+    assert!(pauses > 20);
+}
+
+#[test]
+fn a_full_block_is_sent_by_the_next_call() {
+    let mut writer = Writer::new(Vec::new());
+    writer.write_all(&prose(1 << 20)).unwrap();
+    assert!(writer.get_ref().is_empty());
+    writer.write_all(b"x").unwrap();
+    assert!(Reader::new(&writer.get_ref()[..]).fill_buf().unwrap() == prose(1 << 20));
 }

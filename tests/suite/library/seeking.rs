@@ -180,3 +180,62 @@ fn the_cap_is_on_the_position_and_not_on_the_work() {
     (0..3).for_each(|_| assert_eq!(read_at(&mut reader, 0, 6).unwrap(), b"onetwo"));
     assert_eq!(read_at(&mut reader, 7, 1).unwrap_err().kind(), ErrorKind::FileTooLarge);
 }
+
+#[test]
+fn reading_goes_on_after_a_seek_that_fails() {
+    let whole = flushed(Format::Fast, &["one ", "two ", "six"]);
+    let mut wrong_total = whole.clone();
+    wrong_total[whole.len() - 12] ^= 1;
+    for file in [&whole[..whole.len() - 5], &wrong_total] {
+        let (mut reader, mut word) = (Reader::new(Cursor::new(file)), [0; 4]);
+        for expected in [b"one ", b"two "] {
+            for from in [SeekFrom::End(0), SeekFrom::Start(9), SeekFrom::End(0)] {
+                reader.seek(from).unwrap_err();
+            }
+            reader.read_exact(&mut word).unwrap();
+            assert_eq!(&word, expected);
+        }
+        assert_eq!(read_at(&mut reader, 0, 7).unwrap(), b"one two");
+    }
+}
+
+#[test]
+#[cfg(unix)]
+fn reading_goes_on_after_a_seek_on_a_pipe() {
+    let (source, sink) = rustix::pipe::pipe().unwrap();
+    rustix::io::write(sink, &flushed(Format::Fast, &["one ", "two"])).unwrap();
+    let (mut reader, mut text) = (Reader::new(std::fs::File::from(source)), Vec::new());
+    for length in [2, 99] {
+        assert_eq!(reader.seek(SeekFrom::Start(6)).unwrap_err().kind(), ErrorKind::NotSeekable);
+        reader.by_ref().take(length).read_to_end(&mut text).unwrap();
+    }
+    assert_eq!(text, b"one two");
+}
+
+#[test]
+fn a_seek_alone_throws_nothing_away() {
+    let data = prose(3 << 20);
+    let file = packed(Format::Fast, &data);
+    let mut reader = Reader::new(Metered(Cursor::new(&file), 0));
+    for start in (0..1600).step_by(16) {
+        assert!(read_at(&mut reader, start as u64, 16).unwrap() == data[start..][..16]);
+        reader.seek(SeekFrom::End(0)).unwrap();
+        assert_eq!(reader.read(&mut [0]).unwrap(), 0);
+    }
+    assert!(reader.get_ref().1 < file.len() / 2, "{}", reader.get_ref().1);
+    reader.seek(SeekFrom::Start(5)).unwrap();
+    assert_eq!(reader.finish().unwrap().0.position(), file.len() as u64);
+}
+
+#[test]
+fn padding_is_read_once() {
+    let file = padded(&[packed(Format::Fast, b"one "), packed(Format::Fast, b"two")], 1 << 20);
+    let mut reader = Reader::new(Metered(Cursor::new(&file), 0));
+    for _ in 0..10 {
+        assert_eq!(read_at(&mut reader, 0, 99).unwrap(), b"one two");
+        assert_eq!(read_at(&mut reader, 1, 1).unwrap(), b"n");
+        assert_eq!(reader.seek(SeekFrom::End(-3)).unwrap(), 4);
+        assert_eq!(io::read_to_string(&mut reader).unwrap(), "two");
+    }
+    assert!(reader.get_ref().1 < file.len() * 9 / 8, "{}", reader.get_ref().1);
+}

@@ -130,3 +130,14 @@ fn no_fatal_signal_leaves_a_named_draft() {
         done";
     as_root(script).success().stdout("");
 }
+
+#[test]
+#[ignore = "needs root"]
+fn tiny_streams_take_few_system_calls() {
+    let script = "echo text | zap --filter >many; for _ in {1..15}; do cat many many >more; mv more many; done
+        for threads in 1 2; do
+            strace -f -o trace zap unzip --threads $threads many out
+            test $(wc -l <out) = 32768 -a $(wc -l <trace) -lt 2000
+        done";
+    as_root(script).success();
+}

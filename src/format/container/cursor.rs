@@ -1,9 +1,10 @@
 //! Cutting a file into records. Checking and decoding one is the job of `Record`.
 
 use super::decode::Record;
-use super::record::{CHECKSUM_BYTES, HEAD_BYTES, Head, Kind, MAGIC, OPENING_BYTES, Version};
+use super::record::{CHECKSUM_BYTES, HEAD_BYTES, Head, Kind};
 use super::source::Source;
-use crate::format::detect;
+use crate::format::detect::{agree, detect};
+use crate::format::opening::{MAGIC, OPENING_BYTES, Version};
 use crate::value::{Error, Result};
 
 /// A place in a file of any number of streams, and all that is needed to read on from there.
@@ -44,47 +45,38 @@ impl Cursor {
         self.data_bytes
     }
 
+    /// How many bytes of the file have been passed.
+    pub(super) fn offset(&self) -> u64 {
+        self.offset
+    }
+
     /// How many bytes of the current stream have been passed.
     pub(super) fn offset_in_stream(&self) -> u64 {
         self.offset - self.stream_offset
     }
 
-    /// Reads a record into `block` without checking its body. Returns `false` at the file's end.
+    /// Reads a record into `record` without checking its body. Returns `false` at the file's end.
     pub(crate) fn read<'a>(
         &mut self,
         source: &mut impl Source<'a>,
-        block: &mut Record<'a>,
+        record: &mut Record<'a>,
     ) -> Result<bool> {
-        let Some(head) = self.read_head(source, block)? else { return Ok(false) };
-        self.read_body(head, source, block).map(|()| true)
+        let Some(head) = self.read_head(source)? else { return Ok(false) };
+        self.read_body(head, source, record).map(|()| true)
     }
 
     /// Gives the next record's head, or `None` at the file's end. It gives the same head again
-    /// until the body has been read or skipped. `block` only lends its buffer.
-    pub(crate) fn read_head<'a>(
-        &mut self,
-        source: &mut impl Source<'a>,
-        block: &mut Record<'a>,
-    ) -> Result<Option<Head>> {
-        let window = &mut block.small_parts;
+    /// until the body has been read or skipped.
+    pub(crate) fn read_head<'a>(&mut self, source: &mut impl Source<'a>) -> Result<Option<Head>> {
         loop {
             match self.next {
-                Part::Opening => {
-                    source.load(self.offset, OPENING_BYTES, window)?;
-                    self.take_opening(window)?;
-                }
-                Part::Head => {
-                    source.load(self.offset, HEAD_BYTES, window)?;
-                    self.take_head(window)?;
-                }
+                Part::Opening => self.read_opening(source)?,
+                Part::Head => self.take_head(source.peek(self.offset, HEAD_BYTES..=HEAD_BYTES)?)?,
                 Part::Body(head) => return Ok(Some(head)),
-                Part::Padding => {
-                    source.look_beyond_stream(self.offset, window)?;
-                    if window.is_empty() {
-                        return Ok(None);
-                    }
-                    self.take_padding(window);
-                }
+                Part::Padding => match source.skip_padding(self.offset)? {
+                    Some(offset) => (self.offset, self.next) = (offset, Part::Opening),
+                    None => return Ok(None),
+                },
             }
         }
     }
@@ -94,35 +86,32 @@ impl Cursor {
         &mut self,
         head: Head,
         source: &mut impl Source<'a>,
-        block: &mut Record<'a>,
+        record: &mut Record<'a>,
     ) -> Result<()> {
         let length = head.body_bytes + CHECKSUM_BYTES;
-        source.load(self.offset, length, &mut block.window)?;
-        self.require(&block.window, length, "a block")?;
-        block.head = head;
-        block.offset = self.offset - HEAD_BYTES as u64;
-        block.previous_checksum = self.checksum;
-        block.data_before = self.data_bytes - self.data_before_stream;
-        self.pass_record(head, block.stored_checksum());
+        source.load(self.offset, length, &mut record.window)?;
+        self.require(&record.window, length, "a block")?;
+        record.head = head;
+        record.offset = self.offset - HEAD_BYTES as u64;
+        record.previous_checksum = self.checksum;
+        record.data_before = self.data_bytes - self.data_before_stream;
+        self.pass_record(head, record.stored_checksum());
         Ok(())
     }
 
     /// As `read_body` for a block of data, but skips the body, and so leaves nothing to decode in
-    /// `block`. It reads the next head with the checksum, which saves a system call in three.
+    /// `record`. It reads the next head with the checksum, which saves a system call in three.
     pub(crate) fn skip_body<'a>(
         &mut self,
         head: Head,
         source: &mut impl Source<'a>,
-        block: &mut Record<'a>,
+        record: &mut Record<'a>,
     ) -> Result<()> {
         if !self.is_cut_short {
-            let window = &mut block.small_parts;
-            source.load(
-                self.offset + head.body_bytes as u64,
-                CHECKSUM_BYTES + HEAD_BYTES,
-                window,
-            )?;
-            if let Some((&checksum, next_head)) = window.split_first_chunk() {
+            let (end, length) = (self.offset + head.body_bytes as u64, CHECKSUM_BYTES + HEAD_BYTES);
+            if let Some((&checksum, next_head)) =
+                source.peek(end, length..=length)?.split_first_chunk()
+            {
                 self.pass_record(head, u32::from_le_bytes(checksum));
                 // If that head is bad, `read_head` will read it again and say so.
                 let _ = self.take_head(next_head);
@@ -131,11 +120,23 @@ impl Cursor {
             self.is_cut_short = true;
         }
         // Reading the body finds out where the file ends.
-        self.read_body(head, source, block)
+        self.read_body(head, source, record)
+    }
+
+    /// This fails at the first wrong byte, without waiting for the others.
+    fn read_opening<'a>(&mut self, source: &mut impl Source<'a>) -> Result<()> {
+        let mut least = 1;
+        loop {
+            let opening = source.peek(self.offset, least..=OPENING_BYTES)?;
+            if !(least..OPENING_BYTES).contains(&opening.len()) || !agree(opening, MAGIC) {
+                return self.take_opening(opening);
+            }
+            least = opening.len() + 1;
+        }
     }
 
     fn take_opening(&mut self, opening: &[u8]) -> Result<()> {
-        if opening.iter().zip(MAGIC).any(|(found, wanted)| found != wanted) {
+        if !agree(opening, MAGIC) {
             return Err(match self.offset {
                 0 => not_blocks(opening),
                 offset => Error::TrailingBytes { offset },
@@ -168,13 +169,6 @@ impl Cursor {
         }
         self.advance(HEAD_BYTES, Part::Body(head));
         Ok(())
-    }
-
-    fn take_padding(&mut self, bytes: &[u8]) {
-        match bytes.iter().position(|&byte| byte != 0) {
-            Some(zeros) => self.advance(zeros, Part::Opening),
-            None => self.advance(bytes.len(), Part::Padding),
-        }
     }
 
     fn pass_record(&mut self, head: Head, checksum: u32) {
