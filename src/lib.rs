@@ -31,6 +31,9 @@ mod fuzz;
 mod grade;
 mod huffman;
 mod kernel;
+#[cfg(test)]
+#[path = "../tests/kit/mod.rs"]
+mod kit;
 #[cfg(feature = "lab")]
 mod lab;
 mod options;

@@ -1,8 +1,10 @@
 //! The stack that the library needs. An overflow aborts the process, so this is a program of its own.
 //! `.ci/run` also runs it with no optimisation, which needs the most.
 
+mod kit;
+
+use crate::kit::data::{numbers, prose};
 use zap::{Coder, Format, Options};
-use zap_testkit::data::{numbers, prose};
 
 /// What docs/library.md promises.
 const STACK_BYTES: usize = 128 << 10;

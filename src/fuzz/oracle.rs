@@ -163,5 +163,5 @@ pub(crate) fn check_fast_round_trip(data: &[u8]) {
     assert!(bodies.all(|body| body == first), "encoding {} bytes", data.len());
     assert!(check_fast_body(&first.1, data.len()).is_some_and(|decoded| decoded == data));
     #[cfg(test)]
-    assert!(zap_testkit::fast::read_body(&first.1, data.len()).is_some_and(|read| read == data));
+    assert!(crate::kit::fast::read_body(&first.1, data.len()).is_some_and(|read| read == data));
 }

@@ -1,7 +1,7 @@
 //! The hazards that only the kernels for AVX-512 have.
 
+use crate::kit::data::prose;
 use fastrand::Rng;
-use zap_testkit::data::prose;
 
 use super::kernels::check_both_ways;
 use super::trees::text_like_tree;

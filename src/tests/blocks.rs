@@ -10,8 +10,8 @@ use fastrand::Rng;
 use super::faults::Broken;
 use super::{every_path, packed};
 use crate::format::Direction;
-use zap_testkit::data::{noise, prose, varied};
-use zap_testkit::unsteady::Unsteady;
+use crate::kit::data::{noise, prose, varied};
+use crate::kit::unsteady::Unsteady;
 
 const BLOCK: usize = 1 << 20;
 const OPENING: &[u8] = b"\x89ZPB\x01";

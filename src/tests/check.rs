@@ -11,10 +11,10 @@ use fastrand::Rng;
 
 use super::{FORMATS, packed};
 use super::{huf, zap};
-use zap_testkit::data::{noise, prose, varied};
-use zap_testkit::files::zap_file;
-use zap_testkit::files::{corpus, read, testdata};
-use zap_testkit::saved::with_crlf;
+use crate::kit::data::{noise, prose, varied};
+use crate::kit::files::zap_file;
+use crate::kit::files::{corpus, read, testdata};
+use crate::kit::saved::with_crlf;
 
 fn check(file: &[u8], original: Option<&[u8]>) -> crate::Result<Report> {
     let original = original.map(Stored::of);

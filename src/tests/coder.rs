@@ -1,7 +1,7 @@
 //! The reusable coder.
 
+use crate::kit::data::{noise, prose, varied};
 use fastrand::Rng;
-use zap_testkit::data::{noise, prose, varied};
 
 use super::kernels::own_tree;
 use super::trees::varied_tree;

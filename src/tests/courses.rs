@@ -1,8 +1,8 @@
 //! The courses' formats, where a command for each case would be too slow.
 
+use crate::kit::data::varied;
+use crate::kit::files::{corpus, entries, read};
 use fastrand::Rng;
-use zap_testkit::data::varied;
-use zap_testkit::files::{corpus, entries, read};
 
 use crate::huffman::Side;
 use crate::kernel::plain;

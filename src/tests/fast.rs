@@ -2,9 +2,9 @@
 
 use std::io::{Read, Write};
 
+use crate::kit::data::{noise, numbers, prose, varied};
+use crate::kit::fast::{read_body, read_stream};
 use fastrand::Rng;
-use zap_testkit::data::{noise, numbers, prose, varied};
-use zap_testkit::fast::{read_body, read_stream};
 
 use super::{every_path, packed};
 use crate::blocks::{Reader, Writer};
@@ -134,7 +134,7 @@ pub(super) fn crafted_body(rng: &mut Rng, length: usize) -> Vec<u8> {
     let bits =
         rng.choice([vec![0; plenty], vec![255; plenty], noise(plenty), noise(plenty + 1)]).unwrap();
     let whole = [header, bits].concat();
-    let used = zap_testkit::fast::body_length(&whole, length).unwrap();
+    let used = crate::kit::fast::body_length(&whole, length).unwrap();
     whole[..used].into()
 }
 

@@ -2,7 +2,7 @@
 
 use std::io::{self, Read};
 
-use zap_testkit::data::prose;
+use crate::kit::data::prose;
 
 use super::{FORMATS, packed};
 use crate::format::Direction;

@@ -8,8 +8,8 @@ use std::cell::Cell;
 use std::ptr;
 use std::sync::atomic::{AtomicUsize, Ordering::SeqCst};
 
+use crate::kit::data;
 use fastrand::Rng;
-use zap_testkit::data;
 
 use super::trees;
 use crate::fuzz::oracle::{self, Ways};

@@ -7,8 +7,8 @@ use crate::{Error, Format, Options, Ties};
 use fastrand::Rng;
 
 use super::{every_path, packed};
-use zap_testkit::data::{prose, varied};
-use zap_testkit::files::{corpus, read};
+use crate::kit::data::{prose, varied};
+use crate::kit::files::{corpus, read};
 
 /// A file with any header, holding `symbols` as the plain coder would pack them under it.
 pub(super) fn plain_file(

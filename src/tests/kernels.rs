@@ -9,7 +9,7 @@ use fastrand::Rng;
 
 use super::trees::{natural_tree, text_like_tree, typical_data, varied_tree};
 use crate::fuzz::oracle::{Ways, check_count, check_pack, check_unpack, shaped_tree};
-use zap_testkit::data::{self, prose, varied};
+use crate::kit::data::{self, prose, varied};
 
 pub(super) fn check_both_ways(rng: &mut Rng, tree: &Tree<u8>, data: &[u8]) {
     check_pack(Ways::All, &tree.codebook(), data, rng.usize(..=data.len()));

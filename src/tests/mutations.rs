@@ -2,7 +2,7 @@
 
 use fastrand::Rng;
 
-use zap_testkit::files::{entries, read, root};
+use crate::kit::files::{entries, read, root};
 
 fn mutate(rng: &mut Rng, input: &mut Vec<u8>) {
     let at = rng.usize(..=input.len());

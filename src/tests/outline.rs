@@ -1,7 +1,7 @@
 //! The outline's shortcuts against the plain tree.
 
+use crate::kit::data::varied;
 use fastrand::Rng;
-use zap_testkit::data::varied;
 
 use super::trees::varied_tree;
 use crate::huffman::{Counts, Outline, Ties, Tree, coded_bits};

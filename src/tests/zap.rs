@@ -7,9 +7,9 @@ use fastrand::Rng;
 
 use super::{every_path, packed};
 use crate::fuzz::oracle::shaped_tree;
-use zap_testkit::data::{prose, varied};
-use zap_testkit::files::zap_file;
-use zap_testkit::files::{corpus, entries, read};
+use crate::kit::data::{prose, varied};
+use crate::kit::files::zap_file;
+use crate::kit::files::{corpus, entries, read};
 
 /// The plain coder's file for `data` under any tree.
 pub(super) fn plain_file(tree: &Tree<u8>, data: &[u8]) -> Vec<u8> {

@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 
 /// The top of the checkout.
 pub fn root() -> &'static Path {
-    Path::new(env!("CARGO_MANIFEST_DIR")).ancestors().nth(2).unwrap()
+    Path::new(env!("CARGO_MANIFEST_DIR"))
 }
 
 pub fn testdata(name: &str) -> Vec<u8> {

@@ -1,9 +1,9 @@
 //! What the handout has students compare: bit strings, given trees, and the reference's habits.
 
+use crate::kit::files::zap_file;
 use predicates::prelude::PredicateBooleanExt;
 use predicates::str::{contains, ends_with};
 use zap::{Format, Options, Ties};
-use zap_testkit::files::zap_file;
 
 use crate::support::{FORMATS, Folder, packed};
 
@@ -85,7 +85,7 @@ fn what_is_intact_in_a_wrong_file_is_shown() {
 
 #[test]
 fn a_huf_files_tie_rule_is_found() {
-    let text = zap_testkit::data::prose(300);
+    let text = crate::kit::data::prose(300);
     let folder = Folder::with(
         "file",
         Options::new().format(Format::Huf).ties(Ties::Newest).compress(&text).unwrap(),
@@ -117,7 +117,7 @@ fn a_given_tree_is_judged_against_a_text() {
 
 #[test]
 fn zap_can_act_as_the_reference() {
-    let text = zap_testkit::data::prose(300);
+    let text = crate::kit::data::prose(300);
     let folder = Folder::with("text", &text);
     folder.write("empty", "");
     for (option, variable) in [(" --reference", ""), ("", "1")] {

@@ -4,9 +4,9 @@ use predicates::prelude::*;
 use predicates::str::{contains, starts_with};
 use zap::{Format, Options, Ties};
 
+use crate::kit::data::prose;
+use crate::kit::files::zap_file;
 use crate::support::{Folder, packed};
-use zap_testkit::data::prose;
-use zap_testkit::files::zap_file;
 
 const SUCCESS: &str = "Success! Encoded given text using 11 bits.\n";
 

@@ -2,8 +2,8 @@
 
 use zap::{Format, Options, Ties};
 
+use crate::kit::files::testdata;
 use crate::support::{Folder, every_path};
-use zap_testkit::files::testdata;
 
 fn cases() -> Vec<(&'static str, Options, Vec<u8>)> {
     let sample = || testdata("golden/sample.bin");

@@ -2,10 +2,10 @@
 
 use std::path::PathBuf;
 
+use crate::kit::files::{corpus, zap_file};
 use assert_cmd::assert::Assert;
 use predicates::prelude::PredicateBooleanExt;
 use predicates::str::contains;
-use zap_testkit::files::{corpus, zap_file};
 
 use crate::support::Folder;
 

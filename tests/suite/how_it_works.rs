@@ -4,9 +4,9 @@
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
+use crate::kit::files::{read, root};
 use zap::Ties;
 use zap::steps::{Tree, count};
-use zap_testkit::files::{read, root};
 
 const TEXT: &[u8] = b"BaNana";
 

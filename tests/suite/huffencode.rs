@@ -3,9 +3,9 @@
 use fastrand::Rng;
 use predicates::str::contains;
 
+use crate::kit::data::varied;
+use crate::kit::saved::{as_people_save, with_crlf};
 use crate::support::Folder;
-use zap_testkit::data::varied;
-use zap_testkit::saved::{as_people_save, with_crlf};
 
 fn decode(table: &[u8], bits: &[u8]) -> Result<Vec<u8>, String> {
     let folder = Folder::with("bits.hdr", table);

@@ -4,8 +4,8 @@ use predicates::str::{contains, starts_with};
 use serde_json::{Value, json};
 use zap::Format;
 
+use crate::kit::data::prose;
 use crate::support::{FORMATS, Folder, packed};
-use zap_testkit::data::prose;
 
 fn stdout(file: &[u8], line: &str) -> String {
     let folder = Folder::with("in", file);

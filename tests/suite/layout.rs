@@ -2,7 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
-use zap_testkit::files::{entries, root};
+use crate::kit::files::{entries, root};
 
 /// Each may import only those after it.
 const LEVELS: [&str; 13] = [

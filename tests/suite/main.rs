@@ -11,6 +11,8 @@ mod handout;
 mod how_it_works;
 mod huffencode;
 mod inspect;
+#[path = "../kit/mod.rs"]
+mod kit;
 mod layout;
 mod library;
 mod shrink_it;

@@ -2,9 +2,9 @@
 
 use predicates::str::contains;
 
+use crate::kit::files::{corpus, entries, read};
+use crate::kit::saved::{in_other_encodings, with_crlf};
 use crate::support::Folder;
-use zap_testkit::files::{corpus, entries, read};
-use zap_testkit::saved::{in_other_encodings, with_crlf};
 
 /// The screen for answers separated by `/`, without the banner, the menus and their prompt.
 fn session(folder: &Folder, answers: &str) -> String {

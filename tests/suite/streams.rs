@@ -4,9 +4,9 @@ use std::io::{Read, Write};
 use std::process::Stdio;
 use std::time::{Duration, Instant};
 
+use crate::kit::data::{noise, prose};
 use predicates::str::contains;
 use zap::Format;
-use zap_testkit::data::{noise, prose};
 
 use crate::support::{FORMATS, Folder, packed};
 

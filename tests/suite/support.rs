@@ -3,10 +3,10 @@
 use std::fs;
 use std::path::{Path, PathBuf};
 
+use crate::kit::files::read;
 use assert_cmd::Command;
 use assert_fs::TempDir;
 use zap::{Format, Options};
-use zap_testkit::files::read;
 
 pub const FORMATS: [Format; 5] =
     [Format::Zap, Format::Zap2022, Format::Blocks, Format::Huf, Format::Fast];

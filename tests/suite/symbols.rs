@@ -2,9 +2,9 @@
 
 use predicates::str::contains;
 
+use crate::kit::files::{corpus, entries, read};
+use crate::kit::saved::{as_people_save, in_other_encodings};
 use crate::support::Folder;
-use zap_testkit::files::{corpus, entries, read};
-use zap_testkit::saved::{as_people_save, in_other_encodings};
 
 const ERROR: &[u8] = b"E\t1\nR\t3\nO\t1\n";
 

@@ -3,9 +3,9 @@
 use fastrand::Rng;
 use predicates::str::contains;
 
+use crate::kit::files::{corpus, entries, read, testdata};
+use crate::kit::saved::as_people_save;
 use crate::support::Folder;
-use zap_testkit::files::{corpus, entries, read, testdata};
-use zap_testkit::saved::as_people_save;
 
 const OUTPUTS: [&str; 4] = ["tokens", "freq", "hdr", "code"];
 

@@ -6,7 +6,7 @@ mod draft;
 #[cfg(not(target_os = "linux"))]
 mod generic;
 #[cfg(target_os = "linux")]
-mod linux;
+pub(super) mod linux;
 #[cfg(target_os = "macos")]
 mod macos;
 mod permissions;

@@ -1,7 +1,7 @@
 //! What a student reads.
 
+use crate::kit::files::zap_file;
 use predicates::str::contains;
-use zap_testkit::files::zap_file;
 
 use super::{PATIENT, shown, test};
 use crate::support::Folder;

@@ -4,10 +4,10 @@ use std::io::{self, BufRead, ErrorKind, Read, Write};
 use std::net::{TcpListener, TcpStream};
 use std::time::Duration;
 
+use crate::kit::data::{noise, prose};
+use crate::kit::unsteady::{Unsteady, is_pause, patiently};
 use zap::blocks::{Reader, Writer, decompressed_len};
 use zap::{Error, Format, Options};
-use zap_testkit::data::{noise, prose};
-use zap_testkit::unsteady::{Unsteady, is_pause, patiently};
 
 use super::{flushed, padded};
 use crate::support::packed;

@@ -1,8 +1,8 @@
 //! How much memory results take, and decoding into memory that the caller has sized.
 
+use crate::kit::data::{noise, numbers, prose, varied};
 use fastrand::Rng;
 use zap::{Error, Format, Options};
-use zap_testkit::data::{noise, numbers, prose, varied};
 
 use super::{flushed, padded};
 use crate::support::{FORMATS, every_path, packed};

@@ -8,8 +8,8 @@ use std::io::{self, Write};
 
 use zap::{Error, Format, Options};
 
+use crate::kit::data::prose;
 use crate::support::{FORMATS, Folder, packed};
-use zap_testkit::data::prose;
 
 /// A stream in which each part ends a block.
 fn flushed(format: Format, parts: &[impl AsRef<[u8]>]) -> Vec<u8> {

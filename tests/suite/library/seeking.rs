@@ -2,11 +2,11 @@
 
 use std::io::{self, Cursor, ErrorKind, Read, Seek, SeekFrom};
 
+use crate::kit::data::{noise, prose, varied};
+use crate::kit::unsteady::{Unsteady, is_pause, patiently};
 use fastrand::Rng;
 use zap::blocks::{Reader, decompressed_len};
 use zap::{Error, Format, Options};
-use zap_testkit::data::{noise, prose, varied};
-use zap_testkit::unsteady::{Unsteady, is_pause, patiently};
 
 use super::{flushed, padded};
 use crate::support::packed;

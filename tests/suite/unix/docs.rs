@@ -3,8 +3,8 @@
 use std::os::unix::fs::symlink;
 use std::path::PathBuf;
 
+use crate::kit::files::{entries, read, root};
 use crate::support::{Folder, commands};
-use zap_testkit::files::{entries, read, root};
 
 fn pages() -> Vec<(PathBuf, String)> {
     let folders = ["docs", "docs/formats", "docs/courses"];

@@ -6,10 +6,10 @@ use std::os::unix::fs::FileExt;
 use std::os::unix::process::ExitStatusExt;
 use std::process::Stdio;
 
+use crate::kit::data::{noise, prose};
 use predicates::str::contains;
 use rustix::process::{Pid, Signal, kill_process};
 use zap::Format;
-use zap_testkit::data::{noise, prose};
 
 use crate::streams::meddled_with;
 use crate::support::{Folder, packed};

@@ -5,8 +5,8 @@ use std::os::unix::fs::{FileTypeExt, PermissionsExt, symlink};
 
 use predicates::str::contains;
 
+use crate::kit::data::prose;
 use crate::support::{FORMATS, Folder, packed};
-use zap_testkit::data::prose;
 
 fn mode(folder: &Folder, name: &str) -> u32 {
     fs::metadata(folder.path(name)).unwrap().permissions().mode() & 0o7777

@@ -181,7 +181,7 @@ fn valgrind_is_trouble_where_it_is_missing() {
 #[test]
 fn check_never_holds_the_text() {
     let folder =
-        Folder::with("file", zap_testkit::files::zap_file(b"La", 8 << 24, &vec![0; 1 << 24]));
+        Folder::with("file", crate::kit::files::zap_file(b"La", 8 << 24, &vec![0; 1 << 24]));
     folder.write("text", "aaa");
     let run = folder.shell("ulimit -v 100000; zaplab check --original text file").assert();
     run.code(1).stdout(contains("(134217728 bytes in all)"));

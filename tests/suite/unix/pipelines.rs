@@ -1,6 +1,6 @@
 //! The filter under the programs that run compressors.
 
-use zap_testkit::data::prose;
+use crate::kit::data::prose;
 
 use crate::support::Folder;
 

@@ -1,7 +1,7 @@
 //! Hazards that only root can set up, with strace, setpriv and the ACL tools. `.ci/run` runs them.
 
+use crate::kit::data::prose;
 use predicates::str::contains;
-use zap_testkit::data::prose;
 
 use crate::support::Folder;
 

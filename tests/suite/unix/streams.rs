@@ -3,11 +3,11 @@
 use std::io::{Read, Write};
 use std::time::Duration;
 
+use crate::kit::data::prose;
+use crate::kit::files::zap_file;
 use predicates::str::contains;
 use rustix::fs::{OFlags, fcntl_setfl};
 use zap::Format;
-use zap_testkit::data::prose;
-use zap_testkit::files::zap_file;
 
 use crate::support::{Folder, packed};
 

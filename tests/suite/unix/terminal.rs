@@ -1,8 +1,8 @@
 //! What the commands do on a terminal.
 
+use crate::kit::data::{numbers, prose};
 use predicates::str::starts_with;
 use zap::Format;
-use zap_testkit::data::{numbers, prose};
 
 use super::pty;
 use crate::support::{Folder, packed};

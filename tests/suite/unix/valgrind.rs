@@ -1,7 +1,7 @@
 //! `zap` passes the course's memory check: valgrind finds no error, and no block in use at exit.
 
+use crate::kit::data::prose;
 use zap::Format;
-use zap_testkit::data::prose;
 
 use super::pty;
 use crate::support::{Folder, packed};

@@ -31,12 +31,19 @@ pub(crate) fn wait(file: &File, readiness: Readiness, patience: Duration) -> boo
     )
 }
 
+/// This asks libc. rustix would call `prctl` or read /proc, which can kill a host program that runs
+/// under valgrind or a system call filter.
+pub(in crate::os) fn page_size() -> usize {
+    // SAFETY: the call only gives a number, and this one is always known.
+    unsafe { libc::sysconf(libc::_SC_PAGESIZE) as usize }
+}
+
 /// Asks the system to supply `memory` in huge pages, of which one takes a single page fault where
 /// ordinary ones take 512. Many Linux systems do so only on request. A refusal does no harm.
 pub(crate) fn prefer_huge_pages(memory: &mut [MaybeUninit<u8>]) {
     // The first and last pages are included. Otherwise the allocator's mapping would be split, and
     // could no longer grow without being copied.
-    let lead = memory.as_ptr().addr() % rustix::param::page_size();
+    let lead = memory.as_ptr().addr() % page_size();
     let start = memory.as_mut_ptr().wrapping_sub(lead);
     // SAFETY: this advice changes no byte, and no right of access.
     unsafe { libc::madvise(start.cast(), lead + memory.len(), libc::MADV_HUGEPAGE) };

@@ -3,9 +3,9 @@
 
 mod recipes;
 
+use crate::kit::files::{read, root};
 use predicates::str::contains;
 use serde_json::Value;
-use zap_testkit::files::{read, root};
 
 use crate::grading::{json_of, mistakes};
 use crate::support::Folder;

@@ -1,9 +1,9 @@
 //! The scripts in docs/grading-recipes.md, run as the page gives them.
 
+use crate::kit::files::{read, root};
 use predicates::prelude::PredicateBooleanExt;
 use predicates::str::{contains, starts_with};
 use serde_json::Value;
-use zap_testkit::files::{read, root};
 
 use crate::support::Folder;
 

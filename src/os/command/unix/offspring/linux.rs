@@ -10,10 +10,10 @@ use std::sync::{LazyLock, Mutex, MutexGuard, PoisonError};
 use std::time::Duration;
 use std::{fs, io};
 
-use rustix::param::{clock_ticks_per_second, page_size};
 use rustix::process::{self, Pid, Signal, WaitId, WaitIdOptions, WaitOptions};
 
 use super::family::Census;
+use crate::os::unix::linux::page_size;
 
 /// Whether [`census`] can see anything on this system.
 pub(crate) const HAS_CENSUS: bool = true;
@@ -101,10 +101,12 @@ pub(crate) fn census(head: Pid) -> Census {
     // User and system time are each rounded down to a tick. Without the two that this may lose, a
     // short run would seem to have spent all its time waiting.
     let most_ticks = total(|member| member.clock_ticks) + 2;
+    // SAFETY: the call only gives a number, and this one is always known.
+    let ticks_per_second = unsafe { libc::sysconf(libc::_SC_CLK_TCK) } as u64;
     Census {
         processes: members.len(),
         memory_bytes: total(|member| member.resident_pages) * page_size() as u64,
-        processor_time: Duration::from_millis(most_ticks * 1000 / clock_ticks_per_second()),
+        processor_time: Duration::from_millis(most_ticks * 1000 / ticks_per_second),
         is_runnable: members.iter().any(|member| member.is_runnable),
     }
 }
