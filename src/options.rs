@@ -1,4 +1,4 @@
-//! The library's front: settings, and the calls that use them.
+//! `Options`, which holds a caller's choices, and has the public calls that compress and decompress.
 
 use std::io;
 use std::path::Path;
@@ -10,7 +10,7 @@ use crate::os;
 use crate::stream::{Input, Output, Sink, collect};
 use crate::value::{Error, Format, InFile, Result, Settings, Summary};
 
-/// More than one thread's buffers come to.
+/// The memory that must be free before a file is begun. One thread's buffers take less than this.
 const WORKING_BYTES: usize = 8 << 20;
 
 /// Settings for compressing and decompressing.
@@ -178,13 +178,13 @@ impl Options {
     }
 
     fn between_files(&self, direction: Direction, input: &Path, output: &Path) -> Result<Summary> {
-        let input = Input::open(input)?;
+        let mut input = Input::open(input)?;
         // A failed allocation would abort the caller's process.
         if !os::can_reserve(WORKING_BYTES) {
             return Err(Error::Read(io::ErrorKind::OutOfMemory.into()).in_file(input.name()));
         }
         let output = Output::create(output, input.origin.file.as_ref().as_slice())?;
-        format::transfer(direction, input, output, &self.0)
+        format::transfer(direction, &mut input, output, &self.0)
     }
 }
 

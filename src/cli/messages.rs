@@ -10,7 +10,7 @@ use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use crate::os::{self, command::Standard};
 use crate::stream::write_all;
 use crate::value::escape::ShownPath;
-use crate::value::{Error, InFile, Result};
+use crate::value::{Error, InFile, Result, wrong_ties};
 
 static STDOUT_HOLDS_DATA: AtomicBool = AtomicBool::new(false);
 static STDERR_HOLDS_DATA: AtomicBool = AtomicBool::new(false);
@@ -78,9 +78,21 @@ pub(crate) fn report(program: &str, error: &Error, failure: u8) -> ExitCode {
                 "{error}\n{program}: {file}the bits end inside the code that starts at bit {bit}"
             ));
         }
-        _ => complain(format_args!("{program}: {error}")),
+        _ => complain(format_args!("{program}: {}", describe(error))),
     }
     failure.into()
+}
+
+/// The library's message, with any way out that an option offers.
+pub(super) fn describe(error: &Error) -> String {
+    match error {
+        Error::InFile { path, error, .. } => format!("{}: {}", ShownPath(path), describe(error)),
+        Error::TooLarge { .. } => format!("{error}; use --format blocks"),
+        Error::WrongTies { tried, fitting, .. } => {
+            wrong_ties(*tried, fitting, |ties| format!("--ties {ties}"))
+        }
+        _ => error.to_string(),
+    }
 }
 
 fn is_closed_pipe(error: &Error) -> bool {

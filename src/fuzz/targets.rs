@@ -237,14 +237,14 @@ pub(super) fn explain(input: &[u8]) {
         let reports = [
             check::check_compressed(&stored, &demands),
             check::check_decoded(&stored, &other),
-            check::check_bit_string(
+            check::bit_string::check(
                 &other,
                 &stored,
                 None,
                 &Demands { original: original.and(Some(&copy)), ..demands },
             ),
-            check::check_symbols(&stored, Kind::Legend, None, None, &demands),
-            check::check_symbols(&stored, Kind::Spec, original, None, &Demands::default()),
+            check::legend::check(&stored, Kind::Legend, None, None, &demands),
+            check::legend::check(&stored, Kind::Spec, original, None, &Demands::default()),
         ];
         reports.iter().flatten().for_each(check_report);
     }

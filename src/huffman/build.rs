@@ -1,4 +1,4 @@
-//! Huffman's algorithm, which builds every course's tree, and the tie rules that `--ties` offers.
+//! Huffman's algorithm, which builds every course's tree, and the tie rules.
 
 use std::fmt;
 
@@ -26,7 +26,7 @@ impl Ties {
     pub(crate) const ALL: [Self; 4] = [Self::Stable, Self::Reference, Self::Llvm, Self::Newest];
 }
 
-/// Shows the value that `--ties` takes.
+/// Shows its name, such as `stable`.
 impl fmt::Display for Ties {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.pad(match self {

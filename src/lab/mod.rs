@@ -1,8 +1,9 @@
-//! The courses' text formats, and explaining files. Reports are built as data; the command words
-//! them.
+//! The courses' text formats, and explaining files, in words and as JSON. Nothing here prints, or
+//! needs a file system.
 
 pub(crate) mod check;
 pub(crate) mod courses;
+pub(crate) mod files;
 pub(crate) mod stored;
 pub(crate) mod text;
 pub(crate) mod view;
@@ -11,6 +12,17 @@ use std::fmt::Display;
 
 use crate::huffman::{Counts, Symbol};
 use crate::kernel::{self, Cpu};
+
+/// What a few words of a report convey, for a screen that can colour them.
+#[derive(Clone, Copy)]
+pub(crate) enum Tone {
+    Right,
+    Wrong,
+    Doubtful,
+    Accent,
+}
+
+pub(crate) type Paint = fn(Tone, &str) -> String;
 
 /// A symbol in printable ASCII: `'a'`, `'\n'`, `'\xe9'` or `END`.
 pub(crate) fn label(symbol: Symbol) -> String {

@@ -40,16 +40,13 @@ pub enum Error {
     },
 
     /// `error` concerns the file at `path`. [`Error::without_path`] looks inside.
-    #[error("{}: {error}{advice}", ShownPath(path))]
+    #[error("{}: {error}", ShownPath(path))]
     #[non_exhaustive]
     InFile {
         /// The file.
         path: PathBuf,
         /// What went wrong.
         error: Box<Error>,
-        /// What the message adds about a way out. It is usually empty.
-        #[doc(hidden)]
-        advice: &'static str,
     },
 
     /// Reading failed.
@@ -139,10 +136,7 @@ pub enum Error {
     },
 
     /// A huf file does not decode under the tie rule `tried`, but does under those in `fitting`.
-    #[error(
-        "it was not made with the '{tried}' tie rule; try {}, and check the result, because a wrong rule can fit",
-        tie_options(fitting)
-    )]
+    #[error("{}", wrong_ties(*tried, fitting, |ties| format!("'{ties}'")))]
     #[non_exhaustive]
     WrongTies {
         /// The rule that was asked for.
@@ -152,7 +146,7 @@ pub enum Error {
     },
 
     /// The input passes the limit of `format`.
-    #[error("too large for the {format} format, which ends at {}; use --format blocks", format.limit())]
+    #[error("too large for the {format} format, which ends at {}", format.limit())]
     #[non_exhaustive]
     TooLarge {
         /// The format that was asked for.
@@ -186,8 +180,12 @@ pub enum Error {
     },
 }
 
-fn tie_options(rules: &[Ties]) -> String {
-    rules.iter().map(|ties| format!("--ties {ties}")).collect::<Vec<_>>().join(" or ")
+/// The message of [`Error::WrongTies`], with each rule to try as `name` gives it.
+pub(crate) fn wrong_ties(tried: Ties, fitting: &[Ties], name: fn(&Ties) -> String) -> String {
+    let rules = Vec::from_iter(fitting.iter().map(name)).join(" or ");
+    format!(
+        "it was not made with the '{tried}' tie rule; try {rules}, and check the result, because a wrong rule can fit"
+    )
 }
 
 impl UnfinishedCode {
@@ -257,7 +255,7 @@ impl InFile for Error {
         match self {
             Self::Mismatch { bit, path: None } => Self::Mismatch { bit, path: Some(path.into()) },
             Self::Open { .. } | Self::Mismatch { .. } | Self::InFile { .. } => self,
-            _ => Self::InFile { path: path.into(), error: Box::new(self), advice: "" },
+            _ => Self::InFile { path: path.into(), error: Box::new(self) },
         }
     }
 }

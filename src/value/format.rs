@@ -29,7 +29,7 @@ impl Format {
     }
 }
 
-/// Shows the value that `--format` takes.
+/// Shows its name, such as `zap-2022`.
 impl fmt::Display for Format {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.pad(match self {

@@ -6,8 +6,8 @@ mod format;
 mod settings;
 mod summary;
 
-pub(crate) use error::InFile;
 pub use error::{Error, Result};
+pub(crate) use error::{InFile, wrong_ties};
 pub use format::Format;
 pub(crate) use settings::Settings;
 pub use summary::Summary;

@@ -1,7 +1,9 @@
-//! Noticing an input that the fast format would serve better than the default.
+//! Noticing an input that another format would serve better than the default.
 
-use crate::stream::{Input, Window};
-use crate::value::Result;
+use super::request::Request;
+use crate::format::Direction;
+use crate::stream::{Change, Input, Window};
+use crate::value::{Error, Format, Result};
 
 pub(super) const USE_FAST: &str =
     "this is not text, so try --format fast: it is quicker, has checksums, and is often smaller";
@@ -26,4 +28,17 @@ pub(super) fn is_large_and_not_text(input: &mut Input) -> Result<bool> {
         odd_bytes += sample.iter().filter(is_odd).count() as u64;
     }
     Ok(odd_bytes > SAMPLES * SAMPLE_BYTES / 100)
+}
+
+/// Adds a way out to `error`, if it is that the input grew between two passes.
+pub(super) fn for_growth(error: Error, request: &Request, input: &Input) -> Error {
+    let has_two_passes = request.direction == Direction::Compress
+        && !matches!(request.settings.format, Some(Format::Blocks | Format::Fast));
+    let has_grown = || input.origin.change().is_ok_and(|change| change == Change::Grew);
+    if has_two_passes && matches!(error.without_path(), Error::InputChanged) && has_grown() {
+        return Error::invalid(format!(
+            "{error}; to take what a growing file held at the start, use --format blocks"
+        ));
+    }
+    error
 }

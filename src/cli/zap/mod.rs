@@ -66,7 +66,10 @@ fn run(request: &Request) -> Result<()> {
         && !request.acts_as_reference
         && advice::is_large_and_not_text(&mut input).in_file(input.name())?;
     let name = ShownPath(input.name()).to_string();
-    let summary = format::transfer(request.direction, input, output, &request.settings)?;
+    let summary = format::transfer(request.direction, &mut input, output, &request.settings);
+    let summary = summary.map_err(|error| advice::for_growth(error, request, &input))?;
+    // This clears the progress bar away.
+    drop(input);
 
     if let Some(warning) = warning(request, &summary) {
         warn(format_args!("zap: {name}: {warning}"));

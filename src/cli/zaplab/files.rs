@@ -1,9 +1,10 @@
 //! Whole files in, and groups of files out.
 
-use std::ffi::OsString;
 use std::io::{self, BufWriter, IsTerminal};
 use std::path::{Path, PathBuf};
 
+use crate::lab::files::Files;
+use crate::lab::stored::Stored;
 use crate::stream::{Input, Output};
 use crate::value::InFile;
 use crate::value::escape::{ShownPath, for_terminal};
@@ -33,11 +34,17 @@ impl Loaded {
     }
 }
 
-/// `path` with `suffix` appended.
-pub(super) fn suffixed(path: &Path, suffix: &str) -> PathBuf {
-    let mut name = OsString::from(path);
-    name.push(suffix);
-    name.into()
+/// The system's own files.
+pub(super) struct OnDisk;
+
+impl Files<'static> for OnDisk {
+    fn has(&self, path: &Path) -> bool {
+        path.exists() && !path.is_dir()
+    }
+
+    fn open(&self, path: &Path) -> Result<Stored<'static>> {
+        Stored::new(open(path)?)
+    }
 }
 
 /// Produces a file's contents.
@@ -68,18 +75,6 @@ pub(crate) fn print(bytes: impl AsRef<[u8]>) -> Result<()> {
     } else {
         messages::print(bytes)
     }
-}
-
-/// The `.hdr` file that goes with a bit string.
-pub(super) fn table_beside(bits: &Path) -> Result<PathBuf> {
-    let (appended, replaced) = (suffixed(bits, ".hdr"), bits.with_extension("hdr"));
-    [appended, replaced.clone()].into_iter().find(|path| path.exists()).ok_or_else(|| {
-        let cause = io::Error::new(
-            io::ErrorKind::NotFound,
-            "the code table is not there; name it with --table",
-        );
-        Error::Read(cause).in_file(&replaced)
-    })
 }
 
 /// Warns that `bits` is empty though its table is not.

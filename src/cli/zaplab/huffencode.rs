@@ -4,13 +4,14 @@ use std::io::{self, Write};
 use std::path::PathBuf;
 
 use crate::lab::courses::huffencode::{Encoding, Table};
+use crate::lab::files::{suffixed, table_beside};
 use crate::value::InFile;
 use crate::value::{Error, Result, Settings};
 
 use crate::cli::messages::announce;
 use crate::cli::paths::is_standard;
 use crate::cli::zap::args::Ties;
-use crate::cli::zaplab::files::{self, Loaded, suffixed, table_beside};
+use crate::cli::zaplab::files::{self, Loaded};
 
 #[derive(clap::Args)]
 pub(crate) struct EncodeArgs {
@@ -67,7 +68,7 @@ pub(crate) fn encode(EncodeArgs { input, output, ties }: EncodeArgs) -> Result<(
 
 pub(crate) fn decode(DecodeArgs { bits, output, table }: DecodeArgs) -> Result<()> {
     let bits_file = Loaded::read(&bits)?;
-    let table_file = Loaded::read(&table.map_or_else(|| table_beside(&bits), Ok)?)?;
+    let table_file = Loaded::read(&table.map_or_else(|| table_beside(&bits, &files::OnDisk), Ok)?)?;
     let table = table_file.parse(Table::parse)?;
     let data = bits_file.parse(|bits| table.decode(bits))?;
     if is_standard(&output) {

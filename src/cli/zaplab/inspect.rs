@@ -2,22 +2,14 @@
 
 use std::path::{Path, PathBuf};
 
-use crate::stream::Input;
-
-use crate::huffman::{self, Symbol, occurring};
-use crate::lab::label;
-use crate::lab::view::inspect::Inspection;
-use crate::value::InFile;
-use crate::value::escape::ShownPath;
-use crate::value::{Result, Settings};
-use clap::builder::styling::AnsiColor;
-use serde_json::{Value, json};
-
 use super::{files, style};
 use crate::cli::messages;
 use crate::cli::zap::args::Ties;
-
-const BAR_COLUMNS: u64 = 24;
+use crate::lab::view::inspect::Inspection;
+use crate::lab::view::wording::{as_json, count_lines, summary, table};
+use crate::stream::Input;
+use crate::value::escape::ShownPath;
+use crate::value::{InFile, Result, Settings};
 
 #[derive(clap::Args)]
 pub(crate) struct Args {
@@ -79,94 +71,11 @@ pub(super) fn warn_if_not_own_tree(inspection: &Inspection, name: &Path) {
 pub(crate) fn run(args: Args) -> Result<()> {
     let inspection = args.reading.inspect(&mut files::open(&args.file)?)?;
     if args.counts {
-        let line = |(byte, count)| [vec![byte], format!(": {count}\n").into()].concat();
-        files::print(Vec::from_iter(occurring(&inspection.counts).flat_map(line)))?;
+        files::print(count_lines(&inspection.counts))?;
     } else if args.json {
-        messages::print(format!("{:#}\n", as_json(&args.file, &inspection)))?;
+        messages::print(format!("{:#}\n", as_json(&args.file, &inspection, messages::describe)))?;
     } else {
-        messages::print(summary(&inspection) + &table(&inspection))?;
+        messages::print(summary(&inspection) + &table(&inspection, style::paint))?;
     }
     conclude(inspection)
-}
-
-fn format_name(inspection: &Inspection) -> String {
-    inspection.format.map_or("plain".into(), |format| format.to_string())
-}
-
-fn summary(inspection: &Inspection) -> String {
-    let figure = |value: Option<f64>, unit| {
-        value.map_or("none".into(), |value| format!("{value:.4} {unit}"))
-    };
-    let other_ties = inspection.ties.filter(|&ties| ties != huffman::Ties::Stable);
-    let aside = match inspection.blocks {
-        _ if inspection.damage.is_some() => " (wrong; this is what is intact)".into(),
-        Some(blocks) if inspection.is_own_tree => format!(" ({blocks} block)"),
-        Some(blocks) => {
-            format!(" ({blocks} in all; the codes below are those of one tree for the whole text)")
-        }
-        None if inspection.format.is_none() => {
-            " (the sizes and codes below are those it would have as zap)".into()
-        }
-        None => other_ties.map(|ties| format!(" (needs --ties {ties})")).unwrap_or_default(),
-    };
-    let lines = [
-        ("format", format_name(inspection) + &aside),
-        (
-            "text",
-            format!(
-                "{} bytes, {} distinct",
-                inspection.text_bytes(),
-                occurring(&inspection.counts).count()
-            ),
-        ),
-        ("header", format!("{} bytes", inspection.header_bytes)),
-        ("payload", format!("{} bytes, {} bits", inspection.payload_bytes, inspection.bits)),
-        ("compressed", format!("{} bytes", inspection.compressed_bytes())),
-        ("ratio", figure(inspection.ratio(), "of the text's size")),
-        ("entropy", figure(inspection.entropy(), "bits per symbol")),
-        ("coded", figure(inspection.bits_per_symbol(), "bits per symbol")),
-    ];
-    lines.map(|(name, value)| format!("{name:12}{value}\n")).concat()
-}
-
-fn table(inspection: &Inspection) -> String {
-    let rows = inspection.rows();
-    let Some(largest) = rows.first().map(|row| row.count.max(1)) else { return String::new() };
-    let count_width = largest.to_string().len().max("count".len());
-    let code_width = rows.iter().map(|row| row.code.len()).fold("code".len(), usize::max);
-    let mut table = format!("\nsymbol  {:>count_width$}  code\n", "count");
-    for row in rows {
-        let bar = "#".repeat(row.count.saturating_mul(BAR_COLUMNS).div_ceil(largest) as usize);
-        let bar = style::paint(AnsiColor::Cyan, bar);
-        table += &format!(
-            "{:6}  {:count_width$}  {:code_width$}  {bar}\n",
-            label(row.symbol),
-            row.count,
-            row.code
-        );
-    }
-    table
-}
-
-fn as_json(path: &Path, inspection: &Inspection) -> Value {
-    let symbols = inspection.rows().into_iter().map(|row| {
-        let byte = (row.symbol != Symbol::End).then(|| row.symbol.key());
-        json!({ "symbol": label(row.symbol), "byte": byte, "count": row.count, "code": row.code.to_string() })
-    });
-    json!({
-        "file": ShownPath(path).to_string(),
-        "format": format_name(inspection),
-        "blocks": inspection.blocks,
-        "text_bytes": inspection.text_bytes(),
-        "header_bytes": inspection.header_bytes,
-        "payload_bytes": inspection.payload_bytes,
-        "compressed_bytes": inspection.compressed_bytes(),
-        "bits": inspection.bits,
-        "ratio": inspection.ratio(),
-        "entropy": inspection.entropy(),
-        "bits_per_symbol": inspection.bits_per_symbol(),
-        "symbols": Value::from_iter(symbols),
-        "ties": inspection.ties.map(|ties| ties.to_string()),
-        "damage": inspection.damage.as_ref().map(|error| error.without_path().to_string()),
-    })
 }

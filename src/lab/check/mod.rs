@@ -3,25 +3,25 @@
 //! The verdict comes from the real decoders, which stream. A diagnosis is added only where a known
 //! mistake accounts for what was found.
 
-mod bit_string;
+pub(crate) mod bit_string;
 mod compare;
 mod compressed;
 mod examine;
 mod huf;
-mod legend;
+mod identify;
+pub(crate) mod legend;
 mod mangling;
 mod mistake;
 mod payload;
 mod report;
 mod text;
 mod waste;
+pub(crate) mod wording;
 mod words;
-
-pub(crate) use bit_string::check as check_bit_string;
 
 pub(crate) use compressed::check as check_compressed;
 pub(crate) use examine::{decode, is_damage};
-pub(crate) use legend::{check as check_symbols, is_legend, is_spec};
+pub(crate) use identify::{Request, check};
 pub(crate) use mistake::{Diagnosis, Mistake};
 pub(crate) use report::{Excerpt, Fault, Kind, Name, Report};
 pub(crate) use waste::judge_tree;

@@ -3,3 +3,4 @@
 pub(crate) mod bits;
 pub(crate) mod draw;
 pub(crate) mod inspect;
+pub(crate) mod wording;

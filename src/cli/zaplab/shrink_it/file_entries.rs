@@ -10,7 +10,7 @@ use crate::value::{Error, Format, Summary};
 
 use super::console::{Console, Step, print, say};
 use super::display;
-use crate::cli::zaplab::files::suffixed;
+use crate::lab::files::suffixed;
 use crate::os::command::path_from_bytes;
 
 /// What differs between compressing and decompressing.

@@ -4,8 +4,8 @@ use serde_json::{Value, json};
 
 use super::Graded;
 use super::evidence::serial;
-use crate::cli::zaplab::check::wording::diagnoses_as_json;
 use crate::grade::{Case, Finding, Grade, Mark, Points, seconds};
+use crate::lab::check::wording::diagnoses_as_json;
 use crate::value::escape::ShownPath;
 
 /// The most bytes of a text that JSON holds.

@@ -18,6 +18,7 @@ use super::check::TROUBLE;
 use super::files;
 use crate::cli::messages;
 use crate::grade::{self, Case, Grade, Selection, Weight};
+use crate::lab::files::suffixed;
 use crate::lab::stored::Stored;
 use crate::lab::text::has_byte_order_mark;
 use crate::value::escape::ShownPath;
@@ -174,8 +175,7 @@ fn locate(program: &Path) -> Result<PathBuf> {
     if program.is_dir() {
         return Err(Error::invalid("it is a folder; name the built program in it"));
     }
-    let is_here =
-        program.exists() || files::suffixed(program, std::env::consts::EXE_SUFFIX).exists();
+    let is_here = program.exists() || suffixed(program, std::env::consts::EXE_SUFFIX).exists();
     match program.file_name() == Some(program.as_os_str()) && !is_here {
         true => Ok(program.into()),
         false => std::path::absolute(program).map_err(Error::Read),

@@ -3,13 +3,11 @@
 use std::cmp::Reverse;
 use std::collections::BTreeMap;
 
-use clap::builder::styling::AnsiColor;
-
 use super::evidence::row;
 use super::{Graded, Verdict};
 use crate::cli::zaplab::style::paint;
 use crate::grade::{Case, Finding, Grade, Score, seconds};
-use crate::lab::quantity;
+use crate::lab::{Tone, quantity};
 use crate::value::escape::ShownPath;
 
 /// The most cases that a finding names.
@@ -21,14 +19,14 @@ impl Graded<'_> {
     /// The verdict, with the names of the mistakes. Scripts read this line, so what is new goes at
     /// its end.
     pub(super) fn line(&self) -> String {
-        let colour = match self.verdict() {
-            Verdict::Ok => AnsiColor::Green,
-            Verdict::Wrong => AnsiColor::Red,
-            Verdict::Trouble => AnsiColor::Yellow,
+        let tone = match self.verdict() {
+            Verdict::Ok => Tone::Right,
+            Verdict::Wrong => Tone::Wrong,
+            Verdict::Trouble => Tone::Doubtful,
         };
         let rest =
             self.outcome.as_ref().map_or_else(ToString::to_string, |grade| self.score(grade));
-        format!("{}: {}: {rest}\n", ShownPath(self.program), paint(colour, self.verdict().name()))
+        format!("{}: {}: {rest}\n", ShownPath(self.program), paint(tone, self.verdict().name()))
     }
 
     fn score(&self, grade: &Grade) -> String {
@@ -72,8 +70,8 @@ impl Graded<'_> {
     fn paragraph(&self, finding: &Finding) -> String {
         let is_counted = finding.example().is_counted();
         let verdict = match is_counted {
-            true => paint(AnsiColor::Red, "failed"),
-            false => paint(AnsiColor::Yellow, "not counted"),
+            true => paint(Tone::Wrong, "failed"),
+            false => paint(Tone::Doubtful, "not counted"),
         };
         let headed = finding.cases.iter().copied().filter(|case| case.is_counted() == is_counted);
         let mut uncounted: BTreeMap<&str, Vec<&Case>> = BTreeMap::new();

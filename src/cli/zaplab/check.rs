@@ -1,20 +1,18 @@
 //! `zaplab check`.
 
-mod identify;
-pub(super) mod wording;
-
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 use std::process::ExitCode;
 
-use identify::{Format, Subject, kind_by_name};
+use clap::ValueEnum;
 use serde_json::Value;
 
-use super::files;
+use super::files::OnDisk;
+use super::style::paint;
 use super::symbols::Edition;
 use crate::cli::messages;
 use crate::cli::zap::args::Ties;
-use crate::lab::check::{self, Demands, Report};
-use crate::lab::stored::Stored;
+use crate::lab::check::{Demands, Kind, Request, check, wording};
+use crate::lab::files::Files;
 use crate::value::{InFile, Result};
 
 pub(super) const TROUBLE: u8 = 2;
@@ -56,27 +54,45 @@ pub(crate) struct Args {
     files: Vec<PathBuf>,
 }
 
-fn store(path: &Path) -> Result<Stored<'static>> {
-    Stored::new(files::open(path)?)
+#[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
+enum Format {
+    /// Sonoma State's .code
+    Words,
+    /// UCT's bit string or .bin
+    Huffencode,
+    /// NYU's tree spec
+    Spec,
+    /// NYU's list of codes
+    Legend,
 }
 
-/// The files that every other is held to. Each is opened once, since it may be a pipe.
-struct References {
-    original: Option<Stored<'static>>,
-    table: Option<Stored<'static>>,
-    frequencies: Option<Stored<'static>>,
+impl From<Format> for Kind {
+    fn from(format: Format) -> Self {
+        match format {
+            Format::Words => Self::Words,
+            Format::Huffencode => Self::Huffencode,
+            Format::Spec => Self::Spec,
+            Format::Legend => Self::Legend,
+        }
+    }
 }
 
 pub(crate) fn run(args: Args) -> Result<ExitCode> {
-    let open = |path: &Option<PathBuf>| path.as_deref().map(store).transpose();
-    let references = References {
-        original: open(&args.original)?,
-        table: open(&args.table)?,
-        frequencies: open(&args.frequencies)?,
+    // Each of these is opened once, since it may be a pipe.
+    let open = |path: &Option<PathBuf>| path.as_deref().map(|path| OnDisk.open(path)).transpose();
+    let (original, table) = (open(&args.original)?, open(&args.table)?);
+    let frequencies = open(&args.frequencies)?;
+    let request = Request {
+        demands: Demands { original: original.as_ref(), ties: args.ties.map(Into::into) },
+        are_decoded: args.decoded,
+        kind: args.format.map(Into::into),
+        table: table.as_ref(),
+        frequencies: frequencies.as_ref(),
+        edition: args.edition.map(Into::into),
     };
     let (mut worst, mut objects) = (0, Vec::new());
     for path in &args.files {
-        let outcome = judge(path, &args, &references).in_file(path);
+        let outcome = check(path, &request, &OnDisk).in_file(path);
         worst = worst
             .max(outcome.as_ref().map_or(TROUBLE, |report| u8::from(!report.faults.is_empty())));
         if args.json {
@@ -85,41 +101,11 @@ pub(crate) fn run(args: Args) -> Result<ExitCode> {
             }
             objects.push(wording::as_json(path, &outcome));
         } else {
-            messages::print(wording::in_words(path, &outcome))?;
+            messages::print(wording::in_words(path, &outcome, paint))?;
         }
     }
     if args.json {
         messages::print(format!("{:#}\n", Value::Array(objects)))?;
     }
     Ok(worst.into())
-}
-
-fn judge(path: &Path, args: &Args, references: &References) -> Result<Report> {
-    let file = store(path)?;
-    let demands =
-        &Demands { original: references.original.as_ref(), ties: args.ties.map(Into::into) };
-    if let Some(original) = demands.original.filter(|_| args.decoded) {
-        return check::check_decoded(&file, original);
-    }
-    let kind = |bits: &Path| args.format.map(Into::into).or_else(|| kind_by_name(bits));
-    if let Some(table) = &references.table {
-        return check::check_bit_string(&file, table, kind(path), demands);
-    }
-    let is_of_symbols = args.frequencies.is_some() || args.edition.is_some();
-    match Subject::of(path, &file, args.format, is_of_symbols)? {
-        Subject::Compressed => check::check_compressed(&file, demands),
-        Subject::Bits { table } => {
-            check::check_bit_string(&file, &store(&table)?, kind(path), demands)
-        }
-        Subject::Table { bits } => {
-            check::check_bit_string(&store(&bits)?, &file, kind(&bits), demands)
-        }
-        Subject::Symbols(kind) => check::check_symbols(
-            &file,
-            kind,
-            references.frequencies.as_ref(),
-            args.edition.map(Into::into),
-            demands,
-        ),
-    }
 }

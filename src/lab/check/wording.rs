@@ -2,12 +2,11 @@
 
 use std::path::Path;
 
-use clap::builder::styling::AnsiColor;
 use serde_json::{Value, json};
 
-use crate::cli::zaplab::style;
 use crate::huffman::Ties;
 use crate::lab::check::{Diagnosis, Excerpt, Fault, Kind, Name, Report};
+use crate::lab::{Paint, Tone};
 use crate::value::escape::ShownPath;
 use crate::value::{Error, Result};
 
@@ -21,21 +20,21 @@ fn trouble(path: &Path, error: &Error) -> String {
     }
 }
 
-pub(super) fn in_words(path: &Path, outcome: &Result<Report>) -> String {
+pub(crate) fn in_words(path: &Path, outcome: &Result<Report>, paint: Paint) -> String {
     let name = ShownPath(path);
     let report = match outcome {
         Ok(report) => report,
         Err(error) => {
             return format!(
                 "{name}: {}: {}\n",
-                style::paint(AnsiColor::Yellow, "trouble"),
+                paint(Tone::Doubtful, "trouble"),
                 trouble(path, error)
             );
         }
     };
     let verdict = match report.faults.is_empty() {
-        true => style::paint(AnsiColor::Green, "ok"),
-        false => style::paint(AnsiColor::Red, "wrong"),
+        true => paint(Tone::Right, "ok"),
+        false => paint(Tone::Wrong, "wrong"),
     };
     let (same, different) = match report.kind {
         Some(Kind::Spec | Kind::Legend) => ("codes every symbol", "lacks symbols"),

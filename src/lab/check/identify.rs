@@ -1,0 +1,130 @@
+//! Telling what a student handed in, from its start, its name and its neighbours, and giving it to
+//! the right judge.
+
+use std::path::{Path, PathBuf};
+
+use super::legend::{self, is_legend, is_spec};
+use super::{Demands, Kind, Report, bit_string, check_decoded, compressed};
+use crate::format::detect;
+use crate::lab::courses::symbols::Edition;
+use crate::lab::files::{Files, suffixed, table_beside};
+use crate::lab::stored::Stored;
+use crate::lab::text::lines;
+use crate::value::{Error, Format, Result};
+
+/// Enough for any spec of single bytes.
+const HEAD_BYTES: usize = 8 << 10;
+
+/// What is known of the files before they are looked at.
+#[derive(Default)]
+pub(crate) struct Request<'a, 'input> {
+    pub demands: Demands<'a, 'input>,
+    /// Whether they are a decoder's output, to be compared with the original.
+    pub are_decoded: bool,
+    /// Which of the courses' text formats they are in.
+    pub kind: Option<Kind>,
+    /// The code table of a bit string.
+    pub table: Option<&'a Stored<'input>>,
+    /// The list that a spec or a legend was made from, and the edition that it is for.
+    pub frequencies: Option<&'a Stored<'input>>,
+    pub edition: Option<Edition>,
+}
+
+/// Judges the file at `path`. It fails only if a file that is needed cannot be read.
+pub(crate) fn check<'input>(
+    path: &Path,
+    request: &Request<'_, 'input>,
+    files: &dyn Files<'input>,
+) -> Result<Report> {
+    let (file, demands) = (files.open(path)?, &request.demands);
+    if let Some(original) = demands.original.filter(|_| request.are_decoded) {
+        return check_decoded(&file, original);
+    }
+    let kind = |bits: &Path| request.kind.or_else(|| kind_by_name(bits));
+    if let Some(table) = request.table {
+        return bit_string::check(&file, table, kind(path), demands);
+    }
+    match Subject::of(path, &file.head(HEAD_BYTES)?, request, files)? {
+        Subject::Compressed => compressed::check(&file, demands),
+        Subject::Bits { table } => {
+            bit_string::check(&file, &files.open(&table)?, kind(path), demands)
+        }
+        Subject::Table { bits } => {
+            bit_string::check(&files.open(&bits)?, &file, kind(&bits), demands)
+        }
+        Subject::Symbols(kind) => {
+            legend::check(&file, kind, request.frequencies, request.edition, demands)
+        }
+    }
+}
+
+enum Subject {
+    /// In a format that `zap` reads, or in none.
+    Compressed,
+    Bits {
+        table: PathBuf,
+    },
+    Table {
+        bits: PathBuf,
+    },
+    Symbols(Kind),
+}
+
+impl Subject {
+    fn of(path: &Path, head: &[u8], request: &Request, files: &dyn Files) -> Result<Self> {
+        let is_of_symbols = request.frequencies.is_some() || request.edition.is_some();
+        let has_extension =
+            |wanted: &str| path.extension().is_some_and(|found| found.eq_ignore_ascii_case(wanted));
+        let name = path.file_name().unwrap_or_default().to_string_lossy().to_lowercase();
+        let symbols = |is_legend| Self::Symbols(if is_legend { Kind::Legend } else { Kind::Spec });
+        let detected = detect(head).ok();
+        Ok(match request.kind {
+            Some(kind @ (Kind::Spec | Kind::Legend)) => Self::Symbols(kind),
+            None if is_of_symbols => {
+                // A spec of two leaves has no bar, but nor has it several lines.
+                let has_lines = !head.contains(&b'|') && lines(head).count() > 2;
+                symbols(is_legend(head) || has_lines || (name.contains("legend") && !is_spec(head)))
+            }
+            // A .bin starts with a number, as the 2022 edition does.
+            None if detected
+                .is_some_and(|format| format != Format::Zap2022 || !has_extension("bin")) =>
+            {
+                Self::Compressed
+            }
+            _ if has_extension("hdr") => Self::Table { bits: bits_beside(path, files)? },
+            _ => match table_beside(path, files) {
+                Ok(table) if !has_extension("zap") && !has_extension("huf") => Self::Bits { table },
+                Err(error) if request.kind.is_some() || has_extension("code") => return Err(error),
+                _ if detected.is_some() || has_extension("zap") || has_extension("huf") => {
+                    Self::Compressed
+                }
+                _ if is_legend(head) || (name.contains("legend") && !is_spec(head)) => {
+                    symbols(true)
+                }
+                _ if is_spec(head) || name.contains("spec") => symbols(false),
+                _ => Self::Compressed,
+            },
+        })
+    }
+}
+
+/// Whose bit string it is, if its name tells.
+fn kind_by_name(bits: &Path) -> Option<Kind> {
+    match bits.extension()?.to_str()? {
+        "code" => Some(Kind::Words),
+        "bin" => Some(Kind::Huffencode),
+        _ => None,
+    }
+}
+
+fn bits_beside(table: &Path, files: &dyn Files) -> Result<PathBuf> {
+    let base = table.with_extension("");
+    let found = [suffixed(&base, ".code"), base.clone(), suffixed(&base, ".bin")]
+        .into_iter()
+        .find(|path| files.has(path));
+    found.ok_or_else(|| {
+        Error::invalid(
+            "it is a code table, and no bits lie beside it; give their file, and this as --table",
+        )
+    })
+}

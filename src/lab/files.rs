@@ -1,0 +1,33 @@
+//! The files that were handed in, wherever they are kept, and how some belong with others.
+
+use std::ffi::OsString;
+use std::io;
+use std::path::{Path, PathBuf};
+
+use super::stored::Stored;
+use crate::value::{Error, InFile, Result};
+
+pub(crate) trait Files<'a> {
+    fn has(&self, path: &Path) -> bool;
+
+    fn open(&self, path: &Path) -> Result<Stored<'a>>;
+}
+
+/// `path` with `suffix` appended.
+pub(crate) fn suffixed(path: &Path, suffix: &str) -> PathBuf {
+    let mut name = OsString::from(path);
+    name.push(suffix);
+    name.into()
+}
+
+/// The `.hdr` file that goes with a bit string.
+pub(crate) fn table_beside(bits: &Path, files: &dyn Files) -> Result<PathBuf> {
+    let (appended, replaced) = (suffixed(bits, ".hdr"), bits.with_extension("hdr"));
+    [appended, replaced.clone()].into_iter().find(|path| files.has(path)).ok_or_else(|| {
+        let cause = io::Error::new(
+            io::ErrorKind::NotFound,
+            "the code table is not there; name it with --table",
+        );
+        Error::Read(cause).in_file(&replaced)
+    })
+}
