@@ -100,11 +100,11 @@ impl Threads {
 
     /// Gives up as many of the unstarted threads as the process now has beyond its processors.
     fn make_room_for_later_callers(&mut self) {
-        let excess = CODING.load(Relaxed).saturating_sub(processors());
-        let given_up = excess.min(self.counted.saturating_sub(1));
-        CODING.fetch_sub(given_up, Relaxed);
-        self.counted -= given_up;
-        self.count -= given_up;
+        let busy = CODING.load(Relaxed) + (self.count - self.counted);
+        self.count -= busy.saturating_sub(processors()).min(self.count - 1);
+        let uncounted = self.counted.saturating_sub(self.count);
+        CODING.fetch_sub(uncounted, Relaxed);
+        self.counted -= uncounted;
     }
 }
 
@@ -166,13 +166,16 @@ mod tests {
 
     #[test]
     fn threads_that_have_not_started_give_way_to_later_callers() {
-        let mut first = Threads::for_several(3, Some(1000), 1);
-        first.solo_jobs = Some(1);
-        assert!(first.next_job_is_solo());
-        let later = Vec::from_iter((0..processors()).map(|_| Threads::for_several(1, Some(9), 1)));
-        assert!((0..1000).all(|_| first.next_job_is_solo()));
-        assert_eq!((first.count, first.counted), (1, 1));
-        drop(later);
+        for (jobs, counted) in [(Some(1000), 1), (None, 0)] {
+            let mut first = Threads::for_several(3, jobs, 1);
+            first.solo_jobs = Some(1);
+            assert!(first.next_job_is_solo());
+            let later =
+                Vec::from_iter((0..processors()).map(|_| Threads::for_several(1, Some(9), 1)));
+            assert!((0..1000).all(|_| first.next_job_is_solo()));
+            assert_eq!((first.count, first.counted), (1, counted));
+            drop(later);
+        }
     }
 
     #[test]
