@@ -4,17 +4,19 @@ use std::fmt;
 use std::sync::Arc;
 
 use crate::huffman::{Outline, Ties};
-use crate::kernel::{self, BitBuffer, Carry, Cpu, MessageTable, Packer, UnfinishedCode};
+use crate::kernel::{self, BitBuffer, Carry, Cpu, MessageTable, Packer, Room, UnfinishedCode};
 use crate::options::Options;
 use crate::steps::Tree;
+use crate::stream::Sink;
 use crate::value::{Error, Result};
 
 /// One Huffman code with its tables ready, for many short messages.
 ///
 /// A message becomes just its codes, starting at each byte's highest bit and padded with zeros.
 /// There is no header and no checksum, so keep the number of bits beside it. A coder can be shared
-/// between threads, and allocates nothing but room in the vector that it is given. Its tables take
-/// up to about a megabyte, so make it once and keep it. A clone shares them.
+/// between threads, and allocates only room in the vector that it is given, or in the thread's one
+/// buffer. Its tables take up to about a megabyte, so make it once and keep it. A clone shares
+/// them.
 ///
 /// ```
 /// use zap::Coder;
@@ -102,7 +104,7 @@ impl Coder {
     }
 
     /// Appends the message that the first `bits` bits of `packed` stand for to `output`. It is at
-    /// most `bits` bytes long.
+    /// most `bits` bytes long. A vector with enough room is not grown.
     ///
     /// # Errors
     /// [`Error::Mismatch`] if the bits end inside a code, and [`Error::Truncated`] if `packed` has
@@ -111,7 +113,9 @@ impl Coder {
         let cut_short = || Error::Truncated { length: packed.len() as u64, part: "the coded bits" };
         let bits = usize::try_from(bits).ok().filter(|bits| bits.div_ceil(8) <= packed.len());
         let bits = bits.ok_or_else(cut_short)?;
-        self.0.table.unpack(packed, bits, output).map_err(UnfinishedCode::into_error)
+        Sink::callers_vector(output).build_decoded(Room::for_codes(bits, bits, 0), |output| {
+            self.0.table.unpack(packed, bits, output).map_err(UnfinishedCode::into_error)
+        })
     }
 }
 

@@ -74,7 +74,7 @@ fn decode_plainly(tree: &Tree<u8>, payload: &[u8], bits: usize) -> Decoded {
 
 fn check_message(cpu: Cpu, table: &MessageTable, payload: &[u8], bits: usize, expected: &Decoded) {
     let mut message = Vec::new();
-    let outcome = table.unpack(payload, bits, &mut message);
+    let outcome = table.unpack(payload, bits, &mut Appender::new(&mut message));
     assert!(outcome.map(|()| message) == *expected, "a message of {bits} bits at {cpu:?}");
 }
 

@@ -28,19 +28,18 @@ impl MessageTable {
         &self.table.leaves.outline
     }
 
-    /// Appends the bytes of the first `bits` bits of `payload`, which must have that many.
+    /// Appends the bytes of the first `bits` bits of `payload`, which must have that many. After an
+    /// error, whatever was appended must be dropped.
     #[inline]
     pub(crate) fn unpack(
         &self,
         payload: &[u8],
         bits: usize,
-        output: &mut Vec<u8>,
+        output: &mut Appender,
     ) -> Result<(), UnfinishedCode> {
-        let length = output.len();
-        if self.unpack_codes(payload, bits, &mut Appender::new(output)) {
+        if self.unpack_codes(payload, bits, output) {
             return Ok(());
         }
-        output.truncate(length);
         Err(UnfinishedCode::last_in(&self.table.leaves, payload, 0..bits))
     }
 
