@@ -20,7 +20,7 @@ fn any_bytes_round_trip_under_every_rule() {
             _ => (0..rng.usize(..12)).map(|_| alphabet[rng.usize(..alphabet.len())]).collect(),
         };
         for edition in [Edition::Handout5a, Edition::Old4a] {
-            let list = write_frequencies(&crate::steps::count(&text), edition);
+            let list = write_frequencies(&crate::steps::count(&text), edition).unwrap();
             let tree =
                 NamedTree::build(&list, edition, rng.choice([Side::Left, Side::Right]).unwrap())
                     .unwrap();
@@ -87,4 +87,12 @@ fn the_corpus_is_accepted_or_refused() {
     entries(&refuse, ".bin")
         .iter()
         .for_each(|path| assert!(decode(b"2\na 0\nb 1\n", &read(path)).is_err()));
+}
+
+#[test]
+fn a_frequency_list_holds_only_counts_that_can_be_read_back() {
+    let list = |count| write_frequencies(&[count; 256], Edition::Handout5a);
+    let largest = list(i32::MAX as u64).unwrap();
+    assert!(crate::lab::courses::symbols::read_frequencies(&largest, Edition::Handout5a).is_ok());
+    assert!(list(1 << 31).unwrap_err().to_string().contains("overflows a 32-bit int"));
 }

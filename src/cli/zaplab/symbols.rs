@@ -106,7 +106,7 @@ pub(crate) fn run(args: Args) -> Result<()> {
         Command::Count(source) => {
             let mut input = files::open(&source.file)?;
             let counts = payload::count(&mut input, &Settings::default()).in_file(input.name())?;
-            symbols::write_frequencies(&counts, edition)
+            symbols::write_frequencies(&counts, edition).in_file(input.name())?
         }
         Command::Legend(source) => {
             let list = Loaded::read(&source.file)?;

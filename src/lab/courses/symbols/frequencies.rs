@@ -4,7 +4,7 @@ use foldhash::HashSet;
 
 use super::{Edition, names};
 use crate::huffman::{Counts, Symbol, occurring};
-use crate::lab::text;
+use crate::lab::{label, text};
 use crate::value::escape::quoted;
 use crate::value::{Error, Result};
 
@@ -14,8 +14,14 @@ pub(crate) struct Entry {
     pub line: usize,
 }
 
-/// The list for these counts, with the end marker first.
-pub(crate) fn write(counts: &Counts, edition: Edition) -> Vec<u8> {
+/// The list for these counts, with the end marker first. It fails if `parse` would refuse a count.
+pub(crate) fn write(counts: &Counts, edition: Edition) -> Result<Vec<u8>> {
+    if let Some((byte, count)) = occurring(counts).find(|&(_, count)| count > i32::MAX as u64) {
+        let name = label(Symbol::Byte(byte));
+        return Err(Error::invalid(format!(
+            "{name} occurs {count} times, which overflows a 32-bit int"
+        )));
+    }
     let bytes = occurring(counts).map(|(byte, count)| (Symbol::Byte(byte), count));
     let entries = [(Symbol::End, 1)].into_iter().chain(bytes).map(|(symbol, count)| {
         let count = match edition {
@@ -25,7 +31,7 @@ pub(crate) fn write(counts: &Counts, edition: Edition) -> Vec<u8> {
         [names::name(symbol, edition), count.into()].concat()
     });
     let entries: Vec<_> = entries.collect();
-    if edition == Edition::Old4a { entries.join(&b' ') } else { entries.concat() }
+    Ok(if edition == Edition::Old4a { entries.join(&b' ') } else { entries.concat() })
 }
 
 pub(crate) fn parse(file: &[u8], edition: Edition) -> Result<Vec<Entry>> {
