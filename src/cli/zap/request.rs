@@ -15,6 +15,7 @@ use crate::value::{Format, Settings};
 
 const USAGE: &str = "Usage: ./zap [zap | unzip] inputFile outputFile";
 const REFERENCE_USAGE: &str = "Usage: ./zap [zap | unzap] inputFile outputFile";
+const FILTER_USAGE: &str = "Usage: zap-filter [-d] < inputFile > outputFile";
 
 pub(crate) struct Request {
     pub direction: Direction,
@@ -83,13 +84,30 @@ impl Request {
 
 /// Under the name `zap-filter`, the command is `zap --filter`. That serves programs such as `sort`,
 /// which take a compressor's name but no options for it.
+fn is_named_filter() -> bool {
+    let program = std::env::args_os().next().unwrap_or_default();
+    Path::new(&program).file_stem().is_some_and(|name| name == "zap-filter")
+}
+
 fn arguments() -> Vec<OsString> {
-    let mut arguments = Vec::from_iter(std::env::args_os());
-    let name = arguments.first().and_then(|program| Path::new(program).file_stem());
-    if name.is_some_and(|name| name == "zap-filter") {
-        arguments.insert(1, "--filter".into());
+    let mut given = std::env::args_os();
+    if !is_named_filter() {
+        return given.collect();
     }
-    arguments
+    let start = given.next().into_iter().chain(["--filter".into()]);
+    start.chain(given.filter_map(without_gzip_habits)).collect()
+}
+
+/// Programs that run gzip give it `-c`, a level, or `-` for its input. A filter needs none of those.
+fn without_gzip_habits(argument: OsString) -> Option<OsString> {
+    match argument.to_str().and_then(|word| word.strip_prefix('-')) {
+        Some("-stdout") => None,
+        Some(letters) if !letters.starts_with('-') => {
+            let letters = letters.replace(|letter| matches!(letter, 'c' | '1'..='9'), "");
+            (!letters.is_empty()).then(|| format!("-{letters}").into())
+        }
+        _ => Some(argument),
+    }
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
@@ -116,10 +134,19 @@ fn refuse(error: clap::Error) -> Refusal {
     };
     let is_reference = is_option(&"--reference".into()) || is_reference_by_variable() == Ok(true);
     let usage = if is_reference { REFERENCE_USAGE } else { USAGE };
-    Refusal::Misuse(match (error.kind(), culprit.filter(is_option)) {
+    Refusal::Misuse(match (error.kind(), culprit.clone().filter(is_option)) {
         (ErrorKind::DisplayHelp | ErrorKind::DisplayVersion, _) => return Refusal::Help(error),
         (ErrorKind::InvalidValue | ErrorKind::ValueValidation, Some(_)) => {
             error.render().to_string().trim_end().into()
+        }
+        (kind, _) if is_named_filter() => {
+            let problem = match culprit.filter(|word| word.starts_with('-')) {
+                Some(option) if kind == ErrorKind::UnknownArgument => {
+                    format!("unknown option '{}'", Shown(option.as_bytes()))
+                }
+                _ => "it takes no file names, and only a filter's options".into(),
+            };
+            format!("{FILTER_USAGE}\nzap-filter: {problem}; see zap --help")
         }
         (ErrorKind::UnknownArgument, Some(option)) => {
             format!("{usage}\nzap: unknown option '{}'; see zap --help", Shown(option.as_bytes()))

@@ -48,11 +48,22 @@ fn gnu_tar_can_stop_reading_early() {
 // An emulator's script would not pass the name on.
 #[cfg(all(target_os = "linux", target_arch = "x86_64"))]
 fn sort_can_use_the_name_zap_filter() {
+    use predicates::prelude::*;
+    use predicates::str::{contains, starts_with};
+
     let folder = Folder::with("in", "text");
     std::os::unix::fs::symlink(crate::support::commands().join("zap"), folder.path("zap-filter"))
         .unwrap();
     let stream = crate::support::packed(zap::Format::Fast, b"text");
     folder.shell("./zap-filter <in").assert().success().stdout(stream);
+    let script =
+        "./zap-filter -9 -c - <in | ./zap-filter -dc | ./zap-filter -c | ./zap-filter -d -";
+    folder.shell(script).assert().success().stdout("text");
+    for (wrong, named) in [("-dx", "option '-x'"), ("--slow", "option '--slow'"), ("in", "no file")]
+    {
+        let complaint = starts_with("Usage: zap-filter").and(contains(named));
+        folder.shell(&format!("./zap-filter {wrong}")).assert().code(1).stderr(complaint);
+    }
     let script = "seq 100000 -1 1 | sort -n -S 256K --compress-program ./zap-filter >sorted
         seq 100000 | cmp - sorted";
     folder.shell(script).assert().success().stderr("");
