@@ -10,7 +10,7 @@ fn round_trip_with(tar: &str) {
     folder.write("dir/last", prose(5000));
     // An archive that is written to a pipe gets padded with zeros.
     for create in
-        ["-cf archive dir", "-cf - dir | cat >archive", "-cf >(cat >archive) dir; wait $!"]
+        ["-cf archive dir", "-cf - dir | cat >archive", "-cf /dev/fd/3 dir 3>&1 | cat >archive"]
     {
         let script = format!(
             "export TMPDIR=absent; rm -rf a b; mkdir a b
