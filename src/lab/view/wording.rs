@@ -6,7 +6,7 @@ use serde_json::{Value, json};
 
 use super::inspect::Inspection;
 use crate::huffman::{self, Symbol, occurring};
-use crate::lab::{Paint, Tone, label};
+use crate::lab::{Paint, Tone, label, quantity};
 use crate::value::Error;
 use crate::value::escape::ShownPath;
 
@@ -31,7 +31,10 @@ pub(crate) fn summary(inspection: &Inspection) -> String {
         _ if inspection.damage.is_some() => " (wrong; this is what is intact)".into(),
         Some(blocks) if inspection.is_own_tree => format!(" ({blocks} block)"),
         Some(blocks) => {
-            format!(" ({blocks} in all; the codes below are those of one tree for the whole text)")
+            let blocks = quantity(blocks, "block");
+            format!(
+                " ({blocks}; the codes below are those that one tree would give the whole text)"
+            )
         }
         None if inspection.format.is_none() => {
             " (the sizes and codes below are those it would have as zap)".into()
