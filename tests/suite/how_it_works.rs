@@ -4,7 +4,9 @@
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
+use crate::kit::data::{prose, varied};
 use crate::kit::files::{read, root};
+use crate::support::{Folder, commands};
 use zap::Ties;
 use zap::steps::{Tree, count};
 
@@ -90,4 +92,24 @@ fn each_name_is_defined_where_its_link_leads() {
             assert!(is_defined, "{name}: {path} does not define {part}");
         }
     }
+}
+
+#[test]
+fn the_plain_example_is_a_whole_zap() {
+    let plain = commands().join("examples/plain");
+    let mut rng = fastrand::Rng::with_seed(1);
+    let varied = (0..20).map(|round| varied(&mut rng, round * round * 50));
+    for text in [TEXT.into(), b"aaa".into(), prose(100_000)].into_iter().chain(varied) {
+        let folder = Folder::with("in", &text);
+        let run = |arguments: &str| {
+            let mut command = assert_cmd::Command::new(&plain);
+            command.args(arguments.split(' ')).current_dir(folder.path("")).assert().success()
+        };
+        let success_line = folder.run("zap zap in right").output().unwrap().stdout;
+        run("zap in packed").stdout(success_line);
+        run("unzip right copy").stdout("");
+        assert!(folder.read("packed") == folder.read("right") && folder.read("copy") == text);
+    }
+    let mut test = Folder::new().run("zaplab test --timeout 100");
+    test.arg(plain).current_dir(root()).assert().success();
 }
