@@ -2,15 +2,25 @@
 PREFIX ?= /usr/local
 CARGO ?= cargo
 CARGO_TARGET_DIR ?= target
+COMMANDS = zap zaplab
+BUILD = $(CARGO) build --release --locked --target-dir "$(CARGO_TARGET_DIR)"
 
-.PHONY: all zap zaplab test test-huge bench install dist clean
+# Installs the commands in the folder $$from under the folder $$to, with all that goes with them.
+INSTALL = umask 022 && install -d "$$to/bin" && \
+	for name in $(COMMANDS); do install "$$from/$$name" "$$to/bin" || exit; done && \
+	ln -sf zap "$$to/bin/zap-filter" && "$$from/zaplab" manuals "$$to/share"
 
-all: zap zaplab
+.PHONY: all $(COMMANDS) test test-huge bench install dist clean
 
 # The old copies go first, so that a failed build cannot pass for a new one.
-zap zaplab:
-	rm -f $@ "$(CARGO_TARGET_DIR)/release/$@"
-	$(CARGO) build --release --locked --target-dir "$(CARGO_TARGET_DIR)" --bin $@
+all:
+	rm -f $(COMMANDS)
+	$(BUILD)
+	for name in $(COMMANDS); do install "$(CARGO_TARGET_DIR)/release/$$name" $$name || exit; done
+
+$(COMMANDS):
+	rm -f $@
+	$(BUILD) --bin $@
 	install "$(CARGO_TARGET_DIR)/release/$@" $@
 
 test:
@@ -23,15 +33,22 @@ bench: all
 	@benches/needs
 	@CFLAGS=-DNDEBUG ONLY="$(ONLY)" $(CARGO) bench --quiet --locked --package zap-bench --features pivco -- $(FILES)
 
+# zsh and sh pass on the ~ in PREFIX=~/.local as it is, so it is expanded here.
 install: all
-	install -d "$(DESTDIR)$(PREFIX)/bin"
-	install zap zaplab "$(DESTDIR)$(PREFIX)/bin"
-	ln -sf zap "$(DESTDIR)$(PREFIX)/bin/zap-filter"
-	umask 022 && ./zaplab manuals "$(DESTDIR)$(PREFIX)/share"
+	@home() { case $$1 in "~" | "~/"*) printf %s "$${HOME:?}$${1#?}" ;; \
+	    "~"*) echo "make: cannot expand $$1; give the whole path" >&2; false ;; *) printf %s "$$1" ;; esac; } && \
+	to=$$(home "$(DESTDIR)") && to=$$to$$(home "$(PREFIX)") && from=. && $(INSTALL) && \
+	echo "Installed $(COMMANDS) in $$to/bin"
 
+# The archive's commands are linked statically where the system allows it, so it needs no Rust and
+# can be unpacked anywhere. Naming the target keeps that flag away from build scripts and macros.
 dist:
-	CARGO="$(CARGO)" CARGO_TARGET_DIR="$(CARGO_TARGET_DIR)" sh scripts/dist
+	@host=$$(rustc -vV | sed -n 's/^host: //p') && from="$(CARGO_TARGET_DIR)/$$host/release" && \
+	RUSTFLAGS="$$RUSTFLAGS -C target-feature=+crt-static -C strip=symbols" $(BUILD) --target $$host && \
+	archive=$$("$$from/zap" --version | tr ' ' -)-$$host && to=$$from/$$archive && rm -rf "$$to" && \
+	$(INSTALL) && mkdir -p "$$to/share/doc/zap" && cp -R README.md CHANGELOG.md docs "$$to/share/doc/zap" && \
+	tar -czf $$archive.tar.gz -C "$$from" $$archive && echo $$archive.tar.gz
 
 clean:
 	$(CARGO) clean
-	rm -f zap zaplab zap-*.tar.gz
+	rm -f $(COMMANDS) zap-*.tar.gz
