@@ -10,6 +10,7 @@
 mod cases;
 mod explain;
 mod failure;
+mod folder;
 mod judge;
 mod memcheck;
 mod points;

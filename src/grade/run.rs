@@ -2,11 +2,12 @@
 
 use std::fmt;
 use std::fs::{self, File};
-use std::io::{self, Read};
-use std::path::{Path, PathBuf};
+use std::io;
+use std::path::Path;
 use std::process::{Command, Stdio};
 use std::time::{Duration, Instant};
 
+use super::folder::Folder;
 use super::valgrind;
 use crate::os::{
     self,
@@ -18,7 +19,6 @@ use crate::value::{Error, Result};
 const PRINTED_BYTES: u64 = 8 << 20;
 const STORED_BYTES: u64 = 32 << 20;
 const BYTES_PER_INPUT_BYTE: u64 = 16;
-const MOST_ENTRIES: usize = 1000;
 const MEMORY_BYTES: u64 = 2 << 30;
 const PROCESSES: usize = 64;
 /// How much is kept of each end of what a program prints.
@@ -117,7 +117,7 @@ pub(crate) fn run(program: &Path, task: Task, timeout: Duration) -> Result<Run> 
         let time = started.elapsed().saturating_sub(family.time_queued());
         let end = match ending {
             _ if scratch.printed_bytes() > PRINTED_BYTES + allowance => End::Flooded,
-            _ if exceeds(scratch.folder.path(), limits.file_bytes) => End::FilledDisk,
+            _ if scratch.folder.exceeds(limits.file_bytes) => End::FilledDisk,
             Some(ending) => End::Own(ending),
             None if time >= timeout || interrupts.is_pending() => End::TimedOut(timeout),
             None => {
@@ -133,7 +133,7 @@ pub(crate) fn run(program: &Path, task: Task, timeout: Duration) -> Result<Run> 
     drop(family);
     let [stdout, stderr] =
         scratch.streams.each_ref().map(|stream| both_ends(stream).unwrap_or_default());
-    let read = |name: &str| read_regular(&scratch.folder.path().join(name), limits.file_bytes);
+    let read = |name: &str| scratch.folder.read(name, limits.file_bytes);
     let output = task.arguments.get(2).filter(|_| !end.was_stopped()).and_then(|name| read(name));
     let valgrind_report = task.is_under_valgrind.then(|| read(valgrind::REPORT_NAME)).flatten();
     Ok(Run { task, end, time, stdout, stderr, output, valgrind_report })
@@ -142,20 +142,17 @@ pub(crate) fn run(program: &Path, task: Task, timeout: Duration) -> Result<Run> 
 struct Scratch {
     /// Standard output and error. Files never fill up as pipes do, and stay out of the folder.
     streams: [File; 2],
-    folder: tempfile::TempDir,
+    folder: Folder,
 }
 
 impl Scratch {
     fn new(task: &Task) -> io::Result<Self> {
-        let place = std::path::absolute(os::temp_dir())?;
-        let folder = tempfile::Builder::new().prefix("zaplab-").tempdir_in(&place)?;
+        let stream = || tempfile::tempfile_in(os::temp_dir());
+        let scratch = Self { streams: [stream()?, stream()?], folder: Folder::new()? };
         for (name, contents) in &task.files {
-            fs::write(folder.path().join(name), contents)?;
+            fs::write(scratch.folder.path().join(name), contents)?;
         }
-        Ok(Self {
-            streams: [tempfile::tempfile_in(&place)?, tempfile::tempfile_in(&place)?],
-            folder,
-        })
+        Ok(scratch)
     }
 
     fn command(&self, program: &Path, task: &Task) -> io::Result<Command> {
@@ -177,22 +174,6 @@ impl Scratch {
     }
 }
 
-/// Whether a folder holds more than `most_bytes`, or too many entries. Links are not followed.
-fn exceeds(folder: &Path, most_bytes: u64) -> bool {
-    let (mut folders, mut bytes, mut entries): (Vec<PathBuf>, u64, _) = (vec![folder.into()], 0, 0);
-    while let Some(folder) = folders.pop() {
-        for entry in fs::read_dir(folder).into_iter().flatten().flatten() {
-            let Ok(metadata) = fs::symlink_metadata(entry.path()) else { continue };
-            folders.extend(metadata.is_dir().then(|| entry.path()));
-            (bytes, entries) = (bytes.saturating_add(metadata.len()), entries + 1);
-            if bytes > most_bytes || entries > MOST_ENTRIES {
-                return true;
-            }
-        }
-    }
-    false
-}
-
 fn both_ends(file: &File) -> io::Result<Vec<u8>> {
     let length = file.metadata()?.len();
     let mut kept = vec![0; length.min(2 * KEPT_BYTES) as usize];
@@ -201,11 +182,4 @@ fn both_ends(file: &File) -> io::Result<Vec<u8>> {
     let tail_start = length - tail.len() as u64;
     os::read_exact_at(file, tail, tail_start)?;
     Ok(kept)
-}
-
-/// A link or a FIFO in its place could lead anywhere, or never end.
-fn read_regular(path: &Path, most_bytes: u64) -> Option<Vec<u8>> {
-    let mut bytes = Vec::new();
-    fs::symlink_metadata(path).ok().filter(fs::Metadata::is_file)?;
-    File::open(path).ok()?.take(most_bytes).read_to_end(&mut bytes).ok().map(|_| bytes)
 }

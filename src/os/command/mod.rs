@@ -13,6 +13,7 @@ pub use memory::ExitWhenFull;
 pub use system::start::run_as_main;
 pub(crate) use system::{
     Family, Interrupts, die_of_closed_pipe, guard, is_same_stream, map, path_from_bytes, standard,
+    unlock,
 };
 #[cfg(unix)]
 use unix as system;

@@ -1,6 +1,7 @@
 //! Hazards that only root can set up, with strace, setpriv and the ACL tools. `.ci/run` runs them.
 
 use crate::kit::data::prose;
+use predicates::prelude::*;
 use predicates::str::contains;
 
 use crate::support::Folder;
@@ -8,7 +9,7 @@ use crate::support::Folder;
 /// Runs `script` with mounts of its own. `nobody COMMAND` runs a command without privileges.
 fn as_root(script: &str) -> assert_cmd::assert::Assert {
     let folder = Folder::with("in", prose(3 << 20));
-    let prelude = "umask 022; chmod 755 .; chmod 644 in; mkdir bin; cp \"$(command -v zap)\" bin; PATH=$PWD/bin:$PATH
+    let prelude = "umask 022; chmod 755 .; chmod 644 in; mkdir bin; cp \"$(command -v zap)\" \"$(command -v zaplab)\" bin; PATH=$PWD/bin:$PATH
         nobody() { setpriv --reuid 65534 --regid 65534 --clear-groups \"$@\"; }
         holds_in() { zap unzip \"$1\" - | cmp - in; }
         acl() { getfacl -cnE \"$1\" | xargs; }";
@@ -140,4 +141,20 @@ fn tiny_streams_take_few_system_calls() {
             test $(wc -l <out) = 32768 -a $(wc -l <trace) -lt 2000
         done";
     as_root(script).success();
+}
+
+#[test]
+#[ignore = "needs root"]
+fn a_program_cannot_lock_an_ordinary_user_out_of_its_folder() {
+    let script = r#"mkdir -m 777 tmp; export TMPDIR=$PWD/tmp
+        program() { printf '#!/bin/sh\n%s\n' "$2" >$1; chmod 755 $1; }
+        program locks 'zap "$@" || exit; mkdir -p a/b c; touch a/b/f c/f; chmod 0 "$3" a/b a; chmod 500 c .'
+        program hides 'mkdir -m 300 a; for n in 1 2 3; do head -c 20000000 /dev/zero >a/$n; done; zap "$@"'
+        nobody zaplab test --timeout 100 --only encode/hi ./locks ./hides || true; ls -A tmp"#;
+    as_root(script)
+        .stdout(
+            contains("./locks: ok")
+                .and(contains("./hides: wrong: 0 of 1 cases (zap, unzap): runaway")),
+        )
+        .stdout(contains("zaplab-").not());
 }

@@ -9,10 +9,11 @@ mod offspring;
 pub(super) mod start;
 
 use std::ffi::OsStr;
-use std::fs::File;
+use std::fs::{self, File};
 use std::io::{self, IsTerminal};
 use std::os::unix::ffi::OsStrExt;
-use std::path::PathBuf;
+use std::os::unix::fs::PermissionsExt;
+use std::path::{Path, PathBuf};
 
 pub(crate) use family::{Family, Interrupts};
 pub(crate) use mapping::map;
@@ -54,4 +55,13 @@ pub(crate) fn is_same_stream(a: &File, b: &File) -> bool {
 /// The path that someone typed as these bytes.
 pub(crate) fn path_from_bytes(bytes: &[u8]) -> PathBuf {
     OsStr::from_bytes(bytes).into()
+}
+
+/// Gives the owner back any right to a file or folder that it lacks.
+pub(crate) fn unlock(path: &Path, metadata: &fs::Metadata) {
+    let (mode, rights) =
+        (metadata.permissions().mode(), if metadata.is_dir() { 0o700 } else { 0o600 });
+    if mode & rights != rights {
+        let _ = fs::set_permissions(path, fs::Permissions::from_mode(mode | rights));
+    }
 }

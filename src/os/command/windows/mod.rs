@@ -5,7 +5,7 @@ mod family;
 use std::fs::File;
 use std::io::{self, IsTerminal, Write};
 use std::os::windows::io::{AsHandle, AsRawHandle};
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 pub(crate) use family::{Family, Interrupts};
 use memmap2::Mmap;
@@ -69,4 +69,13 @@ pub(crate) fn map(
 
 pub(crate) fn path_from_bytes(bytes: &[u8]) -> PathBuf {
     String::from_utf8_lossy(bytes).into_owned().into()
+}
+
+pub(crate) fn unlock(path: &Path, metadata: &std::fs::Metadata) {
+    let mut permissions = metadata.permissions();
+    if permissions.readonly() {
+        #[allow(clippy::permissions_set_readonly_false, reason = "that lint is about Unix")]
+        permissions.set_readonly(false);
+        let _ = std::fs::set_permissions(path, permissions);
+    }
 }

@@ -1,0 +1,72 @@
+//! A temporary folder for someone else's program, which may do anything to what is in it.
+
+use std::fs::{self, File};
+use std::io::{self, Read};
+use std::path::{Path, PathBuf};
+use std::time::Duration;
+
+use crate::os::{self, command::unlock};
+
+const MOST_ENTRIES: usize = 1000;
+
+/// It is removed when this is dropped.
+pub(super) struct Folder(PathBuf);
+
+impl Folder {
+    pub(super) fn new() -> io::Result<Self> {
+        let place = std::path::absolute(os::temp_dir())?;
+        Ok(Self(tempfile::Builder::new().prefix("zaplab-").tempdir_in(place)?.keep()))
+    }
+
+    pub(super) fn path(&self) -> &Path {
+        &self.0
+    }
+
+    /// Whether it holds more than `most_bytes`, or too many entries.
+    pub(super) fn exceeds(&self, most_bytes: u64) -> bool {
+        let (mut bytes, mut entries) = (0u64, 0);
+        self.any_entry(|length| {
+            (bytes, entries) = (bytes.saturating_add(length), entries + 1);
+            bytes > most_bytes || entries > MOST_ENTRIES
+        })
+    }
+
+    /// A regular file's contents. A link or a FIFO in its place could lead anywhere, or never end.
+    pub(super) fn read(&self, name: &str, most_bytes: u64) -> Option<Vec<u8>> {
+        let (path, mut bytes) = (self.0.join(name), Vec::new());
+        unlock(&path, &fs::symlink_metadata(&path).ok().filter(fs::Metadata::is_file)?);
+        File::open(path).ok()?.take(most_bytes).read_to_end(&mut bytes).ok().map(|_| bytes)
+    }
+
+    /// Tests the length of each entry at any depth, and follows no link. A folder that the program
+    /// has locked is unlocked, since it could otherwise hide files and keep them from being removed.
+    fn any_entry(&self, mut test: impl FnMut(u64) -> bool) -> bool {
+        let mut paths = vec![self.0.clone()];
+        while let Some(path) = paths.pop() {
+            let Ok(metadata) = fs::symlink_metadata(&path) else { continue };
+            if path != self.0 && test(metadata.len()) {
+                return true;
+            }
+            if metadata.is_dir() {
+                unlock(&path, &metadata);
+                paths.extend(
+                    fs::read_dir(path).into_iter().flatten().flatten().map(|entry| entry.path()),
+                );
+            }
+        }
+        false
+    }
+}
+
+impl Drop for Folder {
+    fn drop(&mut self) {
+        // Removing a folder's contents takes file descriptors, which other jobs may all hold for now.
+        for pause in [0, 0, 10, 100, 1000].map(Duration::from_millis) {
+            std::thread::sleep(pause);
+            match fs::remove_dir_all(&self.0).or_else(|_| fs::remove_dir(&self.0)) {
+                Err(error) if error.kind() != io::ErrorKind::NotFound => self.any_entry(|_| false),
+                _ => return,
+            };
+        }
+    }
+}
