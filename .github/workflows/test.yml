@@ -20,10 +20,23 @@ jobs:
       # Every runner comes with a current Rust. Tests that need root, the corpus or other tools
       # show as ignored.
       - run: cargo test --locked --no-fail-fast
-      # This runner has g++, clang++ and jq already.
-      - name: Run the tests that need valgrind or a C++ compiler
-        if: runner.os == 'Linux' && !cancelled()
-        run: |
-          sudo apt-get update
-          sudo apt-get install -y valgrind
-          cargo test --locked --test suite -- --ignored unix::cpp:: unix::valgrind::
+
+  lint:
+    runs-on: ubuntu-latest
+    timeout-minutes: 30
+    steps:
+      - uses: actions/checkout@v5
+      - run: .ci/lint
+
+  # Everything, including the slow checks that a plain .ci/run leaves out.
+  all:
+    runs-on: ubuntu-latest
+    timeout-minutes: 120
+    container:
+      image: rust:bookworm
+      # Some tests mount file systems, and Wine needs address randomisation off.
+      options: --privileged
+    steps:
+      - uses: actions/checkout@v5
+      - run: git config --global --add safe.directory '*'
+      - run: .ci/run --all

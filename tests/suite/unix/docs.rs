@@ -11,7 +11,7 @@ fn pages() -> Vec<(PathBuf, String)> {
     let paths = folders.iter().flat_map(|folder| entries(&root().join(folder), ".md"));
     let with_text = |path| (PathBuf::clone(&path), String::from_utf8(read(&path)).unwrap());
     paths
-        .chain(["README.md", "CONTRIBUTING.md"].map(|name| root().join(name)))
+        .chain(["README.md", "CHANGELOG.md", "CONTRIBUTING.md"].map(|name| root().join(name)))
         .map(with_text)
         .collect()
 }
