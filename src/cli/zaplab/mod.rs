@@ -3,13 +3,13 @@
 mod bits;
 mod check;
 mod files;
+mod grading;
 mod huffencode;
 mod inspect;
 mod manuals;
 mod shrink_it;
 mod style;
 mod symbols;
-mod test;
 mod tree;
 mod words;
 
@@ -40,7 +40,7 @@ struct Args {
 #[derive(Subcommand)]
 enum Command {
     /// Grade CS 15 zap programs by running them
-    Test(test::Args),
+    Test(grading::Args),
     /// Say whether the files that a program made are right, and if not, where and why
     Check(check::Args),
     /// Show a file's sizes, entropy, counts and codes
@@ -83,7 +83,7 @@ pub fn main() -> ExitCode {
 fn run(command: Command) -> Result<ExitCode> {
     variables::check_cpu().map_err(Error::invalid)?;
     match command {
-        Command::Test(args) => return test::run(args),
+        Command::Test(args) => return grading::run(args),
         Command::Check(args) => return check::run(args),
         Command::Inspect(args) => inspect::run(args),
         Command::Tree(args) => tree::run(args),
