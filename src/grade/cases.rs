@@ -2,17 +2,21 @@
 
 use std::sync::Arc;
 
+use super::phase_one::{Function, Shape};
 use super::points::Points;
 use super::program::{Half, Program};
 use super::refusal::{BadInput, MISMATCH, MISMATCH_OF_ZEROS};
-use super::texts::{self, handout_tree, ladder_tree};
-use super::trial::{TextTrial, Trial};
+use super::source::Recipe;
+use super::texts::{self, APPLE, handout_tree, ladder_of, rungs};
+use super::trial::{Routine, TextTrial, Trial};
 
 /// A short text that the course does not ask for gets this fraction of the timeout, since even a
 /// right program may hang on it.
 const OUTSIDE_THE_COURSE_DIVISOR: u32 = 5;
 /// A case reports its time if its text has at least this many bytes.
 const TIMED_BYTES: usize = 1_000_000;
+/// A longer text of a grader's would take too long under valgrind.
+const MOST_VALGRIND_BYTES: usize = 100_000;
 /// The name of the text that `--large` adds.
 const LARGE_NAME: &str = "5-mb";
 /// The built-in texts that a program must also get back from its own file.
@@ -39,7 +43,7 @@ impl Case {
     }
 
     /// The start of its name, such as `decode`.
-    pub(super) fn part(&self) -> &str {
+    pub(crate) fn part(&self) -> &str {
         self.name.split('/').next().unwrap_or_default()
     }
 
@@ -79,17 +83,20 @@ impl Case {
     }
 
     pub(crate) fn needs_valgrind(&self) -> bool {
-        matches!(self.trial, Trial::Memory(_) | Trial::MemoryOnError(_))
+        matches!(self.trial, Trial::Memory(..) | Trial::MemoryOnError(_))
     }
 }
 
-/// The cases that need no valgrind. `inputs` are a grader's own texts, with their names.
-pub(super) fn ordinary(inputs: Vec<(String, Vec<u8>)>, with_large: bool) -> Vec<Case> {
+/// A grader's own texts, with their names.
+type Inputs<'a> = &'a [(String, Vec<u8>)];
+
+/// The cases for a whole program that need no tool.
+pub(super) fn ordinary(inputs: Inputs, with_large: bool) -> Vec<Case> {
     let large = with_large.then(|| (LARGE_NAME, texts::numbered_lines(texts::COURSE_FILE_BYTES)));
     let built_in = texts::built_in().into_iter().chain(large);
     let built_in =
         built_in.map(|(name, text)| (name.to_owned(), text, ROUND_TRIP_TEXTS.contains(&name)));
-    let inputs = inputs.into_iter().map(|(name, text)| (name, text, true));
+    let inputs = inputs.iter().cloned().map(|(name, text)| (name, text, true));
 
     let (mut encodes, mut decodes, mut round_trips) = (Vec::new(), Vec::new(), Vec::new());
     for (name, text, has_round_trip) in built_in.chain(inputs) {
@@ -105,7 +112,10 @@ pub(super) fn ordinary(inputs: Vec<(String, Vec<u8>)>, with_large: bool) -> Vec<
     decodes.extend([
         Case::new("decode/handout-tree", under(handout_tree(), b"cafe")),
         Case::new("decode/all-zeros", under(handout_tree(), b"aa")),
-        Case::new("decode/long-codes", under(ladder_tree(), b"!~a}A")),
+        Case::new(
+            "decode/long-codes",
+            under(ladder_of(&rungs()).expect("it has leaves"), b"!~a}A"),
+        ),
         Case::new("decode/existing-output", Trial::ExistingOutput(Half::Decoder)),
     ]);
     let others = vec![
@@ -122,15 +132,77 @@ pub(super) fn ordinary(inputs: Vec<(String, Vec<u8>)>, with_large: bool) -> Vec<
     [encodes, decodes, round_trips, others].into_iter().flatten().collect()
 }
 
-/// The cases that `--valgrind` adds.
-pub(super) fn under_valgrind() -> [Case; 4] {
-    [
-        Case::new("memory/encode", Trial::Memory(Half::Encoder)),
-        Case::new("memory/decode", Trial::Memory(Half::Decoder)),
-        Case::new(
-            "memory/missing-text",
-            Trial::MemoryOnError(BadInput::MissingFile(Half::Encoder)),
-        ),
+/// The cases that `--valgrind` adds to those.
+pub(super) fn under_valgrind(inputs: Inputs) -> Vec<Case> {
+    let on = |half, text: &[u8]| Trial::Memory(Routine::Half(half), text.into());
+    let missing_text = Trial::MemoryOnError(BadInput::MissingFile(Half::Encoder));
+    let built_in = [
+        Case::new("memory/encode", on(Half::Encoder, APPLE)),
+        Case::new("memory/decode", on(Half::Decoder, APPLE)),
+        Case::new("memory/missing-text", missing_text),
         Case::new("memory/mismatch", Trial::MemoryOnError(MISMATCH)),
+        Case::new("memory/empty", on(Half::Encoder, b"")),
+    ];
+    let inputs =
+        inputs.iter().filter(|(_, text)| text.len() <= MOST_VALGRIND_BYTES && text != APPLE);
+    let inputs =
+        inputs.map(|(name, text)| Case::new(format!("memory/{name}"), on(Half::Encoder, text)));
+    built_in.into_iter().chain(inputs).collect()
+}
+
+/// The cases that go before and after a whole program's, when it is built from its source.
+pub(super) fn for_source() -> [[Case; 2]; 2] {
+    let sanitizer = |half| Trial::Sanitizer(Routine::Half(half));
+    [
+        [
+            Case::new("build/make", Trial::Build(Recipe::Make)),
+            Case::new("build/make-zap", Trial::Build(Recipe::MakeZap)),
+        ],
+        [
+            Case::new("sanitizer/encode", sanitizer(Half::Encoder)),
+            Case::new("sanitizer/decode", sanitizer(Half::Decoder)),
+        ],
     ]
+}
+
+/// All the cases of phase one.
+pub(super) fn for_phase_one(inputs: Inputs, with_large: bool, with_valgrind: bool) -> Vec<Case> {
+    let (mut cases, mut with_tools) = (Vec::new(), [Vec::new(), Vec::new()]);
+    for function in Function::ALL {
+        let is_counting = function == Function::CountFreqs;
+        let own: &[_] = match is_counting {
+            true => &["final-newline", "only-spaces", "large", "empty"],
+            false => &["one-byte", "digits"],
+        };
+        let shared = ["banana", "hi", "apple", "white-space", "i-and-l", "printable", "non-ascii"];
+        let mut texts = texts::built_in();
+        texts.retain(|(name, _)| shared.contains(name) || own.contains(name));
+        texts.extend(
+            (with_large && is_counting)
+                .then(|| (LARGE_NAME, texts::numbered_lines(texts::COURSE_FILE_BYTES))),
+        );
+        let inputs = inputs.iter().filter(|(_, text)| is_counting || !text.is_empty());
+        texts.extend(inputs.map(|(name, text)| (name.as_str(), text.clone())));
+        let mut trials =
+            Vec::from_iter(texts.into_iter().map(|(name, text)| (name, Shape::Huffman, text)));
+        if !is_counting {
+            trials.extend([
+                ("handout-tree", Shape::Handout, b"abcdef".into()),
+                ("deep-tree", Shape::Ladder, rungs()),
+            ]);
+        }
+        let (part, routine) = (function.name(), Routine::Function(function));
+        cases.extend(trials.into_iter().map(|(name, shape, text)| {
+            Case::new(
+                format!("{part}/{name}"),
+                Trial::Text(TextTrial::Call(function, shape), text.into()),
+            )
+        }));
+        with_tools[0]
+            .extend(with_valgrind.then(|| {
+                Case::new(format!("memory/{part}"), Trial::Memory(routine, APPLE.into()))
+            }));
+        with_tools[1].push(Case::new(format!("sanitizer/{part}"), Trial::Sanitizer(routine)));
+    }
+    cases.into_iter().chain(with_tools.into_iter().flatten()).collect()
 }

@@ -37,7 +37,7 @@ const SUSPECTS: [Suspects; 3] = [
     ),
 ];
 
-const MIRRORED: &str = "it takes each left subtree for the right one. The usual cause is two recursive calls as arguments of one call, which C++ may make in either order, so the result can depend on the compiler: it may be right with clang++ and wrong with g++. Read the left subtree in a statement of its own";
+pub(super) const MIRRORED: &str = "it takes each left subtree for the right one. The usual cause is two recursive calls as arguments of one call, which C++ may make in either order, so the result can depend on the compiler: it may be right with clang++ and wrong with g++. Read the left subtree in a statement of its own";
 
 pub(super) fn all_zeros() -> Diagnosis {
     Mistake::AllZeros.because(
@@ -63,7 +63,7 @@ pub(super) fn explain(program: Program, half: Half, failure: Option<Failure>) ->
     let cancelled = program.with_mirroring_cancelled();
     let diagnose =
         |failure: &Failure| Experiments { program: cancelled, half, text, failure }.diagnose();
-    let is_mirrored = program.mirroring == Mirroring::Present && !failure.end.was_stopped();
+    let is_mirrored = program.habits.mirroring == Mirroring::Present && !failure.end.was_stopped();
     let diagnoses = match failure.tree.as_ref().filter(|tree| tree.lone_leaf().is_none()) {
         Some(tree) if is_mirrored => {
             // Whatever still fails with the mirroring cancelled is a second mistake.
@@ -181,9 +181,9 @@ impl Experiments<'_> {
         if !self.failure.is_vague() || (self.is_one_leaf() && self.failure.end.was_stopped()) {
             return Ok(None);
         }
-        for (is_suspect, mistake, cause) in SUSPECTS {
-            if self.text.iter().any(is_suspect) && self.passes(&without(self.text, is_suspect))? {
-                return Ok(Some(mistake.because(cause)));
+        for (control, cause) in suspects(self.text) {
+            if self.passes(&control)? {
+                return Ok(Some(cause));
             }
         }
         Ok(None)
@@ -212,6 +212,12 @@ impl Experiments<'_> {
         };
         Ok(Some(Mistake::OneLeafTree.because(cause)))
     }
+}
+
+/// For each kind of suspect byte in `text`, a control without it, and the diagnosis if that passes.
+pub(super) fn suspects(text: &[u8]) -> impl Iterator<Item = (Vec<u8>, Diagnosis)> {
+    let present = SUSPECTS.into_iter().filter(|(is_suspect, ..)| text.iter().any(is_suspect));
+    present.map(|(is_suspect, mistake, cause)| (without(text, is_suspect), mistake.because(cause)))
 }
 
 /// `text` with a letter or sign that it lacks in place of each suspect byte.

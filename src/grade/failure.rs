@@ -11,6 +11,7 @@ use crate::value::Result;
 /// `None` is a pass.
 pub(super) type Verdict = Result<Option<Failure>>;
 
+#[derive(Clone)]
 pub(crate) struct Failure {
     pub task: Task,
     /// The text, for a case that has one.
@@ -57,9 +58,8 @@ impl Failure {
         self.diagnoses.iter().map(|diagnosis| diagnosis.mistake).collect()
     }
 
-    /// A sanitizer that finds a leak changes the exit code, but only once the program has ended.
     pub(super) fn ran_to_its_end(&self) -> bool {
-        self.end == End::SUCCESS || self.mistakes() == [Mistake::Leak]
+        self.end == End::SUCCESS
     }
 
     /// Whether the diagnosis names only a symptom, which many different mistakes can have.

@@ -32,10 +32,13 @@ impl Folder {
     }
 
     /// A regular file's contents. A link or a FIFO in its place could lead anywhere, or never end.
-    pub(super) fn read(&self, name: &str, most_bytes: u64) -> Option<Vec<u8>> {
+    pub(super) fn read(&self, name: &str, most_bytes: u64) -> io::Result<Option<Vec<u8>>> {
         let (path, mut bytes) = (self.0.join(name), Vec::new());
-        unlock(&path, &fs::symlink_metadata(&path).ok().filter(fs::Metadata::is_file)?);
-        File::open(path).ok()?.take(most_bytes).read_to_end(&mut bytes).ok().map(|_| bytes)
+        let Some(metadata) = fs::symlink_metadata(&path).ok().filter(fs::Metadata::is_file) else {
+            return Ok(None);
+        };
+        unlock(&path, &metadata);
+        File::open(path)?.take(most_bytes).read_to_end(&mut bytes).map(|_| Some(bytes))
     }
 
     /// Tests the length of each entry at any depth, and follows no link. A folder that the program

@@ -8,8 +8,8 @@ use super::failure::{Failure, Verdict};
 use super::printed::{contains, describe};
 use super::run::{End, Run};
 use super::stack::{Frame, Trace, printable};
-use super::valgrind::cannot_check;
-use crate::lab::check::Diagnosis;
+use super::valgrind::{WITH_SANITIZER, cannot_check};
+use crate::lab::check::{Diagnosis, Mistake};
 use crate::lab::quantity;
 
 pub(super) const EXPECTED: &str = "no memory error, and nothing in use at exit";
@@ -20,16 +20,11 @@ pub(super) const EXPECTED: &str = "no memory error, and nothing in use at exit";
 /// It fails if valgrind itself did, so that a program neither passes nor fails for that.
 pub(super) fn judge(run: &Run) -> Verdict {
     let report = String::from_utf8_lossy(run.valgrind_report.as_deref().unwrap_or_default());
-    // Each error is parsed alone, since a run that was stopped leaves the document unfinished.
-    let errors = report.split_inclusive("</error>");
-    let errors: Vec<_> =
-        errors.filter_map(|piece| Document::parse(&piece[piece.find("<error>")?..]).ok()).collect();
-    let (leaks, errors): (Vec<_>, Vec<_>) = errors
-        .iter()
-        .map(Document::root_element)
-        .partition(|&error| field(error, "kind").starts_with("Leak_"));
+    let errors = elements(&report, "error");
+    let (leaks, errors): (Vec<_>, Vec<_>) =
+        errors.iter().map(Document::root_element).partition(is_leak);
     if contains(&run.stderr, "ASan runtime") || contains(&run.stderr, "Sanitizer") {
-        return Err(cannot_check("it was built with a sanitizer; build it without -fsanitize"));
+        return Err(cannot_check(WITH_SANITIZER));
     }
     if errors.is_empty() && !report.contains("<state>FINISHED</state>") && !run.end.was_stopped() {
         return Err(match contains(&run.stderr, "debuginfo reader") {
@@ -44,6 +39,31 @@ pub(super) fn judge(run: &Run) -> Verdict {
         errors.first().copied().map(memory_error).into_iter().chain(leak).unzip();
     let actual = rows.concat().join("\n");
     Ok((!diagnoses.is_empty()).then(|| Failure { actual, ..Failure::of(run, EXPECTED, diagnoses) }))
+}
+
+/// The rows that show where a run crashed, and the diagnosis if it misused memory on the way.
+pub(super) fn crash(run: &Run) -> Option<(Vec<String>, Option<Diagnosis>)> {
+    let report = String::from_utf8_lossy(run.valgrind_report.as_deref()?);
+    let errors = elements(&report, "error");
+    if let Some(error) = errors.iter().map(Document::root_element).find(|error| !is_leak(error)) {
+        let (rows, diagnosis) = memory_error(error);
+        return Some((rows, Some(diagnosis)));
+    }
+    Some((
+        trace(elements(&report, "fatal_signal").first()?.root_element()).rows_for_ending()?,
+        None,
+    ))
+}
+
+/// Each is parsed alone, since a run that was stopped leaves the document unfinished.
+fn elements<'a>(report: &'a str, name: &str) -> Vec<Document<'a>> {
+    let (start, end) = (format!("<{name}>"), format!("</{name}>"));
+    let pieces = report.split_inclusive(&end);
+    pieces.filter_map(|piece| Document::parse(&piece[piece.find(&start)?..]).ok()).collect()
+}
+
+fn is_leak(error: &Node) -> bool {
+    field(*error, "kind").starts_with("Leak_")
 }
 
 /// The text of the first element called `name` inside `node`, or nothing.
@@ -91,16 +111,27 @@ fn leak(leaks: &[Node]) -> Option<(Vec<String>, Diagnosis)> {
     let number = |leak: &Node, name| field(*leak, name).parse::<u64>().unwrap_or_default();
     // A lost block's bytes include those of the "indirectly lost" blocks that only it points to.
     let direct = leaks.iter().filter(|&&leak| field(leak, "kind") != "Leak_IndirectlyLost");
-    let bytes = direct.clone().map(|leak| number(leak, "leakedbytes")).fold(0, u64::saturating_add);
+    let bytes = direct.map(|leak| number(leak, "leakedbytes")).fold(0, u64::saturating_add);
     let blocks = leaks.iter().map(|leak| number(leak, "leakedblocks")).fold(0, u64::saturating_add);
-    let largest = trace(*direct.max_by_key(|leak| number(leak, "leakedbytes"))?);
+    let is_for_streams = |leak: &&Node| {
+        leak.descendants().any(|part| {
+            part.is_text() && part.text().is_some_and(|text| text.contains("sync_with_stdio"))
+        })
+    };
+    let (streams, others): (Vec<_>, Vec<_>) = leaks.iter().partition(is_for_streams);
+    let blamed = if others.is_empty() { &streams } else { &others };
+    let traces = blamed.iter().map(|&leak| (number(leak, "leakedblocks"), trace(*leak)));
+    let largest = Trace::of_most_blocks(traces.collect())?;
+    let diagnosis = match others.is_empty() {
+        true => Mistake::Leak.because(
+            "sync_with_stdio(false) gives cin and cout buffers that are never freed; remove that call",
+        ),
+        false => largest.leak(),
+    };
     let heading = format!(
         "valgrind: {} in {} in use at exit",
         quantity(bytes, "byte"),
         quantity(blocks, "block")
     );
-    Some((
-        [heading].into_iter().chain(largest.rows("mostly allocated in")).collect(),
-        largest.leak(),
-    ))
+    Some(([heading].into_iter().chain(largest.rows("mostly allocated in")).collect(), diagnosis))
 }

@@ -1,18 +1,23 @@
-//! Grading a CS 15 zap program by running it.
+//! Grading a CS 15 zap program, or a submission of its source, by running it.
 //!
 //! A *case* is one thing that is tried, and has a name. A case that goes wrong gives a *failure*,
 //! which holds the evidence and the diagnoses. Cases that fail for one cause share a *finding*.
 //!
-//! `cases` and `selection` say what is tried, and `trial` tries it. `program` makes each run, and
-//! `judge`, `refusal` and `memcheck` say whether it was right. `explain` and `shrink` then run
-//! experiments to find the cause, and a small text that shows it.
+//! `cases` and `selection` say what is tried, and `trial` tries it. `source` builds a submission,
+//! `program` makes each run, and `judge`, `refusal`, `phase_one` and `memory` say whether it was
+//! right. `explain` and `shrink` then run experiments to find the cause, and a small text that shows
+//! it. `marks` keeps the results.
 
+mod allowance;
 mod cases;
 mod explain;
 mod failure;
 mod folder;
 mod judge;
+mod marks;
 mod memcheck;
+mod memory;
+mod phase_one;
 mod points;
 mod printed;
 mod program;
@@ -21,189 +26,158 @@ mod run;
 mod sanitizer;
 mod selection;
 mod shrink;
+mod source;
 mod stack;
 mod texts;
 mod trial;
 mod valgrind;
 
+use std::cell::{Cell, RefCell};
 use std::path::Path;
-use std::time::Duration;
 
+pub(crate) use allowance::Allowance;
 pub(crate) use cases::Case;
 pub(crate) use failure::Failure;
+use marks::Outcome;
+pub(crate) use marks::{Finding, Grade, Mark, Score};
 pub(crate) use points::{Points, Weight};
 pub(crate) use printed::show;
+use program::{Habits, Log, Program};
 pub(crate) use run::seconds;
 pub(crate) use selection::Selection;
-pub(crate) use valgrind::COMMAND_LINE as VALGRIND_COMMAND_LINE;
+pub(crate) use source::{Course, Phase};
+use source::{Recipe, Submission};
+use trial::{Routine, Trial};
+pub(crate) use valgrind::{COMMAND_LINE as VALGRIND_COMMAND_LINE, require as require_valgrind};
 
-use program::{Program, RunTimes};
-use texts::distinct_bytes;
+use crate::os::command::Interrupts;
+use crate::value::Result;
 
-use crate::lab::check::Mistake;
-use crate::value::{Format, Result};
+const PAST_DEADLINE: &str = "the deadline passed before every case had been run";
 
-/// If the first so many cases of a part all hang, the rest of that part fail without being run.
-const PATIENCE: usize = 2;
-
-pub(crate) struct Grade<'a> {
-    pub verb: &'static str,
-    pub edition: Format,
-    /// In the order of the cases.
-    pub marks: Vec<Mark<'a>>,
-    pub findings: Vec<Finding<'a>>,
-}
-
-/// How one case went.
-pub(crate) struct Mark<'a> {
-    pub case: &'a Case,
-    /// The index of its finding, if it failed.
-    finding: Option<usize>,
-    /// How long its first run took, if it is a case that reports its time and it was run.
-    pub time: Option<Duration>,
-}
-
-impl Mark<'_> {
-    pub(crate) fn is_pass(&self) -> bool {
-        self.finding.is_none()
-    }
-}
-
-/// Cases that fail for one cause.
-pub(crate) struct Finding<'a> {
-    /// The first is the example: one that counts if there is one, with the shortest text.
-    pub cases: Vec<&'a Case>,
-    /// How the example failed, on its text or on the smallest part of it that was found to fail so.
-    pub failure: Failure,
-    /// How many of the cases failed without being run.
-    pub not_run: usize,
-}
-
-impl<'a> Finding<'a> {
-    pub(crate) fn example(&self) -> &'a Case {
-        self.cases[0]
-    }
-
-    /// The example's whole text, if the failure is shown on only a part of it.
-    pub(crate) fn shrunk_from(&self) -> Option<&'a [u8]> {
-        self.example().text().filter(|&whole| Some(whole) != self.failure.text.as_deref())
-    }
-}
-
-/// What was earned, and the most that could be.
-pub(crate) struct Score<T> {
-    pub earned: T,
-    pub most: T,
-}
-
-impl<'a> Grade<'a> {
-    /// Of the cases that count, how many were passed.
-    pub(crate) fn cases(&self) -> Score<usize> {
-        self.score(|case| case.is_counted().into())
-    }
-
-    pub(crate) fn points(&self) -> Score<Points> {
-        self.score(Case::points)
-    }
-
-    fn score<T: std::iter::Sum>(&self, worth: fn(&Case) -> T) -> Score<T> {
-        let passes = self.marks.iter().filter(|mark| mark.is_pass());
-        Score {
-            earned: passes.map(|mark| worth(mark.case)).sum(),
-            most: self.marks.iter().map(|mark| worth(mark.case)).sum(),
-        }
-    }
-
-    pub(crate) fn passes(&self) -> bool {
-        !self.findings.iter().any(|finding| finding.example().is_counted())
-    }
-
-    /// The names of the mistakes that failed a case that counts, each once.
-    pub(crate) fn mistakes(&self) -> Vec<&'static str> {
-        let counted = self.findings.iter().filter(|finding| finding.example().is_counted());
-        let mut names = Vec::new();
-        for mistake in counted.flat_map(|finding| finding.failure.mistakes()) {
-            if !names.contains(&mistake.name()) {
-                names.push(mistake.name());
-            }
-        }
-        names
-    }
-
-    pub(crate) fn finding_of(&self, mark: &Mark) -> Option<&Finding<'a>> {
-        mark.finding.map(|index| &self.findings[index])
-    }
-
-    /// The index of a finding, if the part that `case` is in has so far done nothing but hang.
-    fn hopeless_finding(&self, case: &Case) -> Option<usize> {
-        let is_hang = |mark: &&Mark| {
-            self.finding_of(mark)
-                .is_some_and(|finding| finding.failure.mistakes() == [Mistake::Hang])
-        };
-        let earlier =
-            Vec::from_iter(self.marks.iter().filter(|mark| mark.case.part() == case.part()));
-        let is_hopeless = earlier.len() >= PATIENCE && earlier.iter().all(is_hang);
-        earlier.last().filter(|_| is_hopeless)?.finding
-    }
-
-    /// Adds `case` to the finding that has the same cause, or to a new one, and gives its index.
-    fn record(&mut self, case: &'a Case, failure: Failure) -> usize {
-        let same = self.findings.iter().position(|finding| finding.failure.has_cause_of(&failure));
-        let Some(index) = same else {
-            self.findings.push(Finding { cases: vec![case], failure, not_run: 0 });
-            return self.findings.len() - 1;
-        };
-        let finding = &mut self.findings[index];
-        // A text of one distinct byte is odd enough to distract from a cause that others share.
-        let rank = |case: &Case| {
-            let text = case.text().map(|text| (distinct_bytes(text).len() < 2, text.len()));
-            (!case.is_counted(), text.unwrap_or((true, usize::MAX)))
-        };
-        if rank(case) < rank(finding.example()) {
-            finding.cases.insert(0, case);
-            finding.failure = failure;
-        } else {
-            finding.cases.push(case);
-        }
-        index
-    }
-}
-
-/// Runs `program` through `cases`, and tells `on_case` as each begins. It fails only if the
-/// program cannot be run as the cases need.
+/// Grades the program at `path`, or with a `course` the submission in that folder, and tells
+/// `on_case` as each case begins. It fails only if nothing at all can be run.
 pub(crate) fn grade<'a>(
-    program: &Path,
+    path: &Path,
+    course: Option<&Course>,
     cases: &'a [Case],
-    timeout: Duration,
+    allowance: &Allowance,
     mut on_case: impl FnMut(&Case),
 ) -> Result<Grade<'a>> {
-    let times = RunTimes::default();
-    let program = Program::probe(program, timeout, &times)?;
-    let mut grade = Grade {
-        verb: program.verb,
-        edition: program.edition,
-        marks: Vec::new(),
-        findings: Vec::new(),
-    };
+    // Declared first, so that every folder is gone before an interrupt takes effect.
+    let _interrupts = Interrupts::defer();
+    let submission = course.map(|course| Submission::new(path, course, allowance));
+    let (habits, log) = Default::default();
+    let subject = Subject { path, submission, allowance, habits, log };
+    let mut grade = Grade::default();
     for case in cases {
         on_case(case);
-        let earlier_runs = times.borrow().len();
-        let finding = match grade.hopeless_finding(case) {
-            Some(index) => {
-                grade.findings[index].cases.push(case);
-                grade.findings[index].not_run += 1;
-                Some(index)
-            }
-            None => {
-                (case.trial.judge(case.pace(program))?).map(|failure| grade.record(case, failure))
-            }
+        let (outcome, time) = match subject.mark(case, &mut grade) {
+            Err(_) if allowance.is_over() => (Outcome::NotRun(PAST_DEADLINE.into()), None),
+            marked => marked?,
         };
-        let time = times.borrow().get(earlier_runs).copied().filter(|_| case.is_timed());
-        grade.marks.push(Mark { case, finding, time });
+        grade.marks.push(Mark { case, outcome, time });
     }
-    for finding in &mut grade.findings {
-        let example = finding.example();
-        shrink::shrink(example.pace(program), &example.trial, &mut finding.failure)?;
+    match subject.investigate(allowance.has_valgrind, &mut grade) {
+        Err(error) if !allowance.is_over() => return Err(error),
+        _ => grade.notes = subject.log.take().notes,
     }
+    grade.habits = subject.habits.get().map(|habits| (habits.edition, habits.verb));
     Ok(grade)
+}
+
+/// What is being graded, and what has been learnt of it so far.
+struct Subject<'a> {
+    path: &'a Path,
+    submission: Option<Submission<'a>>,
+    allowance: &'a Allowance,
+    habits: Cell<Option<Habits>>,
+    log: RefCell<Log>,
+}
+
+impl Subject<'_> {
+    /// Lends `work` the program that `case` is about, or gives how that failed to build.
+    fn with_program<T>(
+        &self,
+        case: &Case,
+        work: impl FnOnce(Program) -> Result<T>,
+    ) -> Result<Result<T, Box<Failure>>> {
+        let mut recipe = case.trial.recipe();
+        let path = match &self.submission {
+            None => Ok(self.path.into()),
+            Some(submission) => match submission.build(recipe, false)? {
+                // The program is tested if either way of running make gives it.
+                Err(failure)
+                    if recipe == Recipe::MakeZap && !matches!(case.trial, Trial::Build(_)) =>
+                {
+                    recipe = Recipe::Make;
+                    submission.build(recipe, false)?.or(Err(failure))
+                }
+                built => built,
+            },
+        };
+        let path = match path {
+            Ok(path) => path,
+            Err(failure) => return Ok(Err(failure)),
+        };
+        let source = self.submission.as_ref().map(|submission| (submission, recipe));
+        let mut program = Program::new(&path, source, self.allowance, &self.log);
+        if !matches!((recipe, &case.trial), (Recipe::Driver(_), _) | (_, Trial::Build(_))) {
+            program.habits = self.habits.get().map_or_else(|| program.find_habits(), Ok)?;
+            self.habits.set(Some(program.habits));
+        }
+        work(case.pace(program)).map(Ok)
+    }
+
+    /// Tries `case`, and gives how it went and the time to report.
+    fn mark<'a>(
+        &self,
+        case: &'a Case,
+        grade: &mut Grade<'a>,
+    ) -> Result<(Outcome, Option<std::time::Duration>)> {
+        if let Some(index) = grade.hopeless_finding(case) {
+            grade.findings[index].cases.push(case);
+            grade.findings[index].not_run += 1;
+            return Ok((Outcome::Failed(index), None));
+        }
+        let mut time = None;
+        let verdict = self.with_program(case, |program| {
+            let earlier_runs = self.log.borrow().times.len();
+            let verdict = case.trial.judge(program);
+            time = self.log.borrow().times.get(earlier_runs).copied().filter(|_| case.is_timed());
+            Ok(verdict)
+        })?;
+        let outcome = match verdict.unwrap_or_else(|unbuilt| Ok(Some(*unbuilt))) {
+            Ok(None) => Outcome::Passed,
+            Ok(Some(failure)) => Outcome::Failed(grade.record(case, failure)),
+            Err(error) if case.trial.needs_a_tool() && !self.allowance.is_over() => {
+                Outcome::NotRun(error.to_string())
+            }
+            Err(error) => return Err(error),
+        };
+        Ok((outcome, time))
+    }
+
+    /// Makes the findings easier to act on. This changes no mark.
+    fn investigate(&self, has_valgrind: bool, grade: &mut Grade) -> Result<()> {
+        for Finding { cases, failure, .. } in &mut grade.findings {
+            let _unbuilt = self.with_program(cases[0], |program| {
+                shrink::shrink(program, &cases[0].trial, failure)?;
+                memory::place_crash(program, has_valgrind, failure)
+            })?;
+        }
+        let mut checked: Vec<Routine> = Vec::new();
+        for mark in grade.marks.iter().filter(|mark| mark.is_pass() && !has_valgrind) {
+            let Some(routine) = mark.case.trial.routine().filter(|new| !checked.contains(new))
+            else {
+                continue;
+            };
+            checked.push(routine);
+            let note = self.with_program(mark.case, |program| {
+                memory::note_on_leak(program.with_mirroring_cancelled(), routine)
+            })?;
+            note.into_iter().flatten().for_each(|note| self.log.borrow_mut().note(note));
+        }
+        Ok(())
+    }
 }

@@ -75,3 +75,21 @@ pub(super) fn describe(run: &Run) -> String {
     };
     [vec![run.end.to_string()], excerpt("stdout", &run.stdout), stderr].concat().join("\n")
 }
+
+/// How a build ended, and what it printed from its first error on.
+pub(super) fn first_errors(run: &Run) -> String {
+    const SHOWN_LINES: usize = 12;
+    let printed = if run.stderr.is_empty() { &run.stdout } else { &run.stderr };
+    let is_error = |line: &[u8]| {
+        ["error", "undefined", "multiple", "***"].iter().any(|word| contains(line, word))
+    };
+    let shown =
+        lines(printed).skip(lines(printed).position(is_error).unwrap_or(0)).take(SHOWN_LINES);
+    // Quotes and backslashes stay as they are, so that the compiler's marks point at the right place.
+    let sign = |&byte: &u8| match byte {
+        b' '..=b'~' => char::from(byte).to_string(),
+        _ => byte.escape_ascii().to_string(),
+    };
+    let row = |line: &[u8]| line.trim_ascii_end().iter().take(LINE_BYTES).map(sign).collect();
+    Vec::from_iter([run.end.to_string()].into_iter().chain(shown.map(row))).join("\n")
+}

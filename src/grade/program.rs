@@ -1,14 +1,18 @@
 //! A program under test: its habits, the tasks that it is set, and the time that it is allowed.
 
 use std::cell::RefCell;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::time::Duration;
 
-use super::printed::contains;
+use super::allowance::Allowance;
+use super::printed::{contains, has_exception};
 use super::run::{End, Run, Task, run};
+use super::sanitizer;
+use super::source::{Recipe, Submission};
 use super::texts::{BANANA, COURSE_FILE_BYTES, mirrored, usual_tree};
 use crate::format::detect;
 use crate::huffman::Tree;
+use crate::lab::check::note_on_tree;
 use crate::lab::courses::serial::Bits;
 use crate::os::command::Ending;
 use crate::value::{Format, Result};
@@ -37,36 +41,71 @@ pub(super) enum Mirroring {
     Cancelled,
 }
 
-/// How long each of a program's runs has taken, in order.
-pub(super) type RunTimes = RefCell<Vec<Duration>>;
-
+/// What a zap program may do in more than one way.
 #[derive(Clone, Copy)]
-pub(super) struct Program<'a> {
-    pub path: &'a Path,
+pub(super) struct Habits {
     /// `unzap` or `unzip`.
     pub verb: &'static str,
     pub edition: Format,
     pub mirroring: Mirroring,
+}
+
+/// What is kept from all of a program's runs.
+#[derive(Default)]
+pub(super) struct Log {
+    /// How long each has taken, in order.
+    pub times: Vec<Duration>,
+    pub notes: Vec<String>,
+}
+
+impl Log {
+    pub(super) fn note(&mut self, note: String) {
+        if !self.notes.contains(&note) {
+            self.notes.push(note);
+        }
+    }
+}
+
+#[derive(Clone, Copy)]
+pub(super) struct Program<'a> {
+    pub path: &'a Path,
+    /// How to build it again, if its source is at hand.
+    pub source: Option<(&'a Submission<'a>, Recipe)>,
+    pub habits: Habits,
     /// For a run on a short text.
     pub timeout: Duration,
-    pub times: &'a RunTimes,
+    pub allowance: &'a Allowance,
+    pub log: &'a RefCell<Log>,
 }
 
 impl<'a> Program<'a> {
+    /// A program with the usual habits.
+    pub(super) fn new(
+        path: &'a Path,
+        source: Option<(&'a Submission<'a>, Recipe)>,
+        allowance: &'a Allowance,
+        log: &'a RefCell<Log>,
+    ) -> Self {
+        let habits = Habits { verb: "unzap", edition: Format::Zap, mirroring: Mirroring::Absent };
+        Self { path, source, habits, timeout: allowance.timeout, allowance, log }
+    }
+
+    fn with_mirroring(self, mirroring: Mirroring) -> Self {
+        Self { habits: Habits { mirroring, ..self.habits }, ..self }
+    }
+
     /// Finds the program's habits by running it.
-    pub(super) fn probe(path: &'a Path, timeout: Duration, times: &'a RunTimes) -> Result<Self> {
-        let (verb, edition, mirroring) = ("unzap", Format::Zap, Mirroring::Absent);
-        let usual = Self { path, verb, edition, mirroring, timeout, times };
-        let (program, run) = usual.find_verb_and_edition()?;
+    pub(super) fn find_habits(self) -> Result<Habits> {
+        let (program, run) = self.find_verb_and_edition()?;
         // The last byte is left out, because other mistakes often spoil it.
         let reads_banana = |run: &Run| {
             run.output.as_ref().is_some_and(|text| text.starts_with(&BANANA[..BANANA.len() - 1]))
         };
-        let cancelled = Self { mirroring: Mirroring::Cancelled, ..program };
+        let cancelled = program.with_mirroring(Mirroring::Cancelled);
         let mirrors = !reads_banana(&run)
             && !run.end.was_stopped()
             && reads_banana(&cancelled.run(cancelled.task(Half::Decoder, BANANA)?)?);
-        Ok(Self { mirroring: if mirrors { Mirroring::Present } else { mirroring }, ..program })
+        Ok(if mirrors { program.with_mirroring(Mirroring::Present) } else { program }.habits)
     }
 
     /// Takes the edition from the file that the encoder writes, or else tries both, and takes the
@@ -80,7 +119,7 @@ impl<'a> Program<'a> {
         let mut tried = Vec::new();
         for edition in editions {
             for verb in ["unzap", "unzip"] {
-                let candidate = Self { verb, edition, ..self };
+                let candidate = Self { habits: Habits { verb, edition, ..self.habits }, ..self };
                 let run = candidate.run(candidate.task(Half::Decoder, BANANA)?)?;
                 if run.output.as_deref() == Some(BANANA) {
                     return Ok((candidate, run));
@@ -93,15 +132,16 @@ impl<'a> Program<'a> {
     }
 
     pub(super) fn with_mirroring_cancelled(self) -> Self {
-        match self.mirroring {
+        match self.habits.mirroring {
             Mirroring::Absent => self,
-            _ => Self { mirroring: Mirroring::Cancelled, ..self },
+            _ => self.with_mirroring(Mirroring::Cancelled),
         }
     }
 
     pub(super) fn has_time_for_experiments(&self) -> bool {
         // A long text is allowed more time, which must not use up that for experiments.
-        let spent: Duration = self.times.borrow().iter().map(|&time| time.min(self.timeout)).sum();
+        let spent: Duration =
+            self.log.borrow().times.iter().map(|&time| time.min(self.timeout)).sum();
         spent / EXPERIMENT_TIMEOUTS < self.timeout
     }
 
@@ -113,9 +153,34 @@ impl<'a> Program<'a> {
             false => 1.0 + task.text_bytes as f64 / COURSE_FILE_BYTES as f64,
         };
         let allowed = Duration::try_from_secs_f64(self.timeout.as_secs_f64() * factor);
-        let run = run(self.path, task, allowed.unwrap_or(Duration::MAX))?;
-        self.times.borrow_mut().push(run.time);
+        let allowed = allowed.unwrap_or(Duration::MAX);
+        let mut run = run(self.path, task, allowed, self.allowance)?;
+        self.log.borrow_mut().times.push(run.time);
+        if let Some(note) = run.output.as_deref().and_then(note_on_tree) {
+            self.log.borrow_mut().note(note.into());
+        }
+        // A sanitizer's report says where the crash was, and so tells one crash from another.
+        let has_crashed = matches!(run.end, End::Own(Ending::Crash(_) | Ending::Abort))
+            && !has_exception(&run.stderr)
+            && !run.task.is_under_valgrind;
+        if has_crashed && self.source.is_some() && self.has_time_for_experiments() {
+            if let Some(path) = self.sanitized()? {
+                let again = Program { path: &path, source: None, ..*self }.run(run.task.clone())?;
+                if sanitizer::Report::find(&again.stderr).is_some() {
+                    run.stderr = again.stderr;
+                }
+            }
+        }
         Ok(run)
+    }
+
+    /// The program as built with AddressSanitizer, if it was, or can be.
+    pub(super) fn sanitized(&self) -> Result<Option<PathBuf>> {
+        let path = match self.source {
+            Some((submission, recipe)) => submission.build(recipe, true)?.ok(),
+            None => Some(self.path.into()),
+        };
+        Ok(path.filter(|path| sanitizer::is_built_into(path)))
     }
 
     /// To encode `text`, or to decode it from a file that has its usual tree.
@@ -134,14 +199,15 @@ impl<'a> Program<'a> {
     /// To decode `text` from a file that has `tree`.
     pub(super) fn decoder_task(&self, text: &[u8], tree: Option<&Tree<u8>>) -> Result<Task> {
         let bits = tree.map_or_else(|| Bits::parse(b""), |tree| Bits::encode(tree, text))?;
-        let cancelling = tree.filter(|_| self.mirroring == Mirroring::Cancelled).map(mirrored);
-        let file = bits.zap_file(cancelling.as_ref().or(tree), self.edition)?;
+        let cancelling =
+            tree.filter(|_| self.habits.mirroring == Mirroring::Cancelled).map(mirrored);
+        let file = bits.zap_file(cancelling.as_ref().or(tree), self.habits.edition)?;
         Ok(self.unzip_task(file, text.len()))
     }
 
     /// To decode `file`, whose text has `text_bytes`.
     pub(super) fn unzip_task(&self, file: Vec<u8>, text_bytes: usize) -> Task {
-        let arguments = vec![self.verb, "in.zap", "out.txt"];
+        let arguments = vec![self.habits.verb, "in.zap", "out.txt"];
         Task { arguments, files: vec![("in.zap", file)], text_bytes, ..Task::default() }
     }
 }

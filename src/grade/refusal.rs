@@ -28,7 +28,7 @@ pub(super) fn usage(program: Program, arguments: &[&'static str]) -> Verdict {
         }
         _ => None,
     };
-    let expected = format!("exit 1\nstderr \"{}\\n\"", line(program.verb));
+    let expected = format!("exit 1\nstderr \"{}\\n\"", line(program.habits.verb));
     Ok(Some(Failure::of(&run, expected, cause.map(|cause| Mistake::Usage.because(cause)))))
 }
 
@@ -48,12 +48,11 @@ impl BadInput {
     pub(super) fn task(self, program: Program) -> Result<Task> {
         let arguments = match self {
             Self::MissingFile(Half::Encoder) => vec!["zap", "missing.txt", "out.zap"],
-            Self::MissingFile(Half::Decoder) => vec![program.verb, "missing.zap", "out.txt"],
+            Self::MissingFile(Half::Decoder) => vec![program.habits.verb, "missing.zap", "out.txt"],
             Self::Mismatch(digits) => {
                 let bits = Bits::parse(digits.as_bytes())?;
-                return Ok(
-                    program.unzip_task(bits.zap_file(Some(&handout_tree()), program.edition)?, 0)
-                );
+                return Ok(program
+                    .unzip_task(bits.zap_file(Some(&handout_tree()), program.habits.edition)?, 0));
             }
         };
         Ok(Task { arguments, ..Task::default() })

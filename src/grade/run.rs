@@ -7,11 +7,12 @@ use std::path::Path;
 use std::process::{Command, Stdio};
 use std::time::{Duration, Instant};
 
+use super::allowance::Allowance;
 use super::folder::Folder;
-use super::valgrind;
+use super::{sanitizer, valgrind};
 use crate::os::{
     self,
-    command::{Ending, Family, Interrupts, Limits},
+    command::{Ending, Family, Interrupts, Limits, is_out_of_descriptors},
 };
 use crate::value::{Error, Result};
 
@@ -19,7 +20,9 @@ use crate::value::{Error, Result};
 const PRINTED_BYTES: u64 = 8 << 20;
 const STORED_BYTES: u64 = 32 << 20;
 const BYTES_PER_INPUT_BYTE: u64 = 16;
-const MEMORY_BYTES: u64 = 2 << 30;
+/// A build gets this much room, and this many times the time of a run on a short text.
+const BUILT_BYTES: u64 = 1 << 30;
+const BUILD_TIMEOUTS: u32 = 24;
 const PROCESSES: usize = 64;
 /// How much is kept of each end of what a program prints.
 const KEPT_BYTES: u64 = 16 << 10;
@@ -33,6 +36,11 @@ pub(crate) struct Task {
     /// The size of the text, which the limits grow with.
     pub text_bytes: usize,
     pub is_under_valgrind: bool,
+    /// What a sanitizer in the program is to report, beyond misuses of memory.
+    pub finds_leaks: bool,
+    pub traces_aborts: bool,
+    /// What the student is shown in place of the command line, for a function or a build.
+    pub call: Option<&'static str>,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -89,37 +97,95 @@ pub(crate) struct Run {
     pub valgrind_report: Option<Vec<u8>>,
 }
 
-/// Fails if the program cannot be started, or there is nowhere to run it.
-pub(crate) fn run(program: &Path, task: Task, timeout: Duration) -> Result<Run> {
-    // Declared first, so that the folder is gone before an interrupt takes effect.
-    let interrupts = Interrupts::defer();
-    let scratch = Scratch::new(&task).map_err(Error::Spool)?;
-    let allowance = BYTES_PER_INPUT_BYTE * task.text_bytes as u64;
-    let limits = Limits {
-        file_bytes: STORED_BYTES + allowance,
-        memory_bytes: MEMORY_BYTES + allowance,
-        processes: PROCESSES,
-    };
-    let cannot_run = |cause: io::Error| match cause.kind() {
+/// Fails if the program cannot be started, if there is nowhere to run it, or if grading must stop.
+pub(super) fn run(
+    program: &Path,
+    task: Task,
+    timeout: Duration,
+    allowance: &Allowance,
+) -> Result<Run> {
+    let folder = Folder::new().map_err(no_room)?;
+    for (name, contents) in &task.files {
+        fs::write(folder.path().join(name), contents).map_err(no_room)?;
+    }
+    let mut command =
+        if task.is_under_valgrind { valgrind::command(program) } else { Command::new(program) };
+    command.args(&task.arguments).current_dir(folder.path());
+    sanitizer::configure(&mut command, &task);
+    let extra_bytes = BYTES_PER_INPUT_BYTE * task.text_bytes as u64;
+    let bounds = Bounds { timeout, extra_bytes, stored_bytes: STORED_BYTES + extra_bytes };
+    let run = supervise(command, &folder, &bounds, allowance).map_err(|cause| match cause.kind() {
+        io::ErrorKind::NotFound if task.is_under_valgrind => valgrind::cannot_check("valgrind is not installed"),
         io::ErrorKind::NotFound if program.is_file() => Error::invalid(
             "cannot run it: its interpreter is missing; is it a script with CR LF, or built for another system?",
         ),
-        io::ErrorKind::NotFound => {
-            Error::invalid("cannot run it: there is no such file; has it been built?")
-        }
-        _ => Error::invalid(format!("cannot run it: {cause}")),
+        io::ErrorKind::NotFound => Error::invalid("cannot run it: there is no such file; has it been built?"),
+        _ => cannot_run(cause),
+    })?;
+    let read = |name: &str| folder.read(name, bounds.stored_bytes).map_err(cannot_run);
+    let output = task.arguments.get(2).filter(|_| !run.end.was_stopped());
+    let output = output.map_or(Ok(None), |name| read(name))?;
+    let valgrind_report = if task.is_under_valgrind { read(valgrind::REPORT_NAME)? } else { None };
+    Ok(Run { task, output, valgrind_report, ..run })
+}
+
+pub(super) fn run_build(command: Command, folder: &Folder, allowance: &Allowance) -> Result<Run> {
+    let timeout = allowance.timeout.saturating_mul(BUILD_TIMEOUTS);
+    let bounds = Bounds { timeout, extra_bytes: 0, stored_bytes: BUILT_BYTES };
+    supervise(command, folder, &bounds, allowance).map_err(cannot_run)
+}
+
+fn cannot_run(cause: io::Error) -> Error {
+    let advice = match is_out_of_descriptors(&cause) {
+        true => "; raise the limit with ulimit -n, or use fewer --jobs",
+        false => "",
     };
-    let mut family = Family::spawn(scratch.command(program, &task).map_err(Error::Spool)?, limits)
-        .map_err(cannot_run)?;
-    let started = Instant::now();
+    Error::invalid(format!("cannot run it: {cause}{advice}"))
+}
+
+/// For a failure to make a temporary folder, or a file in it.
+pub(super) fn no_room(cause: io::Error) -> Error {
+    if is_out_of_descriptors(&cause) { cannot_run(cause) } else { Error::Spool(cause) }
+}
+
+struct Bounds {
+    timeout: Duration,
+    /// How much more than usual may be printed, and held in memory.
+    extra_bytes: u64,
+    stored_bytes: u64,
+}
+
+/// Runs `command` until it ends or passes a limit. The result has no task and no files.
+fn supervise(
+    mut command: Command,
+    folder: &Folder,
+    bounds: &Bounds,
+    allowance: &Allowance,
+) -> io::Result<Run> {
+    let check_in_time = || match allowance.is_over() || Interrupts::is_pending() {
+        true => Err(io::Error::from(io::ErrorKind::Interrupted)),
+        false => Ok(()),
+    };
+    check_in_time()?;
+    // Files never fill up as pipes do, and these have no names in the folder.
+    let stream = || tempfile::tempfile_in(os::temp_dir());
+    let streams = [stream()?, stream()?];
+    let printed_bytes =
+        || streams.iter().flat_map(File::metadata).map(|file| file.len()).sum::<u64>();
+    command.env("TMPDIR", folder.path()).stdin(Stdio::null());
+    command.stdout(streams[0].try_clone()?).stderr(streams[1].try_clone()?);
+    let memory_bytes = allowance.memory_bytes(bounds.extra_bytes);
+    let limits = Limits { file_bytes: bounds.stored_bytes, memory_bytes, processes: PROCESSES };
+    let (mut family, started) = (Family::spawn(command, limits)?, Instant::now());
     let (end, time) = loop {
-        let ending = family.poll().map_err(cannot_run)?;
+        check_in_time()?;
+        let ending = family.poll()?;
         let time = started.elapsed().saturating_sub(family.time_queued());
         let end = match ending {
-            _ if scratch.printed_bytes() > PRINTED_BYTES + allowance => End::Flooded,
-            _ if scratch.folder.exceeds(limits.file_bytes) => End::FilledDisk,
+            _ if printed_bytes() > PRINTED_BYTES + bounds.extra_bytes => End::Flooded,
+            _ if folder.exceeds(bounds.stored_bytes) => End::FilledDisk,
             Some(ending) => End::Own(ending),
-            None if time >= timeout || interrupts.is_pending() => End::TimedOut(timeout),
+            None if time >= bounds.timeout => End::TimedOut(bounds.timeout),
             None => {
                 let pause = started.elapsed() / 8;
                 std::thread::sleep(
@@ -131,47 +197,16 @@ pub(crate) fn run(program: &Path, task: Task, timeout: Duration) -> Result<Run> 
         break (end, time);
     };
     drop(family);
-    let [stdout, stderr] =
-        scratch.streams.each_ref().map(|stream| both_ends(stream).unwrap_or_default());
-    let read = |name: &str| scratch.folder.read(name, limits.file_bytes);
-    let output = task.arguments.get(2).filter(|_| !end.was_stopped()).and_then(|name| read(name));
-    let valgrind_report = task.is_under_valgrind.then(|| read(valgrind::REPORT_NAME)).flatten();
-    Ok(Run { task, end, time, stdout, stderr, output, valgrind_report })
-}
-
-struct Scratch {
-    /// Standard output and error. Files never fill up as pipes do, and stay out of the folder.
-    streams: [File; 2],
-    folder: Folder,
-}
-
-impl Scratch {
-    fn new(task: &Task) -> io::Result<Self> {
-        let stream = || tempfile::tempfile_in(os::temp_dir());
-        let scratch = Self { streams: [stream()?, stream()?], folder: Folder::new()? };
-        for (name, contents) in &task.files {
-            fs::write(scratch.folder.path().join(name), contents)?;
-        }
-        Ok(scratch)
-    }
-
-    fn command(&self, program: &Path, task: &Task) -> io::Result<Command> {
-        let mut command =
-            if task.is_under_valgrind { valgrind::command(program) } else { Command::new(program) };
-        command
-            .args(&task.arguments)
-            .current_dir(self.folder.path())
-            .env("TMPDIR", self.folder.path());
-        command
-            .stdin(Stdio::null())
-            .stdout(self.streams[0].try_clone()?)
-            .stderr(self.streams[1].try_clone()?);
-        Ok(command)
-    }
-
-    fn printed_bytes(&self) -> u64 {
-        self.streams.iter().flat_map(File::metadata).map(|metadata| metadata.len()).sum()
-    }
+    let [stdout, stderr] = streams.each_ref().map(|stream| both_ends(stream).unwrap_or_default());
+    Ok(Run {
+        task: Task::default(),
+        end,
+        time,
+        stdout,
+        stderr,
+        output: None,
+        valgrind_report: None,
+    })
 }
 
 fn both_ends(file: &File) -> io::Result<Vec<u8>> {

@@ -7,8 +7,32 @@
 //!     #1 0x5608a9e1 in main (/home/student/zap+0x20760)
 //! ```
 
+use std::io::Read;
+use std::path::Path;
+use std::process::Command;
+
+use super::run::Task;
 use super::stack::{Frame, Trace, printable};
 use crate::lab::check::Diagnosis;
+
+/// Whether the file of `program` calls on AddressSanitizer.
+pub(super) fn is_built_into(program: &Path) -> bool {
+    const MOST_BYTES: u64 = 64 << 20;
+    // The name is put together here, or our own programs would hold it too.
+    let (symbol, mut bytes) = (["__asan", "init"].join("_"), Vec::new());
+    let _ =
+        std::fs::File::open(program).and_then(|file| file.take(MOST_BYTES).read_to_end(&mut bytes));
+    bytes.utf8_chunks().any(|chunk| chunk.valid().contains(&symbol))
+}
+
+/// Tells any sanitizer in the program what to report. A leak would otherwise change the exit code,
+/// and so fail every case.
+pub(super) fn configure(command: &mut Command, task: &Task) {
+    let mut options = std::env::var_os("ASAN_OPTIONS").unwrap_or_default();
+    options.push(if task.finds_leaks { "" } else { ":detect_leaks=0" });
+    options.push(if task.traces_aborts { ":handle_abort=1:handle_sigill=1" } else { "" });
+    command.env("ASAN_OPTIONS", options);
+}
 
 pub(super) struct Report<'a> {
     /// `AddressSanitizer` or `LeakSanitizer`, for instance.
@@ -25,13 +49,34 @@ impl<'a> Report<'a> {
             let heading = line.split_once("==ERROR: ")?.1.split_once(": ");
             heading.filter(|(tool, _)| tool.ends_with("Sanitizer"))
         })?;
+        // A leak's trace has a heading such as "Direct leak of 48 byte(s) in 2 object(s)".
+        let (mut lines, mut traces) = (lines.peekable(), Vec::new());
         let is_frame = |line: &&str| line.trim_start().starts_with('#');
-        let first_trace = lines.skip_while(|line| !is_frame(line)).take_while(is_frame);
-        Some(Self {
-            tool,
-            problem: problem.split(" on ").next()?.trim_end(),
-            trace: Trace::new(first_trace.filter_map(frame)),
-        })
+        while let Some(heading) = lines.next() {
+            let blocks = heading
+                .split(" object(s)")
+                .next()
+                .and_then(|start| start.rsplit(' ').next()?.parse().ok());
+            let frames = Vec::from_iter(std::iter::from_fn(|| lines.next_if(is_frame)));
+            let first = Some(heading).filter(is_frame);
+            if first.is_some() || !frames.is_empty() {
+                traces.push((
+                    blocks.unwrap_or(0),
+                    Trace::new(first.into_iter().chain(frames).filter_map(frame)),
+                ));
+            }
+        }
+        traces.truncate(if tool == "LeakSanitizer" { usize::MAX } else { 1 });
+        let trace = Trace::of_most_blocks(traces).unwrap_or_else(|| Trace::new(std::iter::empty()));
+        Some(Self { tool, problem: problem.split(" on ").next()?.trim_end(), trace })
+    }
+
+    /// The rows that show where a run crashed, and the diagnosis if it misused memory.
+    pub(super) fn crash(&self) -> Option<(Vec<String>, Option<Diagnosis>)> {
+        match self.problem {
+            "ABRT" | "ILL" => Some((self.trace.rows_for_ending()?, None)),
+            _ => Some((self.rows(), Some(self.diagnosis()))),
+        }
     }
 
     /// The lines that matter.
@@ -59,10 +104,30 @@ fn frame(line: &str) -> Option<Frame<'_>> {
     if let Some((function, binary)) = call.rsplit_once(" (").filter(|_| call.ends_with(')')) {
         return Some(Frame { function, binary, source: None });
     }
-    // The C library's sources have relative paths, so this leaves them out.
-    let (function, _) = call.split_once(" /")?;
+    // A relative path is taken to have no space in it.
+    let (function, _) = call.split_once(" /").or_else(|| call.rsplit_once(' '))?;
     // clang++ adds the column.
     let mut place = call[function.len() + 1..].split(':');
     let source = (place.next()?.into(), place.next()?.parse().ok()?);
     Some(Frame { function, binary: "", source: Some(source) })
+}
+
+#[cfg(test)]
+mod tests {
+    use super::Report;
+
+    #[test]
+    fn a_relative_path_is_the_student_s_unless_it_is_the_c_library_s() {
+        let stderr = b"==7==ERROR: AddressSanitizer: SEGV on unknown address
+    #0 0x1 in raise ../sysdeps/posix/raise.c:26
+    #1 0x2 in abort stdlib/abort.c:79
+    #2 0x3 in Coder::walk(Node*, int) const ./src/Coder.cpp:31:9
+    #3 0x4 in main main.cpp:12
+";
+        let rows = Report::find(stderr).unwrap().rows();
+        assert_eq!(
+            rows[1..],
+            ["  in Coder::walk (Coder.cpp:31)", "  called from main (main.cpp:12)"]
+        );
+    }
 }

@@ -2,7 +2,7 @@
 
 use super::cases::{self, Case, Worth};
 use super::points::{Points, Weight};
-use super::valgrind;
+use super::source::Phase;
 use crate::value::escape::quoted;
 use crate::value::{Error, Result};
 
@@ -10,31 +10,46 @@ const WHERE_NAMES_ARE: &str =
     "--json lists the cases, and some exist only with --valgrind, --large or --input";
 
 pub(crate) struct Selection<'a> {
+    /// It is absent for a program that is already built.
+    pub phase: Option<Phase>,
     /// A grader's own texts, with their names.
     pub inputs: Vec<(String, Vec<u8>)>,
     pub with_large: bool,
     pub with_valgrind: bool,
-    /// The name of the one case or part to run.
+    /// The case, part or pattern to run.
     pub only: Option<&'a str>,
     /// Where several fit a case, the last one holds.
     pub weights: &'a [Weight],
 }
 
 impl Selection<'_> {
-    /// Fails if a name or a pattern fits no case, or if valgrind is needed and missing.
+    /// Fails if a name or a pattern fits no case.
     pub(crate) fn cases(self) -> Result<Vec<Case>> {
-        let mut cases = cases::ordinary(self.inputs, self.with_large);
-        if self.with_valgrind {
-            valgrind::require()?;
-            cases.extend(cases::under_valgrind());
-        }
+        let whole_program = || {
+            let memory = self.with_valgrind.then(|| cases::under_valgrind(&self.inputs));
+            cases::ordinary(&self.inputs, self.with_large)
+                .into_iter()
+                .chain(memory.into_iter().flatten())
+        };
+        let mut cases: Vec<_> = match self.phase {
+            None => whole_program().collect(),
+            Some(Phase::One) => {
+                cases::for_phase_one(&self.inputs, self.with_large, self.with_valgrind)
+            }
+            Some(Phase::Two) => {
+                let [before, after] = cases::for_source();
+                before.into_iter().chain(whole_program()).chain(after).collect()
+            }
+        };
         for weight in self.weights {
             weigh(&mut cases, weight)?;
         }
         let is_asked_for = |case: &Case| self.only == Some(&case.name) || case.is_counted();
         cases.retain(|case| !case.trial.decodes_empty_text() || is_asked_for(case));
         if let Some(only) = self.only {
-            cases.retain(|case| is_within(case, only));
+            // The name of an input file may hold a wildcard, and then stands only for itself.
+            let is_name = cases.iter().any(|case| is_within(case, only));
+            cases.retain(|case| if is_name { is_within(case, only) } else { fits(case, only) });
             if cases.is_empty() {
                 let only = quoted(only.as_bytes());
                 return Err(Error::invalid(format!("no case is named {only}; {WHERE_NAMES_ARE}")));
@@ -49,17 +64,18 @@ fn is_within(case: &Case, name: &str) -> bool {
     case.name.strip_prefix(name).is_some_and(|rest| rest.is_empty() || rest.starts_with('/'))
 }
 
-fn weigh(cases: &mut [Case], Weight { pattern, points }: &Weight) -> Result<()> {
+fn fits(case: &Case, pattern: &str) -> bool {
     // A name that is no valid pattern may still be that of an input file.
-    let wildcards = glob::Pattern::new(pattern).ok();
-    let fits = |case: &Case| {
-        is_within(case, pattern) || wildcards.as_ref().is_some_and(|glob| glob.matches(&case.name))
-    };
-    if !cases.iter().any(fits) {
+    is_within(case, pattern)
+        || glob::Pattern::new(pattern).is_ok_and(|glob| glob.matches(&case.name))
+}
+
+fn weigh(cases: &mut [Case], Weight { pattern, points }: &Weight) -> Result<()> {
+    if !cases.iter().any(|case| fits(case, pattern)) {
         let pattern = quoted(pattern.as_bytes());
         return Err(Error::invalid(format!("--points: {pattern} fits no case; {WHERE_NAMES_ARE}")));
     }
-    for case in cases.iter_mut().filter(|case| fits(case)) {
+    for case in cases.iter_mut().filter(|case| fits(case, pattern)) {
         // What the course does not ask for must not come to count by accident.
         if case.trial.outside_the_course().is_none() || case.name == *pattern {
             case.worth = match *points {

@@ -1,5 +1,6 @@
 //! Finding the student's own code in a stack trace from valgrind or a sanitizer.
 
+use std::collections::BTreeMap;
 use std::fmt;
 
 use crate::lab::check::{Diagnosis, Mistake};
@@ -10,15 +11,24 @@ const SHOWN_FRAMES: usize = 3;
 /// The most bytes that are shown of a name or a message in a tool's report.
 const SHOWN_BYTES: usize = 160;
 /// Functions whose names start so are not the student's. They belong to the C++ library, to the
-/// tools, or to the classes that the course provides.
-const FOREIGN_FUNCTIONS: [&str; 6] =
-    ["std::", "__", "_start", "HuffmanTreeNode::", "NodeComparator::", "BinaryIO::"];
+/// tools, to our own `main`, or to the classes that the course provides.
+const FOREIGN_FUNCTIONS: [&str; 7] =
+    ["std::", "__", "_start", "zaplab::", "HuffmanTreeNode::", "NodeComparator::", "BinaryIO::"];
 /// A sanitizer may link its own versions of these into the program.
 const ALLOCATORS: [&str; 8] =
     ["new", "new[]", "delete", "delete[]", "malloc", "calloc", "realloc", "free"];
 /// Code from a file whose path holds one of these is a library's.
-const LIBRARY_PATHS: [&str; 6] =
-    [".so.", ".dylib", "vgpreload_", "/include/c++/", "/libsanitizer/", "/compiler-rt/"];
+const LIBRARY_PATHS: [&str; 9] = [
+    ".so.",
+    ".dylib",
+    "vgpreload_",
+    "/include/c++/",
+    "libsanitizer/",
+    "compiler-rt/",
+    "libstdc++",
+    "sysdeps/",
+    "zaplab-main.cpp",
+];
 
 /// One call in a stack trace.
 pub(super) struct Frame<'a> {
@@ -50,6 +60,8 @@ impl Frame<'_> {
     fn is_students(&self) -> bool {
         let (name, file) = (self.name(), self.source.as_ref().map_or("", |(file, _)| file));
         !name.is_empty()
+            // The C library is not written in C++.
+            && ![".c", ".S"].iter().any(|extension| file.ends_with(extension))
             && !ALLOCATORS.contains(&name.as_str())
             && !FOREIGN_FUNCTIONS.iter().any(|start| name.starts_with(start))
             && !LIBRARY_PATHS.iter().any(|path| self.binary.contains(path) || file.contains(path))
@@ -84,6 +96,19 @@ impl<'a> Trace<'a> {
         leads.zip(&self.0).map(|(lead, frame)| format!("  {lead} {frame}"))
     }
 
+    /// Of the traces of leaks, each with its number of blocks, one from the line that allocated the
+    /// most. A recursion gives one line many traces.
+    pub(super) fn of_most_blocks(mut leaks: Vec<(u64, Self)>) -> Option<Self> {
+        let line = |trace: &Self| trace.0.first().map(ToString::to_string);
+        let mut totals = BTreeMap::new();
+        for (blocks, trace) in &leaks {
+            let total: &mut u64 = totals.entry(line(trace)).or_default();
+            *total = total.saturating_add(*blocks);
+        }
+        leaks.sort_by_cached_key(|(blocks, trace)| (totals[&line(trace)], *blocks));
+        leaks.pop().map(|(_, trace)| trace)
+    }
+
     /// For a trace of where leaked memory was allocated.
     pub(super) fn leak(&self) -> Diagnosis {
         Mistake::Leak.because(format!(
@@ -95,6 +120,11 @@ impl<'a> Trace<'a> {
     /// For a trace of where `what` happened.
     pub(super) fn memory_error(&self, what: &str) -> Diagnosis {
         Mistake::MemoryError.because(format!("{what} {}", self.place()))
+    }
+
+    /// Rows that say where a program ended, if that is known.
+    pub(super) fn rows_for_ending(&self) -> Option<Vec<String>> {
+        Some(Vec::from_iter(self.rows("it ended in"))).filter(|rows| !rows.is_empty())
     }
 
     fn place(&self) -> String {

@@ -65,12 +65,17 @@ pub(super) fn handout_tree() -> Tree<u8> {
     Tree::deserialize(b"IIILaLbILeLfILcLd").expect("the tree is whole")
 }
 
-/// A tree in which each byte hangs one level below the one before. It lacks `I` and `L`, which
-/// some programs fail on for another reason.
-pub(super) fn ladder_tree() -> Tree<u8> {
-    let rungs = (b'!'..b'~').filter(|byte| !b"IL".contains(byte));
-    let serial: Vec<u8> = rungs.flat_map(|byte| [b'I', b'L', byte]).chain(*b"L~").collect();
-    Tree::deserialize(&serial).expect("the tree is whole")
+/// The leaves of a very deep tree. They lack `I` and `L`, which some programs fail on for another
+/// reason.
+pub(super) fn rungs() -> Vec<u8> {
+    (b'!'..=b'~').filter(|byte| !b"IL".contains(byte)).collect()
+}
+
+/// A tree in which each of `leaves` hangs one level below the one before.
+pub(super) fn ladder_of(leaves: &[u8]) -> Option<Tree<u8>> {
+    let (&last, others) = leaves.split_last()?;
+    let serial = others.iter().flat_map(|&byte| [b'I', b'L', byte]).chain([b'L', last]);
+    Tree::deserialize(&Vec::from_iter(serial)).ok()
 }
 
 /// `tree` with left and right exchanged throughout.

@@ -4,15 +4,16 @@ use std::sync::Arc;
 
 use super::explain::{all_zeros, attempt, explain};
 use super::failure::{Failure, Verdict};
+use super::phase_one::{Function, Shape};
 use super::printed::contains;
 use super::program::{Half, Program};
 use super::refusal::{self, BadInput, MISMATCH, MISMATCH_OF_ZEROS};
 use super::run::{End, Run, Task};
+use super::source::Recipe;
 use super::texts::{APPLE, BANANA};
-use super::{judge, memcheck, valgrind};
+use super::{judge, memory};
 use crate::huffman::Tree;
 use crate::lab::check::Mistake;
-use crate::os::command::Ending;
 use crate::value::Result;
 
 /// What an output file holds before the run. It is longer than what should take its place.
@@ -28,9 +29,37 @@ pub(super) enum Trial {
     Usage(&'static [&'static str]),
     Error(BadInput),
     /// Under valgrind, on a text.
-    Memory(Half),
+    Memory(Routine, Arc<[u8]>),
     /// Under valgrind, on the way to an exception.
     MemoryOnError(BadInput),
+    /// Built with AddressSanitizer, on many texts.
+    Sanitizer(Routine),
+    /// This must give the program.
+    Build(Recipe),
+}
+
+/// A piece of the student's work that can be run alone on a text.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Routine {
+    Half(Half),
+    Function(Function),
+}
+
+impl Routine {
+    pub(super) fn task(self, program: Program, text: &[u8]) -> Result<Task> {
+        match self {
+            Self::Half(half) => program.task(half, text),
+            Self::Function(function) => Ok(function.task(Shape::Huffman, text)),
+        }
+    }
+
+    /// See [`judge_plainly`].
+    pub(super) fn judge_plainly(self, program: Program, run: &Run, text: &[u8]) -> Verdict {
+        match self {
+            Self::Half(half) => judge_plainly(program, half, run, text),
+            Self::Function(function) => function.judge(program, Shape::Huffman, text),
+        }
+    }
 }
 
 /// What is done with a text.
@@ -42,6 +71,8 @@ pub(super) enum TextTrial {
     DecodeUnder(Tree<u8>),
     /// From the file that the program itself makes.
     RoundTrip,
+    /// It, or a tree that is made from it, is given to a function of phase one.
+    Call(Function, Shape),
 }
 
 impl Trial {
@@ -51,14 +82,41 @@ impl Trial {
             _ if self.decodes_empty_text() => {
                 Some("the course defines no zap file for an empty text")
             }
-            Self::Text(_, text) if text.is_empty() => {
+            Self::Text(_, text) | Self::Memory(_, text) if text.is_empty() => {
                 Some("the handout does not say what to do with an empty text")
             }
             Self::Text(_, text) if !text.is_ascii() => {
                 Some("the handout promises to test only ASCII text")
             }
+            Self::Memory(_, text) if **text != *APPLE => Some("memory is graded on one text only"),
+            Self::Sanitizer(_) => Some("the course checks memory only with valgrind"),
             _ => None,
         }
+    }
+
+    /// The one routine that it tries, if there is one.
+    pub(super) fn routine(&self) -> Option<Routine> {
+        Some(match *self {
+            Self::Text(TextTrial::Encode, _) => Routine::Half(Half::Encoder),
+            Self::Text(TextTrial::Decode, _) => Routine::Half(Half::Decoder),
+            Self::Text(TextTrial::Call(function, _), _) => Routine::Function(function),
+            Self::Memory(routine, _) | Self::Sanitizer(routine) => routine,
+            _ => return None,
+        })
+    }
+
+    /// How the program that it needs is built from a submission.
+    pub(super) fn recipe(&self) -> Recipe {
+        match (self, self.routine()) {
+            (Self::Build(recipe), _) => *recipe,
+            (_, Some(Routine::Function(function))) => Recipe::Driver(function),
+            _ => Recipe::MakeZap,
+        }
+    }
+
+    /// Whether it needs valgrind or a sanitizer, which may be unable to check a sound program.
+    pub(super) fn needs_a_tool(&self) -> bool {
+        matches!(self, Self::Memory(..) | Self::MemoryOnError(_) | Self::Sanitizer(_))
     }
 
     /// Even right programs crash on such a file, so it is tried only when it is asked for by name.
@@ -77,8 +135,11 @@ impl Trial {
             Self::NothingExtra => nothing_extra(cancelled),
             Self::Usage(arguments) => refusal::usage(program, arguments),
             Self::Error(input) => error(program, input),
-            Self::Memory(half) => memory(cancelled, half),
-            Self::MemoryOnError(input) => memory_on_error(program, input),
+            Self::Memory(routine, ref text) => memory::under_valgrind(cancelled, routine, text),
+            Self::MemoryOnError(input) => memory::on_error(program, input),
+            Self::Sanitizer(routine) => memory::under_sanitizer(cancelled, routine),
+            // There is a program to be judged, so it was built.
+            Self::Build(_) => Ok(None),
         }
     }
 }
@@ -93,6 +154,7 @@ impl TextTrial {
                 explain(program, Half::Decoder, judge::decoding(&run, text, Some(tree))?)
             }
             Self::RoundTrip => round_trip(program, text),
+            Self::Call(function, shape) => function.judge(program, *shape, text),
         }
     }
 }
@@ -164,31 +226,4 @@ fn error(program: Program, input: BadInput) -> Verdict {
         failure.diagnoses = vec![all_zeros()];
     }
     Ok(Some(failure))
-}
-
-fn run_under_valgrind(program: Program, task: Task) -> Result<Run> {
-    valgrind::require_checkable(program.path)?;
-    program.run(Task { is_under_valgrind: true, ..task })
-}
-
-fn memory(program: Program, half: Half) -> Verdict {
-    let task = program.task(half, APPLE)?;
-    // A run that never ends would take much longer to show it under valgrind.
-    let plain = program.run(task.clone())?;
-    if plain.end.was_stopped() {
-        return judge_plainly(program, half, &plain, APPLE);
-    }
-    let run = run_under_valgrind(program, task)?;
-    match memcheck::judge(&run)? {
-        None if plain.end != End::SUCCESS => judge_plainly(program, half, &plain, APPLE),
-        None if run.end != End::SUCCESS => Ok(Some(Failure::of(&run, memcheck::EXPECTED, []))),
-        verdict => Ok(verdict),
-    }
-}
-
-fn memory_on_error(program: Program, input: BadInput) -> Verdict {
-    let run = run_under_valgrind(program, input.task(program)?)?;
-    let is_orderly = matches!(run.end, End::Own(Ending::Exit(_) | Ending::Abort));
-    let disorder = || (!is_orderly).then(|| Failure::of(&run, memcheck::EXPECTED, []));
-    Ok(memcheck::judge(&run)?.or_else(disorder))
 }

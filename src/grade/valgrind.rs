@@ -11,9 +11,11 @@ use crate::value::{Error, Result};
 pub(crate) const COMMAND_LINE: &str = "valgrind --leak-check=full --show-leak-kinds=all";
 /// The file in the program's folder that the report goes to.
 pub(super) const REPORT_NAME: &str = "valgrind.xml";
+pub(super) const WITH_SANITIZER: &str =
+    "it was built with a sanitizer; build it without -fsanitize";
 
 /// Fails if valgrind cannot be run.
-pub(super) fn require() -> Result<()> {
+pub(crate) fn require() -> Result<()> {
     let mut version = Command::new("valgrind");
     let problem = match version.arg("--version").stdin(Stdio::null()).output() {
         Ok(output) if output.status.success() => return Ok(()),
@@ -36,6 +38,8 @@ pub(super) fn require_checkable(program: &Path) -> Result<()> {
     } else if is_statically_linked(&start) == Some(true) {
         // Valgrind would miss every leak, and find errors in the C library's start-up code.
         Err(cannot_check("it is statically linked; build it without -static"))
+    } else if super::sanitizer::is_built_into(program) {
+        Err(cannot_check(WITH_SANITIZER))
     } else {
         Ok(())
     }

@@ -24,7 +24,8 @@ use clap::{CommandFactory, Parser, Subcommand};
 
 const EXAMPLES: &str = "\
 Examples:
-  zaplab test ./zap                          grade a program
+  zaplab grade .                             build and grade the source in this folder
+  zaplab test ./zap                          grade a built program
   zaplab check --original book.txt *.zap     grade files against their text
   zaplab inspect book.zap                    show sizes, counts and codes
   zaplab tree --as svg book.zap > tree.svg   draw the tree";
@@ -40,7 +41,9 @@ struct Args {
 #[derive(Subcommand)]
 enum Command {
     /// Grade CS 15 zap programs by running them
-    Test(grading::Args),
+    Test(grading::TestArgs),
+    /// Grade CS 15 submissions from their source, in either phase
+    Grade(grading::GradeArgs),
     /// Say whether the files that a program made are right, and if not, where and why
     Check(check::Args),
     /// Show a file's sizes, entropy, counts and codes
@@ -73,17 +76,28 @@ enum Command {
 
 /// Runs `zaplab` with this process's arguments.
 pub fn main() -> ExitCode {
-    let command = Args::parse_from(wild::args_os()).command;
+    let command = Args::try_parse_from(wild::args_os()).map_or_else(
+        |error| {
+            if error.use_stderr() {
+                grading::print_refusal(error.render());
+            }
+            error.exit()
+        },
+        |args| args.command,
+    );
     os::command::guard();
-    let failure =
-        if matches!(command, Command::Check(_) | Command::Test(_)) { check::TROUBLE } else { 1 };
-    run(command).unwrap_or_else(|error| messages::report("zaplab", &error, failure))
+    let gives_verdict = matches!(command, Command::Check(_) | Command::Test(_) | Command::Grade(_));
+    run(command).unwrap_or_else(|error| {
+        grading::print_refusal(&error);
+        messages::report("zaplab", &error, if gives_verdict { check::TROUBLE } else { 1 })
+    })
 }
 
 fn run(command: Command) -> Result<ExitCode> {
     variables::check_cpu().map_err(Error::invalid)?;
     match command {
-        Command::Test(args) => return grading::run(args),
+        Command::Test(args) => return grading::test(args),
+        Command::Grade(args) => return grading::grade(args),
         Command::Check(args) => return check::run(args),
         Command::Inspect(args) => inspect::run(args),
         Command::Tree(args) => tree::run(args),

@@ -100,15 +100,11 @@ fn examine_with(
     report.optimal = Some(true);
     match format {
         Some(edition) if is_zap => {
-            let (header, payload) = Header::parse(head, edition)?;
+            let (header, _) = Header::parse(head, edition)?;
             if let Some(tree) = header.tree() {
                 judge_tree(&tree, &counter.take(), bits, demands.ties, &mut report);
             }
-            if header.outline.is_some_and(|outline| outline.leaves().len() == 1)
-                && head[payload.offset as usize - 7] == b'I'
-            {
-                report.notes.push(MISREAD_TREE.into());
-            }
+            report.notes.extend(note_on_tree(head).map(String::from));
         }
         // Its tree is built from counts that the decoder has verified.
         Some(Format::Huf) => {
@@ -123,7 +119,12 @@ fn examine_with(
     Ok(report)
 }
 
-const MISREAD_TREE: &str = "the tree is I and one leaf, with no right child; the course's readers misread that, so write the leaf alone";
+/// A warning, if `file` starts as a zap file whose tree is valid but often misread.
+pub(crate) fn note_on_tree(file: &[u8]) -> Option<&'static str> {
+    matches!(file.strip_prefix(zap::STAMP).unwrap_or(file), [3, 0, 0, 0, b'I', b'L', ..]).then_some(
+        "the tree is I and one leaf, with no right child; the course's readers misread that, so write the leaf alone",
+    )
+}
 
 /// Of several trees, the first that is poor gets the blame, and the others only add to its waste.
 fn judge_tree(

@@ -48,6 +48,10 @@ pub(crate) enum Mistake {
     TooSlow,
     Leak,
     MemoryError,
+    BuildFailed,
+    Makefile,
+    WrongSignature,
+    CountLines,
     Unexplained,
 }
 
@@ -91,6 +95,10 @@ impl Mistake {
             Self::TooSlow => "too-slow",
             Self::Leak => "leak",
             Self::MemoryError => "memory-error",
+            Self::BuildFailed => "build-failed",
+            Self::Makefile => "makefile",
+            Self::WrongSignature => "wrong-signature",
+            Self::CountLines => "count-lines",
             Self::Unexplained => "unexplained",
         }
     }

@@ -20,7 +20,7 @@ pub(crate) mod wording;
 mod words;
 
 pub(crate) use compressed::check as check_compressed;
-pub(crate) use examine::{decode, is_damage};
+pub(crate) use examine::{decode, is_damage, note_on_tree};
 pub(crate) use identify::{Request, check};
 pub(crate) use mistake::{Diagnosis, Mistake};
 pub(crate) use report::{Excerpt, Fault, Kind, Name, Report};

@@ -12,8 +12,8 @@ pub use memory::ExitWhenFull;
 #[cfg(all(target_os = "linux", target_env = "gnu"))]
 pub use system::start::run_as_main;
 pub(crate) use system::{
-    Family, Interrupts, die_of_closed_pipe, guard, is_same_stream, map, path_from_bytes, standard,
-    unlock,
+    Family, Interrupts, container_memory, die_of_closed_pipe, guard, is_out_of_descriptors,
+    is_same_stream, map, path_from_bytes, standard, unlock,
 };
 #[cfg(unix)]
 use unix as system;

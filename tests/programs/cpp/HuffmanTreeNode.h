@@ -6,7 +6,12 @@ public:
     HuffmanTreeNode(char val, int freq, HuffmanTreeNode *left = nullptr,
                     HuffmanTreeNode *right = nullptr);
     bool isLeaf() const;
+    char get_val() const;
+    int get_freq() const;
+    HuffmanTreeNode *get_left() const;
+    HuffmanTreeNode *get_right() const;
 
+private:
     char val;
     int freq;
     HuffmanTreeNode *left, *right;

@@ -36,15 +36,15 @@ uint32_t number_at(const string &file, size_t offset) {
 
 void free_tree(Node *node) {
     if (!node) return;
-    free_tree(node->left);
-    free_tree(node->right);
+    free_tree(node->get_left());
+    free_tree(node->get_right());
     delete node;
 }
 
 Node *build_tree(const string &text) {
     int counts[256] = {};
     for (unsigned char byte : text) counts[byte]++;
-    auto is_heavier = [](Node *a, Node *b) { return a->freq > b->freq; };
+    auto is_heavier = [](Node *a, Node *b) { return a->get_freq() > b->get_freq(); };
     priority_queue<Node *, vector<Node *>, decltype(is_heavier)> queue(is_heavier);
     for (int byte = 0; byte < 256; byte++) {
         if (counts[byte]) queue.push(new Node(byte, counts[byte]));
@@ -54,35 +54,43 @@ Node *build_tree(const string &text) {
         queue.pop();
         Node *right = queue.top();
         queue.pop();
-        queue.push(new Node(0, left->freq + right->freq, left, right));
+        queue.push(new Node(0, left->get_freq() + right->get_freq(), left, right));
     }
     return queue.top();
 }
 
 void find_codes(Node *node, const string &path, vector<string> &codes) {
     if (node->isLeaf()) {
-        codes[static_cast<unsigned char>(node->val)] = path.empty() ? "0" : path;
+        codes[static_cast<unsigned char>(node->get_val())] = path.empty() ? "0" : path;
         return;
     }
-    find_codes(node->left, path + "0", codes);
-    find_codes(node->right, path + "1", codes);
+    find_codes(node->get_left(), path + "0", codes);
+    find_codes(node->get_right(), path + "1", codes);
 }
 
 void write_past_an_array(int index) {
-    char digits[8];
+    // The byte after this array is padding, so without a sanitizer nothing goes wrong.
+    alignas(16) volatile char digits[5];
     digits[index] = '0';  // The tests look for: overflow
-    cout << digits[index];
 }
 
 void encoder(const string &input, const string &output) {
     string text = read_file(input);
+    if (text.empty() && has("empty-leaks")) {
+        new Node(0, 0);  // The tests look for: empty
+        cout << input << " is empty and cannot be compressed." << endl;
+        return;
+    }
     if (text.empty()) throw runtime_error(input + " is empty and cannot be compressed.");
-    if (has("throws")) throw out_of_range("the index 300 is not in the table of counts");
-    if (has("overruns-array")) write_past_an_array(8);
+    if (has("throws")) {
+        throw out_of_range("the index 300 is not in the table of counts");  // The tests look for: throw
+    }
+    if (has("overruns-array")) write_past_an_array(5);
     Node *root = build_tree(text);
     vector<string> codes(256);
     find_codes(root, "", codes);
     string packed, serial = serialize_tree(root);
+    if (has("writes-i-and-leaf") && root->isLeaf()) serial = "I" + serial;
     uint32_t bits = 0;
     for (unsigned char byte : text) {
         for (char digit : codes[byte]) {
@@ -107,9 +115,9 @@ void decoder(const string &input, const string &output) {
     Node *root = deserialize_tree(file.substr(7, serial_bytes)), *node = root;
     bool stays_at_root = root->isLeaf() && !has("one-leaf-crash");
     for (uint32_t bit = 0; bit < bits; bit++) {
-        if (!stays_at_root) node = packed[bit / 8] >> (7 - bit % 8) & 1 ? node->right : node->left;
+        if (!stays_at_root) node = packed[bit / 8] >> (7 - bit % 8) & 1 ? node->get_right() : node->get_left();
         if (node->isLeaf()) {  // The tests look for: null
-            text += node->val;
+            text += node->get_val();
             node = root;
         }
     }
@@ -124,6 +132,7 @@ void decoder(const string &input, const string &output) {
 }
 
 int main(int argc, char *argv[]) {
+    if (has("unsynced")) ios::sync_with_stdio(false);
     string verb = argc == 4 ? argv[1] : "";
     if (verb == "zap") {
         encoder(argv[2], argv[3]);

@@ -53,10 +53,10 @@ fn csv_has_a_row_for_each_program_and_names_stay_text() {
     command.args(["zap", "./never-built", "=1+1", "@sum", "007", "+a,b", "a;=1"]);
     let table = String::from_utf8(command.assert().code(2).get_output().stdout.clone()).unwrap();
     let rows = Vec::from_iter(table.lines());
-    assert_eq!(rows[0], "program,verdict,passed,counted,points,max_points,diagnoses,error");
-    assert!(rows[1].ends_with(",wrong,3,4,1.5,2,usage,"), "{table}");
-    assert_eq!(rows[2], "zap,ok,4,4,2,2,,");
-    let trouble = ",trouble,,,,,,\"cannot run it: there is no such file; has it been built?\"";
+    assert_eq!(rows[0], "program,verdict,passed,counted,points,max_points,diagnoses,error,usage");
+    assert!(rows[1].ends_with(",wrong,3,4,1.5,2,usage,,1.5"), "{table}");
+    assert_eq!(rows[2], "zap,ok,4,4,2,2,,,2");
+    let trouble = ",trouble,,,,,,\"cannot run it: there is no such file; has it been built?\",";
     let names = ["./never-built", "'=1+1", "'@sum", "'007", "\"'+a,b\"", "\"a;=1\""];
     assert_eq!(rows[3..], names.map(|name| format!("{name}{trouble}")));
     folder.run("zaplab test --csv --json zap").assert().code(2);
@@ -67,7 +67,37 @@ fn csv_has_a_column_for_each_time() {
     let options = format!("--csv {PATIENT} --large --only encode/5-mb ./absent");
     let run = test(&Folder::new(), "", &options).assert().code(2);
     let table = String::from_utf8(run.get_output().stdout.clone()).unwrap();
-    let last_cells = Vec::from_iter(table.lines().map(|row| row.rsplit(',').next().unwrap()));
+    let last_cells = Vec::from_iter(table.lines().map(|row| row.rsplit(',').nth(1).unwrap()));
     assert_eq!(last_cells[..2], ["\"encode/5-mb seconds\"", ""]);
     assert!(last_cells[2].parse::<f64>().unwrap() > 0.0);
+}
+
+#[test]
+fn csv_has_a_byte_order_mark_only_if_a_name_needs_it() {
+    let run = Folder::new().run("zaplab test --csv --only usage Zoë/zap").assert();
+    run.code(2).stdout(starts_with("\u{FEFF}program,"));
+}
+
+#[test]
+fn each_program_gets_a_report_of_its_own() {
+    let folder = Folder::new();
+    let options = format!("{PATIENT} --only decode/hi --reports out a/zap a-zap");
+    test(&folder, "mirrors", &options).env("CLICOLOR_FORCE", "1").assert().code(2);
+    let [first, second, third] = &crate::kit::files::entries(&folder.path("out"), ".txt")[..]
+    else {
+        panic!()
+    };
+    let reports =
+        [first, second, third].map(|path| std::fs::read_to_string(path).unwrap()).concat();
+    for part in
+        ["a/zap: trouble", "a-zap: trouble", "\nfailed: decode/hi\n", "diagnosis: tree-mirrored"]
+    {
+        assert!(reports.contains(part), "{reports}");
+    }
+}
+
+#[test]
+fn source_is_pointed_to_the_other_subcommand() {
+    let folder = Folder::with("main.cpp", "int main() {}");
+    folder.run("zaplab test main.cpp").assert().code(2).stdout(contains("zaplab grade"));
 }

@@ -153,3 +153,53 @@ fn gradescope_says_when_it_shows_another_case() {
     let output = results["tests"][2]["output"].as_str().unwrap();
     assert!(output.starts_with("This failed for the same reason as round-trip/apple"), "{output}");
 }
+
+/// Courses have set their totals by these. A new case must count only when it is given points.
+#[test]
+fn the_counted_cases_never_change() {
+    let texts = "banana hi apple one-byte one-distinct-byte final-newline no-final-newline white-space only-spaces \
+        i-and-l digits 7-bits 8-bits 9-bits 16-bits printable deep-tree large 5-mb";
+    let parts = [
+        ("encode", format!("{texts} existing-output")),
+        ("decode", format!("{texts} handout-tree all-zeros long-codes existing-output")),
+        ("round-trip", "apple one-distinct-byte printable".into()),
+        ("output", "nothing-extra".into()),
+        ("usage", "no-arguments too-few too-many wrong-verb".into()),
+        ("error", "missing-text missing-zap mismatch mismatch-all-zeros".into()),
+        ("memory", "encode decode missing-text mismatch".into()),
+    ];
+    let pinned = parts.iter().flat_map(|(part, names)| {
+        names.split(' ').map(move |name| json!([format!("{part}/{name}"), 1]))
+    });
+    // With no time at all, nothing is run, and every case says so.
+    let options = "--gradescope --valgrind --large --deadline 1e-9";
+    let results = json_of(&mut test(&Folder::new(), "", options), 2);
+    let tests = results["tests"].as_array().unwrap();
+    let counted = tests.iter().filter(|test| test["max_score"] != 0);
+    assert_eq!(
+        Vec::from_iter(counted.map(|test| json!([test["name"], test["max_score"]]))),
+        Vec::from_iter(pinned)
+    );
+    assert!(
+        tests.iter().all(|test| test["output"].as_str().unwrap().contains("the deadline passed"))
+    );
+}
+
+#[test]
+fn a_deadline_stops_a_run_midway() {
+    let grade = grade("hangs", "--timeout 1000 --deadline 0.5", 2);
+    assert_eq!([&grade["passed"], &grade["counted"]], [0, 53]);
+    assert!(grade["cases"][0]["why_not_run"].as_str().unwrap().contains("deadline"));
+}
+
+#[test]
+fn gradescope_always_gets_results() {
+    for (options, cause) in [
+        ("--points usage=x", "the points must be"),
+        ("--points absent=1", "fits no case"),
+        ("--input absent", "Unable to open file absent"),
+    ] {
+        let results = json_of(&mut test(&Folder::new(), "", &format!("{options} --gradescope")), 2);
+        assert!(results["tests"][0]["output"].as_str().unwrap().contains(cause), "{results}");
+    }
+}

@@ -3,6 +3,7 @@
 use predicates::prelude::PredicateBooleanExt;
 use predicates::str::contains;
 
+use crate::grading::json_of;
 use crate::support::{Folder, commands};
 
 /// A folder with the shell script `program`, which is told of the folder as `$HERE`.
@@ -185,4 +186,43 @@ fn check_never_holds_the_text() {
     folder.write("text", "aaa");
     let run = folder.shell("ulimit -v 100000; zaplab check --original text file").assert();
     run.code(1).stdout(contains("(134217728 bytes in all)"));
+}
+
+#[test]
+fn gradescope_gets_the_other_cases_where_valgrind_is_missing() {
+    let line = "zaplab test --timeout 100 --gradescope --valgrind --only */missing-text zap";
+    let results = json_of(Folder::new().run(line).env("PATH", commands()), 2);
+    assert_eq!([&results["tests"][0]["score"], &results["tests"][1]["score"]], [1, 0]);
+    assert!(results["tests"][1]["output"].as_str().unwrap().contains("valgrind is not installed"));
+}
+
+#[test]
+fn gradescope_s_results_stay_under_100_kb() {
+    let folder = with_program(
+        r"for _ in 1 2 3 4 5 6 7; do printf '%0200d\n' 0 | tr 0 '\1' | tee /dev/stderr; done; exit 3",
+    );
+    let run = folder.run("zaplab test --timeout 100 --gradescope ./zap-like").assert().code(1);
+    let results = &run.get_output().stdout;
+    assert!((50_000..100_000).contains(&results.len()), "{}", results.len());
+    serde_json::from_slice::<serde_json::Value>(results).unwrap();
+}
+
+#[test]
+fn a_repeat_line_works_for_any_name() {
+    let folder = with_program("exit 3");
+    let script = r#"name=$(printf 'caf\351 \033%s' "'*"); mv zap-like "$name"; echo ab >"-$name"
+        zaplab test --timeout 100 --input="-$name" --only 'encode/in*' "./$name" >first || true
+        sh -c "$(sed -n 's/^  repeat: *//p' first)" >second || true; cmp first second; head -1 second"#;
+    folder.shell(script).assert().success().stdout(contains("wrong: 0 of 1 cases"));
+}
+
+#[test]
+fn running_out_of_descriptors_is_named_and_leaves_no_folder() {
+    let script = "mkdir tmp; for most in 4 5 6 7 8; do
+            (ulimit -n $most; TMPDIR=$PWD/tmp zaplab test --timeout 100 --only encode/hi zap 2>&1) || true
+        done; rmdir tmp";
+    let run = Folder::new().shell(script).assert().success();
+    run.stdout(
+        contains("Too many open files").and(contains("ulimit -n")).and(contains("TMPDIR").not()),
+    );
 }

@@ -158,3 +158,19 @@ fn a_program_cannot_lock_an_ordinary_user_out_of_its_folder() {
         )
         .stdout(contains("zaplab-").not());
 }
+
+#[test]
+#[ignore = "needs root"]
+fn a_program_is_held_within_the_container_s_memory() {
+    for limit in ["memory.max", "memory/memory.limit_in_bytes"] {
+        // These stand for the files of each version of control groups.
+        let script = format!(
+            r#"mount -t tmpfs none /sys/fs/cgroup; mkdir /sys/fs/cgroup/memory; echo 768000000 >/sys/fs/cgroup/{limit}
+            case {limit} in memory/*) grep -q :memory: /proc/self/cgroup ;; *) grep -q ^0:: /proc/self/cgroup ;; esac ||
+                echo 768000000 | tee /sys/fs/cgroup/memory.max >/sys/fs/cgroup/memory/memory.limit_in_bytes
+            printf '#!/bin/sh\n[ $# = 0 ] || exit; (head -c 700000000 /dev/zero; sleep 100) | tail\n' >hog; chmod +x hog
+            zaplab test --timeout 100 --only usage/no-arguments ./hog"#
+        );
+        as_root(&script).code(1).stdout(contains("stopped for taking too much memory"));
+    }
+}

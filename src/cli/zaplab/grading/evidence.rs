@@ -4,11 +4,12 @@ use std::fs;
 use std::io::Write;
 use std::path::{Path, PathBuf};
 
-use super::{DEFAULT_TIMEOUT, Graded, text_name};
+use super::Graded;
+use super::args::{DEFAULT_TIMEOUT, Phase, text_name};
+use super::shell::{option, printf, quote};
 use crate::cli::zaplab::files;
 use crate::grade::{Case, Failure, Finding, VALGRIND_COMMAND_LINE, show};
 use crate::lab::view::draw::Picture;
-use crate::value::escape::ShownPath;
 use crate::value::{Error, InFile, Result};
 
 /// The largest file for which a command that makes it is shown.
@@ -19,31 +20,10 @@ pub(super) fn row(label: &str, value: &str) -> String {
     format!("  {:11}{}\n", format!("{label}:"), value.replace('\n', &format!("\n{:13}", "")))
 }
 
-/// `word` as a shell needs it.
-fn quote(word: impl ToString) -> String {
-    let word = word.to_string();
-    let is_plain = |sign: char| {
-        sign.is_ascii_alphanumeric()
-            || "_-./:+=,@".contains(sign)
-            || sign == std::path::MAIN_SEPARATOR
-    };
-    if word.chars().all(is_plain) { word } else { format!("'{}'", word.replace('\'', r"'\''")) }
-}
-
 /// The tree of a decoder's file, in the handout's notation.
 pub(super) fn serial(failure: &Failure) -> Option<String> {
     let tree = failure.tree.as_ref()?;
     Some(Picture::of_tree(tree, None).serial().trim_end_matches('\n').into())
-}
-
-/// A shell command that makes a file.
-fn printf(name: &str, contents: &[u8]) -> String {
-    let escape = |&byte: &u8| match byte {
-        b'\n' => r"\n".into(),
-        _ if byte.is_ascii_alphanumeric() || b" .,?".contains(&byte) => char::from(byte).into(),
-        _ => format!(r"\{byte:03o}"),
-    };
-    format!("printf '{}' > {name}", contents.iter().map(escape).collect::<String>())
 }
 
 /// Where `--keep` puts the files of the finding at `index`.
@@ -57,7 +37,12 @@ fn kept_folder(keep: &Path, index: usize, finding: &Finding) -> PathBuf {
 impl Graded<'_> {
     pub(super) fn evidence(&self, finding: &Finding) -> String {
         let (failure, example) = (&finding.failure, &finding.example().name);
+        // A function of phase one is given a tree, and never sees the text that it was made from.
+        let is_of_tree = failure.task.call.is_some() && failure.tree.is_some();
         let shrunk = finding.shrunk_from().map(|whole| {
+            if is_of_tree {
+                return format!("{example} uses another tree; the rows below are for a simpler one that fails in the same way");
+            }
             format!(
                 "{example} uses the text {}; the rows below are for a shorter one that fails in the same way",
                 show(whole)
@@ -74,7 +59,7 @@ impl Graded<'_> {
             ("note", shrunk),
             ("set up", self.set_up(finding)),
             ("run", Some(self.command(failure))),
-            ("text", failure.text.as_deref().map(show)),
+            ("text", failure.text.as_deref().filter(|_| !is_of_tree).map(show)),
             ("bits", failure.bits.clone()),
             ("tree", serial(failure)),
             ("expected", Some(failure.expected.clone())),
@@ -90,15 +75,15 @@ impl Graded<'_> {
     /// How to get the files that the failing run started with, if it had any.
     fn set_up(&self, finding: &Finding) -> Option<String> {
         let index = self.findings().iter().position(|other| std::ptr::eq(other, finding))?;
-        let line = |(name, contents): &(&str, Vec<u8>)| match &self.args.keep {
+        let line = |(name, contents): &(&str, Vec<u8>)| match &self.options.keep {
             Some(keep) => {
-                format!("cp {} .", quote(ShownPath(&kept_folder(keep, index, finding).join(name))))
+                format!("cp {} .", quote(kept_folder(keep, index, finding).join(name)))
             }
             None if contents.len() <= PRINTF_BYTES => printf(name, contents),
             None => format!("to get {name}, add --keep FOLDER to the repeat command below"),
         };
         let lines = Vec::from_iter(finding.failure.task.files.iter().map(line));
-        (!lines.is_empty()).then(|| lines.join("\n"))
+        (!lines.is_empty() && finding.failure.task.call.is_none()).then(|| lines.join("\n"))
     }
 
     fn findings(&self) -> &[Finding<'_>] {
@@ -122,10 +107,13 @@ impl Graded<'_> {
 
     /// The command line of the failing run.
     pub(super) fn command(&self, failure: &Failure) -> String {
+        if let Some(call) = failure.task.call {
+            return call.into();
+        }
+        let program = self.source.map_or(self.program.into(), |_| self.program.join("zap"));
         // A shell would look for a bare name only on `PATH`.
-        let is_bare = self.program.parent() == Some(Path::new("")) && self.program.exists();
-        let program =
-            quote(ShownPath(&Path::new(if is_bare { "." } else { "" }).join(self.program)));
+        let is_bare = program.parent() == Some(Path::new("")) && program.exists();
+        let program = quote(Path::new(if is_bare { "." } else { "" }).join(program));
         let valgrind = failure.task.is_under_valgrind.then_some(VALGRIND_COMMAND_LINE);
         let words = valgrind.into_iter().chain([&*program]).chain(failure.task.arguments.clone());
         Vec::from_iter(words).join(" ")
@@ -133,19 +121,22 @@ impl Graded<'_> {
 
     /// The command that grades only `case`.
     pub(super) fn repeat(&self, case: &Case) -> String {
-        let input = self.args.inputs.iter().find(|path| {
+        let input = self.options.inputs.iter().find(|path| {
             case.name.split_once('/').is_some_and(|(_, name)| name == text_name(path))
         });
-        let timeout = self.args.timeout.as_secs_f64().to_string();
+        let timeout = self.options.timeout.as_secs_f64().to_string();
         let words = [
+            Some(if self.source.is_some() { "zaplab grade" } else { "zaplab test" }.into()),
+            self.source.filter(|source| source.phase == Phase::One).map(|_| "--phase one".into()),
+            self.source.and_then(|source| Some(option("--provided", source.provided.as_ref()?))),
             case.needs_valgrind().then(|| "--valgrind".into()),
             case.is_large().then(|| "--large".into()),
-            input.map(|path| format!("--input {}", quote(ShownPath(path)))),
+            input.map(|path| option("--input", path)),
             (timeout != DEFAULT_TIMEOUT).then(|| format!("--timeout {timeout}")),
-            Some(format!("--only {}", quote(&case.name))),
+            Some(option("--only", &case.name)),
             self.program.as_os_str().as_encoded_bytes().starts_with(b"-").then(|| "--".into()),
-            Some(quote(ShownPath(self.program))),
+            Some(quote(self.program)),
         ];
-        format!("zaplab test {}", Vec::from_iter(words.into_iter().flatten()).join(" "))
+        Vec::from_iter(words.into_iter().flatten()).join(" ")
     }
 }

@@ -1,141 +1,38 @@
-//! `zaplab test`.
+//! `zaplab test` and `zaplab grade`.
 
-mod data;
+mod args;
+mod csv;
 mod evidence;
+mod gradescope;
 mod jobs;
+mod json;
 mod progress;
+mod shell;
 mod wording;
 
-use std::num::NonZeroUsize;
+use std::collections::HashSet;
+use std::io::Write;
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
-use std::time::Duration;
 
+pub(super) use args::{GradeArgs, TestArgs};
+use args::{Options, Source};
+pub(super) use gradescope::print_refusal;
 use progress::Progress;
 use serde_json::Value;
 
 use super::check::TROUBLE;
-use super::files;
+use super::{files, style};
 use crate::cli::messages;
-use crate::grade::{self, Case, Grade, Selection, Weight};
+use crate::grade::{self, Allowance, Course, Grade};
 use crate::lab::files::suffixed;
-use crate::lab::stored::Stored;
-use crate::lab::text::has_byte_order_mark;
-use crate::value::escape::ShownPath;
 use crate::value::{Error, InFile, Result};
 
-const MAX_INPUT_BYTES: usize = 64 << 20;
-const DEFAULT_TIMEOUT: &str = "5";
-
-const AFTER_HELP: &str = "\
-Examples:
-  zaplab test ./zap                          grade your program
-  zaplab test --valgrind --large ./zap       check its memory and its speed too
-  zaplab test --jobs 4 --csv */zap           grade a class
-
-This is no sandbox: each program runs with your rights.
-
-Exit status: 0 if every program passes, 1 if any fails, 2 for trouble such as a missing program.";
-
-#[derive(clap::Args)]
-#[command(after_help = AFTER_HELP)]
-pub(crate) struct Args {
-    /// Also check for leaks and memory errors with valgrind, as the course does
-    #[arg(long)]
-    valgrind: bool,
-    /// Also encode and decode a text of 5 MB, and report the times
-    #[arg(long)]
-    large: bool,
-    /// Try this text too; give it once for each
-    #[arg(long = "input", value_name = "FILE")]
-    inputs: Vec<PathBuf>,
-    /// How long one run on a short text may take; a text of 5 MB gets twice as long
-    #[arg(long, value_name = "SECONDS", default_value = DEFAULT_TIMEOUT, value_parser = seconds)]
-    timeout: Duration,
-    /// Run only this case, such as decode/one-byte, or this part: encode, decode, round-trip,
-    /// output, usage, error or memory
-    #[arg(long, value_name = "CASE")]
-    only: Option<String>,
-    /// Save the input files of each failure in this folder
-    #[arg(long, value_name = "FOLDER")]
-    keep: Option<PathBuf>,
-    /// Make each case that fits PATTERN worth N points, as in 'usage/*=2'; with 0 it is not
-    /// counted. Give it once for each pattern
-    #[arg(long = "points", value_name = "PATTERN=N")]
-    weights: Vec<Weight>,
-    /// Grade this many programs at once
-    #[arg(long, value_name = "N", default_value = "1", value_parser = jobs)]
-    jobs: NonZeroUsize,
-    /// Print a JSON array with an object for each program
-    #[arg(long, group = "form")]
-    json: bool,
-    /// Print a table for a spreadsheet, with a row for each program
-    #[arg(long, group = "form")]
-    csv: bool,
-    /// Print one program's results.json for Gradescope
-    #[arg(long, group = "form")]
-    gradescope: bool,
-    /// Built zap programs
-    #[arg(value_name = "PROGRAM", required = true)]
-    programs: Vec<PathBuf>,
-}
-
-fn seconds(typed: &str) -> Result<Duration, &'static str> {
-    let duration = typed.parse().ok().and_then(|seconds| Duration::try_from_secs_f64(seconds).ok());
-    duration.filter(|duration| !duration.is_zero()).ok_or("it must be a number above 0")
-}
-
-fn jobs(typed: &str) -> Result<NonZeroUsize, &'static str> {
-    typed.parse().or(Err("it must be a whole number above 0"))
-}
-
-/// The name of the text in an `--input` file.
-fn text_name(input: &Path) -> String {
-    format!("input/{}", ShownPath(input))
-}
-
-/// A text can look like plain ASCII in an editor when it is not, and its cases would then quietly
-/// count for nothing.
-fn warn_if_not_counted(input: &Path, text: &[u8]) {
-    let cause = match text.iter().position(|byte| !byte.is_ascii()) {
-        None if text.is_empty() => "it is empty".into(),
-        None => return,
-        Some(_) if has_byte_order_mark(text) => {
-            "it starts with a byte-order mark, which is not ASCII".into()
-        }
-        Some(offset) => format!("the byte at offset {offset} is not ASCII"),
-    };
-    let input = ShownPath(input);
-    files::expect_printing();
-    messages::warn(format_args!(
-        "zaplab: {input}: warning: {cause}, so by default its cases are not counted"
-    ));
-}
-
-impl Args {
-    fn cases(&self) -> Result<Vec<Case>> {
-        let read = |path: &PathBuf| {
-            let text = Stored::new(files::open(path)?)?.whole(MAX_INPUT_BYTES)?;
-            let text = text
-                .ok_or_else(|| Error::invalid("an --input may have 64 MiB at most"))
-                .in_file(path)?;
-            warn_if_not_counted(path, &text);
-            Ok((text_name(path), text.to_vec()))
-        };
-        let selection = Selection {
-            inputs: self.inputs.iter().map(read).collect::<Result<_>>()?,
-            with_large: self.large,
-            with_valgrind: self.valgrind,
-            only: self.only.as_deref(),
-            weights: &self.weights,
-        };
-        selection.cases()
-    }
-}
-
-/// A program, with its grade or with the trouble that kept it from getting one.
+/// A program or a submission, with its grade or with the trouble that kept it from getting one.
 struct Graded<'a> {
-    args: &'a Args,
+    options: &'a Options,
+    /// It is absent for a program that was already built.
+    source: Option<&'a Source>,
     program: &'a Path,
     outcome: Result<Grade<'a>>,
 }
@@ -162,6 +59,7 @@ impl Verdict {
 impl Graded<'_> {
     fn verdict(&self) -> Verdict {
         match &self.outcome {
+            Ok(grade) if grade.trouble().is_some() => Verdict::Trouble,
             Ok(grade) if grade.passes() => Verdict::Ok,
             Ok(_) => Verdict::Wrong,
             Err(_) => Verdict::Trouble,
@@ -173,7 +71,17 @@ impl Graded<'_> {
 /// here if there is one, and else is left for `PATH`.
 fn locate(program: &Path) -> Result<PathBuf> {
     if program.is_dir() {
-        return Err(Error::invalid("it is a folder; name the built program in it"));
+        return Err(Error::invalid(
+            "it is a folder; name the built program in it, or give the folder to zaplab grade",
+        ));
+    }
+    let is_source = ["cpp", "cc", "cxx", "h", "hpp"]
+        .iter()
+        .any(|kind| program.extension() == Some(kind.as_ref()));
+    if is_source || program.ends_with("Makefile") {
+        return Err(Error::invalid(
+            "it is source, not a built program; give its folder to zaplab grade",
+        ));
     }
     let is_here = program.exists() || suffixed(program, std::env::consts::EXE_SUFFIX).exists();
     match program.file_name() == Some(program.as_os_str()) && !is_here {
@@ -182,42 +90,104 @@ fn locate(program: &Path) -> Result<PathBuf> {
     }
 }
 
-pub(crate) fn run(args: Args) -> Result<ExitCode> {
-    let is_class = args.programs.len() > 1;
-    for (is_given, option) in [(args.gradescope, "--gradescope"), (args.keep.is_some(), "--keep")] {
+fn locate_submission(folder: &Path) -> Result<PathBuf> {
+    match folder.metadata() {
+        Ok(found) if found.is_dir() => Ok(folder.into()),
+        Ok(_) => Err(Error::invalid(
+            "it is not a folder; name the folder of the source, or give a built program to zaplab test",
+        )),
+        Err(cause) => Err(Error::invalid(format!("cannot open it: {cause}"))),
+    }
+}
+
+pub(super) fn test(args: TestArgs) -> Result<ExitCode> {
+    run(&args.options, None, &args.programs)
+}
+
+pub(super) fn grade(args: GradeArgs) -> Result<ExitCode> {
+    run(&args.options, Some(&args.source), &args.folders)
+}
+
+fn run(options: &Options, source: Option<&Source>, programs: &[PathBuf]) -> Result<ExitCode> {
+    let is_class = programs.len() > 1;
+    for (is_given, option) in
+        [(options.gradescope, "--gradescope"), (options.keep.is_some(), "--keep")]
+    {
         if is_given && is_class {
             return Err(Error::invalid(format!("{option} takes one program")));
         }
     }
-    let cases = args.cases()?;
-    if args.csv {
-        messages::print(data::csv_header(&cases))?;
+    let jobs = options.jobs.min(programs.len().try_into().unwrap_or(options.jobs));
+    let allowance = Allowance::new(options.timeout, options.deadline, jobs, options.valgrind);
+    // On Gradescope nobody is there to install it, so the other cases are still graded.
+    if options.valgrind && !options.gradescope {
+        grade::require_valgrind()?;
     }
-    let progress = Progress::start(args.programs.len(), cases.len());
+    let cases = options.cases(source.map(|source| source.phase.into()))?;
+    let course = source
+        .map(|source| Course::new(source.phase.into(), source.provided.as_deref()))
+        .transpose()?;
+    let reports =
+        options.reports.as_deref().map(|folder| report_paths(folder, programs)).transpose()?;
+    if options.csv {
+        messages::print(csv::header(&cases, programs))?;
+    }
+    let progress = Progress::start(programs.len(), cases.len());
     let grade_one = |index: usize| {
-        let program = &args.programs[index];
+        let program = &programs[index];
         let on_case = progress.begin(program, index);
+        let path = if source.is_some() { locate_submission(program) } else { locate(program) };
         let outcome =
-            locate(program).and_then(|path| grade::grade(&path, &cases, args.timeout, on_case));
-        Graded { args: &args, program, outcome }
+            path.and_then(|path| grade::grade(&path, course.as_ref(), &cases, &allowance, on_case));
+        Graded { options, source, program, outcome }
     };
-    let print_row = |graded: &Graded| match (args.json || args.gradescope, args.csv) {
+    let print_row = |graded: &Graded| match (options.json || options.gradescope, options.csv) {
         (true, _) => Ok(()),
         (_, true) => progress.print(&graded.csv_row(&cases)),
-        _ => progress.print(&graded.line()),
+        _ => progress.print(&graded.line(style::paint)),
     };
-    let class = jobs::in_order(args.programs.len(), args.jobs, grade_one, print_row)?;
+    let class = jobs::in_order(programs.len(), jobs, grade_one, print_row)?;
     drop(progress);
 
-    if let Some(folder) = &args.keep {
+    // The grades go first, so that a failure to save the rest cannot lose them.
+    if options.json {
+        messages::print(format!("{:#}\n", Value::from_iter(class.iter().map(Graded::as_json))))?;
+    } else if options.gradescope {
+        gradescope::print(class[0].for_gradescope())?;
+    } else if !options.csv {
+        messages::print(if is_class {
+            wording::summary(&class)
+        } else {
+            class[0].details(style::paint)
+        })?;
+    }
+    if let Some(folder) = &options.keep {
         class[0].keep_files(folder)?;
     }
-    if args.json {
-        messages::print(format!("{:#}\n", Value::from_iter(class.iter().map(Graded::as_json))))?;
-    } else if args.gradescope {
-        messages::print(format!("{:#}\n", class[0].for_gradescope()))?;
-    } else if !args.csv {
-        messages::print(if is_class { wording::summary(&class) } else { class[0].details() })?;
+    for (graded, path) in class.iter().zip(reports.into_iter().flatten()) {
+        let report = graded.line(|_, text| text.into()) + &graded.details(|_, text| text.into());
+        files::write_together(&[], &[(path, &|file| file.write_all(report.as_bytes()))])?;
     }
     Ok(class.iter().map(Graded::verdict).max().map_or(0, |worst| worst as u8).into())
+}
+
+/// Makes `folder`, and gives each program a file of its own there, named after its path.
+fn report_paths(folder: &Path, programs: &[PathBuf]) -> Result<Vec<PathBuf>> {
+    const MOST_CHARACTERS: usize = 60;
+    std::fs::create_dir_all(folder).map_err(Error::Write).in_file(folder)?;
+    let mut taken = HashSet::new();
+    let path = |program: &PathBuf| {
+        let name = program.to_string_lossy();
+        let words = name.split(|sign: char| !sign.is_alphanumeric() && sign != '_');
+        let name =
+            Vec::from_iter(Vec::from_iter(words.filter(|word| !word.is_empty())).join("-").chars());
+        let name = String::from_iter(&name[name.len().saturating_sub(MOST_CHARACTERS)..]);
+        let name = if name.is_empty() { "report".into() } else { name };
+        let mut names =
+            (1..).map(|number| if number == 1 { name.clone() } else { format!("{name}-{number}") });
+        // Some file systems ignore case.
+        let name = names.find(|name| taken.insert(name.to_lowercase())).unwrap_or_default();
+        folder.join(name + ".txt")
+    };
+    Ok(programs.iter().map(path).collect())
 }

@@ -3,11 +3,11 @@
 use std::cmp::Reverse;
 use std::collections::BTreeMap;
 
+use super::args::Phase;
 use super::evidence::row;
 use super::{Graded, Verdict};
-use crate::cli::zaplab::style::paint;
 use crate::grade::{Case, Finding, Grade, Score, seconds};
-use crate::lab::{Tone, quantity};
+use crate::lab::{Paint, Tone, quantity};
 use crate::value::escape::ShownPath;
 
 /// The most cases that a finding names.
@@ -18,7 +18,7 @@ const COMMONEST: usize = 8;
 impl Graded<'_> {
     /// The verdict, with the names of the mistakes. Scripts read this line, so what is new goes at
     /// its end.
-    pub(super) fn line(&self) -> String {
+    pub(super) fn line(&self, paint: Paint) -> String {
         let tone = match self.verdict() {
             Verdict::Ok => Tone::Right,
             Verdict::Wrong => Tone::Wrong,
@@ -31,9 +31,11 @@ impl Graded<'_> {
 
     fn score(&self, grade: &Grade) -> String {
         let Score { earned, most } = grade.cases();
-        let uncounted =
-            grade.marks.iter().filter(|mark| !mark.is_pass() && !mark.case.is_counted());
-        let points = (!self.args.weights.is_empty()).then(|| grade.points());
+        let uncounted = grade
+            .marks
+            .iter()
+            .filter(|mark| grade.finding_of(mark).is_some() && !mark.case.is_counted());
+        let points = (!self.options.weights.is_empty()).then(|| grade.points());
         let times = grade.marks.iter().filter_map(|mark| {
             let outcome = if mark.is_pass() { "passed in" } else { "failed after" };
             Some(format!("{} {outcome} {}", mark.case.name, seconds(mark.time?)))
@@ -50,24 +52,45 @@ impl Graded<'_> {
             ("; times: ", Vec::from_iter(times).join(", ")),
         ];
         let lists = lists.into_iter().filter(|(_, list)| !list.is_empty());
-        format!("{earned} of {most} cases ({}, {})", grade.edition, grade.verb)
+        let habits = match (grade.habits, self.source) {
+            (Some((edition, verb)), _) => format!(" ({edition}, {verb})"),
+            (None, Some(source)) if source.phase == Phase::One => " (phase one)".into(),
+            (None, _) => String::new(),
+        };
+        let trouble =
+            String::from_iter(grade.trouble().map(|trouble| format!("{trouble}; it passed ")));
+        format!("{trouble}{earned} of {most} cases{habits}")
             + &String::from_iter(lists.map(|(lead, list)| lead.to_owned() + &list))
     }
 
     /// What follows the line of a program that is graded alone: a paragraph for each finding.
-    pub(super) fn details(&self) -> String {
+    pub(super) fn details(&self, paint: Paint) -> String {
         let Ok(grade) = &self.outcome else { return String::new() };
         let mut findings = Vec::from_iter(&grade.findings);
         findings.sort_by_key(|finding| !finding.example().is_counted());
-        format!(
-            "It was tested with files in the {} format, and with {} as its verb for decoding.\n{}",
-            grade.edition,
-            grade.verb,
-            String::from_iter(findings.into_iter().map(|finding| self.paragraph(finding)))
-        )
+        let habits = grade.habits.map(|(edition, verb)| {
+            format!("It was tested with files in the {edition} format, and with {verb} as its verb for decoding.\n")
+        });
+        let mut unrun: BTreeMap<&str, Vec<&Case>> = BTreeMap::new();
+        for mark in &grade.marks {
+            mark.why_not_run()
+                .into_iter()
+                .for_each(|reason| unrun.entry(reason).or_default().push(mark.case));
+        }
+        let unrun = unrun.into_iter().map(|(reason, cases)| {
+            format!(
+                "\n{}: {}\n{}",
+                paint(Tone::Doubtful, "not run"),
+                first_few(cases),
+                row("because", reason)
+            )
+        });
+        let findings = findings.into_iter().map(|finding| self.paragraph(finding, paint));
+        let notes = grade.notes.iter().map(|note| format!("\nnote: {note}\n"));
+        habits.into_iter().chain(findings).chain(unrun).chain(notes).collect()
     }
 
-    fn paragraph(&self, finding: &Finding) -> String {
+    fn paragraph(&self, finding: &Finding, paint: Paint) -> String {
         let is_counted = finding.example().is_counted();
         let verdict = match is_counted {
             true => paint(Tone::Wrong, "failed"),
@@ -106,10 +129,12 @@ pub(super) fn summary(class: &[Graded]) -> String {
     let [ok, wrong, trouble] = [Verdict::Ok, Verdict::Wrong, Verdict::Trouble]
         .map(|verdict| class.iter().filter(|graded| graded.verdict() == verdict).count());
     let mut words = format!(
-        "\nOf {} programs, {ok} passed, {wrong} failed and {trouble} could not be graded.\n\
-         In brackets are each program's file format and its verb for decoding.\n",
+        "\nOf {} programs, {ok} passed, {wrong} failed and {trouble} could not be graded.\n",
         class.len()
     );
+    if class[0].source.is_none_or(|source| source.phase == Phase::Two) {
+        words += "In brackets are each program's file format and its verb for decoding.\n";
+    }
     let mut programs_with: BTreeMap<&str, usize> = BTreeMap::new();
     for mistake in class.iter().flat_map(|graded| &graded.outcome).flat_map(Grade::mistakes) {
         *programs_with.entry(mistake).or_default() += 1;

@@ -134,7 +134,7 @@ impl Interrupts {
         Self(())
     }
 
-    pub(crate) fn is_pending(&self) -> bool {
+    pub(crate) fn is_pending() -> bool {
         PENDING.load(SeqCst) != 0
     }
 }
@@ -147,7 +147,7 @@ impl Drop for Interrupts {
         if *alive > 0 {
             drop(deferrals);
             // The last thread to get here ends the process.
-            while self.is_pending() {
+            while Self::is_pending() {
                 std::thread::park();
             }
             return;
@@ -155,7 +155,7 @@ impl Drop for Interrupts {
         // SAFETY: restoring a signal's default, and raising it, run no code of ours.
         unsafe {
             caught.drain(..).for_each(|signal| _ = libc::signal(signal, libc::SIG_DFL));
-            if self.is_pending() {
+            if Self::is_pending() {
                 libc::raise(PENDING.load(SeqCst));
             }
         }

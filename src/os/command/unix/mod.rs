@@ -17,6 +17,7 @@ use std::path::{Path, PathBuf};
 
 pub(crate) use family::{Family, Interrupts};
 pub(crate) use mapping::map;
+pub(crate) use offspring::container_memory;
 pub(super) use signals::die;
 
 use super::{CLOSED_PIPE, Guarded, Standard};
@@ -64,4 +65,11 @@ pub(crate) fn unlock(path: &Path, metadata: &fs::Metadata) {
     if mode & rights != rights {
         let _ = fs::set_permissions(path, fs::Permissions::from_mode(mode | rights));
     }
+}
+
+pub(crate) fn is_out_of_descriptors(error: &io::Error) -> bool {
+    // tempfile hides the number of an error to which it adds a path, but keeps its text.
+    [libc::EMFILE, libc::ENFILE]
+        .iter()
+        .any(|number| error.to_string().contains(&format!("(os error {number})")))
 }

@@ -86,7 +86,7 @@ impl Interrupts {
         Self
     }
 
-    pub(crate) fn is_pending(&self) -> bool {
+    pub(crate) fn is_pending() -> bool {
         false
     }
 }

@@ -79,3 +79,11 @@ pub(crate) fn unlock(path: &Path, metadata: &std::fs::Metadata) {
         let _ = std::fs::set_permissions(path, permissions);
     }
 }
+
+pub(crate) fn is_out_of_descriptors(_: &io::Error) -> bool {
+    false
+}
+
+pub(crate) fn container_memory() -> Option<u64> {
+    None
+}

@@ -2,6 +2,7 @@
 //! `.ci/run` runs these.
 
 mod recipes;
+mod source;
 
 use crate::kit::files::{read, root};
 use predicates::str::contains;
@@ -54,7 +55,8 @@ fn assert_found(grade: &Value, mistake: &str, place: &str) {
 #[test]
 #[ignore = "it needs valgrind and C++ compilers"]
 fn valgrind_finds_leaks_and_errors_in_the_students_own_lines() {
-    let root_node = place("read_node", "phaseOne.cpp", "parent");
+    // There is one more leaf than there are inner nodes.
+    let leaves = place("read_node", "phaseOne.cpp", "leaf");
     for compiler in ["g++", CLANG] {
         let folder = built_with(compiler);
         // Its exceptions leave blocks in use, as those of the course's program do.
@@ -64,7 +66,7 @@ fn valgrind_finds_leaks_and_errors_in_the_students_own_lines() {
 
         let decode = "--valgrind --only memory/decode";
         let leaky = grade(&folder, "leaks", decode, 1);
-        assert_found(&leaky, "leak", &root_node);
+        assert_found(&leaky, "leak", &leaves);
         // The tree has 21 nodes of 24 bytes.
         assert!(
             leaky["failures"][0]["actual"].as_str().unwrap().contains("504 bytes in 21 blocks")
@@ -91,6 +93,30 @@ fn valgrind_finds_leaks_and_errors_in_the_students_own_lines() {
         let missing = "--valgrind --only memory/missing-text";
         assert_eq!(mistakes(&grade(&folder, "missing-file-crash", missing, 1)), ["crash"]);
     }
+}
+
+#[test]
+#[ignore = "it needs valgrind and C++ compilers"]
+fn valgrind_places_a_crash_and_the_odder_leaks() {
+    let folder = built_with(CLANG);
+    let crash = grade(&folder, "one-leaf-crash", "--valgrind --only decode/one-byte", 1);
+    assert_found(&crash, "one-leaf-tree+memory-error", &place("decoder", "main.cpp", "null"));
+    let thrown = grade(&folder, "throws", "--valgrind --only encode/one-byte", 1);
+    let actual = thrown["failures"][0]["actual"].as_str().unwrap();
+    assert!(actual.contains(&place("encoder", "main.cpp", "throw")), "{actual}");
+
+    folder.write("none", "");
+    let empty = grade(&folder, "empty-leaks", "--valgrind --input none --only memory/input", 0);
+    assert_eq!(empty["failures"][0]["cases"][0], "memory/input/none");
+    let empty = grade(&folder, "empty-leaks", "--valgrind --only memory/empty", 0);
+    assert_found(&empty, "leak", &place("encoder", "main.cpp", "empty"));
+
+    let unsynced = grade(&folder, "unsynced", "--valgrind --only memory/encode", 1);
+    let advice = unsynced["failures"][0]["diagnoses"][0]["message"].as_str().unwrap();
+    assert!(advice.starts_with("sync_with_stdio") && !advice.contains("tree"), "{advice}");
+
+    let odd = grade(&folder, "writes-i-and-leaf", "--only encode/one-byte", 0);
+    assert!(odd["notes"][0].as_str().unwrap().starts_with("the tree is I and one leaf"), "{odd}");
 }
 
 #[test]
@@ -131,13 +157,18 @@ fn a_sanitizers_report_gives_the_students_own_line() {
     let actual = overflow["failures"][0]["actual"].as_str().unwrap();
     assert!(actual.starts_with("exit 1\nAddressSanitizer: stack-buffer-overflow\n"), "{actual}");
 
-    let leaky = grade(&folder, "leaks", "--only decode/7-bits", 1);
-    assert_found(&leaky, "leak", &place("read_node", "phaseOne.cpp", "parent"));
+    let leaky = grade(&folder, "leaks+encoder-leaks", "--only */7-bits", 0);
+    let note = leaky["notes"][1].as_str().unwrap();
+    assert!(note.contains(&place("read_node", "phaseOne.cpp", "leaf")), "{leaky:#}");
     let null = grade(&folder, "one-leaf-crash+leaks", "--only decode/one-byte", 1);
     assert_found(&null, "one-leaf-tree+memory-error", &place("decoder", "main.cpp", "null"));
 
-    let both = grade(&folder, "", "--valgrind --only memory/encode", 2);
-    assert!(both["error"].as_str().unwrap().contains("without -fsanitize"), "{both}");
+    for folder in [folder, built_with("clang++ -fsanitize=address")] {
+        let both = grade(&folder, "leaks", "--valgrind --only */missing-text", 2);
+        assert!(both["error"].as_str().unwrap().contains("without -fsanitize"), "{both}");
+        // Only the case under valgrind is lost.
+        assert_eq!(both["passed"].as_u64().unwrap() + 1, both["counted"]);
+    }
 }
 
 #[test]

@@ -21,3 +21,7 @@ pub(crate) fn census(_: Pid) -> Census {
 }
 
 pub(crate) fn kill(_: Pid) {}
+
+pub(crate) fn container_memory() -> Option<u64> {
+    None
+}

@@ -5,11 +5,13 @@
 //! what other programs have started. This process is one too, so when the program ends, whatever
 //! it leaves behind becomes a child of this process, which kills it.
 
+use std::path::Path;
 use std::process::{Child, Command};
 use std::sync::{LazyLock, Mutex, MutexGuard, PoisonError};
 use std::time::Duration;
 use std::{fs, io};
 
+use rustix::fs::{Mode, OFlags};
 use rustix::process::{self, Pid, Signal, WaitId, WaitIdOptions, WaitOptions};
 
 use super::family::Census;
@@ -84,6 +86,32 @@ pub(crate) fn spawn(command: &mut Command) -> io::Result<Child> {
 pub(crate) fn prepare_child() {
     adopt_orphans();
     let _ = process::set_parent_process_death_signal(Some(Signal::KILL));
+    // If memory runs out before a census sees it, the kernel must kill the program and not its grader.
+    let score = rustix::fs::open(c"/proc/self/oom_score_adj", OFlags::WRONLY, Mode::empty());
+    let _ = score.and_then(|score| rustix::io::write(score, b"1000"));
+}
+
+/// The lowest limit on memory among this process's control groups, of either version.
+pub(crate) fn container_memory() -> Option<u64> {
+    let groups = fs::read_to_string("/proc/self/cgroup").ok()?;
+    let limits = groups.lines().filter_map(|line| {
+        let (controllers, group) = line.split_once(':')?.1.split_once(':')?;
+        let (root, name) = match controllers {
+            "" => ("/sys/fs/cgroup", "memory.max"),
+            "memory" => ("/sys/fs/cgroup/memory", "memory.limit_in_bytes"),
+            _ => return None,
+        };
+        // A container may see only its own group, as the root.
+        let limit = |group: &Path| {
+            fs::read_to_string(format!("{root}{}/{name}", group.display()))
+                .ok()?
+                .trim()
+                .parse()
+                .ok()
+        };
+        Path::new(group).ancestors().filter_map(limit).min()
+    });
+    limits.min()
 }
 
 /// What the running program `head` and its descendants are using.

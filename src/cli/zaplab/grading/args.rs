@@ -1,0 +1,186 @@
+//! The arguments of `zaplab test` and `zaplab grade`.
+
+use std::num::NonZeroUsize;
+use std::path::{Path, PathBuf};
+use std::time::Duration;
+
+use crate::cli::messages;
+use crate::cli::zaplab::files;
+use crate::grade::{self, Case, Selection, Weight};
+use crate::lab::stored::Stored;
+use crate::lab::text::has_byte_order_mark;
+use crate::value::escape::ShownPath;
+use crate::value::{Error, InFile, Result};
+
+const MAX_INPUT_BYTES: usize = 64 << 20;
+pub(super) const DEFAULT_TIMEOUT: &str = "5";
+
+const TEST_HELP: &str = "\
+Examples:
+  zaplab test ./zap                          grade your program
+  zaplab test --valgrind --large ./zap       check its memory and its speed too
+  zaplab test --jobs 4 --csv */zap           grade a class
+
+This is no sandbox: each program runs with your rights.
+
+Exit status: 0 if every program passes, 1 if any fails, 2 for trouble such as a missing program.";
+
+const GRADE_HELP: &str = "\
+Examples:
+  zaplab grade .                                       grade the source in this folder
+  zaplab grade --phase one .                           grade phaseOne.cpp
+  zaplab grade --provided course --csv submissions/*   grade a class
+
+CXX names the compiler. The default is clang++, or else g++. A folder is built in a copy, and is never
+changed. This is no sandbox: each Makefile and program runs with your rights.
+
+Exit status: 0 if every submission passes, 1 if any fails, 2 for trouble such as a missing compiler.";
+
+#[derive(clap::Args)]
+#[command(after_help = TEST_HELP)]
+pub(crate) struct TestArgs {
+    #[command(flatten)]
+    pub(super) options: Options,
+    /// Built zap programs
+    #[arg(value_name = "PROGRAM", required = true)]
+    pub(super) programs: Vec<PathBuf>,
+}
+
+#[derive(clap::Args)]
+#[command(after_help = GRADE_HELP)]
+pub(crate) struct GradeArgs {
+    #[command(flatten)]
+    pub(super) source: Source,
+    #[command(flatten)]
+    pub(super) options: Options,
+    /// Folders of source, one for each submission
+    #[arg(value_name = "FOLDER", required = true)]
+    pub(super) folders: Vec<PathBuf>,
+}
+
+/// How submissions are built.
+#[derive(clap::Args)]
+pub(super) struct Source {
+    /// Which hand-in this is
+    #[arg(long, default_value = "two")]
+    pub phase: Phase,
+    /// The course's headers and object files, which replace the student's copies
+    #[arg(long, value_name = "FOLDER")]
+    pub provided: Option<PathBuf>,
+}
+
+#[derive(Clone, Copy, PartialEq, clap::ValueEnum)]
+pub(super) enum Phase {
+    /// The three functions in phaseOne.cpp
+    #[value(alias = "1")]
+    One,
+    /// The whole program, with its Makefile
+    #[value(alias = "2")]
+    Two,
+}
+
+impl From<Phase> for grade::Phase {
+    fn from(phase: Phase) -> Self {
+        if phase == Phase::One { Self::One } else { Self::Two }
+    }
+}
+
+/// What both subcommands take.
+#[derive(clap::Args)]
+pub(super) struct Options {
+    /// Also check for leaks and memory errors with valgrind, as the course does
+    #[arg(long)]
+    pub valgrind: bool,
+    /// Also encode and decode a text of 5 MB, and report the times
+    #[arg(long)]
+    pub large: bool,
+    /// Try this text too; give it once for each
+    #[arg(long = "input", value_name = "FILE")]
+    pub inputs: Vec<PathBuf>,
+    /// How long one run on a short text may take; a text of 5 MB gets twice as long
+    #[arg(long, value_name = "SECONDS", default_value = DEFAULT_TIMEOUT, value_parser = seconds)]
+    pub timeout: Duration,
+    /// Stop after this long in all, and report the remaining cases as not run
+    #[arg(long, value_name = "SECONDS", value_parser = seconds)]
+    pub deadline: Option<Duration>,
+    /// Run only this case, such as decode/one-byte; this part, such as usage; or those that fit this
+    /// pattern, such as '*/hi'
+    #[arg(long, value_name = "CASE")]
+    pub only: Option<String>,
+    /// Save the input files of each failure in this folder
+    #[arg(long, value_name = "FOLDER")]
+    pub keep: Option<PathBuf>,
+    /// Save each program's full report in this folder
+    #[arg(long, value_name = "FOLDER")]
+    pub reports: Option<PathBuf>,
+    /// Make each case that fits PATTERN worth N points, as in 'usage/*=2'; with 0 it is not
+    /// counted. Give it once for each pattern
+    #[arg(long = "points", value_name = "PATTERN=N")]
+    pub weights: Vec<Weight>,
+    /// Grade this many programs at once
+    #[arg(long, value_name = "N", default_value = "1", value_parser = jobs)]
+    pub jobs: NonZeroUsize,
+    /// Print a JSON array with an object for each program
+    #[arg(long, group = "form")]
+    pub json: bool,
+    /// Print a table for a spreadsheet, with a row for each program
+    #[arg(long, group = "form")]
+    pub csv: bool,
+    /// Print one program's results.json for Gradescope
+    #[arg(long, group = "form")]
+    pub gradescope: bool,
+}
+
+fn seconds(typed: &str) -> Result<Duration, &'static str> {
+    let duration = typed.parse().ok().and_then(|seconds| Duration::try_from_secs_f64(seconds).ok());
+    duration.filter(|duration| !duration.is_zero()).ok_or("it must be a number above 0")
+}
+
+fn jobs(typed: &str) -> Result<NonZeroUsize, &'static str> {
+    typed.parse().or(Err("it must be a whole number above 0"))
+}
+
+/// The name of the text in an `--input` file.
+pub(super) fn text_name(input: &Path) -> String {
+    format!("input/{}", ShownPath(input))
+}
+
+/// A text can look like plain ASCII in an editor when it is not, and its cases would then quietly
+/// count for nothing.
+fn warn_if_not_counted(input: &Path, text: &[u8]) {
+    let cause = match text.iter().position(|byte| !byte.is_ascii()) {
+        None if text.is_empty() => "it is empty".into(),
+        None => return,
+        Some(_) if has_byte_order_mark(text) => {
+            "it starts with a byte-order mark, which is not ASCII".into()
+        }
+        Some(offset) => format!("the byte at offset {offset} is not ASCII"),
+    };
+    let input = ShownPath(input);
+    files::expect_printing();
+    messages::warn(format_args!(
+        "zaplab: {input}: warning: {cause}, so by default its cases are not counted"
+    ));
+}
+
+impl Options {
+    pub(super) fn cases(&self, phase: Option<grade::Phase>) -> Result<Vec<Case>> {
+        let read = |path: &PathBuf| {
+            let text = Stored::new(files::open(path)?)?.whole(MAX_INPUT_BYTES)?;
+            let text = text
+                .ok_or_else(|| Error::invalid("an --input may have 64 MiB at most"))
+                .in_file(path)?;
+            warn_if_not_counted(path, &text);
+            Ok((text_name(path), text.to_vec()))
+        };
+        let selection = Selection {
+            phase,
+            inputs: self.inputs.iter().map(read).collect::<Result<_>>()?,
+            with_large: self.large,
+            with_valgrind: self.valgrind,
+            only: self.only.as_deref(),
+            weights: &self.weights,
+        };
+        selection.cases()
+    }
+}
