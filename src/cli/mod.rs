@@ -1,8 +1,10 @@
 //! The two commands: arguments in, messages out. Only this level prints, exits or handles signals.
 
+mod jobs;
 mod mapping;
 mod messages;
 mod paths;
+mod progress;
 mod variables;
 pub(crate) mod zap;
 pub(crate) mod zaplab;

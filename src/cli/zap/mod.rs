@@ -2,7 +2,6 @@
 
 mod advice;
 pub(super) mod args;
-mod progress;
 mod request;
 
 use std::io::{self, IsTerminal};
@@ -11,7 +10,7 @@ use std::process::ExitCode;
 use request::{Refusal, Request};
 
 use super::messages::{self, announce, warn};
-use super::{mapping, paths};
+use super::{mapping, paths, progress};
 use crate::format::{self, Direction};
 use crate::os;
 use crate::value::escape::ShownPath;

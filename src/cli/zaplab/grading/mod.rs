@@ -4,7 +4,6 @@ mod args;
 mod csv;
 mod evidence;
 mod gradescope;
-mod jobs;
 mod json;
 mod progress;
 mod shell;
@@ -23,9 +22,10 @@ use serde_json::Value;
 
 use super::check::TROUBLE;
 use super::{files, style};
-use crate::cli::messages;
+use crate::cli::{jobs, messages};
 use crate::grade::{self, Allowance, Course, Grade};
 use crate::lab::files::suffixed;
+use crate::os::command::Family;
 use crate::value::{Error, InFile, Result};
 
 /// A program or a submission, with its grade or with the trouble that kept it from getting one.
@@ -118,6 +118,11 @@ fn run(options: &Options, source: Option<&Source>, programs: &[PathBuf]) -> Resu
         }
     }
     let jobs = options.jobs.min(programs.len().try_into().unwrap_or(options.jobs));
+    // One program's load must not make another run out of time. Where the wait for a processor
+    // cannot be taken off a program's time, each program gets a processor to itself.
+    let processors =
+        std::thread::available_parallelism().unwrap_or(std::num::NonZero::<usize>::MIN);
+    let jobs = if Family::MEASURES_QUEUEING { jobs } else { jobs.min(processors) };
     let allowance = Allowance::new(options.timeout, options.deadline, jobs, options.valgrind);
     // On Gradescope nobody is there to install it, so the other cases are still graded.
     if options.valgrind && !options.gradescope {
