@@ -6,6 +6,16 @@
 //! # Ok::<(), zap::Error>(())
 //! ```
 //!
+//! That is the format of a university course, which has no checksum. For real data, such as a
+//! model's weights, choose [`Format::Fast`]. It is faster, detects damage, and takes any size.
+//!
+//! ```
+//! let weights: Vec<u8> = (0..50_000).flat_map(|step| (step as f32).sin().to_le_bytes()).collect();
+//! let packed = zap::Options::new().format(zap::Format::Fast).compress(&weights)?;
+//! assert!(packed.len() < weights.len() && zap::decompress(&packed)? == weights);
+//! # Ok::<(), zap::Error>(())
+//! ```
+//!
 //! - [`Options`] chooses the format, tie rule, threads and output cap, and works on files.
 //! - [`blocks`] has `Read`, `Seek` and `Write` adapters for streams of any size.
 //! - [`Coder`] keeps one code for many short messages.

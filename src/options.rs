@@ -96,6 +96,30 @@ impl Options {
         self.in_memory(Direction::Decompress, data, output)
     }
 
+    /// Compresses `data` into the start of `output`. The summary tells how many bytes that took, and
+    /// the rest of `output` is left as it was. For [`Format::Fast`] and [`Format::Blocks`],
+    /// [`compress_bound`](crate::blocks::compress_bound) gives a length that is always enough.
+    ///
+    /// ```
+    /// use zap::{Error, Format, Options};
+    ///
+    /// let (fast, tensor) = (Options::new().format(Format::Fast), [7; 4096]);
+    /// let mut packed = vec![0; zap::blocks::compress_bound(tensor.len())];
+    /// let length = fast.compress_to_slice(&tensor, &mut packed)?.output_bytes as usize;
+    /// assert_eq!(zap::decompress(&packed[..length])?, tensor);
+    ///
+    /// let too_short = fast.compress_to_slice(&tensor, &mut packed[..10]);
+    /// assert!(matches!(too_short, Err(Error::OutputLimit { limit: 10, .. })));
+    /// # Ok::<(), Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// As [`Options::compress`], where the length of `output` is a cap too. Some of `output` may then
+    /// have been overwritten.
+    pub fn compress_to_slice(&self, data: &[u8], output: &mut [u8]) -> Result<Summary> {
+        Direction::Compress.code(&mut Input::from_slice(data), &mut Sink::slice(output), &self.0)
+    }
+
     /// Decompresses `data`, which may be in any [`Format`], into the start of `output`. The summary
     /// tells how many bytes that took, and the rest of `output` is left as it was.
     ///

@@ -45,3 +45,16 @@ use crate::value::Result;
 pub fn decompressed_len(data: &[u8]) -> Result<u64> {
     crate::format::container::data_bytes(data)
 }
+
+/// The most bytes that `len` bytes can compress to in one call, in either format. A [`Writer`] keeps
+/// to it too, unless it is flushed.
+///
+/// ```
+/// let mut packed = vec![0; zap::blocks::compress_bound(3)];
+/// let fast = zap::Options::new().format(zap::Format::Fast);
+/// assert_eq!(fast.compress_to_slice(b"abc", &mut packed)?.output_bytes, 42);
+/// # Ok::<(), zap::Error>(())
+/// ```
+pub fn compress_bound(len: usize) -> usize {
+    crate::format::container::most_stream_bytes(len)
+}

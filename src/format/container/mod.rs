@@ -30,7 +30,7 @@ pub(crate) use decompress::{data_bytes, decompress, for_each_block};
 pub(crate) use encode::RecordWriter;
 pub(crate) use feed::Feed;
 pub(crate) use index::Index;
-pub(crate) use record::BLOCK_BYTES;
+pub(crate) use record::{BLOCK_BYTES, most_stream_bytes};
 
 /// Spare room for a block's buffer. The kernels reserve a little more than they fill, and without
 /// this the buffer would be doubled and copied for those few bytes.

@@ -1,11 +1,19 @@
 //! The fixed parts of the layout, shared by reading and writing.
 
-use crate::format::opening::Version;
+use crate::format::opening::{OPENING_BYTES, Version};
 
 /// The most data in one block, and the longest body.
 pub(crate) const BLOCK_BYTES: usize = 1 << 20;
 pub(super) const HEAD_BYTES: usize = 9;
 pub(super) const CHECKSUM_BYTES: usize = 4;
+
+/// The longest stream for so much data, when only the last block is short. No body is longer than
+/// its data, since a block that coding would lengthen is stored.
+pub(crate) fn most_stream_bytes(data_bytes: usize) -> usize {
+    let records = data_bytes.div_ceil(BLOCK_BYTES) + 1;
+    data_bytes
+        .saturating_add(OPENING_BYTES + records * (HEAD_BYTES + CHECKSUM_BYTES) + size_of::<u64>())
+}
 
 /// What a record's body holds.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]

@@ -127,3 +127,31 @@ fn a_coder_does_not_grow_a_vector_with_enough_room() {
         }
     }
 }
+
+#[test]
+fn compressing_to_a_slice_gives_the_same_bytes_and_needs_no_more_room() {
+    for data in [Vec::new(), prose(1000), noise(70_000), prose(5 << 19)] {
+        for (format, threads) in FORMATS.into_iter().zip([1, 3].into_iter().cycle()) {
+            let (options, file) =
+                (Options::new().format(format).threads(threads), packed(format, &data));
+            let mut slice = vec![0xA5; file.len() + 9];
+            for length in [file.len(), slice.len()] {
+                options.compress_to_slice(&data, &mut slice[..length]).unwrap();
+                assert!(slice == [&file[..], &[0xA5; 9]].concat());
+            }
+            let too_short = options.compress_to_slice(&data, &mut slice[..file.len() - 1]);
+            assert!(matches!(too_short, Err(Error::OutputLimit { .. })));
+        }
+    }
+}
+
+#[test]
+fn the_bound_is_what_noise_takes() {
+    use zap::blocks::compress_bound;
+    for length in [0, 1, 2, 1000, 1 << 20, (1 << 20) + 1, 3 << 20] {
+        for format in [Format::Blocks, Format::Fast] {
+            assert_eq!(packed(format, &noise(length)).len(), compress_bound(length));
+        }
+    }
+    assert_eq!(compress_bound(usize::MAX), usize::MAX);
+}
