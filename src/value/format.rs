@@ -20,6 +20,10 @@ pub enum Format {
 }
 
 impl Format {
+    pub(crate) fn has_checksum(self) -> bool {
+        matches!(self, Self::Blocks | Self::Fast)
+    }
+
     pub(crate) fn limit(self) -> &'static str {
         match self {
             Self::Zap | Self::Zap2022 => "2^32 - 1 bits",

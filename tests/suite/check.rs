@@ -52,3 +52,17 @@ fn json_has_an_object_for_each_file() {
     assert_eq!(files[1]["diagnoses"][0]["mistake"], "whitespace-dropped");
     assert_eq!(files[2]["verdict"], "trouble");
 }
+
+#[test]
+fn a_file_that_nothing_vouches_for_gets_a_note() {
+    let folder = Folder::with("text", "BaNana");
+    folder.run_all("zap zap text plain; zap zap --format fast text summed");
+    for (arguments, has_note) in
+        [("plain", true), ("--original text plain", false), ("summed", false)]
+    {
+        let output = folder.run(&format!("zaplab check {arguments}")).output().unwrap();
+        let shown = String::from_utf8(output.stdout).unwrap();
+        assert!(output.status.success());
+        assert_eq!(shown.contains("\n  note: this format has no checksum"), has_note, "{shown}");
+    }
+}

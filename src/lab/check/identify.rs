@@ -45,7 +45,17 @@ pub(crate) fn check<'input>(
         return bit_string::check(&file, table, kind(path), demands);
     }
     match Subject::of(path, &file.head(HEAD_BYTES)?, request, files)? {
-        Subject::Compressed => compressed::check(&file, demands),
+        Subject::Compressed => {
+            let mut report = compressed::check(&file, demands)?;
+            let has_no_checksum =
+                matches!(report.kind, Some(Kind::Compressed(format)) if !format.has_checksum());
+            if has_no_checksum && demands.original.is_none() && report.faults.is_empty() {
+                report.notes.push(
+                    "this format has no checksum, so only --original can show that it holds the right text".into(),
+                );
+            }
+            Ok(report)
+        }
         Subject::Bits { table } => {
             bit_string::check(&file, &files.open(&table)?, kind(path), demands)
         }
