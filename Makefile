@@ -2,7 +2,7 @@
 PREFIX ?= /usr/local
 CARGO ?= cargo
 CARGO_TARGET_DIR ?= target
-COMMANDS = zap zaplab
+COMMANDS = zap zaplab fzap
 BUILD = $(CARGO) build --release --locked --target-dir "$(CARGO_TARGET_DIR)"
 
 # Installs the commands in the folder $$from under the folder $$to, with all that goes with them.

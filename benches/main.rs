@@ -71,6 +71,7 @@ fn print_rows() {
             featured.iter().for_each(|sample| process::peer_rows(sample, is_standard))
         }),
         ("fast-process", true, &|| samples.iter().for_each(process::fast_row)),
+        ("fzap", is_standard, &|| process::fzap_rows(english)),
         ("process-threads", is_standard, &|| process::thread_rows(english)),
         ("fresh", true, &|| featured.iter().for_each(defaults::fresh_rows)),
         ("seek", is_standard, &|| seek::seek_row(english)),

@@ -35,6 +35,7 @@ const ONE_THREAD: Tool = Tool {
     name: "--threads 1",
     commands: ["./zap zap --threads 1 IN OUT", "./zap unzip --threads 1 IN OUT"],
 };
+const FZAP: Tool = Tool { name: "fzap", commands: ["./fzap IN -o OUT", "./fzap -d IN -o OUT"] };
 const CAT: Tool = Tool { name: "cat", commands: ["cat IN", "cat IN"] };
 
 /// A folder holding one input, and what each tool makes of it.
@@ -137,6 +138,42 @@ pub fn peer_rows(sample: &Sample, is_english: bool) {
 
 pub fn fast_row(sample: &Sample) {
     Bench::new(&sample.data).row(&sample.name, FAST, ZSTD.name, &[ZSTD], None);
+}
+
+/// `fzap` on one large file, and on a folder of 10,000 files of 10 kB.
+pub fn fzap_rows(english: &Sample) {
+    let bench = Bench::new(&english.data);
+    bench.row(&english.name, FZAP, "zap --format fast", &[FAST], Some([0.95; 2]));
+
+    let [many, report] = ["many", "peak"].map(|name| bench.folder.path().join(name));
+    fs::create_dir(&many).unwrap();
+    let pieces = || english.data.chunks_exact(10_000).cycle().take(10_000).enumerate();
+    let path = |number: usize, suffix: &str| many.join(format!("{number}{suffix}"));
+    pieces().for_each(|(number, piece)| fs::write(path(number, ""), piece).unwrap());
+    // Each run first removes the files that it is to make.
+    let run = |line: &str, suffix: &str| {
+        pieces().for_each(|(number, _)| _ = fs::remove_file(path(number, suffix)));
+        Bench::run_line(line, &[many.clone(), bench.folder.path().join("log")])
+    };
+    let encoding = race(
+        7,
+        || run("./fzap -r IN", ".zap"),
+        || {
+            pieces().for_each(|(number, _)| _ = fs::remove_file(path(number, ".zap")));
+            run("zstd -q -1 -r --exclude-compressed IN", ".zst")
+        },
+    );
+    run(&format!("/usr/bin/time -f %M -o {} ./fzap -r IN", report.display()), ".zap");
+    assert!(
+        pieces().all(|(number, piece)| zap::decompress(&fs::read(path(number, ".zap")).unwrap())
+            .unwrap()
+            == piece)
+    );
+    let (case, input, peer) = ("process, fzap -r", "10,000 files of English", "zstd -1 -r");
+    Row { case, input, bytes: 100_000_000, pieces: 1, peer, target: Some([1.0; 2]) }
+        .print([Some(encoding), None]);
+    let peak = fs::read_to_string(report).unwrap().trim().parse::<f64>().unwrap() / 1024.0;
+    print_cells(["peak memory", input, "", &format!("{peak:.1} MiB"), "", "under 128", ""]);
 }
 
 /// The command with its default threads, at the sizes of the course's files.

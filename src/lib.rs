@@ -91,7 +91,8 @@ pub mod internal {
     pub use crate::os::run_together;
     #[cfg(feature = "cli")]
     pub use crate::{
-        cli::zap::main as zap_main, cli::zaplab::main as zaplab_main, os::command::ExitWhenFull,
+        cli::fzap::main as fzap_main, cli::zap::main as zap_main, cli::zaplab::main as zaplab_main,
+        os::command::ExitWhenFull,
     };
 }
 

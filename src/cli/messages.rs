@@ -10,7 +10,7 @@ use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use crate::os::{self, command::Standard};
 use crate::stream::write_all;
 use crate::value::escape::ShownPath;
-use crate::value::{Error, InFile, Result, wrong_ties};
+use crate::value::{Error, InFile, Result, Summary, wrong_ties};
 
 static STDOUT_HOLDS_DATA: AtomicBool = AtomicBool::new(false);
 static STDERR_HOLDS_DATA: AtomicBool = AtomicBool::new(false);
@@ -83,6 +83,13 @@ pub(crate) fn report(program: &str, error: &Error, failure: u8) -> ExitCode {
     failure.into()
 }
 
+/// What a user should know of work that has succeeded.
+pub(super) fn doubt_about(summary: &Summary) -> Option<&'static str> {
+    let grew = "it grew while it was being read; only what it held at the start was compressed";
+    let has_no_bits = "it has a tree but no bits, so the output is empty";
+    summary.input_grew.then_some(grew).or(summary.tree_without_bits.then_some(has_no_bits))
+}
+
 /// The library's message, with any way out that an option offers.
 pub(super) fn describe(error: &Error) -> String {
     match error {
@@ -95,6 +102,6 @@ pub(super) fn describe(error: &Error) -> String {
     }
 }
 
-fn is_closed_pipe(error: &Error) -> bool {
+pub(super) fn is_closed_pipe(error: &Error) -> bool {
     matches!(error.without_path(), Error::Write(cause) if cause.kind() == io::ErrorKind::BrokenPipe)
 }

@@ -1,5 +1,6 @@
-//! The two commands: arguments in, messages out. Only this level prints, exits or handles signals.
+//! The commands: arguments in, messages out. Only this level prints, exits or handles signals.
 
+pub(crate) mod fzap;
 mod jobs;
 mod mapping;
 mod messages;

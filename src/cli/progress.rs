@@ -6,7 +6,7 @@ use crate::stream::Progress;
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 
 /// Shorter work shows nothing.
-const DELAY: Duration = Duration::from_secs(1);
+pub(super) const DELAY: Duration = Duration::from_secs(1);
 
 /// A watcher that draws on stderr once the work has lasted a while, and clears up when dropped.
 pub(crate) fn watcher() -> impl FnMut(Progress) + Send {
@@ -24,7 +24,7 @@ pub(crate) fn watcher() -> impl FnMut(Progress) + Send {
     }
 }
 
-fn new_bar(progress: Progress) -> ProgressBar {
+pub(super) fn new_bar(progress: Progress) -> ProgressBar {
     let (bar, template) = match progress.total {
         Some(total) => (ProgressBar::new(total), "{msg} [{wide_bar}] {bytes} / {total_bytes}"),
         None => (ProgressBar::no_length(), "{msg} {spinner} {bytes}"),

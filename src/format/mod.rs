@@ -69,3 +69,17 @@ fn decompress(input: &mut Input, sink: &mut Sink, settings: &Settings) -> Result
     };
     Ok(Summary::new(format, bits, sink.written()))
 }
+
+/// The format of a compressed input, and the length of its data. Only a zap file is decoded for this,
+/// since its header does not give that length. All of the input must be stored.
+pub(crate) fn measure(input: &mut Input, settings: &Settings) -> Result<(Format, u64)> {
+    let format = sniff(input)?;
+    let length = match format {
+        Format::Blocks | Format::Fast => container::stored_data_bytes(input)?,
+        Format::Huf => huf::text_bytes(input)?,
+        Format::Zap | Format::Zap2022 => {
+            decompress(input, &mut Sink::discarding(), settings)?.output_bytes
+        }
+    };
+    Ok((format, length))
+}

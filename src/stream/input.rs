@@ -215,6 +215,11 @@ impl<'a> Input<'a> {
         self.append(&bytes[..length])
     }
 
+    /// Moves the place that `read` goes on from. All of the input must be stored.
+    pub(crate) fn seek_by(&mut self, distance: i64) {
+        self.cursor = self.cursor.saturating_add_signed(distance);
+    }
+
     fn read_rest(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         let Some(rest) = &mut self.rest else { return Ok(0) };
         let length = retry(|| rest.read(buffer))?;

@@ -30,7 +30,7 @@ pub(crate) struct Origin {
 
 impl Origin {
     /// Changes to `file` are looked for only if `opened_as` is given.
-    pub(super) fn new(file: File, opened_as: Option<&Metadata>) -> Self {
+    pub(crate) fn new(file: File, opened_as: Option<&Metadata>) -> Self {
         Self { file: Some(file), opened_as: opened_as.map(version) }
     }
 

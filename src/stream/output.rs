@@ -7,6 +7,7 @@
 use std::fs::{File, OpenOptions};
 use std::io::{self, ErrorKind, IoSlice, Read, Seek, SeekFrom, Write};
 use std::path::{Path, PathBuf};
+use std::time::SystemTime;
 
 use super::{Sink, channel};
 use crate::os::{self, Draft, Kind, Place};
@@ -31,6 +32,17 @@ struct Pending {
     old: Option<File>,
     /// The files that the data comes from. The output may have no reader whom they keep out.
     sources: Vec<File>,
+    manner: Manner,
+    /// The time of last modification to give it.
+    modified: Option<SystemTime>,
+}
+
+/// How a draft is put in place.
+#[derive(Clone, Copy)]
+pub(crate) struct Manner {
+    pub may_replace: bool,
+    /// Whether the file and its name must be on the disk before `publish` returns.
+    pub is_synced: bool,
 }
 
 enum Store {
@@ -86,7 +98,35 @@ impl Output {
         };
         let file = store.file().try_clone().map_err(unable)?;
         let sources = sources.iter().map(|source| source.try_clone()).collect::<io::Result<_>>();
-        let pending = Pending { store, destination, old, sources: sources.map_err(unable)? };
+        let manner = Manner { may_replace: true, is_synced: false };
+        let pending = Pending {
+            store,
+            destination,
+            old,
+            sources: sources.map_err(unable)?,
+            manner,
+            modified: None,
+        };
+        Ok(Self { file, name: path.into(), pending: Some(pending) })
+    }
+
+    /// Prepares a new file with the owner, permissions and time of `model`, if there is one. Whatever
+    /// `path` names is replaced, and never written through.
+    pub(crate) fn create_like(path: &Path, model: Option<&File>, manner: Manner) -> Result<Self> {
+        let draft = || {
+            let modified = model.map(|model| model.metadata()?.modified()).transpose()?;
+            let draft = Draft::create(path, model.as_slice(), model)?;
+            Ok((draft.file().try_clone()?, Store::Beside(draft), modified))
+        };
+        let (file, store, modified) = draft().map_err(Error::Write).in_file(path)?;
+        let pending = Pending {
+            store,
+            destination: path.into(),
+            old: None,
+            sources: Vec::new(),
+            manner,
+            modified,
+        };
         Ok(Self { file, name: path.into(), pending: Some(pending) })
     }
 
@@ -149,7 +189,13 @@ impl Pending {
         // Windows will not rename over a file that is open.
         let is_replacing = self.old.take().is_some();
         if let Store::Beside(draft) = &mut self.store {
-            match draft.rename(&self.destination) {
+            // Some file systems keep no times, which is no reason to fail.
+            let _ = self.modified.map(|time| draft.file().set_modified(time));
+            if self.manner.is_synced {
+                draft.file().sync_all()?;
+            }
+            match draft.rename(&self.destination, self.manner.may_replace) {
+                Ok(()) if self.manner.is_synced => return os::sync_name(&self.destination),
                 Err(error) if is_replacing && is_refusal(&error) => {}
                 renamed => return renamed,
             }

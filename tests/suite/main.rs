@@ -4,6 +4,7 @@
 mod bits;
 mod check;
 mod command;
+mod fzap;
 mod golden;
 mod grading;
 mod handed_in;

@@ -70,7 +70,9 @@ fn run(request: &Request) -> Result<()> {
     // This clears the progress bar away.
     drop(input);
 
-    if let Some(warning) = warning(request, &summary) {
+    if let Some(doubt) = messages::doubt_about(&summary) {
+        warn(format_args!("zap: {name}: warning: {doubt}"));
+    } else if let Some(warning) = warning(request, &summary) {
         warn(format_args!("zap: {name}: {warning}"));
     }
     if suits_fast {
@@ -86,12 +88,7 @@ fn run(request: &Request) -> Result<()> {
 fn warning(request: &Request, summary: &Summary) -> Option<&'static str> {
     let is_zap = matches!(summary.format, Format::Zap | Format::Zap2022);
     match request.direction {
-        Direction::Decompress => summary
-            .tree_without_bits
-            .then_some("warning: it has a tree but no bits, so the output is empty"),
-        _ if summary.input_grew => Some(
-            "warning: it grew while it was being read; only what it held at the start was compressed",
-        ),
+        Direction::Decompress => None,
         _ if request.settings.format.is_none() && !is_zap => {
             Some("too large for the zap format, so it was written as --format blocks")
         }

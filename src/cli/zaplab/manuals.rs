@@ -10,7 +10,7 @@ use clap::Command;
 use clap_complete::{Generator, Shell};
 
 /// Writes them for each command, laid out as under `/usr/share`.
-pub(crate) fn write(share: &Path, commands: [Command; 2]) -> Result<()> {
+pub(crate) fn write(share: &Path, commands: [Command; 3]) -> Result<()> {
     commands
         .into_iter()
         .try_for_each(|command| write_one(share, command))

@@ -67,7 +67,7 @@ enum Command {
     Huffencode(huffencode::EncodeArgs),
     /// Decode what huffencode, or a student's version of it, wrote
     Huffdecode(huffencode::DecodeArgs),
-    /// Write manual pages and shell completions for zap and zaplab
+    /// Write manual pages and shell completions for zap, zaplab and fzap
     Manuals {
         /// The folder to write under, such as /usr/local/share
         share: PathBuf,
@@ -102,9 +102,10 @@ fn run(command: Command) -> Result<ExitCode> {
         Command::Inspect(args) => inspect::run(args),
         Command::Tree(args) => tree::run(args),
         Command::Bits(args) => bits::run(args),
-        Command::Manuals { share } => {
-            manuals::write(&share, [zap_args::Args::command(), Args::command()])
-        }
+        Command::Manuals { share } => manuals::write(
+            &share,
+            [zap_args::Args::command(), Args::command(), super::fzap::args::Args::command()],
+        ),
         Command::ShrinkIt { ties } => return shrink_it::run(ties.into()),
         Command::Words(command) => words::run(command),
         Command::Symbols(args) => symbols::run(args),

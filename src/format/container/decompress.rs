@@ -121,8 +121,22 @@ impl Batch {
 
 /// The length of all the data in `file`, from its records' heads.
 pub(crate) fn data_bytes(file: &[u8]) -> Result<u64> {
+    sum_heads(InMemory { offset: 0, bytes: file })
+}
+
+/// The same for an input that is all stored.
+pub(crate) fn stored_data_bytes(input: &mut Input) -> Result<u64> {
+    let mut feed = Feed::new(input, 512);
+    feed.seek_by = Some(|input, distance| {
+        input.seek_by(distance);
+        Ok(())
+    });
+    sum_heads(feed)
+}
+
+fn sum_heads<'a>(mut source: impl Source<'a>) -> Result<u64> {
     let mut index = Index::default();
-    index.extend(&mut InMemory { offset: 0, bytes: file }, u64::MAX).map(|()| index.trusted_bytes())
+    index.extend(&mut source, u64::MAX).map(|()| index.trusted_bytes())
 }
 
 /// What `file` says that it holds, up to the byte for each bit that codes could yield. A short file

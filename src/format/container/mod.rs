@@ -26,7 +26,7 @@ mod source;
 pub(crate) use compress::compress;
 pub(crate) use cursor::Cursor;
 pub(crate) use decode::Record;
-pub(crate) use decompress::{data_bytes, decompress, for_each_block};
+pub(crate) use decompress::{data_bytes, decompress, for_each_block, stored_data_bytes};
 pub(crate) use encode::RecordWriter;
 pub(crate) use feed::Feed;
 pub(crate) use index::Index;

@@ -76,6 +76,13 @@ pub(crate) fn locate_payload(frequencies: &Frequencies, header_bytes: usize) -> 
     Coding::new(frequencies, Ties::Stable).payload(header_bytes)
 }
 
+/// The length of the text, by the header of a file that has the right length.
+pub(crate) fn text_bytes(input: &mut Input) -> Result<u64> {
+    let (frequencies, offset) = Frequencies::parse(&input.head(MAX_HEADER_BYTES)?)?;
+    locate_payload(&frequencies, offset).check_extent(input)?;
+    Ok(frequencies.byte_counts().iter().sum())
+}
+
 /// Returns the number of code bits, with the end marker's.
 pub(crate) fn compress(input: &mut Input, sink: &mut Sink, settings: &Settings) -> Result<u64> {
     if input.store(MAX_TEXT_BYTES + 1)? > MAX_TEXT_BYTES {

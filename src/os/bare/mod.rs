@@ -23,7 +23,7 @@ impl Draft {
         match *self {}
     }
 
-    pub(crate) fn rename(&mut self, _: &Path) -> io::Result<()> {
+    pub(crate) fn rename(&mut self, _: &Path, _: bool) -> io::Result<()> {
         match *self {}
     }
 }
@@ -73,4 +73,8 @@ pub(crate) fn prefer_huge_pages(_: &mut [std::mem::MaybeUninit<u8>]) {}
 
 pub(crate) fn temp_dir() -> PathBuf {
     PathBuf::new()
+}
+
+pub(crate) fn sync_name(_: &Path) -> io::Result<()> {
+    unsupported()
 }

@@ -3,6 +3,7 @@
 use std::fs::File;
 use std::io;
 use std::os::fd::IntoRawFd;
+use std::path::Path;
 
 use rustix::io::{Errno, retry_on_intr};
 
@@ -20,6 +21,12 @@ pub(crate) fn close(file: File) -> io::Result<()> {
     } else {
         Err(io::Error::last_os_error())
     }
+}
+
+/// Waits until the name of a new file is on the disk.
+pub(crate) fn sync_name(path: &Path) -> io::Result<()> {
+    let folder = File::open(crate::os::paths::directory_of(path))?;
+    sync_if_possible(|| rustix::fs::fsync(&folder))
 }
 
 /// Some mounts cannot sync at all, which says nothing against the data.

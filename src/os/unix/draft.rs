@@ -49,18 +49,23 @@ impl Draft {
     }
 
     /// After a failure, the draft can still be read.
-    pub(crate) fn rename(&mut self, destination: &Path) -> io::Result<()> {
+    pub(crate) fn rename(&mut self, destination: &Path, may_replace: bool) -> io::Result<()> {
         let link = |name: &Path| nameless::link(&self.file, name);
         let (name, _doomed) = match self.name.take() {
             Some(name) => name,
             None => match link(destination) {
-                Err(error) if error.kind() == io::ErrorKind::AlreadyExists => {
+                Err(error) if may_replace && error.kind() == io::ErrorKind::AlreadyExists => {
                     doomed(destination, link)?.1
                 }
                 linked => return linked,
             },
         };
-        name.persist(destination).map_err(|failure| failure.error)
+        let renamed = if may_replace {
+            name.persist(destination)
+        } else {
+            name.persist_noclobber(destination)
+        };
+        renamed.map_err(|failure| failure.error)
     }
 }
 

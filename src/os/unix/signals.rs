@@ -9,7 +9,7 @@ use std::sync::atomic::{AtomicBool, AtomicPtr, Ordering::SeqCst};
 
 use super::flavour::{HARMLESS_SIGNALS, LAST_SIGNAL};
 
-/// The names to remove on a fatal signal. No command drafts more than four files at once.
+/// The names to remove on a fatal signal. No command drafts more than eight files at once.
 static DOOMED: [AtomicPtr<c_char>; 8] = [const { AtomicPtr::new(ptr::null_mut()) }; 8];
 /// Once this is set, no doomed name is freed.
 static DYING: AtomicBool = AtomicBool::new(false);

@@ -59,7 +59,10 @@ impl Draft {
         &self.file
     }
 
-    pub(crate) fn rename(&mut self, destination: &Path) -> io::Result<()> {
+    pub(crate) fn rename(&mut self, destination: &Path, may_replace: bool) -> io::Result<()> {
+        if !may_replace && destination.symlink_metadata().is_ok() {
+            return Err(io::ErrorKind::AlreadyExists.into());
+        }
         let _unmarked = UNMARKED.lock();
         self.mark_for_deletion(false)?;
         let renamed = std::fs::rename(&self.name, destination);

@@ -88,3 +88,8 @@ pub(crate) fn prefer_huge_pages(_: &mut [std::mem::MaybeUninit<u8>]) {}
 pub(crate) fn temp_dir() -> PathBuf {
     std::env::temp_dir()
 }
+
+/// NTFS logs changes of names in order, so the new name is never lost while a later removal is kept.
+pub(crate) fn sync_name(_: &Path) -> io::Result<()> {
+    Ok(())
+}

@@ -36,7 +36,7 @@ fn console_examples_print_what_is_shown() {
         // Like a checkout after `make`.
         let folder = Folder::new();
         symlink(root().join("testdata"), folder.path("testdata")).unwrap();
-        for program in ["zap", "zaplab"] {
+        for program in ["zap", "zaplab", "fzap"] {
             symlink(commands().join(program), folder.path(program)).unwrap();
         }
         for (command, shown) in examples(&page) {

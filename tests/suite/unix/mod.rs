@@ -6,6 +6,7 @@ mod cpp;
 mod docs;
 mod faults;
 mod files;
+mod fzap;
 // qemu cannot adopt orphans, and needs far more address space.
 #[cfg(all(target_os = "linux", target_arch = "x86_64"))]
 mod grading;

@@ -174,3 +174,18 @@ fn a_program_is_held_within_the_container_s_memory() {
         as_root(&script).code(1).stdout(contains("stopped for taking too much memory"));
     }
 }
+
+#[test]
+#[ignore = "needs root"]
+fn a_source_is_removed_only_after_a_sync_and_if_it_is_unchanged() {
+    let script = "strace -f -o trace -e trace=fsync,linkat,unlink,unlinkat fzap --rm in
+        grep -oE 'fsync|unlink|linkat' trace | xargs
+        echo text >log; ! strace -o trace -e inject=fsync:error=EIO fzap --rm log || exit 9; test ! -e log.zap
+        strace -o trace -e inject=fsync:signal=STOP:when=1 fzap --rm log &
+        until grep -q 'stopped by SIGSTOP' trace; do sleep 0.01; done
+        echo more >>log; pkill -CONT -P $!; ! wait $! || exit 9; cat log";
+    as_root(script)
+        .success()
+        .stdout("fsync linkat fsync unlink\ntext\nmore\n")
+        .stderr(contains("it is kept"));
+}
