@@ -10,7 +10,7 @@ INSTALL = umask 022 && install -d "$$to/bin" && \
 	for name in $(COMMANDS); do install "$$from/$$name" "$$to/bin" || exit; done && \
 	ln -sf zap "$$to/bin/zap-filter" && "$$from/zaplab" manuals "$$to/share"
 
-.PHONY: all $(COMMANDS) test test-huge bench install dist clean
+.PHONY: all $(COMMANDS) page test test-huge bench install dist clean
 
 # The old copies go first, so that a failed build cannot pass for a new one.
 all:
@@ -22,6 +22,9 @@ $(COMMANDS):
 	rm -f $@
 	$(BUILD) --bin $@
 	install "$(CARGO_TARGET_DIR)/release/$@" $@
+
+page:
+	CARGO="$(CARGO)" CARGO_TARGET_DIR="$(CARGO_TARGET_DIR)" page/build
 
 test:
 	$(CARGO) test --locked
@@ -43,12 +46,15 @@ install: all
 # The archive's commands are linked statically where the system allows it, so it needs no Rust and
 # can be unpacked anywhere. Naming the target keeps that flag away from build scripts and macros.
 dist:
+	rm -f zap.html
+	@$(MAKE) page || echo "make: the page could not be built, so the archive will lack it" >&2
 	@host=$$(rustc -vV | sed -n 's/^host: //p') && from="$(CARGO_TARGET_DIR)/$$host/release" && \
 	RUSTFLAGS="$$RUSTFLAGS -C target-feature=+crt-static -C strip=symbols" $(BUILD) --target $$host && \
 	archive=$$("$$from/zap" --version | tr ' ' -)-$$host && to=$$from/$$archive && rm -rf "$$to" && \
 	$(INSTALL) && mkdir -p "$$to/share/doc/zap" && cp -R README.md CHANGELOG.md docs "$$to/share/doc/zap" && \
+	{ test ! -e zap.html || cp zap.html "$$to/share/doc/zap"; } && \
 	tar -czf $$archive.tar.gz -C "$$from" $$archive && echo $$archive.tar.gz
 
 clean:
 	$(CARGO) clean
-	rm -f $(COMMANDS) zap-*.tar.gz
+	rm -f $(COMMANDS) zap.html zap-*.tar.gz

@@ -85,6 +85,8 @@ pub mod internal {
     #[cfg(feature = "fuzzing")]
     pub use crate::fuzz::run as fuzz;
     pub use crate::kernel::level;
+    #[cfg(feature = "lab")]
+    pub use crate::lab::page;
     pub use crate::options::{at_each_level, portable};
     #[cfg(all(feature = "cli", target_os = "linux", target_env = "gnu"))]
     pub use crate::os::command::run_as_main;

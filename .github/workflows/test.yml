@@ -38,5 +38,8 @@ jobs:
       options: --privileged
     steps:
       - uses: actions/checkout@v5
+      - uses: actions/setup-node@v4
+        with:
+          node-version: 22
       - run: git config --global --add safe.directory '*'
       - run: .ci/run --all

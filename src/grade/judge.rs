@@ -11,6 +11,7 @@ use crate::lab::check::{
     Demands, Diagnosis, Fault, Kind, Mistake, check_compressed, check_decoded,
 };
 use crate::lab::stored::Stored;
+use crate::lab::view::wording::success_line;
 use crate::lab::{count, quantity};
 use crate::os::command::Ending;
 use crate::value::{Format, Result};
@@ -30,10 +31,6 @@ pub(super) fn usual(half: Half, run: &Run, text: &[u8]) -> Verdict {
 
 fn optimal_bits(text: &[u8]) -> u64 {
     usual_tree(text).map_or(0, |tree| coded_bits(&count(text), &tree.codebook()))
-}
-
-fn success_line(bits: u64) -> String {
-    format!("Success! Encoded given text using {bits} bits.")
 }
 
 /// The output of a run that ended with success, or else how it failed to give one.

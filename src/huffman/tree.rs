@@ -99,6 +99,20 @@ impl<S> Tree<S> {
         weights
     }
 
+    /// The leaves that `bits` lead to, one after another. A lone leaf takes one bit.
+    pub(crate) fn leaves_reached(
+        &self,
+        bits: impl Iterator<Item = bool>,
+    ) -> impl Iterator<Item = NodeId> {
+        let mut at = self.root();
+        bits.filter_map(move |bit| {
+            if let Node::Inner(children) = self.nodes[at] {
+                at = children[usize::from(bit)];
+            }
+            matches!(self.nodes[at], Node::Leaf(_)).then(|| std::mem::replace(&mut at, self.root()))
+        })
+    }
+
     /// Follows `bits` from the root to a leaf, or gives `None` if they end first.
     /// A lone leaf takes no bits.
     pub(crate) fn follow(&self, bits: &mut impl Iterator<Item = bool>) -> Option<&S> {

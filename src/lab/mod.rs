@@ -4,6 +4,7 @@
 pub(crate) mod check;
 pub(crate) mod courses;
 pub(crate) mod files;
+pub mod page;
 pub(crate) mod stored;
 pub(crate) mod text;
 pub(crate) mod view;

@@ -30,6 +30,8 @@ use unix as system;
 #[cfg(windows)]
 use windows as system;
 
+pub(crate) const HAS_FILES: bool = cfg!(any(unix, windows));
+
 /// What an open file is.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[cfg_attr(not(unix), allow(dead_code, reason = "only Unix has every kind"))]

@@ -78,7 +78,9 @@ impl<'a> Store<'a> {
 
     pub(super) fn append(&mut self, more: &[u8]) -> io::Result<()> {
         match self {
-            Self::Buffer(bytes) if bytes.len() + more.len() > MAX_BUFFERED_BYTES => {
+            Self::Buffer(bytes)
+                if os::HAS_FILES && bytes.len() + more.len() > MAX_BUFFERED_BYTES =>
+            {
                 // The file has no name, so it cannot be left behind.
                 let mut file = tempfile::tempfile_in(os::temp_dir())?;
                 file.write_all(bytes)?;

@@ -12,6 +12,7 @@ use request::{Refusal, Request};
 use super::messages::{self, announce, warn};
 use super::{mapping, paths, progress};
 use crate::format::{self, Direction};
+use crate::lab::view::wording::success_line;
 use crate::os;
 use crate::value::escape::ShownPath;
 use crate::value::{Error, Format, InFile, Result, Summary};
@@ -80,7 +81,7 @@ fn run(request: &Request) -> Result<()> {
     }
     if is_compressing && !request.is_quiet {
         // The file is in place, so the run has succeeded whether or not anyone is listening.
-        let _ = announce(format_args!("Success! Encoded given text using {} bits.", summary.bits));
+        let _ = announce(success_line(summary.bits));
     }
     Ok(())
 }

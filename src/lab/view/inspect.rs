@@ -66,7 +66,11 @@ impl Inspection {
         Ok(Self::with_tree(None, header.len() as u64, bits, counts, tree.as_ref().map(of_symbols)))
     }
 
-    fn with_tree(
+    pub(crate) fn is_compressed(file: &[u8]) -> bool {
+        compressed_format(&file[..file.len().min(MAX_HEADER_BYTES)]).is_some()
+    }
+
+    pub(crate) fn with_tree(
         format: Option<Format>,
         header_bytes: u64,
         bits: u64,

@@ -1,0 +1,2 @@
+/** The worker's whole script, which bundle.ts fills in. */
+declare const WORKER_SOURCE: string;
