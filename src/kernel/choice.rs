@@ -197,10 +197,10 @@ pub(super) fn suits_automaton(leaves: &Leaves) -> bool {
 /// table then stays in the L1 cache, which matters most to a short message.
 pub(super) const MESSAGE_TABLE_BYTES: u64 = 20 << 10;
 
-/// Whether a `Coder` that has a table in registers decodes a message of `bits` by doubling. The
-/// automaton overtakes it sooner than the lanes do.
+/// Whether a `Coder` that has a table in registers, and no automaton, decodes a message of `bits` by
+/// doubling. Beside an automaton, doubling gains up to a quarter on Zen 4, but can lose 70% on Zen 5.
 #[cfg(avx512)]
 #[inline(always)]
-pub(super) fn doubles_message(has_automaton: bool, bits: usize) -> bool {
-    bits < if has_automaton { 1100 } else { 12_000 }
+pub(super) fn doubles_message(bits: usize) -> bool {
+    bits < 12_000
 }

@@ -20,7 +20,9 @@ impl MessageTable {
         let table_bytes = if automaton.is_some() { 0 } else { choice::MESSAGE_TABLE_BYTES };
         let total_bits = table_bytes * leaves.mean_length as u64 / choice::BIT as u64;
         let mut table = LookupTable::new(cpu, leaves, total_bits);
-        table.add_registers();
+        if automaton.is_none() {
+            table.add_registers();
+        }
         Self { table, automaton }
     }
 
@@ -47,15 +49,12 @@ impl MessageTable {
     #[inline(always)]
     fn unpack_codes(&self, payload: &[u8], bits: usize, output: &mut Appender) -> bool {
         let Self { table, automaton } = self;
-        #[cfg(avx512)]
-        if let Some(registers) = &table.registers {
-            if choice::doubles_message(automaton.is_some(), bits) {
-                return registers.unpack_by_doubling(&table.leaves, payload, 0..bits, output)
-                    == bits;
-            }
-        }
         if let Some(automaton) = automaton {
             return automaton.unpack(payload, bits, output);
+        }
+        #[cfg(avx512)]
+        if let (Some(registers), true) = (&table.registers, choice::doubles_message(bits)) {
+            return registers.unpack_by_doubling(&table.leaves, payload, 0..bits, output) == bits;
         }
         table.unpack(payload, 0..bits, &mut LaneScratch::default(), &mut Overlap::default(), output)
             == bits
