@@ -4,10 +4,10 @@ use std::fmt;
 use std::sync::Arc;
 
 use crate::huffman::{Outline, Ties};
-use crate::kernel::{self, BitBuffer, Carry, Cpu, MessageTable, Packer, Room, UnfinishedCode};
+use crate::kernel::{self, BitBuffer, Carry, Cpu, MessageTable, Packer, UnfinishedCode};
 use crate::options::Options;
 use crate::steps::Tree;
-use crate::stream::Sink;
+use crate::stream::{Room, Sink};
 use crate::value::{Error, Result};
 
 /// One Huffman code with its tables ready, for many short messages.

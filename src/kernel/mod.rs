@@ -22,7 +22,7 @@ mod pair_layout;
 pub(crate) mod plain;
 mod unpack;
 
-pub(crate) use appender::{Appender, Room};
+pub(crate) use appender::Appender;
 pub(crate) use arch::Cpu;
 pub(crate) use count::{Counter, count};
 pub(crate) use fast::{

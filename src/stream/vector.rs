@@ -7,7 +7,7 @@
 
 use std::io;
 
-use crate::kernel::Room;
+use super::Room;
 use crate::os;
 use crate::value::{Error, Result};
 

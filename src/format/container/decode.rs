@@ -6,8 +6,8 @@ use super::fast;
 use super::record::{Head, Kind};
 use crate::format::zap::Header;
 use crate::huffman::Tree;
-use crate::kernel::{Appender, Cpu, DecodeTable, Room, Unpacker};
-use crate::stream::Window;
+use crate::kernel::{Appender, Cpu, DecodeTable, Unpacker};
+use crate::stream::{Room, Window};
 use crate::value::{Error, Format, Result};
 
 /// One record, as `Cursor` has read it. Its buffers are reused for the next.

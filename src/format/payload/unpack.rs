@@ -5,11 +5,10 @@ use std::sync::Mutex;
 use super::{BitOrder, Payload};
 use crate::huffman::Outline;
 use crate::kernel::{
-    Backoff, Cpu, DecodeTable, GUESS_PERIOD, LOOKAHEAD_BYTES, Room, Stretch, UnfinishedCode,
-    Unpacker,
+    Backoff, Cpu, DecodeTable, GUESS_PERIOD, LOOKAHEAD_BYTES, Stretch, UnfinishedCode, Unpacker,
 };
 use crate::stream::pipeline::{self, Stage, Steps};
-use crate::stream::{Input, Sink, Threads, Window};
+use crate::stream::{Input, Room, Sink, Threads, Window};
 use crate::value::{Error, Result, Settings};
 
 /// A part of the stream that has been loaded into memory.
