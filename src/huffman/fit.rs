@@ -14,6 +14,7 @@
 use std::array::from_fn;
 use std::ops::Range;
 
+use super::entropy;
 use super::groups::{GroupTree, MAX_GROUPS, ROW};
 
 /// The loops that should become vector instructions work on this many numbers at a time.
@@ -33,6 +34,9 @@ const GROUP_PRICE: u32 = 8;
 const SPACE_PRICE: u32 = 92;
 /// The most that the counts may sum to, which keeps every cost within 32 bits.
 const MAX_TOTAL: u32 = 1 << 17;
+
+/// In sorting, a byte is rare if its count is below this.
+const RARE: usize = 32;
 
 /// From this many groups, `cut` is so nearly right that `improve` saves only about 0.5%.
 const MANY_GROUPS: usize = 6;
@@ -122,6 +126,9 @@ impl Plan {
 /// The tree for some counts, of which at least one must be positive.
 #[inline(always)]
 pub(crate) fn fit(counts: &[u32; 256], search: Search) -> GroupTree {
+    if search == Search::Quick && is_noise(counts) {
+        return GroupTree::verbatim();
+    }
     let codes_all = search == Search::EveryByte;
     let sorted = Sorted::new(counts, codes_all);
     let total = sorted.before[sorted.ranks];
@@ -144,6 +151,14 @@ pub(crate) fn fit(counts: &[u32; 256], search: Search) -> GroupTree {
         return GroupTree::verbatim();
     }
     tree_of(&best, &sorted, counts, codes_all)
+}
+
+/// Whether the bytes are so evenly spread, as a float's lowest are, that no tree would repay its header.
+#[inline(always)]
+fn is_noise(counts: &[u32; 256]) -> bool {
+    const HEADER_BITS: u32 = 8 * 40;
+    let (total, most) = (counts.iter().sum(), counts.iter().copied().fold(0, u32::max));
+    32 * most < total && entropy(counts) / BIT + HEADER_BITS > 8 * total
 }
 
 #[cfg_attr(not(debug_assertions), inline(always))]
@@ -187,21 +202,37 @@ impl Sorted {
                 }
             }
         }
-        // A key's rank is the number of greater keys. Counting those takes more steps than a sort, but
-        // they are vector instructions with no branch to mispredict.
         let (mut bytes, mut before) = ([0; 256], [0; 2 * 256 + LANES]);
-        for (start, some) in (0..seen).step_by(LANES).zip(keys.chunks_exact(LANES)) {
+        let mut place = |key: i32, rank: usize| {
+            (bytes[rank % 256], before[rank % 256 + 1]) = (!key as u8, key as u32 >> 8);
+        };
+        // A counting sort places the rare bytes, and sets the others aside.
+        let class = |key: i32| (key as usize >> 8).min(RARE);
+        let (mut next_ranks, mut common, mut commons) = ([0; RARE + 1], [0; 256 + LANES], 0);
+        for &key in &keys[..seen] {
+            next_ranks[class(key)] += 1;
+            common[commons % 256] = key;
+            commons += usize::from(class(key) == RARE);
+        }
+        common[commons] = 0;
+        next_ranks.iter_mut().rfold(0, |first, rank| first + std::mem::replace(rank, first));
+        for &key in &keys[..seen] {
+            place(key, next_ranks[class(key)]);
+            next_ranks[class(key)] += 1;
+        }
+        // A common key's rank is the number of greater keys. Counting those takes more steps than a
+        // sort, but they are vector instructions with no branch to mispredict.
+        for (start, some) in (0..commons).step_by(LANES).zip(common.chunks_exact(LANES)) {
             let mut ranks = [0u32; LANES];
-            // This visits the first `seen` keys. If it were written with that length, the compiler would
-            // make vectors of this loop and not of the one inside it, which takes twice as long.
-            for &other in keys.iter().take_while(|&&key| key >> 8 > 0) {
+            // If this loop were written with its length, the compiler would make vectors of it and not
+            // of the one inside it, which takes twice as long.
+            for &other in common.iter().take_while(|&&key| key > 0) {
                 for at in 0..LANES {
                     ranks[at] += u32::from(other > some[at]);
                 }
             }
-            for (&key, rank) in keys[start..seen].iter().zip(std::hint::black_box(ranks)) {
-                (bytes[rank as usize % 256], before[rank as usize % 256 + 1]) =
-                    (!key as u8, key as u32 >> 8);
+            for (&key, rank) in common[start..commons].iter().zip(std::hint::black_box(ranks)) {
+                place(key, rank as usize);
             }
         }
         let mut total = 0;
@@ -222,6 +253,7 @@ impl Sorted {
     /// The cheapest cuts at these prices, unless they make too many groups.
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn cut(&self, space_price: u32, group_price: u32) -> Option<Cuts> {
+        const NARROW: usize = LANES.ilog2() as usize;
         // The ranks from twice the number of bytes that were seen are all left to the last group.
         let starts = self.ranks.min(2 * self.seen);
         // For each rank, the least cost of all the ranks from there on, if a group starts there, and
@@ -234,9 +266,20 @@ impl Sorted {
             {
                 *costs = self.group_costs(first, index_bits, space_price, group_price);
             }
+            // A group of `LANES` or more ends where the costs are known, so those are compared as vectors.
+            let (mut least, mut widest) = ([u32::MAX; LANES], [0u32; LANES]);
+            for index_bits in NARROW..costs.len() {
+                let after = &cheapest[first + (1 << index_bits)..][..LANES];
+                for at in 0..LANES {
+                    let cost = costs[index_bits][at] + after[at];
+                    widest[at] = if cost < least[at] { index_bits as u32 } else { widest[at] };
+                    least[at] = least[at].min(cost);
+                }
+            }
             for at in (0..LANES.min(starts - first)).rev() {
-                let (start, mut best) = ((first + at) % 256, u64::MAX);
-                for index_bits in (0..costs.len()).rev() {
+                let start = (first + at) % 256;
+                let mut best = u64::from(least[at]) << 8 | u64::from(widest[at]);
+                for index_bits in (0..NARROW).rev() {
                     let cost = costs[index_bits][at % LANES] + cheapest[start + (1 << index_bits)];
                     best = best.min(u64::from(cost) << 8 | index_bits as u64);
                 }

@@ -10,6 +10,7 @@
 
 mod build;
 mod code;
+mod estimate;
 mod fit;
 mod groups;
 mod outline;
@@ -21,6 +22,7 @@ mod tree;
 pub use build::Ties;
 pub(crate) use build::{Leaf, Rule, Side};
 pub use code::Code;
+pub(crate) use estimate::{entropy, square_root};
 pub(crate) use fit::{Search, fit};
 pub(crate) use groups::{Group, GroupNode, GroupTree, MAX_GROUPS, ROW};
 pub(crate) use outline::{LeafCode, Outline};

@@ -9,14 +9,13 @@ pub(crate) const MAX_PLANES: usize = 8;
 
 /// Deals the bytes of `data` out to the planes in turn. There must be 2, 4 or 8 planes.
 pub(crate) fn separate(cpu: Cpu, data: &[u8], planes: &mut [Vec<u8>]) {
-    dispatch!(
-        cpu,
+    dispatch!(cpu, {
         match planes.len() {
             2 => separate_into::<2>(data, planes),
             4 => separate_into::<4>(data, planes),
             _ => separate_into::<8>(data, planes),
         }
-    );
+    })
 }
 
 #[inline(always)]
@@ -44,14 +43,13 @@ fn separate_into<const PLANES: usize>(data: &[u8], planes: &mut [Vec<u8>]) {
 /// Appends the data that [`separate`] dealt out. No plane may be longer than one before it, or more
 /// than a byte shorter than the first.
 pub(crate) fn interleave(cpu: Cpu, planes: &[&[u8]], output: &mut Appender) {
-    dispatch!(
-        cpu,
+    dispatch!(cpu, {
         match planes.len() {
             2 => interleave_from::<2>(planes, output),
             4 => interleave_from::<4>(planes, output),
             _ => interleave_from::<8>(planes, output),
         }
-    );
+    })
 }
 
 #[inline(always)]

@@ -1,7 +1,7 @@
 //! Counting a sample of the data, and choosing its planes and its trees from that.
 
 use super::MAX_PLANES;
-use crate::huffman::{GroupTree, Search, fit};
+use crate::huffman::{GroupTree, Search, entropy, fit, square_root};
 use crate::kernel::Cpu;
 use crate::kernel::arch::{CACHE_LINE, dispatch, prefetch};
 
@@ -111,21 +111,23 @@ impl Sample {
         dispatch!(self.cpu, {
             // Most data looks the same at every place. To see that quickly, the places are divided
             // into halves in three ways, and the halves' counts are compared.
-            let (mut total, mut apart) = (0, [0; 3]);
+            let (mut total, mut noise, mut apart) = (0, 0, [0; 3]);
             for byte in 0..256 {
                 let [a, b, c, d, e, f, g, h] = &self.by_place;
                 let [a, b, c, d, e, f, g, h] =
                     [a[byte], b[byte], c[byte], d[byte], e[byte], f[byte], g[byte], h[byte]];
-                total += (a + b) + (c + d) + (e + f) + (g + h);
+                let count = (a + b) + (c + d) + (e + f) + (g + h);
+                // Chance alone sets the halves apart by nearly the square root of the count.
+                (total, noise) = (total + count, noise + square_root(count));
                 apart[0] += ((a + c + e + g) as i32 - (b + d + f + h) as i32).unsigned_abs();
                 apart[1] += ((a + b + e + f) as i32 - (c + d + g + h) as i32).unsigned_abs();
                 apart[2] += ((a + b + c + d) as i32 - (e + f + g + h) as i32).unsigned_abs();
             }
-            if apart.into_iter().all(|apart| apart < total / 8) {
-                return 1;
-            }
+            let limit = (total / 8).max(noise + total / 32);
+            // Only as many planes are tried as it takes to separate the halves that differ.
+            let Some(finest) = apart.iter().rposition(|&apart| apart >= limit) else { return 1 };
             let (mut best, mut least) = (1, u64::MAX);
-            for planes in [1, 2, 4, 8] {
+            for planes in [1, 2, 4, 8].into_iter().take(finest + 2) {
                 // More planes take more time, so each doubling must save a tenth of a bit a byte.
                 let mut cost = u64::from(total * 26 * usize::ilog2(planes));
                 for plane in 0..planes {
@@ -141,20 +143,4 @@ impl Sample {
             best
         })
     }
-}
-
-/// The fewest bits that any code could spend on all the counted bytes, in 256ths of a bit.
-#[inline(always)]
-fn entropy(counts: &SampleCounts) -> u32 {
-    let whole = log2(counts.iter().sum());
-    counts.iter().map(|&count| count * (whole - log2(count))).sum()
-}
-
-/// An estimate of the logarithm, in 256ths, that never falls as `number` rises. The float only finds
-/// the highest bits. It is exact below 2^24, so every processor gives the same result.
-#[inline(always)]
-fn log2(number: u32) -> u32 {
-    let linear = ((number.max(1) as i32 as f32).to_bits() >> 15) - (127 << 8);
-    let fraction = linear & 255;
-    linear + ((fraction * (256 - fraction) * 89) >> 16)
 }
