@@ -9,7 +9,7 @@
 //! A mean code length is in 256ths of a bit, so that it can be an integer.
 
 use super::Cpu;
-use super::count::FewValues;
+use super::count::{FewValues, unlike_text};
 use super::unpack::{Leaves, MAX_INDEX_BITS};
 
 /// One bit, as a mean code length.
@@ -25,6 +25,7 @@ pub(super) enum CountKernel {
     FewValues(FewValues),
     #[cfg(avx512)]
     Ascii,
+    Text,
     /// `Tables` stands in until the thread has earned a table of pairs.
     Pairs,
 }
@@ -43,8 +44,12 @@ pub(super) fn counter(cpu: Cpu, span: &[u8], input_bytes: usize) -> CountKernel 
     // Text compresses 1.1 to 1.5 times as fast with it. On Zen 4 the table of pairs overtakes it from
     // this size, although on Zen 5 it stays a tenth ahead.
     #[cfg(avx512)]
-    if input_bytes < 100 << 10 && super::count::is_nearly_ascii(cpu, span) {
+    if cpu.has_avx512() && input_bytes < 100 << 10 && unlike_text(span) <= 40 {
         return CountKernel::Ascii;
+    }
+    // On Zen 4 it draws on 10 kB of text and gains up to 14% on 32 kB, and draws again on 64 kB.
+    if span.len() >= 12 << 10 && input_bytes < 60 << 10 && unlike_text(span) <= 4 {
+        return CountKernel::Text;
     }
     // Pairs halve the increments, but their table of 256 KiB must be added up. That loses 9% on 16 kB,
     // draws on 32 kB, and gains 8% on 50 kB and 25% on 1 MB.
@@ -197,10 +202,7 @@ pub(super) fn suits_automaton(leaves: &Leaves) -> bool {
 /// table then stays in the L1 cache, which matters most to a short message.
 pub(super) const MESSAGE_TABLE_BYTES: u64 = 20 << 10;
 
-/// Whether a `Coder` that has a table in registers, and no automaton, decodes a message of `bits` by
+/// A `Coder` that has a table in registers, and no automaton, decodes messages of fewer bits by
 /// doubling. Beside an automaton, doubling gains up to a quarter on Zen 4, but can lose 70% on Zen 5.
 #[cfg(avx512)]
-#[inline(always)]
-pub(super) fn doubles_message(bits: usize) -> bool {
-    bits < 12_000
-}
+pub(super) const DOUBLED_MESSAGE_BITS: usize = 12_000;

@@ -56,6 +56,23 @@ fn lengths_around_chunks_and_spans() {
 }
 
 #[test]
+fn text_is_counted_whatever_follows_its_start() {
+    let mut rng = Rng::with_seed(40);
+    for length in [12 << 10, 20_001, 32 << 10, 99_999] {
+        let mut data = prose(length);
+        // No 0x01 occurs, so taking 0x81 away from its count passes below zero.
+        for byte in [0x81, 0xE5, 0xFF, 0x80] {
+            (0..50).for_each(|_| data[rng.usize(256..length)] = byte);
+            check_count(&data);
+        }
+        for byte in [b'e', 0xE5] {
+            data[256..].fill(byte);
+            check_count(&data);
+        }
+    }
+}
+
+#[test]
 fn a_counter_can_be_reused() {
     let mut rng = Rng::with_seed(4);
     let mut counter = Counter::new(Cpu::detect());

@@ -27,15 +27,6 @@ const BLOCK: usize = 8;
 /// are so few that no tally reaches 256.
 const PART_VECTORS: usize = 16 * BLOCK;
 
-/// Whether the processor has AVX-512, and few of the first bytes of `span` are outside the rows.
-#[inline(always)]
-pub(in crate::kernel) fn is_nearly_ascii(cpu: Cpu, span: &[u8]) -> bool {
-    const SAMPLE_BYTES: usize = 256;
-    const MAX_OTHERS: u32 = 40;
-    // SAFETY: the level is checked first.
-    cpu.has_avx512() && unsafe { count_others(&span[..span.len().min(SAMPLE_BYTES)]) } <= MAX_OTHERS
-}
-
 /// Adds the bytes of `span` to `counts`. The processor must have AVX-512.
 #[inline(always)]
 pub(super) fn count(cpu: Cpu, span: &[u8], counts: &mut Counts) {
@@ -45,21 +36,6 @@ pub(super) fn count(cpu: Cpu, span: &[u8], counts: &mut Counts) {
 }
 
 for_avx512!(
-    fn count_others(bytes: &[u8]) -> u32 {
-        bytes.chunks_exact(64).map(|chunk| others_in(load_start::<64>(chunk)).count_ones()).sum()
-    }
-
-    /// A bit for each byte that is in none of the rows.
-    #[inline]
-    fn others_in(bytes: __m512i) -> u64 {
-        let is_below_space = _mm512_cmplt_epi8_mask(bytes, _mm512_set1_epi8(32));
-        _mm512_mask_cmpneq_epi8_mask(
-            is_below_space,
-            _mm512_and_si512(bytes, _mm512_set1_epi8(!7)),
-            _mm512_set1_epi8(8),
-        )
-    }
-
     fn count_part(part: &[u8], counts: &mut Counts) {
         // The other bytes are set aside. Zero is in no row, so it can take their places, and fill up
         // the last block.
@@ -68,7 +44,10 @@ for_avx512!(
         let mut other_count = 0;
         for (chunk, text) in part.chunks(64).zip(&mut text) {
             let bytes = load_start::<64>(chunk);
-            let is_other = _bzhi_u64(others_in(bytes), chunk.len() as u32);
+            let is_below_space = _mm512_cmplt_epi8_mask(bytes, _mm512_set1_epi8(32));
+            let row_start = _mm512_and_si512(bytes, _mm512_set1_epi8(!7));
+            let is_in_row_one = _mm512_cmpeq_epi8_mask(row_start, _mm512_set1_epi8(8));
+            let is_other = _bzhi_u64(is_below_space & !is_in_row_one, chunk.len() as u32);
             text.write(_mm512_mask_mov_epi8(bytes, is_other, ZERO));
             let packed = _mm512_mask_compress_epi8(bytes, is_other, bytes);
             // SAFETY: each chunk so far has added at most 64 others, so there is room for 64 more.

@@ -23,17 +23,13 @@ impl FewValues {
             return None;
         }
         let mut seen = [0u8; 256];
-        let mut distinct = [0; SAMPLES];
-        let mut distinct_count = 0;
+        let (mut distinct, mut distinct_count) = ([0; SAMPLES], 0);
         for &byte in span.iter().step_by(STEP).take(SAMPLES) {
             distinct[distinct_count] = byte;
             distinct_count += usize::from(seen[usize::from(byte)] == 0);
             seen[usize::from(byte)] += 1;
         }
-        if distinct_count > COMMON + SAMPLES / 5 {
-            return None;
-        }
-        let distinct = &mut distinct[..distinct_count];
+        let distinct = distinct[..COMMON + SAMPLES / 5].get_mut(..distinct_count)?;
         distinct.sort_unstable_by_key(|&byte| !seen[usize::from(byte)]);
         let unseen = (0..=u8::MAX).filter(|&byte| seen[usize::from(byte)] == 0);
         let mut candidates = distinct.iter().copied().chain(unseen);
@@ -59,7 +55,6 @@ impl FewValues {
 #[target_feature(enable = "avx2,bmi1")]
 unsafe fn count_avx2(span: &[u8], common: [u8; COMMON], counts: &mut Counts) {
     use std::arch::x86_64::*;
-    use std::mem::transmute;
     // A tally is one byte wide and gains up to two for each 64 bytes, so it is emptied this often.
     const BATCH_BYTES: usize = 127 * 64;
 
@@ -84,11 +79,10 @@ unsafe fn count_avx2(span: &[u8], common: [u8; COMMON], counts: &mut Counts) {
                     *others |= u64::from(!_mm256_movemask_epi8(is_common) as u32) << (32 * at);
                 }
             }
-            transmute::<[__m256i; COMMON], _>(tallies)
+            std::mem::transmute::<[__m256i; COMMON], _>(tallies)
         };
         for (tally, value) in tallies.iter().zip(common) {
-            counts[usize::from(value)] +=
-                u64::from(tally.iter().map(|&lane| u32::from(lane)).sum::<u32>());
+            counts[usize::from(value)] += u64::from(tally.map(u32::from).iter().sum::<u32>());
         }
         for (chunk, mut others) in batch.chunks_exact(64).zip(others_by_chunk) {
             while others != 0 {

@@ -9,9 +9,8 @@
 mod ascii;
 mod few_values;
 mod pairs;
+mod text;
 
-#[cfg(avx512)]
-pub(super) use ascii::is_nearly_ascii;
 pub(super) use few_values::FewValues;
 use pairs::PairCounts;
 
@@ -22,6 +21,8 @@ use crate::huffman::Counts;
 
 /// A span is the bytes for which one kernel is chosen, so that the choice can follow the data.
 const SPAN_BYTES: usize = 32 << 10;
+/// So many pairs of bytes have their indices worked out by vector instructions, and are then counted.
+const BATCH_PAIRS: usize = 256;
 
 /// Counts the bytes of one slice.
 #[inline(always)]
@@ -56,6 +57,12 @@ impl Counter {
     }
 }
 
+/// How many of the first 256 bytes of `span` are neither printable ASCII nor from 8 to 15, which are
+/// tabs, line ends and the like.
+pub(super) fn unlike_text(span: &[u8]) -> u16 {
+    span.iter().take(256).map(|&byte| u16::from(((byte as i8) < 32) & (byte / 8 != 1))).sum()
+}
+
 /// Adds each byte of `data` either to `counts` or to `pairs`, which it may make.
 fn add(cpu: Cpu, data: &[u8], counts: &mut Counts, pairs: &mut Option<PairCounts>) {
     for span in data.chunks(SPAN_BYTES) {
@@ -68,6 +75,7 @@ fn add(cpu: Cpu, data: &[u8], counts: &mut Counts, pairs: &mut Option<PairCounts
             (CountKernel::FewValues(values), _) => values.count(span, counts),
             #[cfg(avx512)]
             (CountKernel::Ascii, _) => ascii::count(cpu, span, counts),
+            (CountKernel::Text, _) => text::count(cpu, span, counts),
             (_, Some(pairs)) => pairs.add(span, counts),
             (_, None) => count_in_tables(cpu, span, counts),
         }

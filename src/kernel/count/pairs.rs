@@ -2,15 +2,12 @@
 
 use std::mem::MaybeUninit;
 
-use super::SPAN_BYTES;
+use super::{BATCH_PAIRS, SPAN_BYTES};
 use crate::huffman::Counts;
 use crate::kernel::arch::{dispatch, prefetch_beyond};
 use crate::kernel::cache::{CacheSlot, Cached};
 use crate::kernel::pair_layout::{PAIRS, PART, index_neighbours, part_start, scatter};
 use crate::kernel::{Cpu, plain, zeroed_box};
-
-/// So many pairs have their indices worked out by vector instructions, and are then counted.
-const BATCH_PAIRS: usize = 256;
 
 thread_local!(static CACHE: CacheSlot<[u32; PAIRS]> = const { CacheSlot::new() });
 
@@ -35,7 +32,7 @@ impl PairCounts {
     /// that increments would wait for each other. In other data a pair is two neighbours, because
     /// distant bytes would spread over more of the table than the cache holds.
     pub(super) fn add(&mut self, span: &[u8], counts: &mut Counts) {
-        let is_text = span.iter().take(256).filter(|byte| !byte.is_ascii()).count() < 32;
+        let is_text = super::unlike_text(span) < 32;
         if self.total > u32::MAX - SPAN_BYTES as u32 {
             self.drain_into(counts);
         }

@@ -53,7 +53,7 @@ impl MessageTable {
             return automaton.unpack(payload, bits, output);
         }
         #[cfg(avx512)]
-        if let (Some(registers), true) = (&table.registers, choice::doubles_message(bits)) {
+        if let (Some(registers), ..choice::DOUBLED_MESSAGE_BITS) = (&table.registers, bits) {
             return registers.unpack_by_doubling(&table.leaves, payload, 0..bits, output) == bits;
         }
         table.unpack(payload, 0..bits, &mut LaneScratch::default(), &mut Overlap::default(), output)

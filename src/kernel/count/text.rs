@@ -1,0 +1,53 @@
+//! Counting data that is nearly all ASCII text, two bytes with each increment.
+//!
+//! Only the low seven bits of a byte are counted, so that the table of pairs fits the L1 cache and is
+//! soon added up. The few bytes that are not ASCII are then moved to their own counts.
+
+use super::{BATCH_PAIRS, SPAN_BYTES};
+use crate::huffman::Counts;
+use crate::kernel::arch::{dispatch, prefetch_beyond};
+use crate::kernel::{Cpu, plain};
+
+const ASCII: usize = 128;
+
+pub(super) fn count(cpu: Cpu, span: &[u8], counts: &mut Counts) {
+    // No sum of entries can then overflow.
+    assert!(span.len() <= SPAN_BYTES);
+    dispatch!(cpu, {
+        let (mut table, mut indices) = ([0u16; ASCII * ASCII], [0; BATCH_PAIRS]);
+        let batches = span.chunks_exact(2 * BATCH_PAIRS);
+        plain::count(batches.remainder(), counts);
+        let has_others = |bytes: &[u8]| bytes.iter().fold(0, |any, byte| any | byte >> 7) > 0;
+        for batch in batches {
+            prefetch_beyond(batch);
+            // The two bytes of a pair are far apart, because neighbours repeat together so often that
+            // increments would wait for each other.
+            let (front, back) = batch.split_at(BATCH_PAIRS);
+            for ((index, &first), &second) in indices.iter_mut().zip(front).zip(back) {
+                *index = u16::from(first & 127) << 7 | u16::from(second & 127);
+            }
+            // Loading an index from memory is cheaper than extracting it from a vector register.
+            for &index in std::hint::black_box(&indices) {
+                // SAFETY: each index has 14 bits.
+                unsafe { *table.get_unchecked_mut(usize::from(index)) += 1 };
+            }
+            for bytes in batch.chunks_exact(32).filter(|bytes| has_others(bytes)) {
+                // A count may wrap below zero until the table is added.
+                for byte in
+                    bytes.iter().map(|&byte| usize::from(byte)).filter(|&byte| byte >= ASCII)
+                {
+                    counts[byte] += 1;
+                    counts[byte - ASCII] = counts[byte - ASCII].wrapping_sub(1);
+                }
+            }
+        }
+        let (mut firsts, mut seconds) = ([0u16; ASCII], [0u16; ASCII]);
+        for (row, first) in table.chunks_exact(ASCII).zip(&mut firsts) {
+            *first = row.iter().sum();
+            seconds.iter_mut().zip(row).for_each(|(sum, entry)| *sum += entry);
+        }
+        for (byte, count) in counts[..ASCII].iter_mut().enumerate() {
+            *count = count.wrapping_add((firsts[byte] + seconds[byte]).into());
+        }
+    })
+}
