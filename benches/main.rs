@@ -55,6 +55,7 @@ fn print_rows() {
         ("coder", is_standard, &|| samples[..2].iter().for_each(memory::coder_rows)),
         ("fast", true, &|| memory::whole_file_rows(Format::Fast, &samples)),
         ("fast-pieces", is_standard, &|| in_pieces(Format::Fast)),
+        ("binary-pieces", is_standard, &|| memory::binary_piece_rows(&samples)),
         #[cfg(feature = "pivco")]
         ("pivco", true, &|| samples.iter().for_each(pivco::row)),
         ("levels", zap::internal::level() == "AVX-512", &|| {

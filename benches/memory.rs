@@ -50,15 +50,43 @@ pub fn whole_file_rows(format: Format, samples: &[Sample]) {
 /// Each size, with the zap format's target and the fast format's.
 pub const PIECE_SIZES: [(usize, f64, Option<[f64; 2]>); 5] = [
     (256, 1.0, None),
-    (1000, 1.0, Some([0.7, 1.0])),
+    (1024, 1.0, Some([0.7, 1.0])),
     (4000, 1.0, Some([1.0, 1.0])),
     (32_000, 1.1, Some([1.2, 1.8])),
     (128_000, 1.2, Some([1.2, 1.8])),
 ];
 
+/// Where compressing has a target of its own at every level: the format, the inputs, the size of a
+/// piece, and the target.
+const ENCODING_TARGETS: [(Format, &[&str], usize, f64); 8] = [
+    (Format::Zap, &["English", "JSON"], 4000, 1.0),
+    (Format::Zap, &["English"], 32_000, 1.25),
+    (Format::Zap, &["JSON"], 32_000, 1.1),
+    (Format::Zap, &["English"], 128_000, 1.4),
+    (Format::Zap, &["JSON"], 128_000, 1.25),
+    (Format::Zap, &BINARY, 32_000, 0.9),
+    (Format::Fast, &["English", "JSON"], 1024, 1.1),
+    (Format::Fast, &BINARY, 4000, 0.9),
+];
+const BINARY: [&str; 2] = ["executable", "f16 weights"];
+
+/// Pieces of binary data, whose large trees make them zap's worst case.
+pub fn binary_piece_rows(samples: &[Sample]) {
+    for (format, _, bytes, goal) in ENCODING_TARGETS.into_iter().filter(|row| row.1 == BINARY) {
+        for sample in samples.iter().filter(|sample| BINARY.contains(&sample.name.as_str())) {
+            let (case, pieces) = (format.to_string(), sample.pieces(bytes));
+            versus_huff0(&case, one_thread(format), &sample.name, &pieces, Some([goal, 0.0]));
+        }
+    }
+}
+
 pub fn piece_rows(format: Format, sample: &Sample) {
     for (bytes, zap, fast) in PIECE_SIZES {
         let (pieces, target) = (sample.pieces(bytes), target(format, Some([zap; 2]), fast));
+        let own = ENCODING_TARGETS.into_iter().find(|&(its_format, names, its_bytes, _)| {
+            (its_format, its_bytes) == (format, bytes) && names.contains(&sample.name.as_str())
+        });
+        let target = target.map(|[encode, decode]| [own.map_or(encode, |row| row.3), decode]);
         versus_huff0(&format.to_string(), one_thread(format), &sample.name, &pieces, target);
     }
 }

@@ -1,4 +1,4 @@
-//! The second peer: PivCo-Huffman as OpenZL has it, the fastest published Huffman decoder.
+//! The second peer: OpenZL 0.3's port of PivCo-Huffman. Its author's own code is not timed here.
 //!
 //! OpenZL takes minutes to compile, so it is linked only under the feature `pivco`, which
 //! `make bench` turns on.
@@ -175,6 +175,8 @@ impl Codec for PivCo {
 }
 
 pub fn row(Sample { name, data, .. }: &Sample) {
+    let decode = if name == "genomes" { 1.5 } else { 1.0 };
     let races = compete(&[data], Options::new().threads(1).format(Format::Fast), [PivCo::new()]);
-    Row::of_pieces("fast", name, &[data], "PivCo", Some([1.7, 1.0])).print(races.map(Some));
+    Row::of_pieces("fast", name, &[data], "OpenZL's PivCo", Some([1.7, decode]))
+        .print(races.map(Some));
 }
