@@ -14,6 +14,9 @@ fn sources(path: &Path) -> Vec<(PathBuf, String)> {
     if path.is_dir() {
         return entries(path, "").iter().flat_map(|entry| sources(entry)).collect();
     }
+    if path.extension().is_some_and(|extension| extension != "rs") {
+        return Vec::new();
+    }
     let path = path.with_extension("rs");
     let text = std::fs::read_to_string(&path).unwrap();
     let code = text.lines().filter(|line| !line.trim_start().starts_with("//"));
