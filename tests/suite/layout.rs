@@ -29,7 +29,9 @@ fn imports_run_one_way() {
         for (path, code) in sources(&root().join("src").join(level)) {
             for rest in code.split("crate::").skip(1) {
                 let name = rest.split(|next: char| !next.is_alphanumeric()).next().unwrap();
-                assert!(LEVELS[rank..].contains(&name), "{}: crate::{name}", path.display());
+                // The tests' data is there for the unit tests of any level.
+                let is_allowed = LEVELS[rank..].contains(&name) || name == "kit";
+                assert!(is_allowed, "{}: crate::{name}", path.display());
             }
         }
     }
