@@ -27,9 +27,11 @@ pub(super) fn count(cpu: Cpu, span: &[u8], counts: &mut Counts) {
                 *index = u16::from(first & 127) << 7 | u16::from(second & 127);
             }
             // Loading an index from memory is cheaper than extracting it from a vector register.
-            for &index in std::hint::black_box(&indices) {
-                // SAFETY: each index has 14 bits.
-                unsafe { *table.get_unchecked_mut(usize::from(index)) += 1 };
+            for unrolled in std::hint::black_box(&indices).chunks_exact(16) {
+                for &index in unrolled {
+                    // SAFETY: each index has 14 bits.
+                    unsafe { *table.get_unchecked_mut(usize::from(index)) += 1 };
+                }
             }
             for bytes in batch.chunks_exact(32).filter(|bytes| has_others(bytes)) {
                 // A count may wrap below zero until the table is added.
