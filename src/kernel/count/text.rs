@@ -14,7 +14,9 @@ pub(super) fn count(cpu: Cpu, span: &[u8], counts: &mut Counts) {
     // No sum of entries can then overflow.
     assert!(span.len() <= SPAN_BYTES);
     dispatch!(cpu, {
-        let (mut table, mut indices) = ([0u16; ASCII * ASCII], [0; BATCH_PAIRS]);
+        // In a tuple, a debug build would copy the table, and need twice the stack.
+        let mut table = [0u16; ASCII * ASCII];
+        let mut indices = [0; BATCH_PAIRS];
         let batches = span.chunks_exact(2 * BATCH_PAIRS);
         plain::count(batches.remainder(), counts);
         let has_others = |bytes: &[u8]| bytes.iter().fold(0, |any, byte| any | byte >> 7) > 0;
