@@ -111,15 +111,18 @@ fn names_a_stream(path: &Path) -> bool {
         || path.metadata().is_ok_and(|found| !found.is_file() && !found.is_dir())
 }
 
+/// Whether `path` is now the regular file that `origin` has open.
+fn leads_to(path: &Path, origin: &Origin) -> bool {
+    origin.file.as_ref().is_some_and(|file| {
+        path.is_file() && File::open(path).is_ok_and(|found| os::is_same_file(&found, file))
+    })
+}
+
 /// Fails before any work is done if `destination` is taken.
 fn check_room(destination: &Path, input: &Input, may_replace: bool) -> Result<()> {
     let Ok(old) = destination.symlink_metadata() else { return Ok(()) };
-    let is_source = |source: &File| {
-        destination.is_file()
-            && File::open(destination).is_ok_and(|old| os::is_same_file(&old, source))
-    };
     let shown = ShownPath(destination);
-    match input.origin.file.as_ref().is_some_and(is_source) {
+    match leads_to(destination, &input.origin) {
         true => Err(Error::SameFile),
         false if old.is_dir() => Err(Error::invalid(format!("{shown} is a folder"))),
         false if may_replace => Ok(()),
@@ -133,10 +136,7 @@ fn watch(file: &File) -> io::Result<Origin> {
 }
 
 fn remove(path: &Path, origin: &Origin) -> Result<()> {
-    let is_there = |file: &File| {
-        path.is_file() && File::open(path).is_ok_and(|now| os::is_same_file(&now, file))
-    };
-    if origin.check_unchanged().is_err() || !origin.file.as_ref().is_some_and(is_there) {
+    if origin.check_unchanged().is_err() || !leads_to(path, origin) {
         return Err(Error::invalid(
             "it changed while it was being read, so it is kept beside its result",
         ));
