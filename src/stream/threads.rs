@@ -13,7 +13,7 @@ use crate::value::Settings;
 
 /// Only one thread at a time can write output, so more threads than this gain nothing. The limit
 /// also bounds the memory.
-const MAX_THREADS: usize = 8;
+pub(crate) const MAX_THREADS: usize = 8;
 /// By default, each thread must have at least this much plain data to code, which is about 5 ms of
 /// work. A file needs less, because reading and writing it take longer than the coding does.
 const BYTES_PER_THREAD_IN_MEMORY: u64 = 16 << 20;

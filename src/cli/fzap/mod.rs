@@ -18,11 +18,11 @@ use sources::Source;
 use super::paths::is_standard;
 use super::{jobs, mapping, messages, variables};
 use crate::os;
+use crate::stream::MAX_THREADS;
 use crate::value::{Error, Result, Settings};
 
 /// Smaller files are worked on several at once, each by one thread. A larger one has all the threads.
 const LARGE_BYTES: u64 = 10 << 20;
-const MOST_THREADS: NonZero<usize> = NonZero::new(8).unwrap();
 /// How many small files' outcomes are held at once.
 const MOST_HELD: usize = 1024;
 
@@ -72,7 +72,7 @@ fn run(args: &Args) -> Result<bool> {
     let may_share = !(is_printing || (args.force && args.rm));
     let is_small = |source: &Source| may_share && matches!(source.length, Ok(Some(..LARGE_BYTES)));
     let threads = NonZero::new(settings.threads).or(std::thread::available_parallelism().ok());
-    let threads = threads.map_or(NonZero::<usize>::MIN, |threads| threads.min(MOST_THREADS));
+    let threads = threads.min(NonZero::new(MAX_THREADS)).unwrap_or(NonZero::<usize>::MIN);
     let (mut totals, mut successes) = ([0u64; 2], 0);
     if args.action() == Action::List {
         messages::print(screen::HEADING)?;
