@@ -71,8 +71,10 @@ impl Report {
 }
 
 /// What a file was taken to be.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, strum::Display)]
+#[strum(serialize_all = "lowercase")]
 pub(crate) enum Kind {
+    #[strum(transparent)]
     Compressed(Format),
     Words,
     Huffencode,
@@ -80,19 +82,6 @@ pub(crate) enum Kind {
     Legend,
     /// A decoder's output.
     Decoded,
-}
-
-impl fmt::Display for Kind {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.pad(match self {
-            Self::Compressed(format) => return format.fmt(f),
-            Self::Words => "words",
-            Self::Huffencode => "huffencode",
-            Self::Spec => "spec",
-            Self::Legend => "legend",
-            Self::Decoded => "decoded",
-        })
-    }
 }
 
 /// What a code stands for.

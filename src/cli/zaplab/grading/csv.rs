@@ -36,7 +36,7 @@ pub(super) fn header(cases: &[Case], programs: &[PathBuf]) -> String {
 impl Graded<'_> {
     pub(super) fn csv_row(&self, cases: &[Case]) -> String {
         let mut cells =
-            vec![as_text(ShownPath(self.program).to_string()), self.verdict().name().into()];
+            vec![as_text(ShownPath(self.program).to_string()), self.verdict().to_string()];
         match &self.outcome {
             Ok(grade) => {
                 let (counted, points) = (grade.cases(), grade.points());

@@ -42,7 +42,7 @@ fn case_as_json(mark: &Mark) -> Value {
 
 impl Graded<'_> {
     pub(super) fn as_json(&self) -> Value {
-        let (program, verdict) = (ShownPath(self.program).to_string(), self.verdict().name());
+        let (program, verdict) = (ShownPath(self.program).to_string(), self.verdict().to_string());
         let grade = match &self.outcome {
             Ok(grade) => grade,
             Err(error) => {

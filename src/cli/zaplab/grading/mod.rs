@@ -38,22 +38,13 @@ struct Graded<'a> {
 }
 
 /// They are in the order of their exit codes.
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, strum::Display)]
+#[strum(serialize_all = "lowercase")]
 #[repr(u8)]
 enum Verdict {
     Ok = 0,
     Wrong = 1,
     Trouble = TROUBLE,
-}
-
-impl Verdict {
-    fn name(self) -> &'static str {
-        match self {
-            Self::Ok => "ok",
-            Self::Wrong => "wrong",
-            Self::Trouble => "trouble",
-        }
-    }
 }
 
 impl Graded<'_> {

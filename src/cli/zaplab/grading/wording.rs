@@ -26,7 +26,11 @@ impl Graded<'_> {
         };
         let rest =
             self.outcome.as_ref().map_or_else(ToString::to_string, |grade| self.score(grade));
-        format!("{}: {}: {rest}\n", ShownPath(self.program), paint(tone, self.verdict().name()))
+        format!(
+            "{}: {}: {rest}\n",
+            ShownPath(self.program),
+            paint(tone, &self.verdict().to_string())
+        )
     }
 
     fn score(&self, grade: &Grade) -> String {
