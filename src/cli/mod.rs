@@ -1,5 +1,6 @@
 //! The commands: arguments in, messages out. Only this level prints, exits or handles signals.
 
+mod choices;
 pub(crate) mod fzap;
 mod jobs;
 mod mapping;

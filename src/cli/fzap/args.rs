@@ -2,10 +2,11 @@
 
 use std::path::PathBuf;
 
-use clap::{Arg, ArgAction, CommandFactory, FromArgMatches, Parser, ValueEnum, ValueHint};
+use clap::{Arg, ArgAction, CommandFactory, FromArgMatches, Parser, ValueHint};
 
-use crate::cli::zap::args::Ties;
-use crate::value::{self, Settings};
+use crate::cli::choices::{Choices, TIES, one_of};
+use crate::huffman::Ties;
+use crate::value::{Format, Settings};
 
 const AFTER_HELP: &str = "\
 Examples:
@@ -62,23 +63,20 @@ pub(crate) struct Args {
     #[arg(short = 'T', long, value_name = "N", default_value = "0")]
     threads: usize,
     /// The format to write
-    #[arg(long, default_value = "fast")]
+    #[arg(long, default_value = "fast", value_parser = one_of(FORMATS))]
     format: Format,
     /// The tie rule that a huf file was made with
-    #[arg(long, default_value = "stable", hide_possible_values = true)]
+    #[arg(long, default_value = "stable", hide_possible_values = true, value_parser = one_of(TIES))]
     ties: Ties,
     /// With none, or with -, standard input is read and standard output is written
     #[arg(value_name = "FILE", value_hint = ValueHint::AnyPath, default_value = "-", hide_default_value = true)]
     pub(super) files: Vec<PathBuf>,
 }
 
-#[derive(Clone, Copy, ValueEnum)]
-enum Format {
-    /// About 1% off optimal, and smaller on arrays of numbers
-    Fast,
-    /// Exactly optimal codes, and slower
-    Blocks,
-}
+const FORMATS: Choices<Format> = &[
+    (Format::Fast, "fast", "About 1% off optimal, and smaller on arrays of numbers"),
+    (Format::Blocks, "blocks", "Exactly optimal codes, and slower"),
+];
 
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Action {
@@ -110,15 +108,7 @@ impl Args {
     }
 
     pub(super) fn settings(&self) -> Settings {
-        let format = match self.format {
-            Format::Fast => value::Format::Fast,
-            Format::Blocks => value::Format::Blocks,
-        };
-        Settings {
-            format: Some(format),
-            ties: self.ties.into(),
-            threads: self.threads,
-            ..Settings::default()
-        }
+        let Self { format, ties, threads, .. } = *self;
+        Settings { format: Some(format), ties, threads, ..Settings::default() }
     }
 }

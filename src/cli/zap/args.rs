@@ -5,8 +5,9 @@ use std::path::PathBuf;
 
 use clap::{Parser, ValueEnum, ValueHint};
 
-use crate::huffman;
-use crate::value;
+use crate::cli::choices::{FORMATS, TIES, one_of};
+use crate::huffman::Ties;
+use crate::value::Format;
 
 const EXAMPLES: &str = "\
 Examples:
@@ -46,11 +47,11 @@ pub(crate) struct Args {
     pub decompress: bool,
 
     /// The format to write [env: ZAP_FORMAT] [default: zap, or blocks if the input is too large for that]
-    #[arg(long)]
+    #[arg(long, value_parser = one_of(FORMATS))]
     pub format: Option<Format>,
 
     /// How equal weights are ordered when building a tree [env: ZAP_TIES] [default: stable]
-    #[arg(long)]
+    #[arg(long, value_parser = one_of(TIES))]
     pub ties: Option<Ties>,
 
     /// Act as the course's program: its ties, its usage line, and its refusal of empty input [env: ZAP_REFERENCE=1]
@@ -73,54 +74,4 @@ pub(crate) enum Verb {
     /// Decompress (also spelled unzap)
     #[value(alias = "unzap")]
     Unzip,
-}
-
-#[derive(Clone, Copy, ValueEnum)]
-pub(crate) enum Format {
-    /// The CS 15 format
-    Zap,
-    /// Its 2022 edition, without the ZAP stamp
-    #[value(name = "zap-2022")]
-    Zap2022,
-    /// One pass, any size, checksummed
-    Blocks,
-    /// Stanford's Shrink-It format
-    Huf,
-    /// As blocks, but much faster, slightly off optimal, and smaller on arrays of numbers
-    Fast,
-}
-
-#[derive(Clone, Copy, ValueEnum)]
-pub(crate) enum Ties {
-    /// Oldest first
-    Stable,
-    /// As the CS 15 reference program, and libstdc++'s priority_queue
-    Reference,
-    /// As libc++'s priority_queue
-    Llvm,
-    /// Newest first
-    Newest,
-}
-
-impl From<Format> for value::Format {
-    fn from(format: Format) -> Self {
-        match format {
-            Format::Zap => Self::Zap,
-            Format::Zap2022 => Self::Zap2022,
-            Format::Blocks => Self::Blocks,
-            Format::Huf => Self::Huf,
-            Format::Fast => Self::Fast,
-        }
-    }
-}
-
-impl From<Ties> for huffman::Ties {
-    fn from(ties: Ties) -> Self {
-        match ties {
-            Ties::Stable => Self::Stable,
-            Ties::Reference => Self::Reference,
-            Ties::Llvm => Self::Llvm,
-            Ties::Newest => Self::Newest,
-        }
-    }
 }

@@ -3,11 +3,12 @@
 use std::ffi::OsString;
 use std::path::{Path, PathBuf};
 
+use clap::Parser;
 use clap::error::{ContextKind, ErrorKind};
-use clap::{Parser, ValueEnum};
 
-use super::args::{self, Args, Verb};
-use crate::cli::variables::{check_cpu, or_variable};
+use super::args::{Args, Verb};
+use crate::cli::choices::{FORMATS, TIES};
+use crate::cli::variables::{check_cpu, is_on, or_variable};
 use crate::format::Direction;
 use crate::huffman::Ties;
 use crate::value::escape::Shown;
@@ -51,20 +52,16 @@ impl Request {
         let format = match direction {
             Direction::Decompress => None,
             _ if args.filter => Some(Format::Fast),
-            _ => or_variable::<args::Format>(args.format, "ZAP_FORMAT")
-                .map_err(misuse)?
-                .map(Into::into),
+            _ => or_variable(args.format, "ZAP_FORMAT", FORMATS).map_err(misuse)?,
         };
         let writes_by_verb = direction == Direction::Compress && !args.filter;
         let is_reference =
-            args.reference || (writes_by_verb && is_reference_by_variable().map_err(misuse)?);
+            args.reference || (writes_by_verb && is_on("ZAP_REFERENCE").map_err(misuse)?);
         let usual_ties = if is_reference { Ties::Reference } else { Ties::Stable };
-        let asked_ties = args.ties.or(args.reference.then_some(args::Ties::Reference));
-        let (ties, unusable_ties) = match or_variable(asked_ties, "ZAP_TIES") {
-            Ok(ties) => (ties.map_or(usual_ties, Into::into), None),
-            Err(problem) if writes_by_verb => {
-                return Err(misuse(problem));
-            }
+        let asked_ties = args.ties.or(args.reference.then_some(Ties::Reference));
+        let (ties, unusable_ties) = match or_variable(asked_ties, "ZAP_TIES", TIES) {
+            Ok(ties) => (ties.unwrap_or(usual_ties), None),
+            Err(problem) if writes_by_verb => return Err(misuse(problem)),
             Err(problem) => {
                 (Default::default(), Some(problem).filter(|_| direction == Direction::Decompress))
             }
@@ -110,18 +107,6 @@ fn without_gzip_habits(argument: OsString) -> Option<OsString> {
     }
 }
 
-#[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
-enum Switch {
-    #[value(name = "0", aliases = ["false", "no"])]
-    Off,
-    #[value(name = "1", aliases = ["true", "yes"])]
-    On,
-}
-
-fn is_reference_by_variable() -> Result<bool, String> {
-    Ok(or_variable(None, "ZAP_REFERENCE")? == Some(Switch::On))
-}
-
 /// A bad option value gets clap's explanation, and an unknown option is named after the course's
 /// line. Any other mistake gets that line alone.
 fn refuse(error: clap::Error) -> Refusal {
@@ -132,7 +117,7 @@ fn refuse(error: clap::Error) -> Refusal {
         let name = word.split(' ').next().unwrap_or_default();
         word.starts_with("--") && options.any(|given| given.to_string_lossy().starts_with(name))
     };
-    let is_reference = is_option(&"--reference".into()) || is_reference_by_variable() == Ok(true);
+    let is_reference = is_option(&"--reference".into()) || is_on("ZAP_REFERENCE") == Ok(true);
     let usage = if is_reference { REFERENCE_USAGE } else { USAGE };
     Refusal::Misuse(match (error.kind(), culprit.clone().filter(is_option)) {
         (ErrorKind::DisplayHelp | ErrorKind::DisplayVersion, _) => return Refusal::Help(error),

@@ -4,11 +4,12 @@ use std::ffi::OsString;
 use std::io::{self, IsTerminal, Write};
 use std::path::{Path, PathBuf};
 
-use clap::{ArgGroup, ValueEnum};
+use clap::ArgGroup;
 
 use super::files::{self, Contents, Loaded};
 use super::inspect::{conclude, warn_if_not_own_tree};
 use super::tree::Source;
+use crate::cli::choices::{FORMATS, one_of};
 use crate::cli::messages::{self, warn};
 use crate::cli::paths::{is_standard, refuse_terminal};
 use crate::huffman::Tree;
@@ -36,17 +37,8 @@ pub(crate) struct Args {
     #[arg(short, long, value_name = "FILE", requires = "serial", conflicts_with = "file")]
     output: Option<PathBuf>,
     /// The format of --output
-    #[arg(long, default_value = "zap", requires = "output")]
-    format: Edition,
-}
-
-#[derive(Clone, Copy, ValueEnum)]
-enum Edition {
-    /// The CS 15 format
-    Zap,
-    /// Its 2022 edition, without the ZAP stamp
-    #[value(name = "zap-2022")]
-    Zap2022,
+    #[arg(long, default_value = "zap", requires = "output", value_parser = one_of(&FORMATS[..2]))]
+    format: Format,
 }
 
 pub(crate) fn run(Args { source, digits, output, format }: Args) -> Result<()> {
@@ -76,11 +68,7 @@ fn read_digits(typed: OsString) -> Result<Bits> {
     }
 }
 
-fn write_zap_file(tree: &Tree<u8>, bits: &Bits, edition: Edition, path: PathBuf) -> Result<()> {
-    let edition = match edition {
-        Edition::Zap => Format::Zap,
-        Edition::Zap2022 => Format::Zap2022,
-    };
+fn write_zap_file(tree: &Tree<u8>, bits: &Bits, edition: Format, path: PathBuf) -> Result<()> {
     let file = bits.zap_file(Some(tree), edition)?;
     let contents: Contents =
         &|output| refuse_terminal(output.get_ref()).and_then(|()| output.write_all(&file));

@@ -3,15 +3,15 @@
 use std::path::PathBuf;
 use std::process::ExitCode;
 
-use clap::ValueEnum;
 use serde_json::Value;
 
 use super::files::OnDisk;
 use super::style::paint;
-use super::symbols::Edition;
+use crate::cli::choices::{Choices, EDITIONS, TIES, one_of};
 use crate::cli::messages;
-use crate::cli::zap::args::Ties;
+use crate::huffman::Ties;
 use crate::lab::check::{Demands, Kind, Request, check, wording};
+use crate::lab::courses::symbols::Edition;
 use crate::lab::files::Files;
 use crate::value::{InFile, Result};
 
@@ -32,11 +32,11 @@ pub(crate) struct Args {
     #[arg(long, requires = "original", conflicts_with_all = ["ties", "format", "table", "frequencies", "edition"])]
     decoded: bool,
     /// Demand the tree that this way of ordering equal weights gives [default: any optimal tree]
-    #[arg(long)]
+    #[arg(long, value_parser = one_of(TIES))]
     ties: Option<Ties>,
     /// The format of the files, if it is a course's text format [default: found from each file]
-    #[arg(long)]
-    format: Option<Format>,
+    #[arg(long, value_parser = one_of(KINDS))]
+    format: Option<Kind>,
     /// The code table of a bit string [default: the .hdr beside it]
     #[arg(long, value_name = "FILE", conflicts_with_all = ["frequencies", "edition"])]
     table: Option<PathBuf>,
@@ -44,7 +44,7 @@ pub(crate) struct Args {
     #[arg(long, value_name = "FILE", conflicts_with = "original")]
     frequencies: Option<PathBuf>,
     /// The edition of the assignment that specs and legends are for [default: either]
-    #[arg(long)]
+    #[arg(long, value_parser = one_of(EDITIONS))]
     edition: Option<Edition>,
     /// Print a JSON array with an object for each file
     #[arg(long)]
@@ -54,28 +54,12 @@ pub(crate) struct Args {
     files: Vec<PathBuf>,
 }
 
-#[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
-enum Format {
-    /// Sonoma State's .code
-    Words,
-    /// UCT's bit string or .bin
-    Huffencode,
-    /// NYU's tree spec
-    Spec,
-    /// NYU's list of codes
-    Legend,
-}
-
-impl From<Format> for Kind {
-    fn from(format: Format) -> Self {
-        match format {
-            Format::Words => Self::Words,
-            Format::Huffencode => Self::Huffencode,
-            Format::Spec => Self::Spec,
-            Format::Legend => Self::Legend,
-        }
-    }
-}
+const KINDS: Choices<Kind> = &[
+    (Kind::Words, "words", "Sonoma State's .code"),
+    (Kind::Huffencode, "huffencode", "UCT's bit string or .bin"),
+    (Kind::Spec, "spec", "NYU's tree spec"),
+    (Kind::Legend, "legend", "NYU's list of codes"),
+];
 
 pub(crate) fn run(args: Args) -> Result<ExitCode> {
     // Each of these is opened once, since it may be a pipe.
@@ -83,12 +67,12 @@ pub(crate) fn run(args: Args) -> Result<ExitCode> {
     let (original, table) = (open(&args.original)?, open(&args.table)?);
     let frequencies = open(&args.frequencies)?;
     let request = Request {
-        demands: Demands { original: original.as_ref(), ties: args.ties.map(Into::into) },
+        demands: Demands { original: original.as_ref(), ties: args.ties },
         are_decoded: args.decoded,
-        kind: args.format.map(Into::into),
+        kind: args.format,
         table: table.as_ref(),
         frequencies: frequencies.as_ref(),
-        edition: args.edition.map(Into::into),
+        edition: args.edition,
     };
     let (mut worst, mut objects) = (0, Vec::new());
     for path in &args.files {

@@ -8,10 +8,11 @@ use crate::lab::files::{suffixed, table_beside};
 use crate::value::InFile;
 use crate::value::{Error, Result, Settings};
 
+use crate::cli::choices::{TIES, one_of};
 use crate::cli::messages::announce;
 use crate::cli::paths::is_standard;
-use crate::cli::zap::args::Ties;
 use crate::cli::zaplab::files::{self, Loaded};
+use crate::huffman::Ties;
 
 #[derive(clap::Args)]
 pub(crate) struct EncodeArgs {
@@ -22,7 +23,7 @@ pub(crate) struct EncodeArgs {
     #[arg(value_name = "OUT")]
     output: PathBuf,
     /// How equal weights are ordered when building a tree
-    #[arg(long, default_value = "stable")]
+    #[arg(long, default_value = "stable", value_parser = one_of(TIES))]
     ties: Ties,
 }
 
@@ -44,9 +45,8 @@ pub(crate) fn encode(EncodeArgs { input, output, ties }: EncodeArgs) -> Result<(
         return Err(Error::Write(cause).in_file(&output));
     }
     let mut input = files::open(&input)?;
-    let encoding =
-        Encoding::new(&mut input, &Settings { ties: ties.into(), ..Settings::default() })
-            .in_file(input.name())?;
+    let encoding = Encoding::new(&mut input, &Settings { ties, ..Settings::default() })
+        .in_file(input.name())?;
     files::write_together(
         &[&input],
         &[

@@ -3,8 +3,9 @@
 use std::path::{Path, PathBuf};
 
 use super::{files, style};
+use crate::cli::choices::{TIES, one_of};
 use crate::cli::messages;
-use crate::cli::zap::args::Ties;
+use crate::huffman::Ties;
 use crate::lab::view::inspect::Inspection;
 use crate::lab::view::wording::{as_json, count_lines, summary, table};
 use crate::stream::Input;
@@ -32,13 +33,13 @@ pub(crate) struct Reading {
     #[arg(long)]
     plain: bool,
     /// How equal weights are ordered when building a tree [default: stable, or the rule that fits a huf file]
-    #[arg(long)]
+    #[arg(long, value_parser = one_of(TIES))]
     ties: Option<Ties>,
 }
 
 impl Reading {
     fn settings(&self) -> Settings {
-        Settings { ties: self.ties.map(Into::into).unwrap_or_default(), ..Settings::default() }
+        Settings { ties: self.ties.unwrap_or_default(), ..Settings::default() }
     }
 
     pub(super) fn inspect_text(&self, text: &[u8]) -> Result<Inspection> {
@@ -48,7 +49,7 @@ impl Reading {
     pub(crate) fn inspect(&self, input: &mut Input) -> Result<Inspection> {
         let inspection = match self.plain {
             true => Inspection::of_plain(input, &self.settings()),
-            false => Inspection::new(input, self.ties.map(Into::into)),
+            false => Inspection::new(input, self.ties),
         };
         let mut inspection = inspection.in_file(input.name())?;
         inspection.damage = inspection.damage.map(|error| error.in_file(input.name()));

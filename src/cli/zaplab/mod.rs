@@ -16,8 +16,10 @@ mod words;
 use std::path::PathBuf;
 use std::process::ExitCode;
 
-use super::zap::args::{self as zap_args, Ties};
+use super::choices::{TIES, one_of};
+use super::zap::args as zap_args;
 use super::{messages, variables};
+use crate::huffman::Ties;
 use crate::os;
 use crate::value::{Error, Result};
 use clap::{CommandFactory, Parser, Subcommand};
@@ -55,7 +57,7 @@ enum Command {
     /// Run Stanford's Shrink-It menu
     ShrinkIt {
         /// How equal weights are ordered when building a tree
-        #[arg(long, default_value = "stable")]
+        #[arg(long, default_value = "stable", value_parser = one_of(TIES))]
         ties: Ties,
     },
     /// Code prose word by word (Sonoma State CS 315)
@@ -106,7 +108,7 @@ fn run(command: Command) -> Result<ExitCode> {
             &share,
             [zap_args::Args::command(), Args::command(), super::fzap::args::Args::command()],
         ),
-        Command::ShrinkIt { ties } => return shrink_it::run(ties.into()),
+        Command::ShrinkIt { ties } => return shrink_it::run(ties),
         Command::Words(command) => words::run(command),
         Command::Symbols(args) => symbols::run(args),
         Command::Huffencode(args) => huffencode::encode(args),

@@ -5,12 +5,13 @@ use std::path::PathBuf;
 
 use crate::format::payload;
 use crate::huffman::Side;
-use crate::lab::courses::symbols::{self, NamedTree, Spec};
+use crate::lab::courses::symbols::{self, Edition, NamedTree, Spec};
 use crate::value::InFile;
 use crate::value::escape::ShownPath;
 use crate::value::{Result, Settings};
-use clap::{Subcommand, ValueEnum};
+use clap::Subcommand;
 
+use crate::cli::choices::{Choices, EDITIONS, one_of};
 use crate::cli::messages::warn;
 use crate::cli::zaplab::files::{self, Loaded};
 
@@ -20,12 +21,12 @@ pub(crate) struct Args {
     command: Command,
 
     /// The edition of the assignment
-    #[arg(long, global = true, default_value = "5a")]
+    #[arg(long, global = true, default_value = "5a", value_parser = one_of(EDITIONS))]
     edition: Edition,
 
     /// The side that the first node taken goes to [default: left, or right in 4a]
-    #[arg(long, global = true)]
-    first: Option<First>,
+    #[arg(long, global = true, value_parser = one_of(SIDES))]
+    first: Option<Side>,
 }
 
 #[derive(Subcommand)]
@@ -57,44 +58,14 @@ struct Coding {
     source: Source,
 }
 
-#[derive(Clone, Copy, ValueEnum)]
-pub(crate) enum Edition {
-    /// The handout's: lines with TABs, and ties broken by name
-    #[value(name = "5a")]
-    Handout,
-    /// The older one: names and counts joined by spaces, and ties left to the heap
-    #[value(name = "4a")]
-    Old,
-}
+const SIDES: Choices<Side> = &[
+    (Side::Left, "left", "As in the handout's picture"),
+    (Side::Right, "right", "As in the course's answer files"),
+];
 
-impl From<Edition> for symbols::Edition {
-    fn from(edition: Edition) -> Self {
-        match edition {
-            Edition::Handout => Self::Handout5a,
-            Edition::Old => Self::Old4a,
-        }
-    }
-}
-
-#[derive(Clone, Copy, ValueEnum)]
-enum First {
-    /// As in the handout's picture
-    Left,
-    /// As in the course's answer files
-    Right,
-}
-
-pub(crate) fn run(args: Args) -> Result<()> {
+pub(crate) fn run(Args { command, edition, first }: Args) -> Result<()> {
     files::expect_printing();
-    let edition = args.edition.into();
-    let usual_first = match args.edition {
-        Edition::Handout => First::Left,
-        Edition::Old => First::Right,
-    };
-    let first = match args.first.unwrap_or(usual_first) {
-        First::Left => Side::Left,
-        First::Right => Side::Right,
-    };
+    let first = first.unwrap_or(if edition == Edition::Old4a { Side::Right } else { Side::Left });
     let tree = |list: &[u8]| NamedTree::build(list, edition, first);
     let load = |coding: Coding| -> Result<_> {
         let spec_file = Loaded::read(&coding.spec)?;
@@ -102,7 +73,7 @@ pub(crate) fn run(args: Args) -> Result<()> {
         warn_of(&spec_file, spec.doubt);
         Ok((spec, Loaded::read(&coding.source.file)?))
     };
-    files::print(match args.command {
+    files::print(match command {
         Command::Count(source) => {
             let mut input = files::open(&source.file)?;
             let counts = payload::count(&mut input, &Settings::default()).in_file(input.name())?;

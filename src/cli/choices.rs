@@ -1,0 +1,56 @@
+//! Options whose value is one of a few names.
+
+use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
+
+use crate::huffman::Ties;
+use crate::lab::courses::symbols::Edition;
+use crate::value::Format;
+
+/// Each value that an option can have, with its name and its help.
+pub(super) type Choices<T> = &'static [(T, &'static str, &'static str)];
+
+/// The two editions of the zap format come first.
+pub(super) const FORMATS: Choices<Format> = &[
+    (Format::Zap, "zap", "The CS 15 format"),
+    (Format::Zap2022, "zap-2022", "Its 2022 edition, without the ZAP stamp"),
+    (Format::Blocks, "blocks", "One pass, any size, checksummed"),
+    (Format::Huf, "huf", "Stanford's Shrink-It format"),
+    (
+        Format::Fast,
+        "fast",
+        "As blocks, but much faster, slightly off optimal, and smaller on arrays of numbers",
+    ),
+];
+
+pub(super) const TIES: Choices<Ties> = &[
+    (Ties::Stable, "stable", "Oldest first"),
+    (
+        Ties::Reference,
+        "reference",
+        "As the CS 15 reference program, and libstdc++'s priority_queue",
+    ),
+    (Ties::Llvm, "llvm", "As libc++'s priority_queue"),
+    (Ties::Newest, "newest", "Newest first"),
+];
+
+pub(super) const EDITIONS: Choices<Edition> = &[
+    (Edition::Handout5a, "5a", "The handout's: lines with TABs, and ties broken by name"),
+    (
+        Edition::Old4a,
+        "4a",
+        "The older one: names and counts joined by spaces, and ties left to the heap",
+    ),
+];
+
+pub(super) fn named<T: Copy>(choices: Choices<T>, name: &str) -> Option<T> {
+    choices.iter().find(|choice| choice.1 == name).map(|choice| choice.0)
+}
+
+/// The parser that clap needs for such an option.
+pub(super) fn one_of<T: Copy + Send + Sync>(
+    choices: Choices<T>,
+) -> impl TypedValueParser<Value = T> {
+    let names = choices.iter().map(|&(_, name, help)| PossibleValue::new(name).help(help));
+    PossibleValuesParser::new(names)
+        .map(move |name| named(choices, &name).expect("clap has found it"))
+}
