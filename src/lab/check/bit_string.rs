@@ -36,7 +36,7 @@ pub(crate) fn check(
     let table = match parsed {
         Ok(table) => table,
         Err(error) => {
-            let mut report = Report::malformed(kind, format!("in its table, {error}"));
+            let mut report = Report::malformed(kind, 0, format!("in its table, {error}"));
             report.diagnoses.extend(
                 has_one_symbol_without_a_code(&table, kind).then(payload::one_symbol_no_bits),
             );
@@ -144,12 +144,8 @@ impl BitString<'_, '_> {
             Some(original) => compare(original, text, Default::default()).map(Some),
             None => text(&mut |_| Ok(())).map(|()| None),
         };
-        let stops = |problem: String| Report {
-            kind: Some(self.kind),
-            well_formed: true,
-            decodes: Some(false),
-            faults: vec![Fault::DecodingStops { bit: walk.bits(), problem }],
-            ..Report::default()
+        let stops = |problem| {
+            Report::unreadable(Some(self.kind), Fault::DecodingStops { bit: walk.bits(), problem })
         };
         let difference = match outcome {
             Ok(_) if walk.bits() == 0 && !counts.is_empty() => {
@@ -165,11 +161,7 @@ impl BitString<'_, '_> {
             }
             Ok(difference) => difference,
             Err(Error::Damaged { offset, problem }) => {
-                return Ok(Report {
-                    kind: Some(self.kind),
-                    faults: vec![Fault::Malformed { offset, problem }],
-                    ..Report::default()
-                });
+                return Ok(Report::malformed(self.kind, offset, problem));
             }
             Err(error) if is_damage(&error) => return Ok(stops(error.to_string())),
             Err(error) => return Err(error),

@@ -57,15 +57,7 @@ pub(super) fn examine(file: &Stored, demands: &Demands) -> Result<Report> {
             Err(Error::WrongTies { .. }) => {}
             Err(error) if is_damage(&error) => {
                 let fault = describe(error, &head, format);
-                let well_formed = matches!(fault, Fault::DecodingStops { .. });
-                let (kind, decodes) = (format.map(Kind::Compressed), well_formed.then_some(false));
-                return Ok(Report {
-                    kind,
-                    well_formed,
-                    decodes,
-                    faults: vec![fault],
-                    ..Report::default()
-                });
+                return Ok(Report::unreadable(format.map(Kind::Compressed), fault));
             }
             Err(error) => return Err(error),
         }

@@ -103,7 +103,7 @@ fn judge(file: &[u8], kind: Kind, edition: Edition, counted: Option<&Counted>) -
     };
     let lengths = match lengths {
         Ok(lengths) => lengths,
-        Err(error) => return Report::malformed(kind, error.to_string()),
+        Err(error) => return Report::malformed(kind, 0, error.to_string()),
     };
     let mut report =
         Report { kind: Some(kind), well_formed: true, decodes: Some(true), ..Report::default() };

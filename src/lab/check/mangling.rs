@@ -44,8 +44,7 @@ pub(super) fn diagnose(
 }
 
 fn unicode_change(file: &[u8], is_well_formed: impl Fn(&[u8]) -> bool) -> Option<&'static str> {
-    let has_mark =
-        [&b"\xEF\xBB\xBF"[..], b"\xFF\xFE", b"\xFE\xFF"].iter().any(|mark| file.starts_with(mark));
+    let has_mark = text::has_byte_order_mark(file);
     let unmarked = if has_mark { text::decode(file).ok()? } else { file.into() };
     let characters = std::str::from_utf8(&unmarked).map(str::chars);
     let Ok(characters) = characters else {

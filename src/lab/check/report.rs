@@ -45,12 +45,15 @@ impl Report {
         }
     }
 
-    pub(super) fn malformed(kind: Kind, problem: String) -> Self {
-        Self {
-            kind: Some(kind),
-            faults: vec![Fault::Malformed { offset: 0, problem }],
-            ..Self::default()
-        }
+    /// For a file that is malformed, or in which decoding stops.
+    pub(super) fn unreadable(kind: Option<Kind>, fault: Fault) -> Self {
+        let well_formed = matches!(fault, Fault::DecodingStops { .. });
+        let decodes = well_formed.then_some(false);
+        Self { kind, well_formed, decodes, faults: vec![fault], ..Self::default() }
+    }
+
+    pub(super) fn malformed(kind: Kind, offset: u64, problem: String) -> Self {
+        Self::unreadable(Some(kind), Fault::Malformed { offset, problem })
     }
 
     /// Waste that is found after other waste only adds to its bits.
