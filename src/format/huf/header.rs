@@ -27,13 +27,7 @@ impl Frequencies {
     }
 
     pub(crate) fn byte_counts(&self) -> Counts {
-        let mut counts = [0; 256];
-        for &(symbol, count) in &self.0 {
-            if let Symbol::Byte(byte) = symbol {
-                counts[usize::from(byte)] = count;
-            }
-        }
-        counts
+        byte_counts(&self.0)
     }
 
     pub(crate) fn tree(&self, ties: Ties) -> Tree<Symbol> {
@@ -59,6 +53,16 @@ impl fmt::Display for Frequencies {
             self.0.iter().map(|(symbol, count)| format!("{}:{count}", symbol.key())).collect();
         write!(f, "{{{}}}", pairs.join(", "))
     }
+}
+
+pub(crate) fn byte_counts(entries: &[(Symbol, u64)]) -> Counts {
+    let mut counts = [0; 256];
+    for &(symbol, count) in entries {
+        if let Symbol::Byte(byte) = symbol {
+            counts[usize::from(byte)] = count;
+        }
+    }
+    counts
 }
 
 /// Reads the entries of the header at the start of `file`, and returns them with the header's

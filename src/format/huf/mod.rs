@@ -7,7 +7,7 @@
 
 mod header;
 
-pub(crate) use header::{Frequencies, MAX_HEADER_BYTES, parse_entries};
+pub(crate) use header::{Frequencies, MAX_HEADER_BYTES, byte_counts, parse_entries};
 
 use super::payload::{self, BitOrder, Packing, Payload};
 use crate::huffman::{Code, Codebook, Counts, Outline, Symbol, Ties, Tree, coded_bits};

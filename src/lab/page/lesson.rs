@@ -5,9 +5,10 @@ use serde_json::{Value, json};
 use super::{Choices, MOST_BYTES, counts, refuse_large, too_large, tree};
 use crate::format::payload::{BitOrder, Payload};
 use crate::format::zap::stamp;
-use crate::huffman::{Node, Symbol, Ties, Tree, coded_bits, occurring};
+use crate::huffman::{Node, Symbol, Ties, Tree, occurring};
 use crate::kernel::plain;
 use crate::lab::check::decode;
+use crate::lab::count;
 use crate::lab::courses::serial::{Bits, parse_tree};
 use crate::lab::stored::Stored;
 use crate::lab::view::draw::Picture;
@@ -15,7 +16,7 @@ use crate::lab::view::inspect::{Inspection, of_symbols};
 use crate::lab::view::wording::success_line;
 use crate::options::Options;
 use crate::stream::Input;
-use crate::value::{Error, Format, Result, Settings};
+use crate::value::{Error, Format, Result};
 
 /// Counts are shown with a text that has them, if it would be no longer than this.
 const MOST_SPELLED_BYTES: u64 = 1 << 20;
@@ -42,8 +43,7 @@ impl Lesson {
             return Err(too_large());
         }
         let file = Options::new().format(choices.edition).ties(choices.ties).compress(&text)?;
-        let settings = Settings { ties: choices.ties, ..Settings::default() };
-        let mut inspection = Inspection::of_plain(&mut Input::from_slice(&text), &settings)?;
+        let mut inspection = Inspection::of_counts(count(&text), choices.ties);
         let offset = file.len() as u64 - inspection.payload_bytes;
         inspection.payload =
             Some(Payload { offset, bits: inspection.bits, order: BitOrder::HighFirst });
@@ -59,12 +59,9 @@ impl Lesson {
                 .flat_map(|(byte, count)| std::iter::repeat_n(byte, count as usize));
             return Self::of_text(runs.collect(), choices);
         }
-        let tree = Tree::from_counts(&counts, choices.ties);
-        let bits = tree.as_ref().map_or(0, |tree| coded_bits(&counts, &tree.codebook()));
         let inspection =
-            Inspection::with_tree(None, 0, bits, counts, tree.as_ref().map(of_symbols));
-        Ok(Self::default()
-            .describing(&Inspection { ties: Some(choices.ties), ..inspection }, false))
+            Inspection { ties: Some(choices.ties), ..Inspection::of_counts(counts, choices.ties) };
+        Ok(Self::default().describing(&inspection, false))
     }
 
     /// For a serialized tree and bits, both typed. The bits need not fit the tree.
@@ -92,7 +89,7 @@ impl Lesson {
             Ok(inspection) if inspection.format.is_some() => inspection,
             unreadable => {
                 let damage = unreadable.err().or(Some(Error::NotZap { looks_like: None }));
-                Inspection { damage, ..Inspection::with_tree(None, 0, 0, [0; 256], None) }
+                Inspection { damage, ..Inspection::of_counts([0; 256], choices.ties) }
             }
         };
         let mut lesson = Self::default();

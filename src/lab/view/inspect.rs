@@ -1,6 +1,8 @@
 //! The sizes, counts and tree of a compressed or plain file, of any size.
 
-use crate::format::huf::{Frequencies, MAX_HEADER_BYTES, locate_payload, parse_entries};
+use crate::format::huf::{
+    Frequencies, MAX_HEADER_BYTES, byte_counts, locate_payload, parse_entries,
+};
 use crate::format::payload::{self, BitOrder, Payload};
 use crate::format::zap::Header;
 use crate::format::{self, SNIFF_BYTES, container};
@@ -58,19 +60,22 @@ impl Inspection {
     }
 
     pub(crate) fn of_plain(input: &mut Input, settings: &Settings) -> Result<Self> {
-        let counts = payload::count(input, settings)?;
-        let tree = Tree::from_counts(&counts, settings.ties);
+        Ok(Self::of_counts(payload::count(input, settings)?, settings.ties))
+    }
+
+    pub(crate) fn of_counts(counts: Counts, ties: Ties) -> Self {
+        let tree = Tree::from_counts(&counts, ties);
         let bits = tree.as_ref().map_or(0, |tree| coded_bits(&counts, &tree.codebook()));
         let mut header = format::zap::STAMP.to_vec();
         Header { outline: tree.as_ref().map(Outline::of), bits: 0 }.write(&mut header);
-        Ok(Self::with_tree(None, header.len() as u64, bits, counts, tree.as_ref().map(of_symbols)))
+        Self::with_tree(None, header.len() as u64, bits, counts, tree.as_ref().map(of_symbols))
     }
 
     pub(crate) fn is_compressed(file: &[u8]) -> bool {
         compressed_format(&file[..file.len().min(MAX_HEADER_BYTES)]).is_some()
     }
 
-    pub(crate) fn with_tree(
+    fn with_tree(
         format: Option<Format>,
         header_bytes: u64,
         bits: u64,
@@ -110,13 +115,8 @@ impl Inspection {
             Some(tree) if damage.is_some() => count_whole_codes(file, payload, tree)?,
             _ => counts,
         };
-        let intact = Self::with_tree(
-            Some(edition),
-            payload.offset,
-            payload.bits,
-            counts,
-            tree.as_ref().map(of_symbols),
-        );
+        let tree = tree.as_ref().map(of_symbols);
+        let intact = Self::with_tree(Some(edition), payload.offset, payload.bits, counts, tree);
         Ok(Self { payload: Some(payload), damage, ..intact })
     }
 
@@ -129,24 +129,14 @@ impl Inspection {
         }
         let head = file.head(MAX_HEADER_BYTES)?;
         let (entries, length) = parse_entries(&head)?;
-        let counts = std::array::from_fn(|byte| {
-            entries
-                .iter()
-                .find(|(symbol, _)| *symbol == Symbol::Byte(byte as u8))
-                .map_or(0, |&(_, count)| count)
-        });
+        let counts = byte_counts(&entries);
         let (offset, stored_bits) = (length as u64, 8 * (file.length - length as u64));
         let payload = match Frequencies::parse(&head) {
             Ok((frequencies, _)) => locate_payload(&frequencies, length),
             Err(_) => Payload { offset, bits: stored_bits, order: BitOrder::LowFirst },
         };
-        let intact = Self::with_tree(
-            Some(Format::Huf),
-            offset,
-            payload.bits,
-            counts,
-            Tree::with_ties(entries, ties),
-        );
+        let tree = Tree::with_ties(entries, ties);
+        let intact = Self::with_tree(Some(Format::Huf), offset, payload.bits, counts, tree);
         Ok(Self { payload: Some(payload), ties: Some(ties), damage, ..intact })
     }
 
@@ -168,19 +158,8 @@ impl Inspection {
         let (counts, is_own_tree) = (counter.take(), own_tree.is_some());
         let tree =
             own_tree.or_else(|| Tree::from_counts(&counts, settings.ties)).as_ref().map(of_symbols);
-        Ok(Self {
-            format: Some(format),
-            header_bytes,
-            payload_bytes,
-            bits,
-            counts,
-            tree,
-            is_own_tree,
-            blocks: Some(blocks),
-            payload: None,
-            ties: None,
-            damage,
-        })
+        let whole = Self::with_tree(Some(format), header_bytes, bits, counts, tree);
+        Ok(Self { payload_bytes, is_own_tree, blocks: Some(blocks), damage, ..whole })
     }
 
     pub(crate) fn text_bytes(&self) -> u64 {
