@@ -57,6 +57,11 @@ pub(crate) fn warn(line: impl Display) {
     }
 }
 
+/// As [`warn`], for a doubt about the file at `path`.
+pub(super) fn warn_about(program: &str, path: &Path, doubt: impl Display) {
+    warn(format_args!("{program}: {}: warning: {doubt}", ShownPath(path)));
+}
+
 /// Prints why the command fails. If that cannot be done, there is nowhere left to say so.
 pub(super) fn complain(line: impl Display) {
     let _ = write(Standard::Error, format!("{line}\n").as_bytes());

@@ -10,6 +10,7 @@ use indicatif::ProgressBar;
 use super::args::{Action, Args};
 use super::file::Done;
 use crate::cli::{messages, progress};
+use crate::lab::check::wording::trouble;
 use crate::os;
 use crate::stream::Progress;
 use crate::value::escape::ShownPath;
@@ -69,7 +70,7 @@ pub(super) fn report(name: &Path, outcome: &Result<Done>, args: &Args) -> Result
         }
     };
     if let Some(warning) = done.warning.filter(|_| !args.quiet) {
-        messages::warn(format_args!("fzap: {shown}: warning: {warning}"));
+        messages::warn_about("fzap", name, warning);
     }
     let Done { compressed_bytes, data_bytes, .. } = *done;
     match (args.action(), &done.output) {
@@ -92,13 +93,10 @@ pub(super) fn report(name: &Path, outcome: &Result<Done>, args: &Args) -> Result
 /// Prints one line that names the file and the cause. If the reader of a pipe has gone, the process
 /// ends here instead.
 pub(super) fn complain(name: &Path, error: &Error) {
-    let cause = match error {
-        _ if messages::is_closed_pipe(error) => os::command::die_of_closed_pipe(),
-        Error::Open { path, source, .. } if path == name => format!("cannot open: {source}"),
-        Error::Open { source, .. } => format!("{error}: {source}"),
-        Error::InFile { path, error, .. } if path == name => messages::describe(error),
-        _ => messages::describe(error),
-    };
+    if messages::is_closed_pipe(error) {
+        os::command::die_of_closed_pipe();
+    }
+    let cause = trouble(name, error, messages::describe);
     messages::complain(format_args!("fzap: {}: {cause}", ShownPath(name)));
 }
 

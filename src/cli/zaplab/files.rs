@@ -7,7 +7,7 @@ use crate::lab::files::Files;
 use crate::lab::stored::Stored;
 use crate::stream::{Input, Output};
 use crate::value::InFile;
-use crate::value::escape::{ShownPath, for_terminal};
+use crate::value::escape::for_terminal;
 use crate::value::{Error, Result};
 
 use crate::cli::messages;
@@ -79,6 +79,6 @@ pub(crate) fn print(bytes: impl AsRef<[u8]>) -> Result<()> {
 
 /// Warns that `bits` is empty though its table is not.
 pub(super) fn warn_of_no_bits(bits: &Loaded) {
-    let doubt = "warning: it has no bits though the table has codes, so the output is empty";
-    messages::warn(format_args!("zaplab: {}: {doubt}", ShownPath(bits.input.name())));
+    let doubt = "it has no bits though the table has codes, so the output is empty";
+    messages::warn_about("zaplab", bits.input.name(), doubt);
 }

@@ -1,18 +1,16 @@
 //! `zaplab symbols`.
 
-use std::fmt::Display;
 use std::path::PathBuf;
 
 use crate::format::payload;
 use crate::huffman::Side;
 use crate::lab::courses::symbols::{self, Edition, NamedTree, Spec};
 use crate::value::InFile;
-use crate::value::escape::ShownPath;
 use crate::value::{Result, Settings};
 use clap::Subcommand;
 
 use crate::cli::choices::{Choices, EDITIONS, one_of};
-use crate::cli::messages::warn;
+use crate::cli::messages::warn_about;
 use crate::cli::zaplab::files::{self, Loaded};
 
 #[derive(clap::Args)]
@@ -70,7 +68,7 @@ pub(crate) fn run(Args { command, edition, first }: Args) -> Result<()> {
     let load = |coding: Coding| -> Result<_> {
         let spec_file = Loaded::read(&coding.spec)?;
         let spec = spec_file.parse(|file| Spec::parse(file, edition))?;
-        warn_of(&spec_file, spec.doubt);
+        spec.doubt.iter().for_each(|doubt| warn_about("zaplab", spec_file.input.name(), doubt));
         Ok((spec, Loaded::read(&coding.source.file)?))
     };
     files::print(match command {
@@ -82,7 +80,7 @@ pub(crate) fn run(Args { command, edition, first }: Args) -> Result<()> {
         Command::Legend(source) => {
             let list = Loaded::read(&source.file)?;
             let tree = list.parse(tree)?;
-            warn_of(&list, tree.odd_name());
+            tree.odd_name().iter().for_each(|doubt| warn_about("zaplab", list.input.name(), doubt));
             tree.legend()
         }
         Command::Spec(source) => Loaded::read(&source.file)?.parse(|list| tree(list)?.spec())?,
@@ -99,10 +97,4 @@ pub(crate) fn run(Args { command, edition, first }: Args) -> Result<()> {
             text
         }
     })
-}
-
-fn warn_of(file: &Loaded, doubt: Option<impl Display>) {
-    if let Some(doubt) = doubt {
-        warn(format_args!("zaplab: {}: warning: {doubt}", ShownPath(file.input.name())));
-    }
 }

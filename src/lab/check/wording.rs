@@ -10,13 +10,13 @@ use crate::lab::{Paint, Tone};
 use crate::value::escape::ShownPath;
 use crate::value::{Error, Result};
 
-/// The file at `path` goes without saying, but any other is named.
-fn trouble(path: &Path, error: &Error) -> String {
+/// `error` as `describe` words it. The file at `path` goes without saying, but any other is named.
+pub(crate) fn trouble(path: &Path, error: &Error, describe: fn(&Error) -> String) -> String {
     match error {
         Error::Open { path: own, source, .. } if own == path => format!("cannot open: {source}"),
         Error::Open { source, .. } => format!("{error}: {source}"),
-        Error::InFile { path: own, .. } if own == path => error.without_path().to_string(),
-        _ => error.to_string(),
+        Error::InFile { path: own, .. } if own == path => describe(error.without_path()),
+        _ => describe(error),
     }
 }
 
@@ -25,11 +25,8 @@ pub(crate) fn in_words(path: &Path, outcome: &Result<Report>, paint: Paint) -> S
     let report = match outcome {
         Ok(report) => report,
         Err(error) => {
-            return format!(
-                "{name}: {}: {}\n",
-                paint(Tone::Doubtful, "trouble"),
-                trouble(path, error)
-            );
+            let verdict = paint(Tone::Doubtful, "trouble");
+            return format!("{name}: {verdict}: {}\n", trouble(path, error, Error::to_string));
         }
     };
     let verdict = match report.faults.is_empty() {
@@ -77,7 +74,8 @@ pub(crate) fn as_json(path: &Path, outcome: &Result<Report>) -> Value {
     let report = match outcome {
         Ok(report) => report,
         Err(error) => {
-            return json!({ "file": file, "verdict": "trouble", "error": trouble(path, error) });
+            let error = trouble(path, error, Error::to_string);
+            return json!({ "file": file, "verdict": "trouble", "error": error });
         }
     };
     let mut object = json!({

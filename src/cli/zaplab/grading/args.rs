@@ -156,11 +156,8 @@ fn warn_if_not_counted(input: &Path, text: &[u8]) {
         }
         Some(offset) => format!("the byte at offset {offset} is not ASCII"),
     };
-    let input = ShownPath(input);
     files::expect_printing();
-    messages::warn(format_args!(
-        "zaplab: {input}: warning: {cause}, so by default its cases are not counted"
-    ));
+    messages::warn_about("zaplab", input, cause + ", so by default its cases are not counted");
 }
 
 impl Options {
