@@ -96,18 +96,19 @@ impl Output {
             ),
             Err(error) => return Err(unable(error)),
         };
-        let file = store.file().try_clone().map_err(unable)?;
         let sources = sources.iter().map(|source| source.try_clone()).collect::<io::Result<_>>();
-        let manner = Manner { may_replace: true, is_synced: false };
-        let pending = Pending {
-            store,
-            destination,
-            old,
-            sources: sources.map_err(unable)?,
-            manner,
-            modified: None,
-        };
-        Ok(Self { file, name: path.into(), pending: Some(pending) })
+        let (sources, manner) =
+            (sources.map_err(unable)?, Manner { may_replace: true, is_synced: false });
+        Self::drafting(path, Pending { store, destination, old, sources, manner, modified: None })
+            .map_err(unable)
+    }
+
+    fn drafting(name: &Path, pending: Pending) -> io::Result<Self> {
+        Ok(Self {
+            file: pending.store.file().try_clone()?,
+            name: name.into(),
+            pending: Some(pending),
+        })
     }
 
     /// Prepares a new file with the owner, permissions and time of `model`, if there is one. Whatever
@@ -115,19 +116,14 @@ impl Output {
     pub(crate) fn create_like(path: &Path, model: Option<&File>, manner: Manner) -> Result<Self> {
         let draft = || {
             let modified = model.map(|model| model.metadata()?.modified()).transpose()?;
-            let draft = Draft::create(path, model.as_slice(), model)?;
-            Ok((draft.file().try_clone()?, Store::Beside(draft), modified))
+            let store = Store::Beside(Draft::create(path, model.as_slice(), model)?);
+            let (destination, sources) = (path.into(), Vec::new());
+            Self::drafting(
+                path,
+                Pending { store, destination, old: None, sources, manner, modified },
+            )
         };
-        let (file, store, modified) = draft().map_err(Error::Write).in_file(path)?;
-        let pending = Pending {
-            store,
-            destination: path.into(),
-            old: None,
-            sources: Vec::new(),
-            manner,
-            modified,
-        };
-        Ok(Self { file, name: path.into(), pending: Some(pending) })
+        draft().map_err(Error::Write).in_file(path)
     }
 
     /// Writes to `file` as the bytes come.
