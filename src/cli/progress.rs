@@ -2,8 +2,9 @@
 
 use std::time::{Duration, Instant};
 
-use crate::stream::Progress;
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
+
+use crate::stream::Progress;
 
 /// Shorter work shows nothing.
 pub(super) const DELAY: Duration = Duration::from_secs(1);

@@ -2,6 +2,7 @@
 
 use std::io::{Cursor, Read, Seek, SeekFrom, Write};
 
+use super::oracle::{self, Ways};
 use crate::blocks::{Reader, Writer, decompressed_len};
 use crate::format::huf::Frequencies;
 use crate::format::zap::Header;
@@ -15,8 +16,6 @@ use crate::lab::view::draw::Picture;
 use crate::lab::view::inspect::Inspection;
 use crate::stream::Input;
 use crate::{Error, Format, Options};
-
-use super::oracle::{self, Ways};
 
 fn options() -> Options {
     Options::new().threads(1).max_output(4 << 20)
@@ -130,7 +129,7 @@ pub(super) fn seek(input: &[u8]) {
 pub(crate) fn huf(input: &[u8]) {
     round_trip(Format::Huf, input);
     let Ok((frequencies, length)) = Frequencies::parse(input) else { return };
-    for ties in [Ties::Stable, Ties::Reference, Ties::Llvm, Ties::Newest] {
+    for ties in Ties::ALL {
         let stored = &input[length..];
         let reading =
             bare_huf::read(&frequencies.tree(ties), plain::low_first_bits(stored), usize::MAX);

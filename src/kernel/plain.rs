@@ -5,8 +5,7 @@
 
 use bitstream_io::{BigEndian, BitRead, BitReader, BitWrite, BitWriter, LittleEndian};
 
-use super::UncodedByte;
-use super::UnfinishedCode;
+use super::{UncodedByte, UnfinishedCode};
 use crate::huffman::{Codebook, Counts, Tree};
 
 /// Adds one to the count of each byte of `data`.

@@ -5,9 +5,8 @@
 //! `build` or `build_decoded`, and is lent the vector or slice itself where that is possible, so that
 //! nothing is copied. Otherwise it is lent a buffer, which is then written.
 
-use super::Room;
-use super::spare;
 use super::vector::{Vector, reserve};
+use super::{Room, spare};
 use crate::kernel::Appender;
 use crate::value::{Error, Result};
 

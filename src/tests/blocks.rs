@@ -2,16 +2,16 @@
 
 use std::io::{self, ErrorKind, Read, Write};
 
-use crate::blocks::{Reader, Writer};
-use crate::stream::{Input, Sink};
-use crate::{Error, Format, Options};
 use fastrand::Rng;
 
 use super::faults::Broken;
 use super::{every_path, packed};
+use crate::blocks::{Reader, Writer};
 use crate::format::Direction;
 use crate::kit::data::{noise, prose, varied};
 use crate::kit::unsteady::Unsteady;
+use crate::stream::{Input, Sink};
+use crate::{Error, Format, Options};
 
 const BLOCK: usize = 1 << 20;
 const OPENING: &[u8] = b"\x89ZPB\x01";

@@ -9,11 +9,9 @@ use crate::lab::text::{digit, without_crlf};
 use crate::{Format, Options, Ties};
 use fastrand::Rng;
 
-use super::{FORMATS, packed};
-use super::{huf, zap};
+use super::{FORMATS, huf, packed, zap};
 use crate::kit::data::{noise, prose, varied};
-use crate::kit::files::zap_file;
-use crate::kit::files::{corpus, read, testdata};
+use crate::kit::files::{corpus, read, testdata, zap_file};
 use crate::kit::saved::with_crlf;
 
 fn check(file: &[u8], original: Option<&[u8]>) -> crate::Result<Report> {
@@ -73,8 +71,7 @@ fn any_valid_tie_break_passes() {
     for round in 0..40 {
         let text = varied(&mut rng, round * round);
         for format in FORMATS {
-            let ties =
-                rng.choice([Ties::Stable, Ties::Reference, Ties::Llvm, Ties::Newest]).unwrap();
+            let ties = rng.choice(Ties::ALL).unwrap();
             let report = check(
                 &Options::new().format(format).ties(ties).compress(&text).unwrap(),
                 Some(&text),

@@ -1,12 +1,12 @@
 //! The reusable coder.
 
-use crate::kit::data::{noise, prose, varied};
 use fastrand::Rng;
 
 use super::kernels::own_tree;
 use super::trees::varied_tree;
 use crate::fuzz::oracle::{check_messages, shaped_tree};
 use crate::kernel::plain;
+use crate::kit::data::{noise, prose, varied};
 use crate::steps::Tree;
 use crate::{Coder, Error};
 

@@ -2,8 +2,6 @@
 
 use std::io::{Read, Write};
 
-use crate::kit::data::{noise, numbers, prose, varied};
-use crate::kit::fast::{read_body, read_stream};
 use fastrand::Rng;
 
 use super::{every_path, packed};
@@ -11,6 +9,8 @@ use crate::blocks::{Reader, Writer};
 use crate::format::container::fast::{decode, encode};
 use crate::fuzz::oracle::{check_fast_body, check_fast_round_trip};
 use crate::kernel::{Appender, Cpu};
+use crate::kit::data::{noise, numbers, prose, varied};
+use crate::kit::fast::{read_body, read_stream};
 use crate::{Format, Options};
 
 const SEGMENT: usize = 128 << 10;

@@ -2,10 +2,9 @@
 
 use std::io::{self, Read};
 
-use crate::kit::data::prose;
-
 use super::{FORMATS, packed};
 use crate::format::Direction;
+use crate::kit::data::prose;
 use crate::stream::{Input, PipeReader, Sink};
 use crate::{Error, Options};
 

@@ -8,12 +8,12 @@ use std::cell::Cell;
 use std::ptr;
 use std::sync::atomic::{AtomicUsize, Ordering::SeqCst};
 
-use crate::kit::data;
 use fastrand::Rng;
 
 use super::trees;
 use crate::fuzz::oracle::{self, Ways};
 use crate::kernel::plain;
+use crate::kit::data;
 
 /// A multiple of every page size in use.
 const PAGE: usize = 64 << 10;

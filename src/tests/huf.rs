@@ -50,7 +50,7 @@ fn every_path_matches_the_plain_coder() {
     let mut texts = vec![prose(3 << 20), (0..=255).collect()];
     texts.extend((0..60).map(|index| varied(&mut rng, index * index * 20)));
     for text in texts {
-        let ties = rng.choice([Ties::Stable, Ties::Reference, Ties::Llvm, Ties::Newest]).unwrap();
+        let ties = rng.choice(Ties::ALL).unwrap();
         let expected = plain_file(&header_for(&text), ties, with_end(&text));
         for options in every_path().map(|options| options.format(Format::Huf).ties(ties)) {
             assert!(options.compress(&text).unwrap() == expected);

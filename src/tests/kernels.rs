@@ -2,13 +2,13 @@
 
 use std::io::Write;
 
-use crate::Ties;
-use crate::huffman::{Outline, Tree};
-use crate::kernel::{Counter, Cpu, DecodeTable, Stretch, Unpacker, plain};
 use fastrand::Rng;
 
 use super::trees::{natural_tree, text_like_tree, typical_data, varied_tree};
+use crate::Ties;
 use crate::fuzz::oracle::{Ways, check_count, check_pack, check_unpack, shaped_tree};
+use crate::huffman::{Outline, Tree};
+use crate::kernel::{Counter, Cpu, DecodeTable, Stretch, Unpacker, plain};
 use crate::kit::data::{self, prose, varied};
 
 pub(super) fn check_both_ways(rng: &mut Rng, tree: &Tree<u8>, data: &[u8]) {

@@ -1,10 +1,10 @@
 //! The outline's shortcuts against the plain tree.
 
-use crate::kit::data::varied;
 use fastrand::Rng;
 
 use super::trees::varied_tree;
 use crate::huffman::{Counts, Outline, Ties, Tree, coded_bits};
+use crate::kit::data::varied;
 
 fn check_building(counts: &Counts) {
     for ties in Ties::ALL {

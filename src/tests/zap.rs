@@ -8,8 +8,7 @@ use fastrand::Rng;
 use super::{every_path, packed};
 use crate::fuzz::oracle::shaped_tree;
 use crate::kit::data::{prose, varied};
-use crate::kit::files::zap_file;
-use crate::kit::files::{corpus, entries, read};
+use crate::kit::files::{corpus, entries, read, zap_file};
 
 /// The plain coder's file for `data` under any tree.
 pub(super) fn plain_file(tree: &Tree<u8>, data: &[u8]) -> Vec<u8> {
@@ -79,7 +78,7 @@ fn the_bit_count_is_optimal_under_every_tie_rule() {
             optimal += merged;
             weights.push(merged);
         }
-        for ties in [Ties::Stable, Ties::Reference, Ties::Llvm, Ties::Newest] {
+        for ties in Ties::ALL {
             assert_eq!(bits_of(Options::new().ties(ties), &data), optimal);
         }
     }

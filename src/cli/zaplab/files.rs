@@ -6,9 +6,8 @@ use std::path::{Path, PathBuf};
 use crate::lab::files::Files;
 use crate::lab::stored::Stored;
 use crate::stream::{Input, Output};
-use crate::value::InFile;
 use crate::value::escape::for_terminal;
-use crate::value::{Error, Result};
+use crate::value::{Error, InFile, Result};
 
 use crate::cli::messages;
 use crate::cli::paths::create_output;

@@ -3,16 +3,14 @@
 use std::io::{self, Write};
 use std::path::PathBuf;
 
-use crate::lab::courses::huffencode::{Encoding, Table};
-use crate::lab::files::{suffixed, table_beside};
-use crate::value::InFile;
-use crate::value::{Error, Result, Settings};
-
 use crate::cli::choices::{TIES, one_of};
 use crate::cli::messages::announce;
 use crate::cli::paths::is_standard;
 use crate::cli::zaplab::files::{self, Loaded};
 use crate::huffman::Ties;
+use crate::lab::courses::huffencode::{Encoding, Table};
+use crate::lab::files::{suffixed, table_beside};
+use crate::value::{Error, InFile, Result, Settings};
 
 #[derive(clap::Args)]
 pub(crate) struct EncodeArgs {

@@ -4,10 +4,10 @@ use std::fs;
 use std::io;
 use std::path::Path;
 
-use crate::value::InFile;
-use crate::value::{Error, Result};
 use clap::Command;
 use clap_complete::{Generator, Shell};
+
+use crate::value::{Error, InFile, Result};
 
 /// Writes them for each command, laid out as under `/usr/share`.
 pub(crate) fn write(share: &Path, commands: [Command; 3]) -> Result<()> {

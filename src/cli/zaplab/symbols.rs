@@ -2,16 +2,15 @@
 
 use std::path::PathBuf;
 
-use crate::format::payload;
-use crate::huffman::Side;
-use crate::lab::courses::symbols::{self, Edition, NamedTree, Spec};
-use crate::value::InFile;
-use crate::value::{Result, Settings};
 use clap::Subcommand;
 
 use crate::cli::choices::{Choices, EDITIONS, one_of};
 use crate::cli::messages::warn_about;
 use crate::cli::zaplab::files::{self, Loaded};
+use crate::format::payload;
+use crate::huffman::Side;
+use crate::lab::courses::symbols::{self, Edition, NamedTree, Spec};
+use crate::value::{InFile, Result, Settings};
 
 #[derive(clap::Args)]
 pub(crate) struct Args {

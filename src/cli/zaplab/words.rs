@@ -3,14 +3,13 @@
 use std::io::Write;
 use std::path::{Path, PathBuf};
 
-use crate::lab::courses::words::{Encoding, Header, Prose};
-use crate::lab::files::suffixed;
-use crate::value::InFile;
-use crate::value::Result;
 use clap::Subcommand;
 
 use crate::cli::messages::announce;
 use crate::cli::zaplab::files::{self, Loaded};
+use crate::lab::courses::words::{Encoding, Header, Prose};
+use crate::lab::files::suffixed;
+use crate::value::{InFile, Result};
 
 const COURSE_FOLDER: &str = "input_output";
 

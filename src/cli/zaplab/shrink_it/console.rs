@@ -3,13 +3,11 @@
 use std::io::{self, BufRead, IsTerminal, Read};
 use std::path::{Path, PathBuf};
 
+use crate::cli::zaplab::files;
 use crate::lab::text;
 use crate::os::{self, command::Standard};
 use crate::stream::PipeReader;
-use crate::value::Error;
-use crate::value::InFile;
-
-use crate::cli::zaplab::files;
+use crate::value::{Error, InFile};
 
 /// Why an entry of the menu did not finish.
 pub(crate) enum Stop {

@@ -3,15 +3,13 @@
 use std::io;
 use std::path::{Path, PathBuf};
 
-use crate::options::Options;
-use crate::value::InFile;
-use crate::value::escape::ShownPath;
-use crate::value::{Error, Format, Summary};
-
 use super::console::{Console, Step, print, say};
 use super::display;
 use crate::lab::files::suffixed;
+use crate::options::Options;
 use crate::os::command::path_from_bytes;
+use crate::value::escape::ShownPath;
+use crate::value::{Error, Format, InFile, Summary};
 
 /// What differs between compressing and decompressing.
 pub(crate) struct Direction {

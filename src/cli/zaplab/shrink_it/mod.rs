@@ -9,13 +9,11 @@ use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
 use crate::format::huf::Frequencies;
-use crate::huffman::Ties;
-use crate::huffman::{Code, Symbol, Tree};
+use crate::huffman::{Code, Symbol, Ties, Tree};
 use crate::kernel::plain::low_first_bits;
 use crate::lab::courses::bare_huf;
 use crate::options::Options;
-use crate::value::InFile;
-use crate::value::Result;
+use crate::value::{InFile, Result};
 
 use console::{Console, Step, Stop, print, say};
 use display::Counted;
