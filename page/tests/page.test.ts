@@ -164,6 +164,17 @@ const corpusFolders = [
   "huffencode/refuse",
 ];
 
+/** What the page says where `zaplab` names a flag. */
+const inPlainWords = (report: string) =>
+  report
+    .replaceAll("the --original file", "the original")
+    .replaceAll("--original", "the original")
+    .replaceAll("--frequencies", "the frequency list")
+    .replaceAll("--ties", "the tie rule")
+    .replaceAll("--edition", "edition")
+    .replaceAll("with --table", "like the bits, with .hdr at the end")
+    .replaceAll("as --table", "together with it");
+
 for (const [name, folders] of [
   ["golden files", [golden, join(golden, "courses")]],
   [
@@ -188,7 +199,7 @@ for (const [name, folders] of [
             ...(original ? ["--original", original] : []),
             ...names,
           );
-          assert.equal(await check(page, files, original), expected.toString().trimEnd());
+          assert.equal(await check(page, files, original), inPlainWords(expected.toString().trimEnd()));
         }
         for (const path of files.filter((path) => /\.(zap|huf|blocks)/.test(path))) {
           const expected = command(dirname(path), "zap", "unzip", path, "-");

@@ -17,7 +17,7 @@ const OUTSIDE_THE_COURSE_DIVISOR: u32 = 5;
 const TIMED_BYTES: usize = 1_000_000;
 /// A longer text of a grader's would take too long under valgrind.
 const MOST_VALGRIND_BYTES: usize = 100_000;
-/// The name of the text that `--large` adds.
+/// The name of the text that is as large as the course's files, and is tried only on request.
 const LARGE_NAME: &str = "5-mb";
 /// The built-in texts that a program must also get back from its own file.
 const ROUND_TRIP_TEXTS: [&str; 3] = ["apple", "one-distinct-byte", "printable"];
@@ -77,7 +77,7 @@ impl Case {
         self.text().is_some_and(|text| text.len() >= TIMED_BYTES)
     }
 
-    /// Whether it is one of those that `--large` adds.
+    /// Whether it has the text called `LARGE_NAME`.
     pub(crate) fn is_large(&self) -> bool {
         self.name.split_once('/').is_some_and(|(_, text)| text == LARGE_NAME)
     }
@@ -132,7 +132,7 @@ pub(super) fn ordinary(inputs: Inputs, with_large: bool) -> Vec<Case> {
     [encodes, decodes, round_trips, others].into_iter().flatten().collect()
 }
 
-/// The cases that `--valgrind` adds to those.
+/// The cases for a whole program that need valgrind.
 pub(super) fn under_valgrind(inputs: Inputs) -> Vec<Case> {
     let on = |half, text: &[u8]| Trial::Memory(Routine::Half(half), text.into());
     let missing_text = Trial::MemoryOnError(BadInput::MissingFile(Half::Encoder));

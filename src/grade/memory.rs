@@ -9,6 +9,7 @@ use super::texts::{self, APPLE, LONG_BYTES, distinct_bytes};
 use super::trial::Routine;
 use super::{memcheck, sanitizer, valgrind};
 use crate::lab::check::Mistake;
+use crate::lab::terms;
 use crate::os::command::Ending;
 use crate::value::{Error, Result};
 
@@ -80,9 +81,8 @@ pub(super) fn note_on_leak(program: Program, routine: Routine) -> Result<Option<
     let run = Program { path: &path, source: None, ..program }.run(task)?;
     let diagnosis = sanitizer::Report::find(&run.stderr).map(|report| report.diagnosis());
     let leak = diagnosis.filter(|diagnosis| diagnosis.mistake == Mistake::Leak);
-    Ok(leak.map(|leak| {
-        format!("{}. That costs only the memory cases, which --valgrind adds", leak.explanation)
-    }))
+    let cost = format!("That costs only the memory cases, which {} adds", terms().valgrind);
+    Ok(leak.map(|leak| format!("{}. {cost}", leak.explanation)))
 }
 
 /// Adds the student's function and line to a crash that lacks them, if a tool can find them.

@@ -44,11 +44,11 @@ pub(crate) use points::{Points, Weight};
 pub(crate) use printed::show;
 use program::{Habits, Log, Program};
 pub(crate) use run::seconds;
-pub(crate) use selection::Selection;
+pub(crate) use selection::{Selection, Unknown};
 pub(crate) use source::{Course, Phase};
 use source::{Recipe, Submission};
 use trial::{Routine, Trial};
-pub(crate) use valgrind::{COMMAND_LINE as VALGRIND_COMMAND_LINE, require as require_valgrind};
+pub(crate) use valgrind::{COMMAND_LINE as VALGRIND_COMMAND_LINE, problem as valgrind_problem};
 
 use crate::os::command::Interrupts;
 use crate::value::Result;

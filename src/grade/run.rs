@@ -10,6 +10,7 @@ use std::time::{Duration, Instant};
 use super::allowance::Allowance;
 use super::folder::Folder;
 use super::{sanitizer, valgrind};
+use crate::lab::terms;
 use crate::os::{
     self,
     command::{Ending, Family, Interrupts, Limits, is_out_of_descriptors},
@@ -137,8 +138,8 @@ pub(super) fn run_build(command: Command, folder: &Folder, allowance: &Allowance
 
 fn cannot_run(cause: io::Error) -> Error {
     let advice = match is_out_of_descriptors(&cause) {
-        true => "; raise the limit with ulimit -n, or use fewer --jobs",
-        false => "",
+        true => format!("; raise the limit with ulimit -n, or use fewer {}", terms().jobs),
+        false => String::new(),
     };
     Error::invalid(format!("cannot run it: {cause}{advice}"))
 }

@@ -3,11 +3,12 @@
 use super::cases::{self, Case, Worth};
 use super::points::{Points, Weight};
 use super::source::Phase;
-use crate::value::escape::quoted;
-use crate::value::{Error, Result};
 
-const WHERE_NAMES_ARE: &str =
-    "--json lists the cases, and some exist only with --valgrind, --large or --input";
+/// What was asked for, and fits no case.
+pub(crate) enum Unknown<'a> {
+    Only(&'a str),
+    Weighted(&'a str),
+}
 
 pub(crate) struct Selection<'a> {
     /// It is absent for a program that is already built.
@@ -22,9 +23,8 @@ pub(crate) struct Selection<'a> {
     pub weights: &'a [Weight],
 }
 
-impl Selection<'_> {
-    /// Fails if a name or a pattern fits no case.
-    pub(crate) fn cases(self) -> Result<Vec<Case>> {
+impl<'a> Selection<'a> {
+    pub(crate) fn cases(self) -> Result<Vec<Case>, Unknown<'a>> {
         let whole_program = || {
             let memory = self.with_valgrind.then(|| cases::under_valgrind(&self.inputs));
             cases::ordinary(&self.inputs, self.with_large)
@@ -51,8 +51,7 @@ impl Selection<'_> {
             let is_name = cases.iter().any(|case| is_within(case, only));
             cases.retain(|case| if is_name { is_within(case, only) } else { fits(case, only) });
             if cases.is_empty() {
-                let only = quoted(only.as_bytes());
-                return Err(Error::invalid(format!("no case is named {only}; {WHERE_NAMES_ARE}")));
+                return Err(Unknown::Only(only));
             }
         }
         Ok(cases)
@@ -70,10 +69,12 @@ fn fits(case: &Case, pattern: &str) -> bool {
         || glob::Pattern::new(pattern).is_ok_and(|glob| glob.matches(&case.name))
 }
 
-fn weigh(cases: &mut [Case], Weight { pattern, points }: &Weight) -> Result<()> {
+fn weigh<'a>(
+    cases: &mut [Case],
+    Weight { pattern, points }: &'a Weight,
+) -> Result<(), Unknown<'a>> {
     if !cases.iter().any(|case| fits(case, pattern)) {
-        let pattern = quoted(pattern.as_bytes());
-        return Err(Error::invalid(format!("--points: {pattern} fits no case; {WHERE_NAMES_ARE}")));
+        return Err(Unknown::Weighted(pattern));
     }
     for case in cases.iter_mut().filter(|case| fits(case, pattern)) {
         // What the course does not ask for must not come to count by accident.

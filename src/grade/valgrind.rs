@@ -14,17 +14,12 @@ pub(super) const REPORT_NAME: &str = "valgrind.xml";
 pub(super) const WITH_SANITIZER: &str =
     "it was built with a sanitizer; build it without -fsanitize";
 
-/// Fails if valgrind cannot be run.
-pub(crate) fn require() -> Result<()> {
-    let mut version = Command::new("valgrind");
-    let problem = match version.arg("--version").stdin(Stdio::null()).output() {
-        Ok(output) if output.status.success() => return Ok(()),
-        Ok(output) => output.status.to_string(),
-        Err(error) => error.to_string(),
-    };
-    Err(Error::invalid(format!(
-        "--valgrind needs the program valgrind, which cannot be run: {problem}; install it, or leave --valgrind out"
-    )))
+/// Why valgrind cannot be run, if it cannot.
+pub(crate) fn problem() -> Option<String> {
+    match Command::new("valgrind").arg("--version").stdin(Stdio::null()).output() {
+        Ok(output) => (!output.status.success()).then(|| output.status.to_string()),
+        Err(error) => Some(error.to_string()),
+    }
 }
 
 /// Fails for a program of which valgrind's report would mislead. One that cannot be read is left

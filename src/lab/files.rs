@@ -5,6 +5,7 @@ use std::io;
 use std::path::{Path, PathBuf};
 
 use super::stored::Stored;
+use super::terms;
 use crate::value::{Error, InFile, Result};
 
 pub(crate) trait Files<'a> {
@@ -24,10 +25,7 @@ pub(crate) fn suffixed(path: &Path, suffix: &str) -> PathBuf {
 pub(crate) fn table_beside(bits: &Path, files: &dyn Files) -> Result<PathBuf> {
     let (appended, replaced) = (suffixed(bits, ".hdr"), bits.with_extension("hdr"));
     [appended, replaced.clone()].into_iter().find(|path| files.has(path)).ok_or_else(|| {
-        let cause = io::Error::new(
-            io::ErrorKind::NotFound,
-            "the code table is not there; name it with --table",
-        );
-        Error::Read(cause).in_file(&replaced)
+        let problem = format!("the code table is not there; name it {}", terms().name_table);
+        Error::Read(io::Error::new(io::ErrorKind::NotFound, problem)).in_file(&replaced)
     })
 }

@@ -6,10 +6,13 @@ pub(crate) mod courses;
 pub(crate) mod files;
 pub mod page;
 pub(crate) mod stored;
+mod terms;
 pub(crate) mod text;
 pub(crate) mod view;
 
 use std::fmt::Display;
+
+pub(crate) use terms::{Terms, adopt as adopt_terms, terms};
 
 use crate::huffman::{Counts, Symbol};
 use crate::kernel::{self, Cpu};

@@ -3,6 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use crate::kit::files::{entries, root};
+use crate::support::Folder;
 
 /// Each may import only those after it.
 const LEVELS: [&str; 13] = [
@@ -45,6 +46,24 @@ fn only_os_knows_the_system() {
                 let is_method = mark == "(windows" && code.contains(".windows(");
                 assert!(is_method || !code.contains(mark), "{}: {mark}", path.display());
             }
+        }
+    }
+}
+
+#[test]
+fn only_cli_names_a_flag() {
+    let help = |command: &str| {
+        Folder::new().run(&format!("zaplab {command} --help")).output().unwrap().stdout
+    };
+    let help = String::from_utf8(["check", "grade", "tree"].map(help).concat()).unwrap();
+    let words = help.split(|sign: char| !sign.is_ascii_alphabetic() && sign != '-');
+    let flags = Vec::from_iter(words.filter(|word| word.starts_with("--")));
+    assert!(flags.contains(&"--original"));
+    for level in &LEVELS[1..] {
+        for (path, code) in sources(&root().join("src").join(level)) {
+            flags
+                .iter()
+                .for_each(|flag| assert!(!code.contains(flag), "{}: {flag}", path.display()));
         }
     }
 }

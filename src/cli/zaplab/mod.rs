@@ -20,6 +20,7 @@ use super::choices::{TIES, one_of};
 use super::zap::args as zap_args;
 use super::{messages, variables};
 use crate::huffman::Ties;
+use crate::lab::{Terms, adopt_terms};
 use crate::os;
 use crate::value::{Error, Result};
 use clap::{CommandFactory, Parser, Subcommand};
@@ -31,6 +32,18 @@ Examples:
   zaplab check --original book.txt *.zap     grade files against their text
   zaplab inspect book.zap                    show sizes, counts and codes
   zaplab tree --as svg book.zap > tree.svg   draw the tree";
+
+const FLAGS: Terms = Terms {
+    original: "--original",
+    original_file: "the --original file",
+    frequencies: "--frequencies",
+    ties: "--ties",
+    edition: "--edition",
+    name_table: "with --table",
+    give_table: "as --table",
+    valgrind: "--valgrind",
+    jobs: "--jobs",
+};
 
 /// Grade zap programs; check, inspect and draw Huffman files; and speak four courses' formats
 #[derive(Parser)]
@@ -88,6 +101,7 @@ pub fn main() -> ExitCode {
         |args| args.command,
     );
     os::command::guard();
+    adopt_terms(FLAGS);
     let gives_verdict = matches!(command, Command::Check(_) | Command::Test(_) | Command::Grade(_));
     run(command).unwrap_or_else(|error| {
         grading::print_refusal(&error);

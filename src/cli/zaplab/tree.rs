@@ -93,7 +93,9 @@ pub(crate) fn run(Args { kind, raw, source }: Args) -> Result<()> {
         Kind::Text => picture.text().into(),
         Kind::Svg => picture.svg().into(),
         Kind::Dot => picture.dot().into(),
-        Kind::Serial if raw => picture.raw_serial()?,
+        Kind::Serial if raw => picture
+            .raw_serial()
+            .ok_or_else(|| Error::invalid("the end marker has no raw byte; leave out --raw"))?,
         Kind::Serial => picture.serial().into(),
     })?;
     if let (Some(tree), Some(counts)) = (&given, counts) {

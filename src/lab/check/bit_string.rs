@@ -194,8 +194,7 @@ impl BitString<'_, '_> {
                     code_of(byte).unwrap_or_default()
                 }));
             }
-            Some(_) => report.notes.push("--ties does not apply to words".into()),
-            None => {}
+            ties => report.disregard_ties(ties, "words"),
         }
         Ok(report)
     }

@@ -10,8 +10,8 @@ use crate::format::zap::Header;
 use crate::format::{SNIFF_BYTES, detect};
 use crate::huffman::{Ties, coded_bits};
 use crate::kernel::plain;
-use crate::lab::count;
 use crate::lab::stored::Stored;
+use crate::lab::{count, terms};
 use crate::options::Options;
 use crate::value::{Format, Result};
 
@@ -32,9 +32,8 @@ pub(crate) fn check(file: &Stored, demands: &Demands) -> Result<Report> {
         if detect(&original.head(SNIFF_BYTES)?).is_ok()
             && examine(original, &Demands::default())?.well_formed
         {
-            report.notes.push(
-                "the --original file is the compressed one; were the two names swapped?".into(),
-            );
+            let file = terms().original_file;
+            report.notes.push(format!("{file} is the compressed one; were the two names swapped?"));
             return Ok(report);
         }
     }
@@ -61,9 +60,8 @@ impl Case<'_, '_> {
             }
             Some(Kind::Compressed(Format::Huf)) => return self.diagnose_huf(report),
             None if payload::is_headless_digits(self.file) => {
-                report.notes.push(
-                    "if it is a course's bit string, name its code table with --table".into(),
-                );
+                let advice = format!("name its code table {}", terms().name_table);
+                report.notes.push(format!("if it is a course's bit string, {advice}"));
                 Some(payload::ascii_digits())
             }
             _ => self.mangling(report),

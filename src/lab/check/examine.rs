@@ -143,7 +143,7 @@ fn judge_blocks(file: &Stored, ties: Option<Ties>, report: &mut Report) -> Resul
     // The fast format is off optimal by design, so the question is left open.
     if report.kind == Some(Kind::Compressed(Format::Fast)) {
         report.optimal = None;
-        report.notes.extend(ties.map(|_| "--ties does not apply to the fast format".into()));
+        report.disregard_ties(ties, "the fast format");
     }
     let mut input = file.input.borrow_mut();
     input.begin_pass("checking");

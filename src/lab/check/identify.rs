@@ -9,6 +9,7 @@ use crate::format::detect;
 use crate::lab::courses::symbols::Edition;
 use crate::lab::files::{Files, suffixed, table_beside};
 use crate::lab::stored::Stored;
+use crate::lab::terms;
 use crate::lab::text::lines;
 use crate::value::{Error, Format, Result};
 
@@ -50,9 +51,9 @@ pub(crate) fn check<'input>(
             let has_no_checksum =
                 matches!(report.kind, Some(Kind::Compressed(format)) if !format.has_checksum());
             if has_no_checksum && demands.original.is_none() && report.faults.is_empty() {
-                report.notes.push(
-                    "this format has no checksum, so only --original can show that it holds the right text".into(),
-                );
+                let advice =
+                    format!("only {} can show that it holds the right text", terms().original);
+                report.notes.push(format!("this format has no checksum, so {advice}"));
             }
             Ok(report)
         }
@@ -133,8 +134,7 @@ fn bits_beside(table: &Path, files: &dyn Files) -> Result<PathBuf> {
         .into_iter()
         .find(|path| files.has(path));
     found.ok_or_else(|| {
-        Error::invalid(
-            "it is a code table, and no bits lie beside it; give their file, and this as --table",
-        )
+        let advice = format!("give their file, and this {}", terms().give_table);
+        Error::invalid(format!("it is a code table, and no bits lie beside it; {advice}"))
     })
 }

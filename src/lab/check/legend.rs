@@ -12,6 +12,7 @@ use crate::huffman::{Symbol, occurring};
 use crate::lab::courses::symbols::{self, Edition, Spec};
 use crate::lab::stored::Stored;
 use crate::lab::text::{decode, is_bit, lines};
+use crate::lab::{Terms, terms};
 use crate::value::{InFile, Result};
 
 /// Whether a file that starts with `head` has a line with a name, a TAB and a code.
@@ -65,9 +66,10 @@ pub(crate) fn check(
             Some(judge_as(Edition::Old4a)).filter(|old| old.faults.is_empty()).unwrap_or(report);
     }
     if counts.is_none() {
-        report.notes.push("give --frequencies or --original to see whether it is optimal".into());
+        let Terms { frequencies, original, .. } = terms();
+        report.notes.push(format!("give {frequencies} or {original} to see whether it is optimal"));
     }
-    report.notes.extend(demands.ties.map(|_| format!("--ties does not apply to a {kind}")));
+    report.disregard_ties(demands.ties, &format!("a {kind}"));
     Ok(report)
 }
 
@@ -134,6 +136,6 @@ fn judge(file: &[u8], kind: Kind, edition: Edition, counted: Option<&Counted>) -
         }
         report.faults.push(Fault::Uncoded(missing));
     }
-    report.notes.extend(doubt.filter(|_| !report.faults.is_empty()).map(String::from));
+    report.notes.extend(doubt.filter(|_| !report.faults.is_empty()));
     report
 }

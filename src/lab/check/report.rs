@@ -4,7 +4,7 @@ use std::fmt;
 
 use super::mistake::Diagnosis;
 use crate::huffman::{Symbol, Ties};
-use crate::lab::{label, quantity};
+use crate::lab::{label, quantity, terms};
 use crate::value::Format;
 use crate::value::escape::quoted;
 
@@ -63,6 +63,11 @@ impl Report {
             Some(Fault::NotOptimal(waste)) => waste.extra_bits += more.extra_bits,
             _ => self.faults.push(Fault::NotOptimal(more)),
         }
+    }
+
+    /// Notes that `what` has no tie rules, if one was demanded.
+    pub(super) fn disregard_ties(&mut self, ties: Option<Ties>, what: &str) {
+        self.notes.extend(ties.map(|_| format!("{} does not apply to {what}", terms().ties)));
     }
 
     pub(super) fn difference(&self) -> Option<&Difference> {
@@ -220,7 +225,7 @@ impl fmt::Display for Fault {
                 write!(f, "the header has {}", list_of(gaps.iter().map(gap)))
             }
             Self::OtherTree { ties, problem } => {
-                write!(f, "it is not the tree of --ties {ties}: {problem}")
+                write!(f, "it is not the tree of {} {ties}: {problem}", terms().ties)
             }
             Self::Uncoded(names) => write!(f, "there is no code for {}", list_of(names.iter())),
         }

@@ -6,7 +6,7 @@ use serde_json::{Value, json};
 
 use crate::huffman::Ties;
 use crate::lab::check::{Diagnosis, Excerpt, Fault, Kind, Name, Report};
-use crate::lab::{Paint, Tone};
+use crate::lab::{Paint, Tone, terms};
 use crate::value::escape::ShownPath;
 use crate::value::{Error, Result};
 
@@ -51,10 +51,11 @@ pub(crate) fn in_words(path: &Path, outcome: &Result<Report>, paint: Paint) -> S
         .iter()
         .filter_map(|&(answer, yes, no)| Some(if answer? { yes } else { no }))
         .collect();
+    let other_ties = report.ties.filter(|&ties| ties != Ties::Stable);
     let facts = [
         Some(report.kind.map_or("unknown format".into(), |format| format.to_string())),
         report.bits.map(|bits| format!("{bits} bits")),
-        report.ties.filter(|&ties| ties != Ties::Stable).map(|ties| format!("needs --ties {ties}")),
+        other_ties.map(|ties| format!("needs {} {ties}", terms().ties)),
     ];
     let facts: Vec<_> = facts.into_iter().flatten().collect();
 

@@ -6,7 +6,7 @@ use serde_json::{Value, json};
 
 use super::inspect::Inspection;
 use crate::huffman::{self, Symbol, occurring};
-use crate::lab::{Paint, Tone, label, quantity};
+use crate::lab::{Paint, Tone, label, quantity, terms};
 use crate::value::Error;
 use crate::value::escape::ShownPath;
 
@@ -43,7 +43,9 @@ pub(crate) fn summary(inspection: &Inspection) -> String {
         None if inspection.format.is_none() => {
             " (the sizes and codes below are those it would have as zap)".into()
         }
-        None => other_ties.map(|ties| format!(" (needs --ties {ties})")).unwrap_or_default(),
+        None => {
+            String::from_iter(other_ties.map(|ties| format!(" (needs {} {ties})", terms().ties)))
+        }
     };
     let lines = [
         ("format", format_name(inspection) + &aside),

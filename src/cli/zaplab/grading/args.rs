@@ -6,10 +6,10 @@ use std::time::Duration;
 
 use crate::cli::messages;
 use crate::cli::zaplab::files;
-use crate::grade::{self, Case, Selection, Weight};
+use crate::grade::{self, Case, Selection, Unknown, Weight};
 use crate::lab::stored::Stored;
 use crate::lab::text::has_byte_order_mark;
-use crate::value::escape::ShownPath;
+use crate::value::escape::{ShownPath, quoted};
 use crate::value::{Error, InFile, Result};
 
 const MAX_INPUT_BYTES: usize = 64 << 20;
@@ -178,6 +178,12 @@ impl Options {
             only: self.only.as_deref(),
             weights: &self.weights,
         };
-        selection.cases()
+        selection.cases().map_err(|unknown| {
+            let problem = match unknown {
+                Unknown::Only(name) => format!("no case is named {}", quoted(name.as_bytes())),
+                Unknown::Weighted(pattern) => format!("--points: {} fits no case", quoted(pattern.as_bytes())),
+            };
+            Error::invalid(problem + "; --json lists the cases, and some exist only with --valgrind, --large or --input")
+        })
     }
 }

@@ -116,8 +116,12 @@ fn run(options: &Options, source: Option<&Source>, programs: &[PathBuf]) -> Resu
     let jobs = if Family::MEASURES_QUEUEING { jobs } else { jobs.min(processors) };
     let allowance = Allowance::new(options.timeout, options.deadline, jobs, options.valgrind);
     // On Gradescope nobody is there to install it, so the other cases are still graded.
-    if options.valgrind && !options.gradescope {
-        grade::require_valgrind()?;
+    if let Some(problem) =
+        (options.valgrind && !options.gradescope).then(grade::valgrind_problem).flatten()
+    {
+        return Err(Error::invalid(format!(
+            "--valgrind needs the program valgrind, which cannot be run: {problem}; install it, or leave --valgrind out"
+        )));
     }
     let cases = options.cases(source.map(|source| source.phase.into()))?;
     let course = source

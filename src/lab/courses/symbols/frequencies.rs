@@ -4,7 +4,7 @@ use foldhash::HashSet;
 
 use super::{Edition, names};
 use crate::huffman::{Counts, Symbol, occurring};
-use crate::lab::{label, text};
+use crate::lab::{label, terms, text};
 use crate::value::escape::quoted;
 use crate::value::{Error, Result};
 
@@ -41,10 +41,10 @@ pub(crate) fn parse(file: &[u8], edition: Edition) -> Result<Vec<Entry>> {
         (Edition::Old4a, _, Ok(entries)) | (Edition::Handout5a, Ok(entries), _) => entries,
         // A hint is given only where following it would work.
         (Edition::Handout5a, Err(error), Ok(_)) => {
-            return Err(hinted(error, "a list all on one line needs --edition 4a"));
+            return Err(hinted(error, "a list all on one line", "4a"));
         }
         (Edition::Old4a, Ok(_), Err(error)) if file.contains(&b'\t') => {
-            return Err(hinted(error, "a list with TABs needs --edition 5a"));
+            return Err(hinted(error, "a list with TABs", "5a"));
         }
         (Edition::Old4a, Ok(entries), _) => entries,
         (Edition::Handout5a, Err(error), _) | (Edition::Old4a, _, Err(error)) => return Err(error),
@@ -69,9 +69,9 @@ fn entry(line: usize, name: &[u8], count: &[u8]) -> Result<Entry> {
     Err(Error::on_line(line, problem))
 }
 
-fn hinted(mut error: Error, hint: &str) -> Error {
+fn hinted(mut error: Error, list: &str, edition: &str) -> Error {
     if let Error::Invalid { problem, .. } = &mut error {
-        *problem += &format!("; {hint}");
+        *problem += &format!("; {list} needs {} {edition}", terms().edition);
     }
     error
 }

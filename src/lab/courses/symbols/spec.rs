@@ -4,14 +4,14 @@ use std::collections::BTreeMap;
 
 use super::{Edition, names};
 use crate::huffman::{Node, NodeId, Symbol, Tree};
-use crate::lab::text;
+use crate::lab::{terms, text};
 use crate::value::escape::quoted;
 use crate::value::{Error, Result};
 
 pub(crate) struct Spec {
     pub tree: Tree<Symbol>,
     /// Set where white space could be either a symbol or an editor's doing.
-    pub doubt: Option<&'static str>,
+    pub doubt: Option<String>,
 }
 
 impl Spec {
@@ -25,31 +25,25 @@ impl Spec {
         let (tree, doubt) = match (load(&whole), load(trimmed)) {
             (Ok(tree), _) if trimmed.len() == whole.len() => (tree, None),
             (Ok(tree), Err(_)) => (tree, None),
-            (Ok(tree), Ok(_)) if edition == Edition::Old4a => (
-                tree,
-                Some(
-                    "a line break at an end of the spec was read as a symbol; remove it if an editor added it",
-                ),
-            ),
+            (Ok(tree), Ok(_)) if edition == Edition::Old4a => {
+                (tree, Some("read as a symbol; remove it if an editor added it".into()))
+            }
             // A spec that holds LF already cannot have meant it again.
             (_, Ok(tree)) if has_line_feed(&tree) => (tree, None),
-            (_, Ok(tree)) => (
-                tree,
-                Some(
-                    "a line break at an end of the spec was ignored; if it is a symbol, keep just that one and use --edition 4a",
-                ),
-            ),
+            (_, Ok(tree)) => {
+                let advice = format!("keep just that one and use {} 4a", terms().edition);
+                (tree, Some(format!("ignored; if it is a symbol, {advice}")))
+            }
             (Err(_), Err(error)) => return Err(error),
         };
+        let doubt = doubt.map(|fate| format!("a line break at an end of the spec was {fate}"));
         let has_inner_crlf = trimmed.windows(2).any(|pair| pair == b"\r\n");
         let crlf = "a CR LF in the spec was read as two symbols; the codes are wrong if an editor made it from an LF";
         let has_outer_blank =
             [trimmed.first(), trimmed.last()].iter().any(|end| matches!(end, Some(b' ' | b'\t')));
         let blank = "a space or TAB at an end of the spec was read as a symbol; remove it if an editor added it";
-        Ok(Self {
-            tree,
-            doubt: has_inner_crlf.then_some(crlf).or(doubt).or(has_outer_blank.then_some(blank)),
-        })
+        let doubt = has_inner_crlf.then(|| crlf.into()).or(doubt);
+        Ok(Self { tree, doubt: doubt.or(has_outer_blank.then(|| blank.into())) })
     }
 
     pub(crate) fn has_end_marker(&self) -> bool {

@@ -5,7 +5,6 @@ mod svg;
 use super::inspect::{Inspection, leaf_codes, of_symbols};
 use crate::huffman::{Code, Counts, Node, Symbol, Tree};
 use crate::lab::label;
-use crate::value::{Error, Result};
 
 /// A tree, flattened for drawing.
 pub(crate) struct Picture {
@@ -134,15 +133,13 @@ impl Picture {
         self.spots.iter().map(token).collect::<String>() + "\n"
     }
 
-    /// The string as a zap file holds it.
-    pub(crate) fn raw_serial(&self) -> Result<Vec<u8>> {
+    /// The string as a zap file holds it, unless the tree has an end marker, which is not a byte.
+    pub(crate) fn raw_serial(&self) -> Option<Vec<u8>> {
         let token = |spot: &Spot| match spot.leaf {
-            None => Ok(vec![b'I']),
-            Some((Symbol::Byte(byte), _)) => Ok(vec![b'L', byte]),
-            Some((Symbol::End, _)) => {
-                Err(Error::invalid("the end marker has no raw byte; leave out --raw"))
-            }
+            None => Some(vec![b'I']),
+            Some((Symbol::Byte(byte), _)) => Some(vec![b'L', byte]),
+            Some((Symbol::End, _)) => None,
         };
-        Ok(self.spots.iter().map(token).collect::<Result<Vec<_>>>()?.concat())
+        Some(self.spots.iter().map(token).collect::<Option<Vec<_>>>()?.concat())
     }
 }
