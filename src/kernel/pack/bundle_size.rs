@@ -17,10 +17,10 @@ pub(super) struct BundleSize {
 }
 
 impl BundleSize {
-    /// The first size for units of this mean length, in 256ths of a bit. It leaves a quarter of the
+    /// The first size for units of this mean length, in 256ths of a bit. It leaves a fifth of the
     /// word spare.
     pub(super) fn new(unit_length: usize) -> Self {
-        let fits = |size: &&usize| *size * unit_length <= 44 * BIT;
+        let fits = |size: &&usize| *size * unit_length <= 46 * BIT;
         Self { level: SIZES[1..].iter().filter(fits).count(), wait: SPANS_BEFORE_RETRY / 4 }
     }
 
