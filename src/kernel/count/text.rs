@@ -5,7 +5,8 @@
 
 use super::{BATCH_PAIRS, SPAN_BYTES};
 use crate::huffman::Counts;
-use crate::kernel::arch::{dispatch, prefetch_beyond};
+use crate::kernel::arch::vector::Vector;
+use crate::kernel::arch::{dispatch_vectors, prefetch_beyond};
 use crate::kernel::{Cpu, plain};
 
 const ASCII: usize = 128;
@@ -13,13 +14,12 @@ const ASCII: usize = 128;
 pub(super) fn count(cpu: Cpu, span: &[u8], counts: &mut Counts) {
     // No sum of entries can then overflow.
     assert!(span.len() <= SPAN_BYTES);
-    dispatch!(cpu, {
+    dispatch_vectors!(cpu, |V| {
         // In a tuple, a debug build would copy the table, and need twice the stack.
         let mut table = [0u16; ASCII * ASCII];
         let mut indices = [0; BATCH_PAIRS];
         let batches = span.chunks_exact(2 * BATCH_PAIRS);
         plain::count(batches.remainder(), counts);
-        let has_others = |bytes: &[u8]| bytes.iter().fold(0, |any, byte| any | byte >> 7) > 0;
         for batch in batches {
             prefetch_beyond(batch);
             // The two bytes of a pair are far apart, because neighbours repeat together so often that
@@ -35,13 +35,15 @@ pub(super) fn count(cpu: Cpu, span: &[u8], counts: &mut Counts) {
                     unsafe { *table.get_unchecked_mut(usize::from(index)) += 1 };
                 }
             }
-            for bytes in batch.chunks_exact(32).filter(|bytes| has_others(bytes)) {
-                // A count may wrap below zero until the table is added.
-                for byte in
-                    bytes.iter().map(|&byte| usize::from(byte)).filter(|&byte| byte >= ASCII)
-                {
-                    counts[byte] += 1;
-                    counts[byte - ASCII] = counts[byte - ASCII].wrapping_sub(1);
+            for bytes in batch.chunks_exact(V::WIDTH) {
+                // SAFETY: these bytes are a vector.
+                let mut others = unsafe { V::load(bytes.as_ptr()).at_least(V::splat(128)) };
+                while others != 0 {
+                    let byte = usize::from(bytes[others.trailing_zeros() as usize]) % ASCII;
+                    // A count may wrap below zero until the table is added.
+                    counts[byte] = counts[byte].wrapping_sub(1);
+                    counts[ASCII + byte] += 1;
+                    others &= others - 1;
                 }
             }
         }
