@@ -14,6 +14,7 @@
 //! the first columns of the next.
 
 use super::MARGIN_BYTES;
+use crate::huffman::Group;
 use crate::kernel::Cpu;
 use crate::kernel::arch::dispatch_vectors;
 use crate::kernel::arch::vector::{MAX_WIDTH, Vector};
@@ -34,16 +35,10 @@ macro_rules! for_bits {
     };
 }
 
-/// Appends the indices of the first `count` of `ranks`, in a group whose first member has
-/// `first_rank`. A margin must follow those ranks, and is overwritten.
-pub(crate) fn pack(
-    cpu: Cpu,
-    ranks: &mut [u8],
-    count: usize,
-    first_rank: u8,
-    index_bits: usize,
-    output: &mut Vec<u8>,
-) {
+/// Appends the indices in `group` of the first `count` of `ranks`. A margin must follow those ranks,
+/// and is overwritten.
+pub(crate) fn pack(cpu: Cpu, ranks: &mut [u8], count: usize, group: Group, output: &mut Vec<u8>) {
+    let (first_rank, index_bits) = (group.first_rank, group.index_bits());
     assert!(ranks.len() >= count + MARGIN_BYTES);
     ranks[count..][..8].fill(first_rank);
     let (columns, length) = (count.div_ceil(8), packed_bytes(count, index_bits));

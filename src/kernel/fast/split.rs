@@ -112,14 +112,7 @@ impl Descent<'_> {
         }
         self.bits += (count * group.index_bits()) as u64;
         if count > 0 && group.index_bits() > 0 {
-            indices::pack(
-                self.cpu,
-                ranks,
-                count,
-                group.first_rank,
-                group.index_bits(),
-                self.output,
-            );
+            indices::pack(self.cpu, ranks, count, group, self.output);
         }
         Some(())
     }
