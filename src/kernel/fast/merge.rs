@@ -1,12 +1,12 @@
 //! Decoding: merging the bytes from the groups of the tree up to its root.
 
-use std::ops::Range;
 use std::slice::Iter;
 
+use super::ahead::Ahead;
 use super::{CHUNK_BYTES, MARGIN_BYTES, NodeScratch, aligned, carve, indices};
 use crate::huffman::{GroupNode, GroupTree};
 use crate::kernel::arch::vector::{STEP_BYTES, Vector};
-use crate::kernel::arch::{CACHE_LINE, dispatch_vectors, prefetch, prefetch_to_l2};
+use crate::kernel::arch::{CACHE_LINE, dispatch_vectors, prefetch};
 use crate::kernel::cache::Cached;
 use crate::kernel::{Appender, Cpu};
 
@@ -35,15 +35,17 @@ impl Merger {
     ) -> Result<u64, CutShort> {
         let (spare, scratch) = carve(aligned(&mut self.scratch), count.min(CHUNK_BYTES));
         let source = Source { readable: input, left: input.len(), spare };
-        let mut ascent = Ascent { cpu: self.cpu, tree, source, bits: 0, ahead: [].as_ptr_range() };
+        let mut ascent = Ascent { cpu: self.cpu, tree, source, bits: 0, ahead: Default::default() };
         let margin = if matches!(tree.nodes(), [GroupNode::Leaf(_)]) { MARGIN_BYTES } else { 0 };
         for start in (0..count).step_by(CHUNK_BYTES) {
             let length = CHUNK_BYTES.min(count - start);
             let target = output.reserve(length + margin);
+            let unread = &input[input.len() - ascent.source.left..];
+            ascent.ahead[0].aim(unread.as_ptr(), unread.len().min(CHUNK_BYTES));
+            ascent.ahead[1].aim(target, 2 * CHUNK_BYTES);
             // SAFETY: the room that the root needs was just reserved, and on success this chunk's
             // bytes have been written.
             unsafe {
-                ascent.ahead = ascent.ahead.start.max(target)..target.wrapping_add(2 * CHUNK_BYTES);
                 ascent.node(&mut tree.nodes().iter(), length, target, scratch)?;
                 output.advance_to(target.add(length));
             }
@@ -74,9 +76,6 @@ impl<'a> Source<'a> {
         }
         let taken = &self.readable[..length + STEP_BYTES];
         self.readable = &self.readable[length..];
-        for line in (0..length).step_by(CACHE_LINE) {
-            prefetch_to_l2(taken.as_ptr().wrapping_add(8192 + line));
-        }
         Ok(taken)
     }
 }
@@ -88,9 +87,8 @@ struct Ascent<'a> {
     source: Source<'a>,
     /// The number of code bits so far.
     bits: u64,
-    /// The output that is still to be prefetched. Only the root's merge writes there, so it would
-    /// otherwise do all the waiting for memory. Each step of any merge prefetches one line.
-    ahead: Range<*const u8>,
+    /// For the input, and for the output.
+    ahead: [Ahead; 2],
 }
 
 impl Ascent<'_> {
@@ -202,27 +200,25 @@ unsafe fn merge<const LEFT_REPEATS: bool>(
     bits: *const u8,
     sides: [*const u8; 2],
     target: *mut u8,
-    ahead: &mut Range<*const u8>,
+    ahead: &mut [Ahead; 2],
 ) -> [*const u8; 2] {
     // SAFETY: each side is at the next byte that the bits take from it.
     dispatch_vectors!(cpu, |V| unsafe {
         let [mut left, mut right] = sides;
-        let Range { start: mut next_line, end } = *ahead;
+        let [mut input, mut output] = *ahead;
         for step in 0..count.div_ceil(STEP_BYTES) {
             let (bits, target) = (bits.add(step * (STEP_BYTES / 8)), target.add(step * STEP_BYTES));
             prefetch(target.wrapping_add(1024));
             prefetch(target.wrapping_add(1024 + CACHE_LINE));
-            if next_line < end {
-                prefetch_to_l2(next_line);
-                next_line = next_line.wrapping_add(CACHE_LINE);
-            }
+            input.fetch_line();
+            output.fetch_line();
             let rights = V::merge::<LEFT_REPEATS>(bits, left, right, target);
             right = right.add(rights);
             if !LEFT_REPEATS {
                 left = left.add(STEP_BYTES - rights);
             }
         }
-        ahead.start = next_line;
+        *ahead = [input, output];
         [left, right]
     })
 }

@@ -16,6 +16,7 @@
 //! chooses the tree, and whether to deal the data out to `planes`. docs/formats/fast.md has the
 //! layout.
 
+mod ahead;
 mod indices;
 mod merge;
 mod planes;
