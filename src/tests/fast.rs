@@ -80,6 +80,16 @@ fn arrays_are_split_into_planes_at_any_offset_and_text_is_not() {
 }
 
 #[test]
+fn short_data_gets_planes_only_if_they_repay_their_headers() {
+    // Two planes save half a bit a byte, and each header lists all 16 rows.
+    let mut rng = Rng::with_seed(5);
+    let mut byte =
+        |at: usize| (u8::from((at % 2 == 0) == (rng.u8(..10) > 0)) * 8 + rng.u8(..8)) << 4;
+    let data = Vec::from_iter((0..10_000).map(&mut byte));
+    assert_eq!([planes(&data[..1200]), planes(&data)], [1, 2]);
+}
+
+#[test]
 fn it_stays_near_the_optimal_size_as_the_data_changes() {
     let mut rng = Rng::with_seed(3);
     let bases: Vec<u8> = (0..2 * SEGMENT).map(|_| b"ACGT"[rng.usize(..4)]).collect();

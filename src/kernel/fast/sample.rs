@@ -1,7 +1,7 @@
 //! Counting a sample of the data, and choosing its planes and its trees from that.
 
 use super::MAX_PLANES;
-use crate::huffman::{GroupTree, Search, entropy, fit, square_root};
+use crate::huffman::{GroupTree, ROW, Search, entropy, fit, square_root};
 use crate::kernel::Cpu;
 use crate::kernel::arch::{CACHE_LINE, dispatch, prefetch};
 
@@ -10,6 +10,13 @@ const PIECE_BYTES: usize = 32;
 
 /// Below this, the search for a tree takes a large part of the time, and is cut short.
 const SHORT_BYTES: u32 = 12 << 10;
+
+/// A tree's header has this many bits for each row of byte values that it lists.
+const ROW_BITS: u32 = 4 * ROW as u32;
+
+/// The price of a tree for short data, in bits: the rest of its header, its nodes' padding, and the
+/// time of the search for it.
+const TREE_BITS: u32 = 300;
 
 type SampleCounts = [u32; 256];
 
@@ -106,6 +113,21 @@ impl Sample {
         })
     }
 
+    /// What coding a plane with these counts would cost, in 256ths of a bit.
+    #[inline(always)]
+    fn cost(&self, counts: &SampleCounts) -> u32 {
+        if self.is_partial {
+            // A sample's entropy is too low. Two bits for each distinct byte make up for that.
+            return entropy(counts)
+                + 512 * counts.iter().map(|&count| u32::from(count > 0)).sum::<u32>();
+        }
+        let rows =
+            counts.chunks_exact(ROW).filter(|row| row.iter().fold(0, |any, count| any | count) > 0);
+        let coded = entropy(counts) + 256 * (TREE_BITS + ROW_BITS * rows.count() as u32);
+        // A plane that is stored as it is needs no tree.
+        coded.min(256 * (8 * counts.iter().sum::<u32>() + ROW_BITS))
+    }
+
     /// The number of planes that would code the data best.
     pub(crate) fn best_planes(&self) -> usize {
         dispatch!(self.cpu, {
@@ -131,10 +153,7 @@ impl Sample {
                 // More planes take more time, so each doubling must save a tenth of a bit a byte.
                 let mut cost = u64::from(total * 26 * usize::ilog2(planes));
                 for plane in 0..planes {
-                    // A small sample's entropy is too low. Two bits for each distinct byte make up for that.
-                    let counts = self.counts(plane, planes);
-                    let distinct: u32 = counts.iter().map(|&count| u32::from(count > 0)).sum();
-                    cost += u64::from(entropy(&counts) + 512 * distinct);
+                    cost += u64::from(self.cost(&self.counts(plane, planes)));
                 }
                 if cost < least {
                     (best, least) = (planes, cost);
