@@ -35,7 +35,8 @@ pub(super) fn count(cpu: Cpu, span: &[u8], counts: &mut Counts) {
                     unsafe { *table.get_unchecked_mut(usize::from(index)) += 1 };
                 }
             }
-            for bytes in batch.chunks_exact(V::WIDTH) {
+            let has_others = batch.iter().fold(0, |any, byte| any | byte) >= 128;
+            for bytes in batch.chunks_exact(V::WIDTH).take_while(|_| has_others) {
                 // SAFETY: these bytes are a vector.
                 let mut others = unsafe { V::load(bytes.as_ptr()).at_least(V::splat(128)) };
                 while others != 0 {
