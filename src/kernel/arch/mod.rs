@@ -14,6 +14,8 @@
 pub(super) mod aarch64;
 mod cpu;
 pub(super) mod portable;
+#[cfg(any(target_arch = "x86_64", all(target_arch = "aarch64", target_endian = "little")))]
+mod sixteens;
 pub(super) mod vector;
 #[cfg(target_arch = "x86_64")]
 pub(super) mod x86_64;

@@ -5,8 +5,9 @@
 use std::arch::aarch64::*;
 use std::mem::transmute;
 
+use crate::kernel::arch::sixteens;
 use crate::kernel::arch::vector::{
-    GATHERS, MERGES, ONES, SPLITS, STEP_BYTES, Shuffles, Vector, by_eights, const_array,
+    GATHERS, MERGES, ONES, STEP_BYTES, Shuffles, Vector, const_array,
 };
 
 #[derive(Clone, Copy)]
@@ -107,16 +108,8 @@ impl Vector for Neon {
 
     #[inline(always)]
     unsafe fn split(bits: *const u8, source: *const u8, left: *mut u8, right: *mut u8) -> usize {
-        by_eights(bits, |bits, done, rights| {
-            let sorted =
-                vtbl1_u8(vld1_u8(source.add(done)), vld1_u8(SPLITS.as_ptr().add(8 * bits)));
-            vst1_u8(left.add(done - rights), sorted);
-            let past_lefts = vdup_n_s64(8 * i64::from(ONES[bits]) - 64);
-            vst1_u8(
-                right.add(rights),
-                vreinterpret_u8_u64(vshl_u64(vreinterpret_u64_u8(sorted), past_lefts)),
-            );
-        })
+        let (shuffle, or) = (|a, b| vqtbl1q_u8(a, b), |a, b| vorrq_u8(a, b));
+        sixteens::split(bits, source, [left, right], shuffle, or, |bits| ONES[bits].into())
     }
 
     #[inline(always)]

@@ -7,10 +7,8 @@
 
 use std::arch::x86_64::*;
 
-use crate::kernel::arch::settle;
-use crate::kernel::arch::vector::{
-    GATHERS, ONES, SPLITS, STEP_BYTES, Shuffles, Vector, const_array,
-};
+use crate::kernel::arch::sixteens;
+use crate::kernel::arch::vector::{GATHERS, Vector, const_array};
 
 #[derive(Clone, Copy)]
 pub(crate) struct Avx2(__m256i);
@@ -160,40 +158,10 @@ impl Vector for Avx2 {
         right.offset_from(first_right) as usize
     }
 
-    /// One shuffle sorts 16 bytes, with the left ones at the front and the right ones, backwards, at
-    /// the end. The first 8 bytes' part of that shuffle is then its two ends, and the second 8
-    /// bytes' part fills the gap of 8 between them. Each part is looked up by 8 bits.
     #[inline(always)]
-    unsafe fn split(
-        bits: *const u8,
-        source: *const u8,
-        mut left: *mut u8,
-        mut right: *mut u8,
-    ) -> usize {
-        let (first_right, backwards) =
-            (right, _mm_set_epi64x(0x0001_0203_0405_0607, 0x0809_0A0B_0C0D_0E0F));
-        let mut sorted = [(backwards, 0); STEP_BYTES / 16];
-        for (at, (bytes, rights)) in sorted.iter_mut().enumerate() {
-            let [first, second] = [0, 1].map(|half| usize::from(bits.add(2 * at + half).read()));
-            *rights = first.count_ones() as usize;
-            let outer = _mm_loadu_si128(SPLIT_ENDS.0.as_ptr().add(16 * first).cast());
-            let inner = _mm_loadu_si128(SPLIT_GAPS.0.as_ptr().add(16 * second + *rights).cast());
-            let unsorted = _mm_loadu_si128(source.add(16 * at).cast());
-            *bytes = _mm_shuffle_epi8(unsorted, _mm_or_si128(outer, inner));
-            *rights += second.count_ones() as usize;
-            settle!(*rights);
-        }
-        // One side is stored at a time, because stores in a row to one cache line are the cheapest.
-        for (at, &(bytes, rights)) in sorted.iter().enumerate() {
-            // `left` only moves back by the right bytes. Its move forward is a constant offset.
-            _mm_storeu_si128(left.wrapping_add(16 * at).cast(), bytes);
-            left = left.wrapping_sub(rights);
-        }
-        for (bytes, rights) in sorted {
-            _mm_storeu_si128(right.cast(), _mm_shuffle_epi8(bytes, backwards));
-            right = right.add(rights);
-        }
-        right.offset_from(first_right) as usize
+    unsafe fn split(bits: *const u8, source: *const u8, left: *mut u8, right: *mut u8) -> usize {
+        let (shuffle, or) = (|a, b| _mm_shuffle_epi8(a, b), |a, b| _mm_or_si128(a, b));
+        sixteens::split(bits, source, [left, right], shuffle, or, |bits| bits.count_ones() as usize)
     }
 
     #[inline(always)]
@@ -226,24 +194,3 @@ impl Vector for Avx2 {
 unsafe fn both_halves(bytes: *const u8) -> __m256i {
     _mm256_broadcastsi128_si256(_mm_loadu_si128(bytes.cast()))
 }
-
-/// For each value of 8 bits, the places of the clear ones, and then of the set ones backwards.
-const fn sorted_place(bits: usize, at: usize) -> u8 {
-    let lefts = 8 - ONES[bits] as usize;
-    SPLITS[8 * bits + if at < lefts { at } else { 7 + lefts - at }]
-}
-
-/// For each value of the first 8 bits: the left places, 8 zeros, and the right places backwards.
-static SPLIT_ENDS: Shuffles<{ 256 * 16 }> = Shuffles(const_array!(256 * 16, |at| {
-    match (at % 16).checked_sub(8 - ONES[at / 16] as usize) {
-        None => sorted_place(at / 16, at % 16),
-        Some(0..8) => 0,
-        Some(_) => sorted_place(at / 16, at % 16 - 8),
-    }
-}));
-
-/// For each value of the second 8 bits: 8 zeros, the left places, and the right places backwards.
-/// Reading from part of the way into a row moves the places into the gap, so zeros end the table.
-static SPLIT_GAPS: Shuffles<{ 257 * 16 }> = Shuffles(const_array!(257 * 16, |at| {
-    if at % 16 < 8 || at / 16 == 256 { 0 } else { 8 + sorted_place(at / 16, at % 8) }
-}));
