@@ -32,15 +32,8 @@ impl<'a> Appender<'a> {
     #[inline(always)]
     pub(crate) fn filling(slice: &'a mut [u8], vector: &'a mut Vec<u8>) -> Self {
         let (start, capacity, vector_start) = (slice.as_mut_ptr(), slice.len(), vector.len());
-        Self {
-            start,
-            len: 0,
-            capacity,
-            vector,
-            vector_start,
-            finished_slice: None,
-            slice: PhantomData,
-        }
+        let (len, finished_slice, slice) = Default::default();
+        Self { start, len, capacity, vector, vector_start, finished_slice, slice }
     }
 
     /// All that has been appended: the part in the slice, and then the part in the vector.

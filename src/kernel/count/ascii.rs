@@ -12,7 +12,7 @@
 //! ```
 
 use std::arch::x86_64::*;
-use std::mem::MaybeUninit;
+use std::mem::{MaybeUninit, transmute};
 
 use crate::huffman::Counts;
 use crate::kernel::arch::prefetch_to_l2;
@@ -66,14 +66,9 @@ for_avx512!(
         for (pass, row) in ROWS.into_iter().enumerate() {
             // Each pass prefetches a little of the next part: one cache line for each block.
             let ahead = part.as_ptr_range().end.wrapping_add(64 * pass * text.len());
-            let counts = counts[8 * row..][..8].as_mut_ptr().cast();
-            // SAFETY: eight counts are a vector.
-            unsafe {
-                _mm512_storeu_si512(
-                    counts,
-                    _mm512_add_epi64(_mm512_loadu_si512(counts), count_row(text, row, ahead)),
-                )
-            };
+            // SAFETY: any vector is eight words.
+            let found: [u64; 8] = unsafe { transmute(count_row(text, row, ahead)) };
+            counts[8 * row..].iter_mut().zip(found).for_each(|(count, more)| *count += more);
         }
         plain::count(others, counts);
     }

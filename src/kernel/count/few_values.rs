@@ -29,7 +29,10 @@ impl FewValues {
             distinct_count += usize::from(seen[usize::from(byte)] == 0);
             seen[usize::from(byte)] += 1;
         }
-        let distinct = distinct[..COMMON + SAMPLES / 5].get_mut(..distinct_count)?;
+        if distinct_count > COMMON + SAMPLES / 5 {
+            return None;
+        }
+        let distinct = &mut distinct[..distinct_count];
         distinct.sort_unstable_by_key(|&byte| !seen[usize::from(byte)]);
         let unseen = (0..=u8::MAX).filter(|&byte| seen[usize::from(byte)] == 0);
         let mut candidates = distinct.iter().copied().chain(unseen);

@@ -50,13 +50,8 @@ impl Stretch {
         bits: Range<usize>,
     ) {
         self.body.clear();
-        let end = unpacker.unpack(
-            table,
-            payload,
-            bits.clone(),
-            usize::MAX,
-            &mut Appender::new(&mut self.body),
-        );
+        let output = &mut Appender::new(&mut self.body);
+        let end = unpacker.unpack(table, payload, bits.clone(), usize::MAX, output);
         self.guessed = end.ok().map(|end| bits.start..end);
     }
 

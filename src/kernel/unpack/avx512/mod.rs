@@ -78,12 +78,8 @@ impl RegisterDecoder {
         let mut position = bits.start;
         if let IndexBits::Eight(table) = &self.0 {
             let covered = bits.end.min(payload.len().saturating_sub(LOOKAHEAD_BYTES) * 8);
-            position = Lockstep { table, leaves, payload }.unpack(
-                position..covered,
-                scratch,
-                warm_up,
-                output,
-            );
+            let decoder = Lockstep { table, leaves, payload };
+            position = decoder.unpack(position..covered, scratch, warm_up, output);
         }
         self.unpack_by_doubling(leaves, payload, position..bits.end, output)
     }

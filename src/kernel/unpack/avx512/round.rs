@@ -170,11 +170,8 @@ impl Round {
                     skip(columns, bits);
                 }
             }
-            self.take_steps(
-                table,
-                HALF,
-                [0, 1].map(|at| ahead[at].wrapping_add(AHEAD_BYTES[at] / 2)),
-            );
+            let ahead = [0, 1].map(|at| ahead[at].wrapping_add(AHEAD_BYTES[at] / 2));
+            self.take_steps(table, HALF, ahead);
             for set in 0..SETS {
                 let (codes, bits) = (progress.codes.set(set), progress.bits.set(set));
                 let goes_on = _mm512_cmpeq_epi8_mask(codes, all(HALF));

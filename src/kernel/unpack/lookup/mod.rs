@@ -25,7 +25,7 @@ use super::scratch::LaneScratch;
 use crate::kernel::Appender;
 use index::Index;
 pub(in crate::kernel) use index::MAX_INDEX_BITS;
-use lanes::{Entry, OVERRUN_BYTES};
+use lanes::OVERRUN_BYTES;
 pub(crate) use section::GUESS_PERIOD;
 use section::LookupDecoder;
 pub(super) use section::Overlap;
@@ -49,17 +49,15 @@ impl LookupTable {
         overlap: &mut Overlap,
         output: &mut Appender,
     ) -> usize {
+        let table = self;
         // There must be `OVERRUN_BYTES` after `bits`.
         let mut unpack = |payload: &[u8], bits| match &self.runs {
-            RunTable::None => {
-                self.decoder(self.one_code(), payload).unpack(bits, scratch, overlap, output)
-            }
-            RunTable::Narrow(runs) => {
-                self.decoder(Index::new(runs), payload).unpack(bits, scratch, overlap, output)
-            }
-            RunTable::Wide(runs) => {
-                self.decoder(Index::new(runs), payload).unpack(bits, scratch, overlap, output)
-            }
+            RunTable::None => LookupDecoder { table, index: self.one_code(), payload }
+                .unpack(bits, scratch, overlap, output),
+            RunTable::Narrow(runs) => LookupDecoder { table, index: Index::new(runs), payload }
+                .unpack(bits, scratch, overlap, output),
+            RunTable::Wide(runs) => LookupDecoder { table, index: Index::new(runs), payload }
+                .unpack(bits, scratch, overlap, output),
         };
         let in_place_end = payload.len().saturating_sub(OVERRUN_BYTES) * 8;
         let mut position = bits.start;
@@ -82,14 +80,5 @@ impl LookupTable {
             position = base + unpack(padded, position - base..bits.end - base);
         }
         position
-    }
-
-    #[inline(always)]
-    fn decoder<'a, E: Entry>(
-        &'a self,
-        index: Index<'a, E>,
-        payload: &'a [u8],
-    ) -> LookupDecoder<'a, E> {
-        LookupDecoder { table: self, index, payload }
     }
 }

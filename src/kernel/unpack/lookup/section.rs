@@ -229,10 +229,7 @@ impl<E: Entry, const LANES: usize> Track<'_, E, LANES> {
         while is_behind(&self.batches.get(batch)?.ends[ROUNDS - 1]) {
             batch += 1;
         }
-        Some(
-            batch * ROUNDS
-                + 1
-                + self.batches[batch].ends.iter().filter(|ends| is_behind(ends)).count(),
-        )
+        let behind = self.batches[batch].ends.iter().filter(|ends| is_behind(ends)).count();
+        Some(batch * ROUNDS + 1 + behind)
     }
 }
