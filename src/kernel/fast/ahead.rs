@@ -18,6 +18,12 @@ impl Ahead {
         (self.next, self.end) = (self.next.max(start.addr()), start.addr() + length);
     }
 
+    pub(super) fn fetch_up_to(&mut self, end: *const u8) {
+        while self.next < self.end.min(end.addr()) {
+            self.fetch_line();
+        }
+    }
+
     #[inline(always)]
     pub(super) fn fetch_line(&mut self) {
         if self.next < self.end {

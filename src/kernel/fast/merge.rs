@@ -41,7 +41,7 @@ impl Merger {
             let length = CHUNK_BYTES.min(count - start);
             let target = output.reserve(length + margin);
             let unread = &input[input.len() - ascent.source.left..];
-            ascent.ahead[0].aim(unread.as_ptr(), unread.len().min(CHUNK_BYTES));
+            ascent.ahead[0].aim(unread.as_ptr(), unread.len().min(2 * CHUNK_BYTES));
             ascent.ahead[1].aim(target, 2 * CHUNK_BYTES);
             // SAFETY: the room that the root needs was just reserved, and on success this chunk's
             // bytes have been written.
@@ -104,6 +104,8 @@ impl Ascent<'_> {
         target: *mut u8,
         scratch: &mut [u8],
     ) -> Result<(), CutShort> {
+        // A tree with few merges would otherwise fall behind with its input.
+        self.ahead[0].fetch_up_to(self.source.readable.as_ptr().wrapping_add(8 << 10));
         let is_root = nodes.len() == self.tree.nodes().len();
         if let Some(&GroupNode::Leaf(group)) = nodes.next() {
             let rows = self.source.take(indices::packed_bytes(count, group.index_bits()))?;
