@@ -17,7 +17,7 @@ pub(crate) const MAX_THREADS: usize = 8;
 /// By default, each thread must have at least this much plain data to code, which is about 5 ms of
 /// work. A file needs less, because reading and writing it take longer than the coding does.
 const BYTES_PER_THREAD_IN_MEMORY: u64 = 16 << 20;
-const BYTES_PER_THREAD_OF_A_FILE: u64 = 5 << 20;
+pub(crate) const BYTES_PER_THREAD_OF_A_FILE: u64 = 5 << 20;
 /// By default, the caller's thread first does a thread's least share of the work, divided by this,
 /// alone. When a pool's threads all call at once, that gives each time to be counted in `CODING`.
 const SOLO_DIVISOR: u64 = 16;

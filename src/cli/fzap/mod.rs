@@ -18,11 +18,11 @@ use sources::Source;
 use super::paths::is_standard;
 use super::{jobs, mapping, messages, variables};
 use crate::os;
-use crate::stream::MAX_THREADS;
+use crate::stream::{BYTES_PER_THREAD_OF_A_FILE, MAX_THREADS};
 use crate::value::{Error, Result, Settings};
 
 /// Smaller files are worked on several at once, each by one thread. A larger one has all the threads.
-const LARGE_BYTES: u64 = 10 << 20;
+const LARGE_BYTES: u64 = 2 * BYTES_PER_THREAD_OF_A_FILE;
 /// How many small files' outcomes are held at once.
 const MOST_HELD: usize = 1024;
 
