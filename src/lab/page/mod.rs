@@ -9,6 +9,7 @@ mod tree;
 pub use checking::HandedIn;
 pub use lesson::Lesson;
 
+use crate::format::container::data_bytes;
 use crate::format::{self, Direction};
 use crate::huffman::Ties;
 use crate::stream::{Input, Sink};
@@ -50,6 +51,7 @@ fn refuse_large(file: &[u8]) -> Result<()> {
             Ok(Format::Zap | Format::Zap2022 | Format::Huf) if file.len() <= MOST_BYTES / 8 => {
                 false
             }
+            Ok(_) if data_bytes(file).is_ok_and(|bytes| bytes <= MOST_BYTES as u64) => false,
             Ok(_) => matches!(decode(), Err(Error::OutputLimit { .. })),
             Err(_) => false,
         };
