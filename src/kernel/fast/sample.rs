@@ -11,12 +11,9 @@ const PIECE_BYTES: usize = 32;
 /// Below this, the search for a tree takes a large part of the time, and is cut short.
 const SHORT_BYTES: u32 = 12 << 10;
 
-/// A tree's header has this many bits for each row of byte values that it lists.
+/// A plane's header has at least this many bits, and then so many for each row of byte values in use.
+const HEADER_BITS: u32 = 32;
 const ROW_BITS: u32 = 4 * ROW as u32;
-
-/// The price of a tree for short data, in bits: the rest of its header, its nodes' padding, and the
-/// time of the search for it.
-const TREE_BITS: u32 = 300;
 
 type SampleCounts = [u32; 256];
 
@@ -123,9 +120,9 @@ impl Sample {
         }
         let rows =
             counts.chunks_exact(ROW).filter(|row| row.iter().fold(0, |any, count| any | count) > 0);
-        let coded = entropy(counts) + 256 * (TREE_BITS + ROW_BITS * rows.count() as u32);
-        // A plane that is stored as it is needs no tree.
-        coded.min(256 * (8 * counts.iter().sum::<u32>() + ROW_BITS))
+        let coded = entropy(counts) + 256 * ROW_BITS * rows.count() as u32;
+        // A plane that is stored as it is lists no rows.
+        256 * HEADER_BITS + coded.min(256 * 8 * counts.iter().sum::<u32>())
     }
 
     /// The number of planes that would code the data best.
