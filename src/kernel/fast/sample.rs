@@ -26,12 +26,14 @@ pub(crate) struct Fitted {
     excess: u32,
 }
 
+/// It is aligned so that no vector of counts straddles two cache lines.
+#[repr(C, align(64))]
 pub(crate) struct Sample {
-    cpu: Cpu,
-    is_partial: bool,
     /// The counts for each position modulo `MAX_PLANES`. The padding keeps one byte's counters from
     /// being a multiple of 4 KiB apart, which a processor can mistake for being the same address.
     by_place: [[u32; 256 + 16]; MAX_PLANES],
+    cpu: Cpu,
+    is_partial: bool,
 }
 
 impl Sample {
