@@ -28,6 +28,7 @@ fn cases() -> Vec<(&'static str, Options, Vec<u8>)> {
         ("sample.blocks-v2", format(Format::Fast), sample()),
         ("planes.blocks-v2", format(Format::Fast), testdata("golden/planes.bin")),
         ("sample.quick.blocks-v2", format(Format::Fast), sample()),
+        ("sample.one-plane.blocks-v2", format(Format::Fast), sample()),
         ("planes.quick.blocks-v2", format(Format::Fast), testdata("golden/planes.bin")),
         ("segments.blocks-v2", format(Format::Fast), segments),
         ("empty.blocks-v2", format(Format::Fast), Vec::new()),
@@ -54,9 +55,9 @@ fn golden_files_open() {
 
 #[test]
 fn golden_files_are_what_we_write() {
-    // The fast format leaves the choice of tree to the writer. These two short blocks have the trees
-    // of a thorough search, and their `quick` twins have those that zap chooses.
-    let only_read = ["sample.blocks-v2", "planes.blocks-v2"];
+    // The fast format leaves the choice of trees and planes to the writer. These short blocks hold
+    // other choices than zap makes for the same data, so they are only read.
+    let only_read = ["sample.blocks-v2", "sample.quick.blocks-v2", "planes.blocks-v2"];
     for (name, options, data) in cases().into_iter().filter(|case| !only_read.contains(&case.0)) {
         assert!(options.compress(&data).unwrap() == testdata(&format!("golden/{name}")), "{name}");
     }
