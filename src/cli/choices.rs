@@ -1,6 +1,9 @@
 //! Options whose value is one of a few names.
 
+use std::ffi::OsStr;
+
 use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
+use clap::{Arg, Command, Error};
 
 use crate::huffman::Ties;
 use crate::lab::courses::symbols::Edition;
@@ -47,10 +50,20 @@ pub(super) fn named<T: Copy>(choices: Choices<T>, name: &str) -> Option<T> {
 }
 
 /// The parser that clap needs for such an option.
-pub(super) fn one_of<T: Copy + Send + Sync>(
-    choices: Choices<T>,
-) -> impl TypedValueParser<Value = T> {
-    let names = choices.iter().map(|&(_, name, help)| PossibleValue::new(name).help(help));
-    PossibleValuesParser::new(names)
-        .map(move |name| named(choices, &name).expect("clap has found it"))
+#[derive(Clone)]
+pub(super) struct OneOf<T: 'static>(pub(super) Choices<T>);
+
+impl<T: Copy + Send + Sync> TypedValueParser for OneOf<T> {
+    type Value = T;
+
+    fn parse_ref(&self, command: &Command, arg: Option<&Arg>, value: &OsStr) -> Result<T, Error> {
+        let names = PossibleValuesParser::new(self.possible_values().into_iter().flatten());
+        // A value that is not UTF-8 is refused as any other is, with the list of names.
+        let name = names.parse_ref(command, arg, OsStr::new(&*value.to_string_lossy()))?;
+        Ok(named(self.0, &name).expect("clap has found it"))
+    }
+
+    fn possible_values(&self) -> Option<Box<dyn Iterator<Item = PossibleValue> + '_>> {
+        Some(Box::new(self.0.iter().map(|&(_, name, help)| PossibleValue::new(name).help(help))))
+    }
 }

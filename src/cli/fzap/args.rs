@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use clap::{Arg, ArgAction, CommandFactory, FromArgMatches, Parser, ValueHint};
 
-use crate::cli::choices::{Choices, TIES, one_of};
+use crate::cli::choices::{Choices, OneOf, TIES};
 use crate::huffman::Ties;
 use crate::value::{Format, Settings};
 
@@ -63,10 +63,10 @@ pub(crate) struct Args {
     #[arg(short = 'T', long, value_name = "N", default_value = "0")]
     threads: usize,
     /// The format to write
-    #[arg(long, default_value = "fast", value_parser = one_of(FORMATS))]
+    #[arg(long, default_value = "fast", value_parser = OneOf(FORMATS))]
     format: Format,
     /// The tie rule that a huf file was made with
-    #[arg(long, default_value = "stable", hide_possible_values = true, value_parser = one_of(TIES))]
+    #[arg(long, default_value = "stable", hide_possible_values = true, value_parser = OneOf(TIES))]
     ties: Ties,
     /// With none, or with -, standard input is read and standard output is written
     #[arg(value_name = "FILE", value_hint = ValueHint::AnyPath, default_value = "-", hide_default_value = true)]

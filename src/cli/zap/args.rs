@@ -5,7 +5,7 @@ use std::path::PathBuf;
 
 use clap::{Parser, ValueEnum, ValueHint};
 
-use crate::cli::choices::{FORMATS, TIES, one_of};
+use crate::cli::choices::{FORMATS, OneOf, TIES};
 use crate::huffman::Ties;
 use crate::value::Format;
 
@@ -47,11 +47,11 @@ pub(crate) struct Args {
     pub decompress: bool,
 
     /// The format to write [env: ZAP_FORMAT] [default: zap, or blocks if the input is too large for that]
-    #[arg(long, value_parser = one_of(FORMATS))]
+    #[arg(long, value_parser = OneOf(FORMATS))]
     pub format: Option<Format>,
 
     /// How equal weights are ordered when building a tree [env: ZAP_TIES] [default: stable]
-    #[arg(long, value_parser = one_of(TIES))]
+    #[arg(long, value_parser = OneOf(TIES))]
     pub ties: Option<Ties>,
 
     /// Act as the course's program: its ties, its usage line, and its refusal of empty input [env: ZAP_REFERENCE=1]

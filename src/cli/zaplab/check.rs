@@ -7,7 +7,7 @@ use serde_json::Value;
 
 use super::files::OnDisk;
 use super::style::paint;
-use crate::cli::choices::{Choices, EDITIONS, TIES, one_of};
+use crate::cli::choices::{Choices, EDITIONS, OneOf, TIES};
 use crate::cli::messages;
 use crate::huffman::Ties;
 use crate::lab::check::{Demands, Kind, Request, check, wording};
@@ -32,10 +32,10 @@ pub(crate) struct Args {
     #[arg(long, requires = "original", conflicts_with_all = ["ties", "format", "table", "frequencies", "edition"])]
     decoded: bool,
     /// Demand the tree that this way of ordering equal weights gives [default: any optimal tree]
-    #[arg(long, value_parser = one_of(TIES))]
+    #[arg(long, value_parser = OneOf(TIES))]
     ties: Option<Ties>,
     /// The format of the files, if it is a course's text format [default: found from each file]
-    #[arg(long, value_parser = one_of(KINDS))]
+    #[arg(long, value_parser = OneOf(KINDS))]
     format: Option<Kind>,
     /// The code table of a bit string [default: the .hdr beside it]
     #[arg(long, value_name = "FILE", conflicts_with_all = ["frequencies", "edition"])]
@@ -44,7 +44,7 @@ pub(crate) struct Args {
     #[arg(long, value_name = "FILE", conflicts_with = "original")]
     frequencies: Option<PathBuf>,
     /// The edition of the assignment that specs and legends are for [default: either]
-    #[arg(long, value_parser = one_of(EDITIONS))]
+    #[arg(long, value_parser = OneOf(EDITIONS))]
     edition: Option<Edition>,
     /// Print a JSON array with an object for each file
     #[arg(long)]

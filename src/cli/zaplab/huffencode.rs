@@ -3,7 +3,7 @@
 use std::io::{self, Write};
 use std::path::PathBuf;
 
-use crate::cli::choices::{TIES, one_of};
+use crate::cli::choices::{OneOf, TIES};
 use crate::cli::messages::announce;
 use crate::cli::paths::is_standard;
 use crate::cli::zaplab::files::{self, Loaded};
@@ -21,7 +21,7 @@ pub(crate) struct EncodeArgs {
     #[arg(value_name = "OUT")]
     output: PathBuf,
     /// How equal weights are ordered when building a tree
-    #[arg(long, default_value = "stable", value_parser = one_of(TIES))]
+    #[arg(long, default_value = "stable", value_parser = OneOf(TIES))]
     ties: Ties,
 }
 

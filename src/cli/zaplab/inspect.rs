@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use super::{files, style};
-use crate::cli::choices::{TIES, one_of};
+use crate::cli::choices::{OneOf, TIES};
 use crate::cli::messages;
 use crate::huffman::Ties;
 use crate::lab::view::inspect::Inspection;
@@ -33,7 +33,7 @@ pub(crate) struct Reading {
     #[arg(long)]
     plain: bool,
     /// How equal weights are ordered when building a tree [default: stable, or the rule that fits a huf file]
-    #[arg(long, value_parser = one_of(TIES))]
+    #[arg(long, value_parser = OneOf(TIES))]
     ties: Option<Ties>,
 }
 

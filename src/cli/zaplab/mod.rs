@@ -16,7 +16,7 @@ mod words;
 use std::path::PathBuf;
 use std::process::ExitCode;
 
-use super::choices::{TIES, one_of};
+use super::choices::{OneOf, TIES};
 use super::zap::args as zap_args;
 use super::{messages, variables};
 use crate::huffman::Ties;
@@ -70,7 +70,7 @@ enum Command {
     /// Run Stanford's Shrink-It menu
     ShrinkIt {
         /// How equal weights are ordered when building a tree
-        #[arg(long, default_value = "stable", value_parser = one_of(TIES))]
+        #[arg(long, default_value = "stable", value_parser = OneOf(TIES))]
         ties: Ties,
     },
     /// Code prose word by word (Sonoma State CS 315)

@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use clap::Subcommand;
 
-use crate::cli::choices::{Choices, EDITIONS, one_of};
+use crate::cli::choices::{Choices, EDITIONS, OneOf};
 use crate::cli::messages::warn_about;
 use crate::cli::zaplab::files::{self, Loaded};
 use crate::format::payload;
@@ -18,11 +18,11 @@ pub(crate) struct Args {
     command: Command,
 
     /// The edition of the assignment
-    #[arg(long, global = true, default_value = "5a", value_parser = one_of(EDITIONS))]
+    #[arg(long, global = true, default_value = "5a", value_parser = OneOf(EDITIONS))]
     edition: Edition,
 
     /// The side that the first node taken goes to [default: left, or right in 4a]
-    #[arg(long, global = true, value_parser = one_of(SIDES))]
+    #[arg(long, global = true, value_parser = OneOf(SIDES))]
     first: Option<Side>,
 }
 

@@ -181,3 +181,12 @@ fn file_names_need_not_be_utf8() {
     folder.run("zap zap in").arg(name).assert().success();
     assert_eq!(fs::read(folder.path(name)).unwrap(), zap::compress(b"BaNana"));
 }
+
+#[test]
+fn a_choice_that_is_not_utf8_gets_the_list_of_choices() {
+    use std::{ffi::OsStr, os::unix::ffi::OsStrExt};
+
+    let folder = Folder::with("in", "BaNana");
+    let refusal = folder.run("zap zap in out --ties").arg(OsStr::from_bytes(b"\xFF")).assert();
+    refusal.failure().stderr(predicates::str::contains("stable, reference, llvm, newest"));
+}
