@@ -38,6 +38,10 @@ const MAX_TOTAL: u32 = 1 << 17;
 /// In sorting, a byte is rare if its count is below this.
 const RARE: usize = 32;
 
+/// A small group of rare bytes never pays. So each but the last has more members than its first rank
+/// divided by this.
+const SMALLEST_SHARE: usize = 16;
+
 /// From this many groups, `cut` is so nearly right that `improve` saves only about 0.5%.
 const MANY_GROUPS: usize = 6;
 
@@ -260,9 +264,13 @@ impl Sorted {
         // the index bits of that group.
         let (mut cheapest, mut widths) = ([0u32; 2 * 256], [0u8; 256]);
         for first in (0..starts.div_ceil(LANES)).rev().map(|step| step * LANES) {
+            // Except as the last, a group with fewer index bits is too small for such rare bytes.
+            let is_near_end = first + LANES + LANES / 2 > self.ranks;
+            let fewest =
+                if is_near_end { 0 } else { bits_for(first / SMALLEST_SHARE + 1) as usize };
             let mut costs = [[UNUSABLE; LANES]; 9];
             for (index_bits, costs) in
-                (0..).zip(&mut costs).take(bits_for(self.ranks - first) as usize + 1)
+                (0..).zip(&mut costs).take(bits_for(self.ranks - first) as usize + 1).skip(fewest)
             {
                 *costs = self.group_costs(first, index_bits, space_price, group_price);
             }
@@ -279,7 +287,7 @@ impl Sorted {
             for at in (0..LANES.min(starts - first)).rev() {
                 let start = (first + at) % 256;
                 let mut best = u64::from(least[at]) << 8 | u64::from(widest[at]);
-                for index_bits in (0..NARROW).rev() {
+                for index_bits in (fewest..NARROW).rev() {
                     let cost = costs[index_bits][at % LANES] + cheapest[start + (1 << index_bits)];
                     best = best.min(u64::from(cost) << 8 | index_bits as u64);
                 }
@@ -318,10 +326,11 @@ impl Sorted {
                 + BIT * weight * index_bits
                 + group_price;
             // A group that reaches the end must be over half full. Any other must be over half full of
-            // bytes that were seen, and not be a small group of rare ones, which never pays.
+            // bytes that were seen, and not be a small group of rare ones.
             let is_last = (start + size >= ranks) & (size < 2 * (ranks - start));
-            let is_other =
-                (size < 2 * (seen - start)) & (start + size < 2 * seen) & (size > start / 16);
+            let is_other = (size < 2 * (seen - start))
+                & (start + size < 2 * seen)
+                & (size > start / SMALLEST_SHARE as i32);
             costs[at] = if is_last | is_other { cost } else { UNUSABLE };
         }
         costs
