@@ -6,9 +6,10 @@ use super::phase_one::{Function, Shape};
 use super::points::Points;
 use super::program::{Half, Program};
 use super::refusal::{BadInput, MISMATCH, MISMATCH_OF_ZEROS};
+use super::routine::Routine;
 use super::source::Recipe;
 use super::texts::{self, APPLE, handout_tree, ladder_of, rungs};
-use super::trial::{Routine, TextTrial, Trial};
+use super::trial::{TextTrial, Trial};
 
 /// A short text that the course does not ask for gets this fraction of the timeout, since even a
 /// right program may hang on it.

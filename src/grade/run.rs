@@ -1,5 +1,6 @@
 //! One run of a program, in a fresh folder and within limits. This is no sandbox.
 
+use std::ffi::OsString;
 use std::fmt;
 use std::fs::{self, File};
 use std::io;
@@ -9,7 +10,7 @@ use std::time::{Duration, Instant};
 
 use super::allowance::Allowance;
 use super::folder::Folder;
-use super::{sanitizer, valgrind};
+use super::valgrind;
 use crate::lab::terms;
 use crate::os::{
     self,
@@ -42,6 +43,17 @@ pub(crate) struct Task {
     pub traces_aborts: bool,
     /// What the student is shown in place of the command line, for a function or a build.
     pub call: Option<&'static str>,
+}
+
+impl Task {
+    /// What any sanitizer in the program is to report. A leak would otherwise change the exit code,
+    /// and so fail every case.
+    fn sanitizer_options(&self) -> OsString {
+        let mut options = std::env::var_os("ASAN_OPTIONS").unwrap_or_default();
+        options.push(if self.finds_leaks { "" } else { ":detect_leaks=0" });
+        options.push(if self.traces_aborts { ":handle_abort=1:handle_sigill=1" } else { "" });
+        options
+    }
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -112,7 +124,7 @@ pub(super) fn run(
     let mut command =
         if task.is_under_valgrind { valgrind::command(program) } else { Command::new(program) };
     command.args(&task.arguments).current_dir(folder.path());
-    sanitizer::configure(&mut command, &task);
+    command.env("ASAN_OPTIONS", task.sanitizer_options());
     let extra_bytes = BYTES_PER_INPUT_BYTE * task.text_bytes as u64;
     let bounds = Bounds { timeout, extra_bytes, stored_bytes: STORED_BYTES + extra_bytes };
     let run = supervise(command, &folder, &bounds, allowance).map_err(|cause| match cause.kind() {

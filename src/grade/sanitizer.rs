@@ -9,9 +9,7 @@
 
 use std::io::Read;
 use std::path::Path;
-use std::process::Command;
 
-use super::run::Task;
 use super::stack::{Frame, Trace, printable};
 use crate::lab::check::Diagnosis;
 
@@ -23,15 +21,6 @@ pub(super) fn is_built_into(program: &Path) -> bool {
     let _ =
         std::fs::File::open(program).and_then(|file| file.take(MOST_BYTES).read_to_end(&mut bytes));
     bytes.utf8_chunks().any(|chunk| chunk.valid().contains(&symbol))
-}
-
-/// Tells any sanitizer in the program what to report. A leak would otherwise change the exit code,
-/// and so fail every case.
-pub(super) fn configure(command: &mut Command, task: &Task) {
-    let mut options = std::env::var_os("ASAN_OPTIONS").unwrap_or_default();
-    options.push(if task.finds_leaks { "" } else { ":detect_leaks=0" });
-    options.push(if task.traces_aborts { ":handle_abort=1:handle_sigill=1" } else { "" });
-    command.env("ASAN_OPTIONS", options);
 }
 
 pub(super) struct Report<'a> {

@@ -8,13 +8,13 @@ use super::phase_one::{Function, Shape};
 use super::printed::contains;
 use super::program::{Half, Program};
 use super::refusal::{self, BadInput, MISMATCH, MISMATCH_OF_ZEROS};
-use super::run::{End, Run, Task};
+use super::routine::{Routine, judge_plainly};
+use super::run::End;
 use super::source::Recipe;
 use super::texts::{APPLE, BANANA};
 use super::{judge, memory};
 use crate::huffman::Tree;
 use crate::lab::check::Mistake;
-use crate::value::Result;
 
 /// What an output file holds before the run. It is longer than what should take its place.
 const OLD_OUTPUT: &str = "This was in the file before the program ran, and must go.";
@@ -36,30 +36,6 @@ pub(super) enum Trial {
     Sanitizer(Routine),
     /// This must give the program.
     Build(Recipe),
-}
-
-/// A piece of the student's work that can be run alone on a text.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Routine {
-    Half(Half),
-    Function(Function),
-}
-
-impl Routine {
-    pub(super) fn task(self, program: Program, text: &[u8]) -> Result<Task> {
-        match self {
-            Self::Half(half) => program.task(half, text),
-            Self::Function(function) => Ok(function.task(Shape::Huffman, text)),
-        }
-    }
-
-    /// See [`judge_plainly`].
-    pub(super) fn judge_plainly(self, program: Program, run: &Run, text: &[u8]) -> Verdict {
-        match self {
-            Self::Half(half) => judge_plainly(program, half, run, text),
-            Self::Function(function) => function.judge(program, Shape::Huffman, text),
-        }
-    }
 }
 
 /// What is done with a text.
@@ -157,12 +133,6 @@ impl TextTrial {
             Self::Call(function, shape) => function.judge(program, *shape, text),
         }
     }
-}
-
-/// Judges a run on `text` as the plain cases of that half would. The other trials use it when they
-/// go wrong for a reason that is not their own, so that they join those cases' finding.
-fn judge_plainly(program: Program, half: Half, run: &Run, text: &[u8]) -> Verdict {
-    explain(program, half, judge::usual(half, run, text)?)
 }
 
 fn round_trip(program: Program, text: &[u8]) -> Verdict {
