@@ -31,6 +31,9 @@ pub(crate) use serial::{MAX_SERIAL_BYTES, SerialFault};
 pub(crate) use symbol::Symbol;
 pub(crate) use tree::{Node, NodeId, Tree};
 
+/// One bit. A mean code length is in 256ths of a bit, so that it can be an integer.
+pub(crate) const BIT: usize = 256;
+
 /// How often each byte value occurs.
 pub(crate) type Counts = [u64; 256];
 

@@ -5,15 +5,11 @@
 //! beside the thresholds are from the benchmark's files on Zen 5, and a speed is that of a whole call
 //! with the kernel and without it. docs/kernels.md explains each kernel.
 //! The fast format has one kernel for each job, and so makes no choice here.
-//!
-//! A mean code length is in 256ths of a bit, so that it can be an integer.
 
 use super::Cpu;
 use super::count::{FewValues, unlike_text};
 use super::unpack::{Leaves, MAX_INDEX_BITS};
-
-/// One bit, as a mean code length.
-pub(super) const BIT: usize = 256;
+use crate::huffman::BIT;
 
 /// A thread allocates a table of pairs once it has met this many bytes that could have used one.
 /// The page faults of a fresh table cost about what it saves on so many bytes.

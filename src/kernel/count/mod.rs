@@ -13,6 +13,7 @@ mod text;
 
 pub(super) use few_values::FewValues;
 use pairs::PairCounts;
+pub(super) use text::unlike_text;
 
 use super::arch::dispatch;
 use super::choice::{self, CountKernel};
@@ -55,12 +56,6 @@ impl Counter {
         self.pairs.iter_mut().for_each(|pairs| pairs.drain_into(&mut self.counts));
         std::mem::replace(&mut self.counts, [0; 256])
     }
-}
-
-/// How many of the first 256 bytes of `span` are neither printable ASCII nor from 8 to 15, which are
-/// tabs, line ends and the like.
-pub(super) fn unlike_text(span: &[u8]) -> u16 {
-    span.iter().take(256).map(|&byte| u16::from(((byte as i8) < 32) & (byte / 8 != 1))).sum()
 }
 
 /// Adds each byte of `data` either to `counts` or to `pairs`, which it may make.

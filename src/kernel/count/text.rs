@@ -11,6 +11,12 @@ use crate::kernel::{Cpu, plain};
 
 const ASCII: usize = 128;
 
+/// How many of the first 256 bytes of `span` are neither printable ASCII nor from 8 to 15, which are
+/// tabs, line ends and the like.
+pub(in crate::kernel) fn unlike_text(span: &[u8]) -> u16 {
+    span.iter().take(256).map(|&byte| u16::from(((byte as i8) < 32) & (byte / 8 != 1))).sum()
+}
+
 pub(super) fn count(cpu: Cpu, span: &[u8], counts: &mut Counts) {
     // No sum of entries can then overflow.
     assert!(span.len() <= SPAN_BYTES);

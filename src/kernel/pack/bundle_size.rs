@@ -3,7 +3,7 @@
 
 use super::bit_buffer::FLUSH_BITS;
 use super::table::MAX_BUNDLE;
-use crate::kernel::choice::BIT;
+use crate::huffman::BIT;
 
 const SIZES: [usize; 5] = [2, 3, 4, 6, MAX_BUNDLE];
 /// After a size has overflowed too often, this many spans pass before it is tried again.

@@ -18,8 +18,8 @@ use table::{AWKWARD, ByteTable, MAX_CODE_BITS, PairTable};
 use super::Cpu;
 use super::arch::dispatch;
 use super::cache::{CacheSlot, Cached};
-use super::choice::{self, BIT, PackKernel};
-use crate::huffman::{Code, Codebook, Outline};
+use super::choice::{self, PackKernel};
+use crate::huffman::{BIT, Code, Codebook, Outline};
 
 thread_local!(static CACHE: CacheSlot<PairTable> = const { CacheSlot::new() });
 

@@ -1,7 +1,6 @@
 //! What every decoder needs to know about a tree, and the slow way to find a code with no table.
 
-use crate::huffman::{Code, Outline};
-use crate::kernel::choice::BIT;
+use crate::huffman::{BIT, Code, Outline};
 
 #[derive(Clone)]
 pub(in crate::kernel) struct Leaves {

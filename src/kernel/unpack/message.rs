@@ -4,7 +4,7 @@ use super::automaton::Automaton;
 use super::lookup::{LookupTable, Overlap};
 use super::scratch::LaneScratch;
 use super::{Leaves, UnfinishedCode};
-use crate::huffman::Outline;
+use crate::huffman::{BIT, Outline};
 use crate::kernel::{Appender, Cpu, choice};
 
 pub(crate) struct MessageTable {
@@ -18,7 +18,7 @@ impl MessageTable {
         let automaton = choice::suits_automaton(&leaves).then(|| Automaton::new(cpu, &leaves));
         // Beside an automaton the lanes are never used, so their table is as small as can be.
         let table_bytes = if automaton.is_some() { 0 } else { choice::MESSAGE_TABLE_BYTES };
-        let total_bits = table_bytes * leaves.mean_length as u64 / choice::BIT as u64;
+        let total_bits = table_bytes * leaves.mean_length as u64 / BIT as u64;
         let mut table = LookupTable::new(cpu, leaves, total_bits);
         if automaton.is_none() {
             table.add_registers();

@@ -8,8 +8,8 @@
 use std::ops::Range;
 
 use super::{DecodeTable, GUESS_PERIOD, UnfinishedCode, Unpacker};
+use crate::huffman::BIT;
 use crate::kernel::Appender;
-use crate::kernel::choice::BIT;
 
 /// The walkers are far slower than the decoders, so they give up after the stretch's length
 /// divided by this.

@@ -8,7 +8,8 @@ use std::mem::MaybeUninit;
 use std::ops::Range;
 
 use super::index::load;
-use super::section::LookupDecoder;
+use super::table::LookupDecoder;
+use crate::huffman::BIT;
 use crate::kernel::arch::{CACHE_LINE, dispatch, prefetch, prefetch_to_l2, settle};
 use crate::kernel::{Appender, Cpu};
 
@@ -63,6 +64,16 @@ pub(super) trait Entry: Copy + Into<u64> {
         rounds: Range<usize>,
         output: &mut Appender,
     );
+}
+
+impl<E: Entry> LookupDecoder<'_, E> {
+    /// About how many bits a look-up uses. A run stops short of the index's end by part of a code.
+    #[inline(always)]
+    pub(super) fn lookup_bits(self) -> usize {
+        let code = self.table.leaves.mean_length;
+        (BIT * self.index.bits()).saturating_sub(code * 5 / 8).clamp(code, E::MAX_CODES * code)
+            / BIT
+    }
 }
 
 /// A bit of the payload for each lane. They are signed because AVX2 compares only signed numbers.

@@ -20,17 +20,17 @@ mod table;
 use std::mem::MaybeUninit;
 use std::ops::Range;
 
-use super::MAX_OVERRUN_BYTES;
 use super::scratch::LaneScratch;
-use crate::kernel::Appender;
+use super::{Leaves, MAX_OVERRUN_BYTES};
+use crate::kernel::choice::{self, LookupKernel};
+use crate::kernel::{Appender, Cpu};
 use index::Index;
 pub(in crate::kernel) use index::MAX_INDEX_BITS;
 use lanes::OVERRUN_BYTES;
 pub(crate) use section::GUESS_PERIOD;
-use section::LookupDecoder;
 pub(super) use section::Overlap;
 pub(super) use table::LookupTable;
-use table::RunTable;
+use table::{LookupDecoder, RunTable};
 
 const _: () = assert!(OVERRUN_BYTES <= MAX_OVERRUN_BYTES);
 
@@ -39,6 +39,34 @@ const _: () = assert!(OVERRUN_BYTES <= MAX_OVERRUN_BYTES);
 const MAX_COPIED_BYTES: usize = 2048;
 
 impl LookupTable {
+    /// Builds tables that are sized for decoding `total_bits` in all.
+    #[inline(always)]
+    pub(super) fn new(cpu: Cpu, leaves: Leaves, total_bits: u64) -> Self {
+        let kernel = choice::lookup_table(&leaves, total_bits);
+        let runs = match kernel {
+            LookupKernel::OneCode => RunTable::None,
+            LookupKernel::Runs(bits) => RunTable::Narrow(run_table::build(&leaves, bits)),
+            LookupKernel::WideRuns(bits) => RunTable::Wide(run_table::build(&leaves, bits)),
+        };
+        let index_bits = choice::one_code_bits(kernel, &leaves, total_bits);
+        Self {
+            cpu,
+            one_code: one_code::build(&leaves.outline, index_bits),
+            leaves,
+            runs,
+            #[cfg(avx512)]
+            registers: None,
+        }
+    }
+
+    /// Adds a table in registers, if the processor and the tree allow one.
+    pub(super) fn add_registers(&mut self) {
+        #[cfg(avx512)]
+        {
+            self.registers = super::avx512::RegisterDecoder::for_doubling(self.cpu, &self.leaves);
+        }
+    }
+
     /// Appends the byte of each code that starts in `bits`, and returns where the last one ends.
     /// Bits beyond `payload` read as zero.
     pub(super) fn unpack(

@@ -9,8 +9,7 @@ use std::ops::Range;
 
 use super::index::load;
 use super::lanes::{Batch, Entry, ROUNDS};
-use super::section::LookupDecoder;
-use super::table::LookupTable;
+use super::table::{LookupDecoder, LookupTable};
 use crate::huffman::Outline;
 use crate::kernel::arch::{dispatch, settle};
 use crate::kernel::unpack::leaves::peek;

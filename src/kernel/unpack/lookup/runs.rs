@@ -11,7 +11,7 @@
 use std::ops::Range;
 
 use super::lanes::{Batch, Entry, ROUNDS};
-use super::section::LookupDecoder;
+use super::table::LookupDecoder;
 use crate::kernel::arch::vector::{MAX_WIDTH, Vector};
 use crate::kernel::arch::{dispatch_vectors, prefetch, settle};
 use crate::kernel::{Appender, Cpu};

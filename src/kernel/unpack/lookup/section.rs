@@ -16,12 +16,11 @@ use std::array::from_fn;
 use std::mem::MaybeUninit;
 use std::ops::Range;
 
-use super::index::Index;
 use super::lanes::{self, Batch, Entry, ROUNDS};
-use super::table::LookupTable;
+use super::table::LookupDecoder;
 use crate::kernel::Appender;
 use crate::kernel::arch::dispatch;
-use crate::kernel::choice::{self, BIT, LaneCount};
+use crate::kernel::choice::{self, LaneCount};
 use crate::kernel::unpack::backoff::Backoff;
 use crate::kernel::unpack::scratch::LaneScratch;
 
@@ -41,15 +40,6 @@ pub(crate) struct Overlap {
     backoff: Backoff,
 }
 
-/// A table and a payload. `OVERRUN_BYTES` of the payload must follow any bits that are decoded.
-#[derive(Clone, Copy)]
-pub(super) struct LookupDecoder<'a, E> {
-    pub table: &'a LookupTable,
-    /// The table that the lanes use.
-    pub index: Index<'a, E>,
-    pub payload: &'a [u8],
-}
-
 impl<E: Entry> LookupDecoder<'_, E> {
     /// Appends the byte of each code that starts in `bits`, and returns where the last one ends.
     #[inline(always)]
@@ -66,14 +56,6 @@ impl<E: Entry> LookupDecoder<'_, E> {
             LaneCount::Eight => self.unpack_sections::<8>(bits.clone(), scratch, overlap, output),
         };
         self.alone(position..bits.end, output)
-    }
-
-    /// About how many bits a look-up uses. A run stops short of the index's end by part of a code.
-    #[inline(always)]
-    pub(super) fn lookup_bits(self) -> usize {
-        let code = self.table.leaves.mean_length;
-        (BIT * self.index.bits()).saturating_sub(code * 5 / 8).clamp(code, E::MAX_CODES * code)
-            / BIT
     }
 
     /// Decodes sections until too little is left for the lanes, and returns where it has got to.
