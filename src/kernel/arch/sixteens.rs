@@ -1,14 +1,23 @@
-//! Splitting with a shuffle of 16 bytes, which AVX2 and NEON both have.
+//! Splitting with shuffles of 16 bytes, which AVX2 and NEON both have.
 //!
-//! One shuffle sorts 16 bytes, with the left ones at the front and the right ones, backwards, at the
-//! end. The first 8 bytes' part of that shuffle is then its two ends, and the second 8 bytes' part
-//! fills the gap of 8 between them. Each part is looked up by 8 bits.
+//! To sort some bytes is to put the left ones at the front, and the right ones, backwards, at the end.
+//! Two shuffles sort 16 bytes, and each is looked up by 8 bits. One sorts the second 8 bytes where they
+//! are, and the other sorts the first 8 around them. With capitals for the right bytes:
+//!
+//! ```text
+//! bytes           a B c d E f g h   i j K l M N o p
+//! second sorted   a B c d E f g h   i j l o p N M K
+//! all sorted      a c d f g h i j   l o p N M K E B
+//! ```
 
 use super::settle;
 use super::vector::{ONES, SPLITS, STEP_BYTES, Shuffles, const_array};
 
-/// Does what [`Vector::split`](super::vector::Vector::split) does, given the instructions for a
-/// register of 16 bytes and the quickest way to count the `ones` among 8 bits.
+/// So many registers are sorted before any is stored. More would not fit the registers of x86-64.
+const BATCH: usize = 4;
+
+/// Does what [`Vector::split`](super::vector::Vector::split) does, given the shuffle for a register
+/// of 16 bytes and the quickest way to count the `ones` in two bytes.
 ///
 /// # Safety
 /// As for that function. Any 16 bytes must be a valid `Register`.
@@ -18,33 +27,35 @@ pub(super) unsafe fn split<Register: Copy>(
     source: *const u8,
     [mut left, mut right]: [*mut u8; 2],
     shuffle: impl Fn(Register, Register) -> Register,
-    or: impl Fn(Register, Register) -> Register,
-    ones: impl Fn(usize) -> usize,
+    ones: impl Fn(&[u8; 2]) -> usize,
 ) -> usize {
-    // SAFETY: the caller vouches for the step and the room, and each table has 16 bytes from any
-    // offset that is used.
+    // SAFETY: the caller vouches for the step and the room, and each table has 256 rows.
     unsafe {
         let load = |bytes: *const u8| bytes.cast::<Register>().read_unaligned();
         let (first_right, backwards) = (right, load(BACKWARDS.as_ptr()));
-        let mut sorted = [(backwards, 0); STEP_BYTES / 16];
-        for (at, (bytes, rights)) in sorted.iter_mut().enumerate() {
-            let [first, second] = [0, 1].map(|half| usize::from(bits.add(2 * at + half).read()));
-            *rights = ones(first);
-            let outer = load(SPLIT_ENDS.0.as_ptr().add(16 * first));
-            let inner = load(SPLIT_GAPS.0.as_ptr().add(16 * second + *rights));
-            *bytes = shuffle(load(source.add(16 * at)), or(outer, inner));
-            *rights += ones(second);
-            settle!(*rights);
-        }
-        // One side is stored at a time, because stores in a row to one cache line are the cheapest.
-        for (at, &(bytes, rights)) in sorted.iter().enumerate() {
-            // `left` only moves back by the right bytes. Its move forward is a constant offset.
-            left.wrapping_add(16 * at).cast::<Register>().write_unaligned(bytes);
-            left = left.wrapping_sub(rights);
-        }
-        for (bytes, rights) in sorted {
-            right.cast::<Register>().write_unaligned(shuffle(bytes, backwards));
-            right = right.add(rights);
+        for start in (0..STEP_BYTES / 16).step_by(BATCH) {
+            let mut sorted = [(backwards, 0); BATCH];
+            for (at, (bytes, rights)) in (start..).zip(&mut sorted) {
+                let bits = &*bits.add(2 * at).cast::<[u8; 2]>();
+                let row = |table: &Shuffles<4096>, half: usize| {
+                    load(table.0.as_ptr().add(16 * usize::from(bits[half])))
+                };
+                let half_sorted = shuffle(load(source.add(16 * at)), row(&SORT_SECOND, 1));
+                (*bytes, *rights) = (shuffle(half_sorted, row(&SORT_FIRST, 0)), ones(bits));
+                settle!(*rights);
+            }
+            // One side is stored at a time, because stores in a row to one cache line are the cheapest.
+            for (at, (bytes, rights)) in (start..).zip(sorted) {
+                // `left` only moves back by the right bytes. Its move forward is a constant offset.
+                left.wrapping_add(16 * at).cast::<Register>().write_unaligned(bytes);
+                left = left.wrapping_sub(rights);
+                settle!(left);
+            }
+            for (bytes, rights) in sorted {
+                right.cast::<Register>().write_unaligned(shuffle(bytes, backwards));
+                right = right.add(rights);
+                settle!(right);
+            }
         }
         right.offset_from(first_right) as usize
     }
@@ -58,17 +69,14 @@ const fn sorted_place(bits: usize, at: usize) -> u8 {
     SPLITS[8 * bits + if at < lefts { at } else { 7 + lefts - at }]
 }
 
-/// For each value of the first 8 bits: the left places, 8 zeros, and the right places backwards.
-static SPLIT_ENDS: Shuffles<{ 256 * 16 }> = Shuffles(const_array!(256 * 16, |at| {
-    match (at % 16).checked_sub(8 - ONES[at / 16] as usize) {
-        None => sorted_place(at / 16, at % 16),
-        Some(0..8) => 0,
-        Some(_) => sorted_place(at / 16, at % 16 - 8),
-    }
+static SORT_SECOND: Shuffles<{ 256 * 16 }> = Shuffles(const_array!(256 * 16, |at| {
+    if at % 16 < 8 { at as u8 % 16 } else { 8 + sorted_place(at / 16, at % 8) }
 }));
 
-/// For each value of the second 8 bits: 8 zeros, the left places, and the right places backwards.
-/// Reading from part of the way into a row moves the places into the gap, so zeros end the table.
-static SPLIT_GAPS: Shuffles<{ 257 * 16 }> = Shuffles(const_array!(257 * 16, |at| {
-    if at % 16 < 8 || at / 16 == 256 { 0 } else { 8 + sorted_place(at / 16, at % 8) }
+static SORT_FIRST: Shuffles<{ 256 * 16 }> = Shuffles(const_array!(256 * 16, |at| {
+    match (at % 16).checked_sub(8 - ONES[at / 16] as usize) {
+        None => sorted_place(at / 16, at % 16),
+        Some(second @ 0..8) => 8 + second as u8,
+        Some(_) => sorted_place(at / 16, at % 16 - 8),
+    }
 }));

@@ -108,8 +108,9 @@ impl Vector for Neon {
 
     #[inline(always)]
     unsafe fn split(bits: *const u8, source: *const u8, left: *mut u8, right: *mut u8) -> usize {
-        let (shuffle, or) = (|a, b| vqtbl1q_u8(a, b), |a, b| vorrq_u8(a, b));
-        sixteens::split(bits, source, [left, right], shuffle, or, |bits| ONES[bits].into())
+        let ones =
+            |bits: &[u8; 2]| bits.iter().map(|&bits| usize::from(ONES[usize::from(bits)])).sum();
+        sixteens::split(bits, source, [left, right], |a, b| vqtbl1q_u8(a, b), ones)
     }
 
     #[inline(always)]

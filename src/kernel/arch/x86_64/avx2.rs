@@ -160,8 +160,8 @@ impl Vector for Avx2 {
 
     #[inline(always)]
     unsafe fn split(bits: *const u8, source: *const u8, left: *mut u8, right: *mut u8) -> usize {
-        let (shuffle, or) = (|a, b| _mm_shuffle_epi8(a, b), |a, b| _mm_or_si128(a, b));
-        sixteens::split(bits, source, [left, right], shuffle, or, |bits| bits.count_ones() as usize)
+        let ones = |bits: &[u8; 2]| u16::from_le_bytes(*bits).count_ones() as usize;
+        sixteens::split(bits, source, [left, right], |a, b| _mm_shuffle_epi8(a, b), ones)
     }
 
     #[inline(always)]
