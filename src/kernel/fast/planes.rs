@@ -8,36 +8,50 @@ use crate::kernel::{Appender, Cpu};
 pub(crate) const MAX_PLANES: usize = 8;
 
 /// Deals the bytes of `data` out to the planes in turn. There must be 2, 4 or 8 planes.
+///
+/// Vectors are quick only at taking every other byte. So that is done once for each doubling of the
+/// planes, to a batch that stays in the L1 cache. With letters for four planes:
+///
+/// ```text
+/// a b c d a b c d  ->  a c a c  b d b d  ->  a a  b b  c c  d d
+/// ```
 pub(crate) fn separate(cpu: Cpu, data: &[u8], planes: &mut [Vec<u8>]) {
+    const BATCH_BYTES: usize = 2 << 10;
+    let count = planes.len();
+    let (whole, rest) = data.split_at(data.len() - data.len() % count);
+    planes.iter_mut().for_each(Vec::clear);
+    planes.iter_mut().for_each(|plane| plane.reserve(data.len() / count + 1));
     dispatch!(cpu, {
-        match planes.len() {
-            2 => separate_into::<2>(data, planes),
-            4 => separate_into::<4>(data, planes),
-            _ => separate_into::<8>(data, planes),
+        let mut buffers = [[0; BATCH_BYTES]; 2];
+        for mut batch in whole.chunks(BATCH_BYTES) {
+            for buffer in &mut buffers[..count / 4] {
+                for (first, half) in buffer[..batch.len()].chunks_mut(batch.len() / 2).enumerate() {
+                    half.iter_mut()
+                        .zip(every_other(batch, first))
+                        .for_each(|(to, byte)| *to = byte);
+                }
+                batch = &buffer[..batch.len()];
+            }
+            let (evens, odds) = planes.split_at_mut(count / 2);
+            for ((even, odd), both) in
+                evens.iter_mut().zip(odds).zip(batch.chunks(2 * batch.len() / count))
+            {
+                even.extend(every_other(both, 0));
+                odd.extend(every_other(both, 1));
+            }
         }
+        planes.iter_mut().zip(rest).for_each(|(plane, &byte)| plane.push(byte));
     })
 }
 
+/// Every other byte from number `first`, which is 0 or 1.
 #[inline(always)]
-fn separate_into<const PLANES: usize>(data: &[u8], planes: &mut [Vec<u8>]) {
-    let (count, rest) = (data.len() / PLANES, data.chunks_exact(PLANES).remainder());
-    for (place, plane) in planes.iter_mut().enumerate().take(PLANES) {
-        plane.clear();
-        plane.reserve(count + 1);
-        for (byte, number) in plane.spare_capacity_mut().iter_mut().zip(data.chunks_exact(PLANES)) {
-            // Shifting a whole number is what the compiler turns into vector code.
-            let mut word = [0; 8];
-            word[..PLANES].copy_from_slice(number);
-            byte.write(match PLANES {
-                2 => (u64::from_le_bytes(word) as u16 >> (8 * place)) as u8,
-                4 => (u64::from_le_bytes(word) as u32 >> (8 * place)) as u8,
-                _ => (u64::from_le_bytes(word) >> (8 * place)) as u8,
-            });
-        }
-        // SAFETY: the loop has written a byte for each number.
-        unsafe { plane.set_len(count) };
-        plane.extend(rest.get(place));
-    }
+fn every_other(bytes: &[u8], first: usize) -> impl Iterator<Item = u8> {
+    // The compiler makes vector code only of a shift whose size it does not know.
+    let shift = std::hint::black_box(8 * first) % 16;
+    bytes
+        .chunks_exact(2)
+        .map(move |two| (u16::from_le_bytes(two.try_into().expect("two bytes")) >> shift) as u8)
 }
 
 /// Appends the data that [`separate`] dealt out. No plane may be longer than one before it, or more
