@@ -23,9 +23,7 @@ impl<'a> Appender<'a> {
     /// Appends to `vector`.
     #[inline(always)]
     pub(crate) fn new(vector: &'a mut Vec<u8>) -> Self {
-        let mut appender = Self::filling(&mut [], vector);
-        appender.use_vector(0);
-        appender
+        Self::filling(&mut [], vector)
     }
 
     /// Fills `slice` from its start, and then appends to `vector`. Any of the slice may be overwritten.
@@ -33,7 +31,12 @@ impl<'a> Appender<'a> {
     pub(crate) fn filling(slice: &'a mut [u8], vector: &'a mut Vec<u8>) -> Self {
         let (start, capacity, vector_start) = (slice.as_mut_ptr(), slice.len(), vector.len());
         let (len, finished_slice, slice) = Default::default();
-        Self { start, len, capacity, vector, vector_start, finished_slice, slice }
+        let mut appender =
+            Self { start, len, capacity, vector, vector_start, finished_slice, slice };
+        if capacity == 0 {
+            appender.use_vector(0);
+        }
+        appender
     }
 
     /// All that has been appended: the part in the slice, and then the part in the vector.
