@@ -113,7 +113,9 @@ impl Coder {
         let cut_short = || Error::Truncated { length: packed.len() as u64, part: "the coded bits" };
         let bits = usize::try_from(bits).ok().filter(|bits| bits.div_ceil(8) <= packed.len());
         let bits = bits.ok_or_else(cut_short)?;
-        Sink::callers_vector(output).build_decoded(Room::for_codes(bits, bits, 0), |output| {
+        // The automaton's lanes that guess take room for a fifth more than the bits could yield.
+        let room = Room::for_codes(bits + bits / 5, bits, 0);
+        Sink::callers_vector(output).build_decoded(room, |output| {
             self.0.table.unpack(packed, bits, output).map_err(UnfinishedCode::into_error)
         })
     }

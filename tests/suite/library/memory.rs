@@ -114,12 +114,13 @@ fn a_slice_is_filled_from_its_start_and_must_be_long_enough() {
 
 #[test]
 fn a_coder_does_not_grow_a_vector_with_enough_room() {
-    for data in [prose(1), prose(150), prose(5000), noise(300), prose(200_000), vec![7; 9000]] {
+    for data in [prose(1), prose(150), prose(5000), noise(300), prose(200_000), vec![7; 30_000]] {
         for options in zap::internal::at_each_level(Options::new()) {
             let coder = zap::internal::coder_at_level_of(options, &zap::Coder::train([&data]));
             let mut codes = Vec::new();
             let bits = coder.encode(&data, &mut codes).unwrap();
-            for room in [data.len(), data.len() + 64, bits as usize + 2048] {
+            let tenths = (10..100).map(|tenths| data.len() * tenths / 10);
+            for room in tenths.chain([data.len() + 64, bits as usize + 2048]) {
                 let mut output = Vec::with_capacity(room);
                 coder.decode(&codes, bits, &mut output).unwrap();
                 assert!(output == data && output.capacity() == room, "{} in {room}", data.len());
