@@ -4,7 +4,7 @@ use std::fmt;
 use std::sync::Arc;
 
 use crate::huffman::{Outline, Ties};
-use crate::kernel::{self, BitBuffer, Carry, Cpu, MessageTable, Packer, UnfinishedCode};
+use crate::kernel::{self, Appender, BitBuffer, Carry, Cpu, MessageTable, Packer, UnfinishedCode};
 use crate::options::Options;
 use crate::steps::Tree;
 use crate::stream::{Room, Sink};
@@ -114,7 +114,24 @@ impl Coder {
         let bits = usize::try_from(bits).ok().filter(|bits| bits.div_ceil(8) <= packed.len());
         let bits = bits.ok_or_else(cut_short)?;
         // The automaton's lanes that guess take room for a fifth more than the bits could yield.
-        let room = Room::for_codes(bits + bits / 5, bits, 0);
+        let (room, length) = (Room::for_codes(bits + bits / 5, bits, 0), output.len());
+        if output.capacity() - length < room.reserved {
+            return self.decode_through_sink(packed, bits, room, output);
+        }
+        let unpacked = self.0.table.unpack(packed, bits, &mut Appender::new(output));
+        unpacked.inspect_err(|_| output.truncate(length)).map_err(UnfinishedCode::into_error)
+    }
+
+    /// A sink knows when a tight vector may grow. Making one adds a tenth to the time of a short
+    /// message, so it is kept out of `decode`.
+    #[inline(never)]
+    fn decode_through_sink(
+        &self,
+        packed: &[u8],
+        bits: usize,
+        room: Room,
+        output: &mut Vec<u8>,
+    ) -> Result<()> {
         Sink::callers_vector(output).build_decoded(room, |output| {
             self.0.table.unpack(packed, bits, output).map_err(UnfinishedCode::into_error)
         })

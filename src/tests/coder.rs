@@ -67,10 +67,11 @@ fn bad_bytes_and_bad_bits_are_errors_that_leave_the_output_alone() {
     let coder = Coder::from_bytes(b"IIILaLbILeLfILcLd").unwrap();
     let mut output = b"kept".to_vec();
     assert!(matches!(coder.encode(b"cafe au", &mut output), Err(Error::Uncoded { byte: b' ' })));
-    assert!(matches!(
-        coder.decode(&[0b0010_1000], 5, &mut output),
-        Err(Error::Mismatch { bit: 3, .. })
-    ));
+    for spare_bytes in [0, 10_000] {
+        output.reserve(spare_bytes);
+        let decoded = coder.decode(&[0b0010_1000], 5, &mut output);
+        assert!(matches!(decoded, Err(Error::Mismatch { bit: 3, .. })));
+    }
     for bits in [9, u64::MAX] {
         assert!(matches!(coder.decode(&[0], bits, &mut output), Err(Error::Truncated { .. })));
     }
