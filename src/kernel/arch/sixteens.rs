@@ -37,21 +37,20 @@ pub(super) unsafe fn split<Register: Copy>(
             let mut sorted = [(backwards, 0); BATCH];
             for (at, (bytes, rights)) in (start..).zip(&mut sorted) {
                 let bits = &*bits.add(2 * at).cast::<[u8; 2]>();
-                let row = |table: &Shuffles<4096>, half: usize| {
-                    load(table.0.as_ptr().add(16 * usize::from(bits[half])))
-                };
-                let half_sorted = shuffle(load(source.add(16 * at)), row(&SORT_SECOND, 1));
-                (*bytes, *rights) = (shuffle(half_sorted, row(&SORT_FIRST, 0)), ones(bits));
+                let first = load(SORT_FIRST.0.as_ptr().add(16 * usize::from(bits[0])));
+                let second = load(SORT_SECOND.0.as_ptr().add(16 * usize::from(bits[1])));
+                *bytes = shuffle(shuffle(load(source.add(16 * at)), second), first);
+                *rights = ones(bits);
                 settle!(*rights);
             }
             // One side is stored at a time, because stores in a row to one cache line are the cheapest.
-            for (at, (bytes, rights)) in (start..).zip(sorted) {
+            for (at, &(bytes, rights)) in (start..).zip(&sorted) {
                 // `left` only moves back by the right bytes. Its move forward is a constant offset.
                 left.wrapping_add(16 * at).cast::<Register>().write_unaligned(bytes);
                 left = left.wrapping_sub(rights);
                 settle!(left);
             }
-            for (bytes, rights) in sorted {
+            for &(bytes, rights) in &sorted {
                 right.cast::<Register>().write_unaligned(shuffle(bytes, backwards));
                 right = right.add(rights);
                 settle!(right);

@@ -108,8 +108,7 @@ impl Vector for Neon {
 
     #[inline(always)]
     unsafe fn split(bits: *const u8, source: *const u8, left: *mut u8, right: *mut u8) -> usize {
-        let ones =
-            |bits: &[u8; 2]| bits.iter().map(|&bits| usize::from(ONES[usize::from(bits)])).sum();
+        let ones = |two: &[u8; 2]| two.iter().map(|&bits| usize::from(ONES[bits as usize])).sum();
         sixteens::split(bits, source, [left, right], |a, b| vqtbl1q_u8(a, b), ones)
     }
 
