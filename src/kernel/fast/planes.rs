@@ -13,7 +13,7 @@ pub(crate) const MAX_PLANES: usize = 8;
 /// planes, to a batch that stays in the L1 cache. With letters for four planes:
 ///
 /// ```text
-/// a b c d a b c d  ->  a c a c  b d b d  ->  a a  b b  c c  d d
+/// a b c d a b c d  ->  a c a c  b d b d  ->  a a  c c  b b  d d
 /// ```
 pub(crate) fn separate(cpu: Cpu, data: &[u8], planes: &mut [Vec<u8>]) {
     const BATCH_BYTES: usize = 2 << 10;
@@ -26,18 +26,14 @@ pub(crate) fn separate(cpu: Cpu, data: &[u8], planes: &mut [Vec<u8>]) {
         for mut batch in whole.chunks(BATCH_BYTES) {
             for buffer in &mut buffers[..count / 4] {
                 for (first, half) in buffer[..batch.len()].chunks_mut(batch.len() / 2).enumerate() {
-                    half.iter_mut()
-                        .zip(every_other(batch, first))
-                        .for_each(|(to, byte)| *to = byte);
+                    let taken = every_other(batch, first);
+                    half.iter_mut().zip(taken).for_each(|(place, byte)| *place = byte);
                 }
                 batch = &buffer[..batch.len()];
             }
-            let (evens, odds) = planes.split_at_mut(count / 2);
-            for ((even, odd), both) in
-                evens.iter_mut().zip(odds).zip(batch.chunks(2 * batch.len() / count))
-            {
-                even.extend(every_other(both, 0));
-                odd.extend(every_other(both, 1));
+            for (plane, two_planes) in batch.chunks(2 * batch.len() / count).enumerate() {
+                planes[plane].extend(every_other(two_planes, 0));
+                planes[plane + count / 2].extend(every_other(two_planes, 1));
             }
         }
         planes.iter_mut().zip(rest).for_each(|(plane, &byte)| plane.push(byte));
@@ -49,9 +45,8 @@ pub(crate) fn separate(cpu: Cpu, data: &[u8], planes: &mut [Vec<u8>]) {
 fn every_other(bytes: &[u8], first: usize) -> impl Iterator<Item = u8> {
     // The compiler makes vector code only of a shift whose size it does not know.
     let shift = std::hint::black_box(8 * first) % 16;
-    bytes
-        .chunks_exact(2)
-        .map(move |two| (u16::from_le_bytes(two.try_into().expect("two bytes")) >> shift) as u8)
+    let word = |two: &[u8]| u16::from_le_bytes(two.try_into().expect("two bytes"));
+    bytes.chunks_exact(2).map(move |two| (word(two) >> shift) as u8)
 }
 
 /// Appends the data that [`separate`] dealt out. No plane may be longer than one before it, or more
