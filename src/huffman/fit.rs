@@ -315,6 +315,10 @@ impl Sorted {
         let (size, ranks, seen) = (1 << index_bits, self.ranks as i32, self.seen as i32);
         let (before, after) =
             (&self.before[first..][..LANES], &self.before[first + size as usize..][..LANES]);
+        // A group that reaches the end must be over half full. Any other must be over half full of
+        // bytes that were seen, and not be a small group of rare ones. These bound their starts.
+        let last = ranks - size..ranks - size / 2;
+        let others_end = (seen - size / 2).min(2 * seen - size).min(size * SMALLEST_SHARE as i32);
         let mut costs = [0; LANES];
         for at in 0..LANES {
             let (start, weight) = ((first + at) as i32, (after[at] - before[at]).max(1));
@@ -323,15 +327,10 @@ impl Sorted {
             let as_float = |number: u32| (number as i32 as f32).to_bits() as i32;
             let depth = ((as_float(space_price) - as_float(weight) - 1) >> 23).max(1) as u32;
             let cost = (BIT + LEVEL_PRICE) * (weight * depth + (space_price >> depth))
-                + BIT * weight * index_bits
+                + (BIT * index_bits) * weight
                 + group_price;
-            // A group that reaches the end must be over half full. Any other must be over half full of
-            // bytes that were seen, and not be a small group of rare ones.
-            let is_last = (start + size >= ranks) & (size < 2 * (ranks - start));
-            let is_other = (size < 2 * (seen - start))
-                & (start + size < 2 * seen)
-                & (size > start / SMALLEST_SHARE as i32);
-            costs[at] = if is_last | is_other { cost } else { UNUSABLE };
+            let is_usable = (start < others_end) | (start >= last.start) & (start < last.end);
+            costs[at] = if is_usable { cost } else { UNUSABLE };
         }
         costs
     }
