@@ -2,7 +2,8 @@
 //!
 //! An input has two parts. The stored part comes first, and can be read in any order and more than
 //! once. The rest can be read only once. A slice or a large file is all stored. A pipe starts with
-//! nothing stored, and a format that needs two passes calls `store` to keep what arrives.
+//! nothing stored, and a format that needs two passes calls `store` to keep what arrives. A format
+//! takes the bytes one `Window` at a time, and a command may add a watcher that is told how far it is.
 
 use std::fs::File;
 use std::io::{self, Read, Seek, SeekFrom};
