@@ -28,7 +28,7 @@
 #![warn(missing_docs, unreachable_pub)]
 // A few items of the lower levels are used only by the optional levels above them. The full build
 // is the one that checks for unused code.
-#![cfg_attr(not(feature = "cli"), allow(dead_code, unused_imports))]
+#![cfg_attr(not(all(feature = "cli", feature = "page")), allow(dead_code, unused_imports))]
 
 pub mod blocks;
 #[cfg(feature = "cli")]
@@ -85,7 +85,7 @@ pub mod internal {
     #[cfg(feature = "fuzzing")]
     pub use crate::fuzz::run as fuzz;
     pub use crate::kernel::level;
-    #[cfg(feature = "lab")]
+    #[cfg(feature = "page")]
     pub use crate::lab::page;
     pub use crate::options::{at_each_level, portable};
     #[cfg(all(feature = "cli", target_os = "linux", target_env = "gnu"))]

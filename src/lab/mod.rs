@@ -4,6 +4,7 @@
 pub(crate) mod check;
 pub(crate) mod courses;
 pub(crate) mod files;
+#[cfg(feature = "page")]
 pub mod page;
 pub(crate) mod stored;
 mod terms;
