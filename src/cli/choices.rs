@@ -6,7 +6,6 @@ use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
 use clap::{Arg, Command, Error};
 
 use crate::huffman::Ties;
-use crate::lab::courses::symbols::Edition;
 use crate::value::Format;
 
 /// Each value that an option can have, with its name and its help.
@@ -34,15 +33,6 @@ pub(super) const TIES: Choices<Ties> = &[
     ),
     (Ties::Llvm, "llvm", "As libc++'s priority_queue"),
     (Ties::Newest, "newest", "Newest first"),
-];
-
-pub(super) const EDITIONS: Choices<Edition> = &[
-    (Edition::Handout5a, "5a", "The handout's: lines with TABs, and ties broken by name"),
-    (
-        Edition::Old4a,
-        "4a",
-        "The older one: names and counts joined by spaces, and ties left to the heap",
-    ),
 ];
 
 pub(super) fn named<T: Copy>(choices: Choices<T>, name: &str) -> Option<T> {

@@ -11,10 +11,9 @@ use crate::lab::check::{
     Demands, Diagnosis, Fault, Kind, Mistake, check_compressed, check_decoded,
 };
 use crate::lab::stored::Stored;
-use crate::lab::view::wording::success_line;
 use crate::lab::{count, quantity};
 use crate::os::command::Ending;
-use crate::value::{Format, Result};
+use crate::value::{Format, Result, success_line};
 
 /// The bits of a text are shown if there are no more than this.
 const SHOWN_BITS: usize = 64;

@@ -1,24 +1,16 @@
 //! The files that were handed in, wherever they are kept, and how some belong with others.
 
-use std::ffi::OsString;
 use std::io;
 use std::path::{Path, PathBuf};
 
 use super::stored::Stored;
 use super::terms;
-use crate::value::{Error, InFile, Result};
+use crate::value::{Error, InFile, Result, suffixed};
 
 pub(crate) trait Files<'a> {
     fn has(&self, path: &Path) -> bool;
 
     fn open(&self, path: &Path) -> Result<Stored<'a>>;
-}
-
-/// `path` with `suffix` appended.
-pub(crate) fn suffixed(path: &Path, suffix: &str) -> PathBuf {
-    let mut name = OsString::from(path);
-    name.push(suffix);
-    name.into()
 }
 
 /// The `.hdr` file that goes with a bit string.

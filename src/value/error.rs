@@ -203,6 +203,17 @@ impl Error {
         }
     }
 
+    /// The message, for a line that has named the file at `path` already. Any other file is named
+    /// in it. `describe` words the errors for which this has no wording of its own.
+    pub(crate) fn as_about(&self, path: &Path, describe: fn(&Self) -> String) -> String {
+        match self {
+            Self::Open { path: own, source } if own == path => format!("cannot open: {source}"),
+            Self::Open { source, .. } => format!("{self}: {source}"),
+            Self::InFile { path: own, error } if own == path => describe(error),
+            _ => describe(self),
+        }
+    }
+
     pub(crate) fn on_line(line: usize, problem: impl Into<String>) -> Self {
         Self::Invalid { line: Some(line), problem: problem.into() }
     }

@@ -26,3 +26,8 @@ impl Summary {
         Self { format, bits, output_bytes, tree_without_bits: false, input_grew: false }
     }
 }
+
+/// The line that the course's program prints when it has coded a text in so many bits.
+pub(crate) fn success_line(bits: u64) -> String {
+    format!("Success! Encoded given text using {bits} bits.")
+}

@@ -10,7 +10,6 @@ use indicatif::ProgressBar;
 use super::args::{Action, Args};
 use super::file::Done;
 use crate::cli::{messages, progress};
-use crate::lab::check::wording::trouble;
 use crate::os;
 use crate::stream::Progress;
 use crate::value::escape::ShownPath;
@@ -96,7 +95,7 @@ pub(super) fn complain(name: &Path, error: &Error) {
     if messages::is_closed_pipe(error) {
         os::command::die_of_closed_pipe();
     }
-    let cause = trouble(name, error, messages::describe);
+    let cause = error.as_about(name, messages::describe);
     messages::complain(format_args!("fzap: {}: {cause}", ShownPath(name)));
 }
 

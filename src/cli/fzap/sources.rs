@@ -6,8 +6,7 @@ use std::path::{Path, PathBuf};
 
 use super::args::{Action, Args};
 use crate::cli::paths::is_standard;
-use crate::lab::files::suffixed;
-use crate::value::{Error, Result};
+use crate::value::{Error, Result, suffixed};
 
 const EXTENSION: &str = "zap";
 /// A walk passes over files with these extensions, since they are compressed already.

@@ -12,10 +12,9 @@ use request::{Refusal, Request};
 use super::messages::{self, announce, warn};
 use super::{mapping, paths, progress};
 use crate::format::{self, Direction};
-use crate::lab::view::wording::success_line;
 use crate::os;
 use crate::value::escape::ShownPath;
-use crate::value::{Error, Format, InFile, Result, Summary};
+use crate::value::{Error, Format, InFile, Result, Summary, success_line};
 
 /// Runs `zap` with this process's arguments.
 pub fn main() -> ExitCode {

@@ -7,7 +7,8 @@ use serde_json::Value;
 
 use super::files::OnDisk;
 use super::style::paint;
-use crate::cli::choices::{Choices, EDITIONS, OneOf, TIES};
+use super::symbols::EDITIONS;
+use crate::cli::choices::{Choices, OneOf, TIES};
 use crate::cli::messages;
 use crate::huffman::Ties;
 use crate::lab::check::{Demands, Kind, Request, check, wording};

@@ -9,8 +9,8 @@ use crate::cli::paths::is_standard;
 use crate::cli::zaplab::files::{self, Loaded};
 use crate::huffman::Ties;
 use crate::lab::courses::huffencode::{Encoding, Table};
-use crate::lab::files::{suffixed, table_beside};
-use crate::value::{Error, InFile, Result, Settings};
+use crate::lab::files::table_beside;
+use crate::value::{Error, InFile, Result, Settings, suffixed};
 
 #[derive(clap::Args)]
 pub(crate) struct EncodeArgs {

@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use clap::Subcommand;
 
-use crate::cli::choices::{Choices, EDITIONS, OneOf};
+use crate::cli::choices::{Choices, OneOf};
 use crate::cli::messages::warn_about;
 use crate::cli::zaplab::files::{self, Loaded};
 use crate::format::payload;
@@ -54,6 +54,15 @@ struct Coding {
     #[command(flatten)]
     source: Source,
 }
+
+pub(super) const EDITIONS: Choices<Edition> = &[
+    (Edition::Handout5a, "5a", "The handout's: lines with TABs, and ties broken by name"),
+    (
+        Edition::Old4a,
+        "4a",
+        "The older one: names and counts joined by spaces, and ties left to the heap",
+    ),
+];
 
 const SIDES: Choices<Side> = &[
     (Side::Left, "left", "As in the handout's picture"),

@@ -8,8 +8,7 @@ use clap::Subcommand;
 use crate::cli::messages::announce;
 use crate::cli::zaplab::files::{self, Loaded};
 use crate::lab::courses::words::{Encoding, Header, Prose};
-use crate::lab::files::suffixed;
-use crate::value::{InFile, Result};
+use crate::value::{InFile, Result, suffixed};
 
 const COURSE_FOLDER: &str = "input_output";
 

@@ -7,11 +7,11 @@ use super::legend::{self, is_legend, is_spec};
 use super::{Demands, Kind, Report, bit_string, check_decoded, compressed};
 use crate::format::detect;
 use crate::lab::courses::symbols::Edition;
-use crate::lab::files::{Files, suffixed, table_beside};
+use crate::lab::files::{Files, table_beside};
 use crate::lab::stored::Stored;
 use crate::lab::terms;
 use crate::lab::text::lines;
-use crate::value::{Error, Format, Result};
+use crate::value::{Error, Format, Result, suffixed};
 
 /// Enough for any spec of single bytes.
 const HEAD_BYTES: usize = 8 << 10;

@@ -10,23 +10,13 @@ use crate::lab::{Paint, Tone, terms};
 use crate::value::escape::ShownPath;
 use crate::value::{Error, Result};
 
-/// `error` as `describe` words it. The file at `path` goes without saying, but any other is named.
-pub(crate) fn trouble(path: &Path, error: &Error, describe: fn(&Error) -> String) -> String {
-    match error {
-        Error::Open { path: own, source, .. } if own == path => format!("cannot open: {source}"),
-        Error::Open { source, .. } => format!("{error}: {source}"),
-        Error::InFile { path: own, .. } if own == path => describe(error.without_path()),
-        _ => describe(error),
-    }
-}
-
 pub(crate) fn in_words(path: &Path, outcome: &Result<Report>, paint: Paint) -> String {
     let name = ShownPath(path);
     let report = match outcome {
         Ok(report) => report,
         Err(error) => {
             let verdict = paint(Tone::Doubtful, "trouble");
-            return format!("{name}: {verdict}: {}\n", trouble(path, error, Error::to_string));
+            return format!("{name}: {verdict}: {}\n", error.as_about(path, Error::to_string));
         }
     };
     let verdict = match report.faults.is_empty() {
@@ -75,7 +65,7 @@ pub(crate) fn as_json(path: &Path, outcome: &Result<Report>) -> Value {
     let report = match outcome {
         Ok(report) => report,
         Err(error) => {
-            let error = trouble(path, error, Error::to_string);
+            let error = error.as_about(path, Error::to_string);
             return json!({ "file": file, "verdict": "trouble", "error": error });
         }
     };

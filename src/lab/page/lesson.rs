@@ -13,10 +13,9 @@ use crate::lab::courses::serial::{Bits, parse_tree};
 use crate::lab::stored::Stored;
 use crate::lab::view::draw::Picture;
 use crate::lab::view::inspect::{Inspection, of_symbols};
-use crate::lab::view::wording::success_line;
 use crate::options::Options;
 use crate::stream::Input;
-use crate::value::{Error, Format, Result};
+use crate::value::{Error, Format, Result, success_line};
 
 /// Counts are shown with a text that has them, if it would be no longer than this.
 const MOST_SPELLED_BYTES: u64 = 1 << 20;

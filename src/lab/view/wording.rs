@@ -12,10 +12,6 @@ use crate::value::escape::ShownPath;
 
 const BAR_COLUMNS: u64 = 24;
 
-pub(crate) fn success_line(bits: u64) -> String {
-    format!("Success! Encoded given text using {bits} bits.")
-}
-
 /// The handout's `CHAR: NUM` lines.
 pub(crate) fn count_lines(counts: &huffman::Counts) -> Vec<u8> {
     let line = |(byte, count)| [vec![byte], format!(": {count}\n").into()].concat();

@@ -24,9 +24,8 @@ use super::check::TROUBLE;
 use super::{files, style};
 use crate::cli::{jobs, messages};
 use crate::grade::{self, Allowance, Course, Grade};
-use crate::lab::files::suffixed;
 use crate::os::command::Family;
-use crate::value::{Error, InFile, Result};
+use crate::value::{Error, InFile, Result, suffixed};
 
 /// A program or a submission, with its grade or with the trouble that kept it from getting one.
 struct Graded<'a> {

@@ -5,11 +5,10 @@ use std::path::{Path, PathBuf};
 
 use super::console::{Console, Step, print, say};
 use super::display;
-use crate::lab::files::suffixed;
 use crate::options::Options;
 use crate::os::command::path_from_bytes;
 use crate::value::escape::ShownPath;
-use crate::value::{Error, Format, InFile, Summary};
+use crate::value::{Error, Format, InFile, Summary, suffixed};
 
 /// What differs between compressing and decompressing.
 pub(crate) struct Direction {
