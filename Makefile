@@ -18,7 +18,13 @@ all:
 	$(BUILD)
 	for name in $(COMMANDS); do install "$(CARGO_TARGET_DIR)/release/$$name" $$name || exit; done
 
-$(COMMANDS):
+# These two need neither zaplab's code nor its crates, so they are built much sooner without them.
+zap fzap:
+	rm -f $@
+	$(BUILD) --no-default-features --features compressors --bin $@
+	install "$(CARGO_TARGET_DIR)/release/$@" $@
+
+zaplab:
 	rm -f $@
 	$(BUILD) --bin $@
 	install "$(CARGO_TARGET_DIR)/release/$@" $@

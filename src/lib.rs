@@ -31,13 +31,13 @@
 #![cfg_attr(not(all(feature = "cli", feature = "page")), allow(dead_code, unused_imports))]
 
 pub mod blocks;
-#[cfg(feature = "cli")]
+#[cfg(feature = "compressors")]
 mod cli;
 mod coder;
 mod format;
 #[cfg(any(feature = "fuzzing", all(test, feature = "cli")))]
 mod fuzz;
-#[cfg(feature = "cli")]
+#[cfg(feature = "zaplab")]
 mod grade;
 mod huffman;
 mod kernel;
@@ -81,6 +81,8 @@ pub fn decompress(data: &[u8]) -> Result<Vec<u8>> {
 /// What this package's own programs need. It is not part of the public API.
 #[doc(hidden)]
 pub mod internal {
+    #[cfg(feature = "zaplab")]
+    pub use crate::cli::zaplab::main as zaplab_main;
     pub use crate::coder::coder_at_level_of;
     #[cfg(feature = "fuzzing")]
     pub use crate::fuzz::run as fuzz;
@@ -88,13 +90,12 @@ pub mod internal {
     #[cfg(feature = "page")]
     pub use crate::lab::page;
     pub use crate::options::{at_each_level, portable};
-    #[cfg(all(feature = "cli", target_os = "linux", target_env = "gnu"))]
+    #[cfg(all(feature = "compressors", target_os = "linux", target_env = "gnu"))]
     pub use crate::os::command::run_as_main;
     pub use crate::os::run_together;
-    #[cfg(feature = "cli")]
+    #[cfg(feature = "compressors")]
     pub use crate::{
-        cli::fzap::main as fzap_main, cli::zap::main as zap_main, cli::zaplab::main as zaplab_main,
-        os::command::ExitWhenFull,
+        cli::fzap::main as fzap_main, cli::zap::main as zap_main, os::command::ExitWhenFull,
     };
 }
 

@@ -9,4 +9,5 @@ mod paths;
 mod progress;
 mod variables;
 pub(crate) mod zap;
+#[cfg(feature = "zaplab")]
 pub(crate) mod zaplab;

@@ -5,7 +5,7 @@
 
 #[cfg(not(any(unix, windows)))]
 mod bare;
-#[cfg(feature = "cli")]
+#[cfg(feature = "compressors")]
 pub(crate) mod command;
 #[cfg(any(unix, windows))]
 mod paths;
