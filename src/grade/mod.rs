@@ -8,52 +8,38 @@
 //! right. `explain` and `shrink` then run experiments to find the cause, and a small text that shows
 //! it. `marks` keeps the results.
 
-mod allowance;
-mod cases;
-mod explain;
-mod failure;
-mod folder;
-mod judge;
-mod marks;
-mod memcheck;
-mod memory;
-mod phase_one;
-mod points;
-mod printed;
-mod program;
-mod refusal;
-mod routine;
+mod build;
+mod diagnose;
+mod plan;
+mod report;
 mod run;
-mod sanitizer;
-mod selection;
-mod shrink;
-mod source;
-mod stack;
-mod texts;
-mod trial;
-mod valgrind;
+mod score;
 
 use std::cell::{Cell, RefCell};
 use std::path::Path;
 
-pub(crate) use allowance::Allowance;
-pub(crate) use cases::Case;
-pub(crate) use failure::Failure;
-use marks::Outcome;
-pub(crate) use marks::{Finding, Grade, Mark, Score};
-pub(crate) use points::{Points, Weight};
-pub(crate) use printed::show;
-use program::{Habits, Log, Program};
-use routine::Routine;
+pub(crate) use build::{Course, Phase};
+use build::{Recipe, Submission};
+pub(crate) use plan::cases::Case;
+pub(crate) use plan::points::{Points, Weight};
+pub(crate) use plan::selection::{Selection, Unknown};
+use report::Outcome;
+pub(crate) use report::failure::Failure;
+pub(crate) use report::{Finding, Grade, Mark, Score};
+pub(crate) use run::allowance::Allowance;
+pub(crate) use run::printed::show;
 pub(crate) use run::seconds;
-pub(crate) use selection::{Selection, Unknown};
-pub(crate) use source::{Course, Phase};
-use source::{Recipe, Submission};
-use trial::Trial;
-pub(crate) use valgrind::{COMMAND_LINE as VALGRIND_COMMAND_LINE, problem as valgrind_problem};
+pub(crate) use run::valgrind::{
+    COMMAND_LINE as VALGRIND_COMMAND_LINE, problem as valgrind_problem,
+};
+use score::program::{Habits, Log, Program};
+use score::routine::Routine;
+use score::trial::Trial;
 
 use crate::os::command::Interrupts;
 use crate::value::Result;
+use diagnose::shrink;
+use score::memory;
 
 const PAST_DEADLINE: &str = "the deadline passed before every case had been run";
 

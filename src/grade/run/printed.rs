@@ -1,7 +1,7 @@
 //! Searching what a program printed, and showing the parts of it that matter.
 
-use super::run::Run;
-use super::sanitizer;
+use crate::grade::run::Run;
+use crate::grade::run::sanitizer;
 use crate::lab::{escaped, quantity};
 
 /// The most bytes that are shown of a text, and of a printed line.
@@ -16,16 +16,16 @@ fn position(printed: &[u8], wanted: &str) -> Option<usize> {
     printed.windows(wanted.len()).position(|window| window == wanted.as_bytes())
 }
 
-pub(super) fn contains(printed: &[u8], wanted: &str) -> bool {
+pub(crate) fn contains(printed: &[u8], wanted: &str) -> bool {
     position(printed, wanted).is_some()
 }
 
 /// Each line, with its line end if it has one.
-pub(super) fn lines(printed: &[u8]) -> impl Iterator<Item = &[u8]> {
+pub(crate) fn lines(printed: &[u8]) -> impl Iterator<Item = &[u8]> {
     printed.split_inclusive(|&byte| byte == b'\n')
 }
 
-pub(super) fn has_line(printed: &[u8], wanted: &str) -> bool {
+pub(crate) fn has_line(printed: &[u8], wanted: &str) -> bool {
     lines(printed).any(|line| {
         matches!(line.strip_prefix(wanted.as_bytes()), Some(b"" | b"\r" | b"\n" | b"\r\n"))
     })
@@ -37,7 +37,7 @@ fn exception(stderr: &[u8]) -> Option<&[u8]> {
     Some(&stderr[start..])
 }
 
-pub(super) fn has_exception(stderr: &[u8]) -> bool {
+pub(crate) fn has_exception(stderr: &[u8]) -> bool {
     exception(stderr).is_some()
 }
 
@@ -68,7 +68,7 @@ fn excerpt(name: &str, printed: &[u8]) -> Vec<String> {
 
 /// How a run ended, and then what it printed. If stderr holds the report of a sanitizer or of an
 /// exception, that is shown in place of the rest.
-pub(super) fn describe(run: &Run) -> String {
+pub(crate) fn describe(run: &Run) -> String {
     let stderr = match sanitizer::Report::find(&run.stderr) {
         Some(report) => report.rows(),
         None => excerpt("stderr", exception(&run.stderr).unwrap_or(&run.stderr)),
@@ -77,7 +77,7 @@ pub(super) fn describe(run: &Run) -> String {
 }
 
 /// How a build ended, and what it printed from its first error on.
-pub(super) fn first_errors(run: &Run) -> String {
+pub(crate) fn first_errors(run: &Run) -> String {
     const SHOWN_LINES: usize = 12;
     let printed = if run.stderr.is_empty() { &run.stdout } else { &run.stderr };
     let is_error = |line: &[u8]| {

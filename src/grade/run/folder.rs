@@ -10,20 +10,20 @@ use crate::os::{self, command::unlock};
 const MOST_ENTRIES: usize = 1000;
 
 /// It is removed when this is dropped.
-pub(super) struct Folder(PathBuf);
+pub(crate) struct Folder(PathBuf);
 
 impl Folder {
-    pub(super) fn new() -> io::Result<Self> {
+    pub(crate) fn new() -> io::Result<Self> {
         let place = std::path::absolute(os::temp_dir())?;
         Ok(Self(tempfile::Builder::new().prefix("zaplab-").tempdir_in(place)?.keep()))
     }
 
-    pub(super) fn path(&self) -> &Path {
+    pub(crate) fn path(&self) -> &Path {
         &self.0
     }
 
     /// Whether it holds more than `most_bytes`, or too many entries.
-    pub(super) fn exceeds(&self, most_bytes: u64) -> bool {
+    pub(crate) fn exceeds(&self, most_bytes: u64) -> bool {
         let (mut bytes, mut entries) = (0u64, 0);
         self.any_entry(|length| {
             (bytes, entries) = (bytes.saturating_add(length), entries + 1);
@@ -32,7 +32,7 @@ impl Folder {
     }
 
     /// A regular file's contents. A link or a FIFO in its place could lead anywhere, or never end.
-    pub(super) fn read(&self, name: &str, most_bytes: u64) -> io::Result<Option<Vec<u8>>> {
+    pub(crate) fn read(&self, name: &str, most_bytes: u64) -> io::Result<Option<Vec<u8>>> {
         let (path, mut bytes) = (self.0.join(name), Vec::new());
         let Some(metadata) = fs::symlink_metadata(&path).ok().filter(fs::Metadata::is_file) else {
             return Ok(None);

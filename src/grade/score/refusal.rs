@@ -1,16 +1,16 @@
 //! Whether a program refuses wrong arguments and bad input as the handout says.
 
-use super::failure::{Failure, Verdict};
-use super::printed::{contains, has_line};
-use super::program::{Half, Program};
-use super::run::{End, Run, Task};
-use super::texts::{BANANA, handout_tree};
+use crate::grade::plan::texts::{BANANA, handout_tree};
+use crate::grade::report::failure::{Failure, Verdict};
+use crate::grade::run::printed::{contains, has_line};
+use crate::grade::run::{End, Run, Task};
+use crate::grade::score::program::{Half, Program};
 use crate::lab::check::{Diagnosis, Mistake};
 use crate::lab::courses::serial::Bits;
 use crate::os::command::Ending;
 use crate::value::Result;
 
-pub(super) fn usage(program: Program, arguments: &[&'static str]) -> Verdict {
+pub(crate) fn usage(program: Program, arguments: &[&'static str]) -> Verdict {
     let files = Vec::from_iter(arguments.get(1).map(|&name| (name, BANANA.into())));
     let run = program.run(Task { arguments: arguments.into(), files, ..Task::default() })?;
     let line = |verb: &str| format!("Usage: ./zap [zap | {verb}] inputFile outputFile");
@@ -34,18 +34,18 @@ pub(super) fn usage(program: Program, arguments: &[&'static str]) -> Verdict {
 
 /// An input for which the handout has the program throw an exception.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum BadInput {
+pub(crate) enum BadInput {
     MissingFile(Half),
     /// These bits, which end inside a code of the handout's tree.
     Mismatch(&'static str),
 }
 
 /// Under the handout's tree, these bits end inside a code, even if the tree is read mirrored.
-pub(super) const MISMATCH: BadInput = BadInput::Mismatch("1000");
-pub(super) const MISMATCH_OF_ZEROS: BadInput = BadInput::Mismatch("00000");
+pub(crate) const MISMATCH: BadInput = BadInput::Mismatch("1000");
+pub(crate) const MISMATCH_OF_ZEROS: BadInput = BadInput::Mismatch("00000");
 
 impl BadInput {
-    pub(super) fn task(self, program: Program) -> Result<Task> {
+    pub(crate) fn task(self, program: Program) -> Result<Task> {
         let arguments = match self {
             Self::MissingFile(Half::Encoder) => vec!["zap", "missing.txt", "out.zap"],
             Self::MissingFile(Half::Decoder) => vec![program.habits.verb, "missing.zap", "out.txt"],
@@ -58,7 +58,7 @@ impl BadInput {
         Ok(Task { arguments, ..Task::default() })
     }
 
-    pub(super) fn attempt(self, program: Program) -> Verdict {
+    pub(crate) fn attempt(self, program: Program) -> Verdict {
         let run = program.run(self.task(program)?)?;
         let (message, bits) = match self {
             Self::MissingFile(_) => {

@@ -1,5 +1,12 @@
 //! One run of a program, in a fresh folder and within limits. This is no sandbox.
 
+pub(crate) mod allowance;
+pub(crate) mod folder;
+pub(crate) mod printed;
+pub(crate) mod sanitizer;
+pub(crate) mod stack;
+pub(crate) mod valgrind;
+
 use std::ffi::OsString;
 use std::fmt;
 use std::fs::{self, File};
@@ -8,9 +15,8 @@ use std::path::Path;
 use std::process::{Command, Stdio};
 use std::time::{Duration, Instant};
 
-use super::allowance::Allowance;
-use super::folder::Folder;
-use super::valgrind;
+use crate::grade::run::allowance::Allowance;
+use crate::grade::run::folder::Folder;
 use crate::lab::terms;
 use crate::os::{
     self,
@@ -68,7 +74,7 @@ impl End {
     pub(crate) const SUCCESS: Self = Self::Own(Ending::Exit(0));
 
     /// Whether it had to be stopped.
-    pub(super) fn was_stopped(&self) -> bool {
+    pub(crate) fn was_stopped(&self) -> bool {
         !matches!(self, Self::Own(Ending::Exit(_) | Ending::Abort | Ending::Crash(_)))
     }
 }
@@ -111,7 +117,7 @@ pub(crate) struct Run {
 }
 
 /// Fails if the program cannot be started, if there is nowhere to run it, or if grading must stop.
-pub(super) fn run(
+pub(crate) fn run(
     program: &Path,
     task: Task,
     timeout: Duration,
@@ -142,7 +148,7 @@ pub(super) fn run(
     Ok(Run { task, output, valgrind_report, ..run })
 }
 
-pub(super) fn run_build(command: Command, folder: &Folder, allowance: &Allowance) -> Result<Run> {
+pub(crate) fn run_build(command: Command, folder: &Folder, allowance: &Allowance) -> Result<Run> {
     let timeout = allowance.timeout.saturating_mul(BUILD_TIMEOUTS);
     let bounds = Bounds { timeout, extra_bytes: 0, stored_bytes: BUILT_BYTES };
     supervise(command, folder, &bounds, allowance).map_err(cannot_run)
@@ -157,7 +163,7 @@ fn cannot_run(cause: io::Error) -> Error {
 }
 
 /// For a failure to make a temporary folder, or a file in it.
-pub(super) fn no_room(cause: io::Error) -> Error {
+pub(crate) fn no_room(cause: io::Error) -> Error {
     if is_out_of_descriptors(&cause) { cannot_run(cause) } else { Error::Spool(cause) }
 }
 

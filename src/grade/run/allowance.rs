@@ -9,8 +9,8 @@ const MEMORY_BYTES: u64 = 2 << 30;
 
 pub(crate) struct Allowance {
     /// For one run on a short text.
-    pub(super) timeout: Duration,
-    pub(super) has_valgrind: bool,
+    pub(crate) timeout: Duration,
+    pub(crate) has_valgrind: bool,
     /// When all runs stop.
     deadline: Option<Instant>,
     /// The most memory for one run, if the container has too little for the usual limit.
@@ -31,12 +31,12 @@ impl Allowance {
         Self { timeout, has_valgrind, deadline, memory_share }
     }
 
-    pub(super) fn is_over(&self) -> bool {
+    pub(crate) fn is_over(&self) -> bool {
         self.deadline.is_some_and(|deadline| Instant::now() >= deadline)
     }
 
     /// For a run that should have `extra_bytes` beyond the usual.
-    pub(super) fn memory_bytes(&self, extra_bytes: u64) -> u64 {
+    pub(crate) fn memory_bytes(&self, extra_bytes: u64) -> u64 {
         (MEMORY_BYTES + extra_bytes).min(self.memory_share.unwrap_or(u64::MAX))
     }
 }

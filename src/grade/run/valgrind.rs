@@ -10,8 +10,8 @@ use crate::value::{Error, Result};
 /// What a student types before a command to see the same report.
 pub(crate) const COMMAND_LINE: &str = "valgrind --leak-check=full --show-leak-kinds=all";
 /// The file in the program's folder that the report goes to.
-pub(super) const REPORT_NAME: &str = "valgrind.xml";
-pub(super) const WITH_SANITIZER: &str =
+pub(crate) const REPORT_NAME: &str = "valgrind.xml";
+pub(crate) const WITH_SANITIZER: &str =
     "it was built with a sanitizer; build it without -fsanitize";
 
 /// Why valgrind cannot be run, if it cannot.
@@ -24,7 +24,7 @@ pub(crate) fn problem() -> Option<String> {
 
 /// Fails for a program of which valgrind's report would mislead. One that cannot be read is left
 /// for the run to find out about.
-pub(super) fn require_checkable(program: &Path) -> Result<()> {
+pub(crate) fn require_checkable(program: &Path) -> Result<()> {
     const HEADERS_BYTES: u64 = 4096;
     let mut start = Vec::new();
     let _ = File::open(program).and_then(|file| file.take(HEADERS_BYTES).read_to_end(&mut start));
@@ -33,7 +33,7 @@ pub(super) fn require_checkable(program: &Path) -> Result<()> {
     } else if is_statically_linked(&start) == Some(true) {
         // Valgrind would miss every leak, and find errors in the C library's start-up code.
         Err(cannot_check("it is statically linked; build it without -static"))
-    } else if super::sanitizer::is_built_into(program) {
+    } else if crate::grade::run::sanitizer::is_built_into(program) {
         Err(cannot_check(WITH_SANITIZER))
     } else {
         Ok(())
@@ -53,12 +53,12 @@ fn is_statically_linked(start: &[u8]) -> Option<bool> {
     Some(!table.chunks(ENTRY_BYTES).any(|entry| entry.starts_with(&PT_INTERP)))
 }
 
-pub(super) fn cannot_check(reason: &str) -> Error {
+pub(crate) fn cannot_check(reason: &str) -> Error {
     Error::invalid(format!("valgrind cannot check it: {reason}"))
 }
 
 /// The command that runs `program` under valgrind, whatever settings the user has for it.
-pub(super) fn command(program: &Path) -> Command {
+pub(crate) fn command(program: &Path) -> Command {
     let mut words = COMMAND_LINE.split(' ');
     let mut command = Command::new(words.next().unwrap_or_default());
     command

@@ -1,21 +1,21 @@
 //! The pieces of a student's work that can be run alone on a text.
 
-use super::explain::explain;
-use super::failure::Verdict;
-use super::judge;
-use super::phase_one::{Function, Shape};
-use super::program::{Half, Program};
-use super::run::{Run, Task};
+use crate::grade::diagnose::controls::explain;
+use crate::grade::report::failure::Verdict;
+use crate::grade::run::{Run, Task};
+use crate::grade::score::judge;
+use crate::grade::score::phase_one::{Function, Shape};
+use crate::grade::score::program::{Half, Program};
 use crate::value::Result;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Routine {
+pub(crate) enum Routine {
     Half(Half),
     Function(Function),
 }
 
 impl Routine {
-    pub(super) fn task(self, program: Program, text: &[u8]) -> Result<Task> {
+    pub(crate) fn task(self, program: Program, text: &[u8]) -> Result<Task> {
         match self {
             Self::Half(half) => program.task(half, text),
             Self::Function(function) => Ok(function.task(Shape::Huffman, text)),
@@ -23,7 +23,7 @@ impl Routine {
     }
 
     /// See [`judge_plainly`].
-    pub(super) fn judge_plainly(self, program: Program, run: &Run, text: &[u8]) -> Verdict {
+    pub(crate) fn judge_plainly(self, program: Program, run: &Run, text: &[u8]) -> Verdict {
         match self {
             Self::Half(half) => judge_plainly(program, half, run, text),
             Self::Function(function) => function.judge(program, Shape::Huffman, text),
@@ -33,6 +33,6 @@ impl Routine {
 
 /// Judges a run on `text` as the plain cases of that half would. The other trials use it when they
 /// go wrong for a reason that is not their own, so that they join those cases' finding.
-pub(super) fn judge_plainly(program: Program, half: Half, run: &Run, text: &[u8]) -> Verdict {
+pub(crate) fn judge_plainly(program: Program, half: Half, run: &Run, text: &[u8]) -> Verdict {
     explain(program, half, judge::usual(half, run, text)?)
 }

@@ -4,13 +4,13 @@ use std::cell::RefCell;
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
-use super::allowance::Allowance;
-use super::printed::{contains, has_exception};
-use super::run::{End, Run, Task, run};
-use super::sanitizer;
-use super::source::{Recipe, Submission};
-use super::texts::{BANANA, COURSE_FILE_BYTES, mirrored, usual_tree};
 use crate::format::detect;
+use crate::grade::build::{Recipe, Submission};
+use crate::grade::plan::texts::{BANANA, COURSE_FILE_BYTES, mirrored, usual_tree};
+use crate::grade::run::allowance::Allowance;
+use crate::grade::run::printed::{contains, has_exception};
+use crate::grade::run::sanitizer;
+use crate::grade::run::{End, Run, Task, run};
 use crate::huffman::Tree;
 use crate::lab::check::note_on_tree;
 use crate::lab::courses::serial::Bits;
@@ -26,7 +26,7 @@ const EXPERIMENT_TIMEOUTS: u32 = 24;
 
 /// The two things that a zap program does.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Half {
+pub(crate) enum Half {
     Encoder,
     Decoder,
 }
@@ -34,7 +34,7 @@ pub(super) enum Half {
 /// Whether a decoder takes left for right. That fails nearly every case, so experiments give such
 /// a decoder mirrored trees, which lets its other mistakes show.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Mirroring {
+pub(crate) enum Mirroring {
     Absent,
     Present,
     /// It is present, and the trees in the decoder's files are mirrored to cancel it.
@@ -43,7 +43,7 @@ pub(super) enum Mirroring {
 
 /// What a zap program may do in more than one way.
 #[derive(Clone, Copy)]
-pub(super) struct Habits {
+pub(crate) struct Habits {
     /// `unzap` or `unzip`.
     pub verb: &'static str,
     pub edition: Format,
@@ -52,14 +52,14 @@ pub(super) struct Habits {
 
 /// What is kept from all of a program's runs.
 #[derive(Default)]
-pub(super) struct Log {
+pub(crate) struct Log {
     /// How long each has taken, in order.
     pub times: Vec<Duration>,
     pub notes: Vec<String>,
 }
 
 impl Log {
-    pub(super) fn note(&mut self, note: String) {
+    pub(crate) fn note(&mut self, note: String) {
         if !self.notes.contains(&note) {
             self.notes.push(note);
         }
@@ -67,7 +67,7 @@ impl Log {
 }
 
 #[derive(Clone, Copy)]
-pub(super) struct Program<'a> {
+pub(crate) struct Program<'a> {
     pub path: &'a Path,
     /// How to build it again, if its source is at hand.
     pub source: Option<(&'a Submission<'a>, Recipe)>,
@@ -80,7 +80,7 @@ pub(super) struct Program<'a> {
 
 impl<'a> Program<'a> {
     /// A program with the usual habits.
-    pub(super) fn new(
+    pub(crate) fn new(
         path: &'a Path,
         source: Option<(&'a Submission<'a>, Recipe)>,
         allowance: &'a Allowance,
@@ -95,7 +95,7 @@ impl<'a> Program<'a> {
     }
 
     /// Finds the program's habits by running it.
-    pub(super) fn find_habits(self) -> Result<Habits> {
+    pub(crate) fn find_habits(self) -> Result<Habits> {
         let (program, run) = self.find_verb_and_edition()?;
         // The last byte is left out, because other mistakes often spoil it.
         let reads_banana = |run: &Run| {
@@ -131,14 +131,14 @@ impl<'a> Program<'a> {
         Ok(tried.into_iter().rev().max_by_key(|(_, run)| reach(run)).expect("some were tried"))
     }
 
-    pub(super) fn with_mirroring_cancelled(self) -> Self {
+    pub(crate) fn with_mirroring_cancelled(self) -> Self {
         match self.habits.mirroring {
             Mirroring::Absent => self,
             _ => self.with_mirroring(Mirroring::Cancelled),
         }
     }
 
-    pub(super) fn has_time_for_experiments(&self) -> bool {
+    pub(crate) fn has_time_for_experiments(&self) -> bool {
         // A long text is allowed more time, which must not use up that for experiments.
         let spent: Duration =
             self.log.borrow().times.iter().map(|&time| time.min(self.timeout)).sum();
@@ -147,7 +147,7 @@ impl<'a> Program<'a> {
 
     /// The time allowed grows in step with the text, and is doubled at the size of the course's
     /// largest files. By default those get 10 s, as they do from the course.
-    pub(super) fn run(&self, task: Task) -> Result<Run> {
+    pub(crate) fn run(&self, task: Task) -> Result<Run> {
         let factor = match task.is_under_valgrind {
             true => VALGRIND_FACTOR,
             false => 1.0 + task.text_bytes as f64 / COURSE_FILE_BYTES as f64,
@@ -175,7 +175,7 @@ impl<'a> Program<'a> {
     }
 
     /// The program as built with AddressSanitizer, if it was, or can be.
-    pub(super) fn sanitized(&self) -> Result<Option<PathBuf>> {
+    pub(crate) fn sanitized(&self) -> Result<Option<PathBuf>> {
         let path = match self.source {
             Some((submission, recipe)) => submission.build(recipe, true)?.ok(),
             None => Some(self.path.into()),
@@ -184,7 +184,7 @@ impl<'a> Program<'a> {
     }
 
     /// To encode `text`, or to decode it from a file that has its usual tree.
-    pub(super) fn task(&self, half: Half, text: &[u8]) -> Result<Task> {
+    pub(crate) fn task(&self, half: Half, text: &[u8]) -> Result<Task> {
         match half {
             Half::Encoder => Ok(Task {
                 arguments: vec!["zap", "in.txt", "out.zap"],
@@ -197,7 +197,7 @@ impl<'a> Program<'a> {
     }
 
     /// To decode `text` from a file that has `tree`.
-    pub(super) fn decoder_task(&self, text: &[u8], tree: Option<&Tree<u8>>) -> Result<Task> {
+    pub(crate) fn decoder_task(&self, text: &[u8], tree: Option<&Tree<u8>>) -> Result<Task> {
         let bits = tree.map_or_else(|| Bits::parse(b""), |tree| Bits::encode(tree, text))?;
         let cancelling =
             tree.filter(|_| self.habits.mirroring == Mirroring::Cancelled).map(mirrored);
@@ -206,7 +206,7 @@ impl<'a> Program<'a> {
     }
 
     /// To decode `file`, whose text has `text_bytes`.
-    pub(super) fn unzip_task(&self, file: Vec<u8>, text_bytes: usize) -> Task {
+    pub(crate) fn unzip_task(&self, file: Vec<u8>, text_bytes: usize) -> Task {
         let arguments = vec![self.habits.verb, "in.zap", "out.txt"];
         Task { arguments, files: vec![("in.zap", file)], text_bytes, ..Task::default() }
     }

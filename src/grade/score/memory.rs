@@ -1,13 +1,15 @@
 //! The trials of memory, under valgrind or AddressSanitizer, and using those tools to place a crash.
 
-use super::failure::{Failure, Verdict};
-use super::printed::describe;
-use super::program::Program;
-use super::refusal::BadInput;
-use super::routine::Routine;
-use super::run::{End, Run, Task};
-use super::texts::{self, APPLE, LONG_BYTES, distinct_bytes};
-use super::{memcheck, sanitizer, valgrind};
+use crate::grade::plan::texts::{self, APPLE, LONG_BYTES, distinct_bytes};
+use crate::grade::report::failure::{Failure, Verdict};
+use crate::grade::run::printed::describe;
+use crate::grade::run::sanitizer;
+use crate::grade::run::valgrind;
+use crate::grade::run::{End, Run, Task};
+use crate::grade::score::memcheck;
+use crate::grade::score::program::Program;
+use crate::grade::score::refusal::BadInput;
+use crate::grade::score::routine::Routine;
 use crate::lab::check::Mistake;
 use crate::lab::terms;
 use crate::os::command::Ending;
@@ -18,7 +20,7 @@ fn run_under_valgrind(program: Program, task: Task) -> Result<Run> {
     program.run(Task { is_under_valgrind: true, ..task })
 }
 
-pub(super) fn under_valgrind(program: Program, routine: Routine, text: &[u8]) -> Verdict {
+pub(crate) fn under_valgrind(program: Program, routine: Routine, text: &[u8]) -> Verdict {
     let task = routine.task(program, text)?;
     // A run that never ends would take much longer to show it under valgrind.
     let plain = program.run(task.clone())?;
@@ -33,7 +35,7 @@ pub(super) fn under_valgrind(program: Program, routine: Routine, text: &[u8]) ->
     }
 }
 
-pub(super) fn on_error(program: Program, input: BadInput) -> Verdict {
+pub(crate) fn on_error(program: Program, input: BadInput) -> Verdict {
     let run = run_under_valgrind(program, input.task(program)?)?;
     let is_orderly = matches!(run.end, End::Own(Ending::Exit(_) | Ending::Abort));
     let disorder = || (!is_orderly).then(|| Failure::of(&run, memcheck::EXPECTED, []));
@@ -42,7 +44,7 @@ pub(super) fn on_error(program: Program, input: BadInput) -> Verdict {
 
 /// Looks for a misuse of memory in runs that seem to go well. Those that do not are left to the
 /// other cases.
-pub(super) fn under_sanitizer(program: Program, routine: Routine) -> Verdict {
+pub(crate) fn under_sanitizer(program: Program, routine: Routine) -> Verdict {
     let cannot_check =
         |why: &str| Error::invalid(format!("AddressSanitizer cannot check it: {why}"));
     let path = program
@@ -75,7 +77,7 @@ pub(super) fn under_sanitizer(program: Program, routine: Routine) -> Verdict {
 
 /// What the leak checker of a sanitized build says, if it finds a leak. Leaks fail only the cases
 /// that use valgrind, so this is a note.
-pub(super) fn note_on_leak(program: Program, routine: Routine) -> Result<Option<String>> {
+pub(crate) fn note_on_leak(program: Program, routine: Routine) -> Result<Option<String>> {
     let Some(path) = program.sanitized()? else { return Ok(None) };
     let task = Task { finds_leaks: true, ..routine.task(program, APPLE)? };
     let run = Program { path: &path, source: None, ..program }.run(task)?;
@@ -86,7 +88,7 @@ pub(super) fn note_on_leak(program: Program, routine: Routine) -> Result<Option<
 }
 
 /// Adds the student's function and line to a crash that lacks them, if a tool can find them.
-pub(super) fn place_crash(
+pub(crate) fn place_crash(
     program: Program,
     has_valgrind: bool,
     failure: &mut Failure,

@@ -1,11 +1,13 @@
 //! A program's grade: how each case went, and the findings that explain the failures.
 
+pub(crate) mod failure;
+
 use std::time::Duration;
 
-use super::cases::Case;
-use super::failure::Failure;
-use super::points::Points;
-use super::texts::distinct_bytes;
+use crate::grade::plan::cases::Case;
+use crate::grade::plan::points::Points;
+use crate::grade::plan::texts::distinct_bytes;
+use crate::grade::report::failure::Failure;
 use crate::lab::check::Mistake;
 use crate::value::Format;
 
@@ -26,12 +28,12 @@ pub(crate) struct Grade<'a> {
 /// How one case went.
 pub(crate) struct Mark<'a> {
     pub case: &'a Case,
-    pub(super) outcome: Outcome,
+    pub(crate) outcome: Outcome,
     /// How long its first run took, if it is a case that reports its time and it was run.
     pub time: Option<Duration>,
 }
 
-pub(super) enum Outcome {
+pub(crate) enum Outcome {
     Passed,
     /// With the index of its finding.
     Failed(usize),
@@ -129,7 +131,7 @@ impl<'a> Grade<'a> {
     }
 
     /// The index of a finding, if the part that `case` is in has so far done nothing but hang.
-    pub(super) fn hopeless_finding(&self, case: &Case) -> Option<usize> {
+    pub(crate) fn hopeless_finding(&self, case: &Case) -> Option<usize> {
         let is_hang = |mark: &&Mark| {
             self.finding_of(mark)
                 .is_some_and(|finding| finding.failure.mistakes() == [Mistake::Hang])
@@ -141,7 +143,7 @@ impl<'a> Grade<'a> {
     }
 
     /// Adds `case` to the finding that has the same cause, or to a new one, and gives its index.
-    pub(super) fn record(&mut self, case: &'a Case, failure: Failure) -> usize {
+    pub(crate) fn record(&mut self, case: &'a Case, failure: Failure) -> usize {
         let same = self.findings.iter().position(|finding| finding.failure.has_cause_of(&failure));
         let Some(index) = same else {
             self.findings.push(Finding { cases: vec![case], failure, not_run: 0 });

@@ -3,19 +3,21 @@
 //! A function that takes or gives a tree is still tried on a text, from which the tree is made. So
 //! shrinking the text shrinks the tree, and a control changes its leaves.
 
-use super::explain::{MIRRORED, suspects};
-use super::failure::{Failure, Verdict};
-use super::printed::{describe, show};
-use super::program::Program;
-use super::run::{End, Run, Task};
-use super::texts::{BANANA, distinct_bytes, handout_tree, ladder_of, mirrored, usual_tree};
+use crate::grade::diagnose::controls::{MIRRORED, suspects};
+use crate::grade::plan::texts::{
+    BANANA, distinct_bytes, handout_tree, ladder_of, mirrored, usual_tree,
+};
+use crate::grade::report::failure::{Failure, Verdict};
+use crate::grade::run::printed::{describe, show};
+use crate::grade::run::{End, Run, Task};
+use crate::grade::score::program::Program;
 use crate::huffman::{Counts, Tree, occurring};
 use crate::lab::check::{Diagnosis, Mistake};
 use crate::lab::count;
 use crate::lab::view::wording::count_lines;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Function {
+pub(crate) enum Function {
     CountFreqs,
     Serialize,
     Deserialize,
@@ -23,7 +25,7 @@ pub(super) enum Function {
 
 /// How a text gives a tree.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Shape {
+pub(crate) enum Shape {
     Huffman,
     /// Each distinct byte hangs one level below the one before.
     Ladder,
@@ -42,13 +44,13 @@ impl Shape {
 }
 
 impl Function {
-    pub(super) const ALL: [Self; 3] = [Self::CountFreqs, Self::Serialize, Self::Deserialize];
+    pub(crate) const ALL: [Self; 3] = [Self::CountFreqs, Self::Serialize, Self::Deserialize];
 
-    pub(super) fn name(self) -> &'static str {
+    pub(crate) fn name(self) -> &'static str {
         self.call().split('(').next().unwrap_or_default()
     }
 
-    pub(super) fn call(self) -> &'static str {
+    pub(crate) fn call(self) -> &'static str {
         match self {
             Self::CountFreqs => "count_freqs(text)",
             Self::Serialize => "serialize_tree(tree)",
@@ -56,7 +58,7 @@ impl Function {
         }
     }
 
-    pub(super) fn declaration(self) -> &'static str {
+    pub(crate) fn declaration(self) -> &'static str {
         match self {
             Self::CountFreqs => "void count_freqs(std::istream &text)",
             Self::Serialize => "std::string serialize_tree(HuffmanTreeNode *root)",
@@ -64,7 +66,7 @@ impl Function {
         }
     }
 
-    pub(super) fn task(self, shape: Shape, text: &[u8]) -> Task {
+    pub(crate) fn task(self, shape: Shape, text: &[u8]) -> Task {
         let input = match self {
             Self::CountFreqs => text.into(),
             _ => shape.tree(text).as_ref().map(Tree::serialize).unwrap_or_default(),
@@ -79,7 +81,7 @@ impl Function {
     }
 
     /// Tries the function, and looks for the cause if it fails.
-    pub(super) fn judge(self, program: Program, shape: Shape, text: &[u8]) -> Verdict {
+    pub(crate) fn judge(self, program: Program, shape: Shape, text: &[u8]) -> Verdict {
         let Some(mut failure) = self.attempt(program, shape, text)? else { return Ok(None) };
         if !failure.is_vague() || shape == Shape::Handout || !program.has_time_for_experiments() {
             return Ok(Some(failure));

@@ -2,14 +2,14 @@
 
 use std::sync::Arc;
 
-use super::phase_one::{Function, Shape};
-use super::points::Points;
-use super::program::{Half, Program};
-use super::refusal::{BadInput, MISMATCH, MISMATCH_OF_ZEROS};
-use super::routine::Routine;
-use super::source::Recipe;
-use super::texts::{self, APPLE, handout_tree, ladder_of, rungs};
-use super::trial::{TextTrial, Trial};
+use crate::grade::build::Recipe;
+use crate::grade::plan::points::Points;
+use crate::grade::plan::texts::{self, APPLE, handout_tree, ladder_of, rungs};
+use crate::grade::score::phase_one::{Function, Shape};
+use crate::grade::score::program::{Half, Program};
+use crate::grade::score::refusal::{BadInput, MISMATCH, MISMATCH_OF_ZEROS};
+use crate::grade::score::routine::Routine;
+use crate::grade::score::trial::{TextTrial, Trial};
 
 /// A short text that the course does not ask for gets this fraction of the timeout, since even a
 /// right program may hang on it.
@@ -26,11 +26,11 @@ const ROUND_TRIP_TEXTS: [&str; 3] = ["apple", "one-distinct-byte", "printable"];
 pub(crate) struct Case {
     /// Such as `decode/one-byte`.
     pub name: String,
-    pub(super) trial: Trial,
-    pub(super) worth: Worth,
+    pub(crate) trial: Trial,
+    pub(crate) worth: Worth,
 }
 
-pub(super) enum Worth {
+pub(crate) enum Worth {
     Points(Points),
     /// With the reason, which reads on from "because".
     NotCounted(&'static str),
@@ -66,7 +66,7 @@ impl Case {
     }
 
     /// `program`, with the timeout for this case.
-    pub(super) fn pace<'a>(&self, program: Program<'a>) -> Program<'a> {
+    pub(crate) fn pace<'a>(&self, program: Program<'a>) -> Program<'a> {
         let is_short = self.text().is_some_and(|text| text.len() < texts::LONG_BYTES);
         match is_short && !self.is_counted() && self.trial.outside_the_course().is_some() {
             true => Program { timeout: program.timeout / OUTSIDE_THE_COURSE_DIVISOR, ..program },
@@ -92,7 +92,7 @@ impl Case {
 type Inputs<'a> = &'a [(String, Vec<u8>)];
 
 /// The cases for a whole program that need no tool.
-pub(super) fn ordinary(inputs: Inputs, with_large: bool) -> Vec<Case> {
+pub(crate) fn ordinary(inputs: Inputs, with_large: bool) -> Vec<Case> {
     let large = with_large.then(|| (LARGE_NAME, texts::numbered_lines(texts::COURSE_FILE_BYTES)));
     let built_in = texts::built_in().into_iter().chain(large);
     let built_in =
@@ -134,7 +134,7 @@ pub(super) fn ordinary(inputs: Inputs, with_large: bool) -> Vec<Case> {
 }
 
 /// The cases for a whole program that need valgrind.
-pub(super) fn under_valgrind(inputs: Inputs) -> Vec<Case> {
+pub(crate) fn under_valgrind(inputs: Inputs) -> Vec<Case> {
     let on = |half, text: &[u8]| Trial::Memory(Routine::Half(half), text.into());
     let missing_text = Trial::MemoryOnError(BadInput::MissingFile(Half::Encoder));
     let built_in = [
@@ -152,7 +152,7 @@ pub(super) fn under_valgrind(inputs: Inputs) -> Vec<Case> {
 }
 
 /// The cases that go before and after a whole program's, when it is built from its source.
-pub(super) fn for_source() -> [[Case; 2]; 2] {
+pub(crate) fn for_source() -> [[Case; 2]; 2] {
     let sanitizer = |half| Trial::Sanitizer(Routine::Half(half));
     [
         [
@@ -167,7 +167,7 @@ pub(super) fn for_source() -> [[Case; 2]; 2] {
 }
 
 /// All the cases of phase one.
-pub(super) fn for_phase_one(inputs: Inputs, with_large: bool, with_valgrind: bool) -> Vec<Case> {
+pub(crate) fn for_phase_one(inputs: Inputs, with_large: bool, with_valgrind: bool) -> Vec<Case> {
     let (mut cases, mut with_tools) = (Vec::new(), [Vec::new(), Vec::new()]);
     for function in Function::ALL {
         let is_counting = function == Function::CountFreqs;

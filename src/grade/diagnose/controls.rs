@@ -3,11 +3,13 @@
 //! Each experiment suspects one feature of the input, such as white space, and runs a *control*:
 //! a like input without that feature. The feature is blamed only if the control passes.
 
-use super::failure::{Failure, Verdict};
-use super::judge;
-use super::program::{Half, Mirroring, Program};
-use super::run::{End, seconds};
-use super::texts::{BANANA, COURSE_FILE_BYTES, LONG_BYTES, distinct_bytes, optimal_trees};
+use crate::grade::plan::texts::{
+    BANANA, COURSE_FILE_BYTES, LONG_BYTES, distinct_bytes, optimal_trees,
+};
+use crate::grade::report::failure::{Failure, Verdict};
+use crate::grade::run::{End, seconds};
+use crate::grade::score::judge;
+use crate::grade::score::program::{Half, Mirroring, Program};
 use crate::lab::check::{Diagnosis, Mistake};
 use crate::lab::quantity;
 use crate::value::Result;
@@ -37,9 +39,9 @@ const SUSPECTS: [Suspects; 3] = [
     ),
 ];
 
-pub(super) const MIRRORED: &str = "it takes each left subtree for the right one. The usual cause is two recursive calls as arguments of one call, which C++ may make in either order, so the result can depend on the compiler: it may be right with clang++ and wrong with g++. Read the left subtree in a statement of its own";
+pub(crate) const MIRRORED: &str = "it takes each left subtree for the right one. The usual cause is two recursive calls as arguments of one call, which C++ may make in either order, so the result can depend on the compiler: it may be right with clang++ and wrong with g++. Read the left subtree in a statement of its own";
 
-pub(super) fn all_zeros() -> Diagnosis {
+pub(crate) fn all_zeros() -> Diagnosis {
     Mistake::AllZeros.because(
         "it fails only when every bit is 0; that need not mean a tree of one leaf, so ask whether the root is a leaf instead of looking at the bits",
     )
@@ -47,7 +49,7 @@ pub(super) fn all_zeros() -> Diagnosis {
 
 /// Tries one half on `text`, with no search for a cause. A decoder gets each of the text's optimal
 /// trees until one fails, or only the first for a text as large as the course's files.
-pub(super) fn attempt(program: Program, half: Half, text: &[u8]) -> Verdict {
+pub(crate) fn attempt(program: Program, half: Half, text: &[u8]) -> Verdict {
     if half == Half::Encoder || text.len() >= COURSE_FILE_BYTES {
         return judge::usual(half, &program.run(program.task(half, text)?)?, text);
     }
@@ -57,7 +59,7 @@ pub(super) fn attempt(program: Program, half: Half, text: &[u8]) -> Verdict {
 }
 
 /// Replaces the diagnoses of a failure on a text, where an experiment shows better ones.
-pub(super) fn explain(program: Program, half: Half, failure: Option<Failure>) -> Verdict {
+pub(crate) fn explain(program: Program, half: Half, failure: Option<Failure>) -> Verdict {
     let Some(failure) = failure else { return Ok(None) };
     let text = failure.text.as_deref().unwrap_or_default();
     let cancelled = program.with_mirroring_cancelled();
@@ -215,7 +217,7 @@ impl Experiments<'_> {
 }
 
 /// For each kind of suspect byte in `text`, a control without it, and the diagnosis if that passes.
-pub(super) fn suspects(text: &[u8]) -> impl Iterator<Item = (Vec<u8>, Diagnosis)> {
+pub(crate) fn suspects(text: &[u8]) -> impl Iterator<Item = (Vec<u8>, Diagnosis)> {
     let present = SUSPECTS.into_iter().filter(|(is_suspect, ..)| text.iter().any(is_suspect));
     present.map(|(is_suspect, mistake, cause)| (without(text, is_suspect), mistake.because(cause)))
 }

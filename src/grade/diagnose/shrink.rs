@@ -2,17 +2,17 @@
 
 use std::time::Instant;
 
-use super::failure::Failure;
-use super::phase_one::Shape;
-use super::program::Program;
-use super::run::End;
-use super::texts::distinct_bytes;
-use super::trial::{TextTrial, Trial};
+use crate::grade::plan::texts::distinct_bytes;
+use crate::grade::report::failure::Failure;
+use crate::grade::run::End;
+use crate::grade::score::phase_one::Shape;
+use crate::grade::score::program::Program;
+use crate::grade::score::trial::{TextTrial, Trial};
 use crate::value::Result;
 
 /// Cuts ever smaller pieces out of the trial's text for as long as the same cause shows, or for
 /// half the time that one run may take. Each smaller failure takes the place of `failure`.
-pub(super) fn shrink(program: Program, trial: &Trial, failure: &mut Failure) -> Result<()> {
+pub(crate) fn shrink(program: Program, trial: &Trial, failure: &mut Failure) -> Result<()> {
     let Trial::Text(trial, text) = trial else { return Ok(()) };
     if matches!(failure.end, End::TimedOut(_))
         || matches!(trial, TextTrial::Call(_, Shape::Handout))

@@ -1,8 +1,8 @@
 //! Choosing and weighing the cases as a grader asks.
 
-use super::cases::{self, Case, Worth};
-use super::points::{Points, Weight};
-use super::source::Phase;
+use crate::grade::build::Phase;
+use crate::grade::plan::cases::{self, Case, Worth};
+use crate::grade::plan::points::{Points, Weight};
 
 /// What was asked for, and fits no case.
 pub(crate) enum Unknown<'a> {

@@ -34,8 +34,8 @@ impl fmt::Display for Points {
 /// The points for each case whose name fits a pattern. It is typed as `PATTERN=N`.
 #[derive(Clone)]
 pub(crate) struct Weight {
-    pub(super) pattern: String,
-    pub(super) points: Points,
+    pub(crate) pattern: String,
+    pub(crate) points: Points,
 }
 
 impl FromStr for Weight {

@@ -2,24 +2,25 @@
 
 use std::sync::Arc;
 
-use super::explain::{all_zeros, attempt, explain};
-use super::failure::{Failure, Verdict};
-use super::phase_one::{Function, Shape};
-use super::printed::contains;
-use super::program::{Half, Program};
-use super::refusal::{self, BadInput, MISMATCH, MISMATCH_OF_ZEROS};
-use super::routine::{Routine, judge_plainly};
-use super::run::End;
-use super::source::Recipe;
-use super::texts::{APPLE, BANANA};
-use super::{judge, memory};
+use crate::grade::build::Recipe;
+use crate::grade::diagnose::controls::{all_zeros, attempt, explain};
+use crate::grade::plan::texts::{APPLE, BANANA};
+use crate::grade::report::failure::{Failure, Verdict};
+use crate::grade::run::End;
+use crate::grade::run::printed::contains;
+use crate::grade::score::judge;
+use crate::grade::score::memory;
+use crate::grade::score::phase_one::{Function, Shape};
+use crate::grade::score::program::{Half, Program};
+use crate::grade::score::refusal::{self, BadInput, MISMATCH, MISMATCH_OF_ZEROS};
+use crate::grade::score::routine::{Routine, judge_plainly};
 use crate::huffman::Tree;
 use crate::lab::check::Mistake;
 
 /// What an output file holds before the run. It is longer than what should take its place.
 const OLD_OUTPUT: &str = "This was in the file before the program ran, and must go.";
 
-pub(super) enum Trial {
+pub(crate) enum Trial {
     Text(TextTrial, Arc<[u8]>),
     /// It must replace an output file that exists.
     ExistingOutput(Half),
@@ -39,7 +40,7 @@ pub(super) enum Trial {
 }
 
 /// What is done with a text.
-pub(super) enum TextTrial {
+pub(crate) enum TextTrial {
     Encode,
     /// From our files, under the text's optimal trees.
     Decode,
@@ -53,7 +54,7 @@ pub(super) enum TextTrial {
 
 impl Trial {
     /// Why the course does not hold a program to this, if it does not. It reads on from "because".
-    pub(super) fn outside_the_course(&self) -> Option<&'static str> {
+    pub(crate) fn outside_the_course(&self) -> Option<&'static str> {
         match self {
             _ if self.decodes_empty_text() => {
                 Some("the course defines no zap file for an empty text")
@@ -71,7 +72,7 @@ impl Trial {
     }
 
     /// The one routine that it tries, if there is one.
-    pub(super) fn routine(&self) -> Option<Routine> {
+    pub(crate) fn routine(&self) -> Option<Routine> {
         Some(match *self {
             Self::Text(TextTrial::Encode, _) => Routine::Half(Half::Encoder),
             Self::Text(TextTrial::Decode, _) => Routine::Half(Half::Decoder),
@@ -82,7 +83,7 @@ impl Trial {
     }
 
     /// How the program that it needs is built from a submission.
-    pub(super) fn recipe(&self) -> Recipe {
+    pub(crate) fn recipe(&self) -> Recipe {
         match (self, self.routine()) {
             (Self::Build(recipe), _) => *recipe,
             (_, Some(Routine::Function(function))) => Recipe::Driver(function),
@@ -91,17 +92,17 @@ impl Trial {
     }
 
     /// Whether it needs valgrind or a sanitizer, which may be unable to check a sound program.
-    pub(super) fn needs_a_tool(&self) -> bool {
+    pub(crate) fn needs_a_tool(&self) -> bool {
         matches!(self, Self::Memory(..) | Self::MemoryOnError(_) | Self::Sanitizer(_))
     }
 
     /// Even right programs crash on such a file, so it is tried only when it is asked for by name.
-    pub(super) fn decodes_empty_text(&self) -> bool {
+    pub(crate) fn decodes_empty_text(&self) -> bool {
         matches!(self, Self::Text(TextTrial::Decode | TextTrial::RoundTrip, text) if text.is_empty())
     }
 
     /// Tries `program`, and looks for the cause if it fails.
-    pub(super) fn judge(&self, program: Program) -> Verdict {
+    pub(crate) fn judge(&self, program: Program) -> Verdict {
         // A decoder that mirrors its tree has lost enough cases, and may throw before it gets as
         // far as what these trials are about.
         let cancelled = program.with_mirroring_cancelled();
@@ -121,7 +122,7 @@ impl Trial {
 }
 
 impl TextTrial {
-    pub(super) fn judge(&self, program: Program, text: &[u8]) -> Verdict {
+    pub(crate) fn judge(&self, program: Program, text: &[u8]) -> Verdict {
         match self {
             Self::Encode => explain(program, Half::Encoder, attempt(program, Half::Encoder, text)?),
             Self::Decode => explain(program, Half::Decoder, attempt(program, Half::Decoder, text)?),

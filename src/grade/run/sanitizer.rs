@@ -10,11 +10,11 @@
 use std::io::Read;
 use std::path::Path;
 
-use super::stack::{Frame, Trace, printable};
+use crate::grade::run::stack::{Frame, Trace, printable};
 use crate::lab::check::Diagnosis;
 
 /// Whether the file of `program` calls on AddressSanitizer.
-pub(super) fn is_built_into(program: &Path) -> bool {
+pub(crate) fn is_built_into(program: &Path) -> bool {
     const MOST_BYTES: u64 = 64 << 20;
     // The name is put together here, or our own programs would hold it too.
     let (symbol, mut bytes) = (["__asan", "init"].join("_"), Vec::new());
@@ -23,7 +23,7 @@ pub(super) fn is_built_into(program: &Path) -> bool {
     bytes.utf8_chunks().any(|chunk| chunk.valid().contains(&symbol))
 }
 
-pub(super) struct Report<'a> {
+pub(crate) struct Report<'a> {
     /// `AddressSanitizer` or `LeakSanitizer`, for instance.
     tool: &'a str,
     /// What it found, without the addresses, which change from run to run.
@@ -32,7 +32,7 @@ pub(super) struct Report<'a> {
 }
 
 impl<'a> Report<'a> {
-    pub(super) fn find(stderr: &'a [u8]) -> Option<Self> {
+    pub(crate) fn find(stderr: &'a [u8]) -> Option<Self> {
         let mut lines = stderr.split(|&byte| byte == b'\n').flat_map(std::str::from_utf8);
         let (tool, problem) = lines.find_map(|line| {
             let heading = line.split_once("==ERROR: ")?.1.split_once(": ");
@@ -61,7 +61,7 @@ impl<'a> Report<'a> {
     }
 
     /// The rows that show where a run crashed, and the diagnosis if it misused memory.
-    pub(super) fn crash(&self) -> Option<(Vec<String>, Option<Diagnosis>)> {
+    pub(crate) fn crash(&self) -> Option<(Vec<String>, Option<Diagnosis>)> {
         match self.problem {
             "ABRT" | "ILL" => Some((self.trace.rows_for_ending()?, None)),
             _ => Some((self.rows(), Some(self.diagnosis()))),
@@ -69,12 +69,12 @@ impl<'a> Report<'a> {
     }
 
     /// The lines that matter.
-    pub(super) fn rows(&self) -> Vec<String> {
+    pub(crate) fn rows(&self) -> Vec<String> {
         let heading = printable(&format!("{}: {}", self.tool, self.problem));
         [heading].into_iter().chain(self.trace.rows("in")).collect()
     }
 
-    pub(super) fn diagnosis(&self) -> Diagnosis {
+    pub(crate) fn diagnosis(&self) -> Diagnosis {
         match self.tool {
             "LeakSanitizer" => self.trace.leak(),
             _ => self.trace.memory_error(match self.problem {

@@ -1,15 +1,15 @@
 //! What a failed case shows.
 
-use super::printed::{describe, has_exception};
-use super::run::{End, Run, Task};
-use super::sanitizer;
+use crate::grade::run::printed::{describe, has_exception};
+use crate::grade::run::sanitizer;
+use crate::grade::run::{End, Run, Task};
 use crate::huffman::Tree;
 use crate::lab::check::{Diagnosis, Mistake};
 use crate::os::command::Ending;
 use crate::value::Result;
 
 /// `None` is a pass.
-pub(super) type Verdict = Result<Option<Failure>>;
+pub(crate) type Verdict = Result<Option<Failure>>;
 
 #[derive(Clone)]
 pub(crate) struct Failure {
@@ -30,7 +30,7 @@ pub(crate) struct Failure {
 impl Failure {
     /// A failure that shows how `run` ended and what it printed. A sanitizer's report takes the
     /// place of `diagnoses`, and if there are none, the way that it ended is the diagnosis.
-    pub(super) fn of(
+    pub(crate) fn of(
         run: &Run,
         expected: impl Into<String>,
         diagnoses: impl IntoIterator<Item = Diagnosis>,
@@ -54,16 +54,16 @@ impl Failure {
         }
     }
 
-    pub(super) fn mistakes(&self) -> Vec<Mistake> {
+    pub(crate) fn mistakes(&self) -> Vec<Mistake> {
         self.diagnoses.iter().map(|diagnosis| diagnosis.mistake).collect()
     }
 
-    pub(super) fn ran_to_its_end(&self) -> bool {
+    pub(crate) fn ran_to_its_end(&self) -> bool {
         self.end == End::SUCCESS
     }
 
     /// Whether the diagnosis names only a symptom, which many different mistakes can have.
-    pub(super) fn is_vague(&self) -> bool {
+    pub(crate) fn is_vague(&self) -> bool {
         use Mistake::{Crash, Hang, MemoryError, NoOutput, NoTextCoded, Runaway, Unexplained};
         matches!(
             self.mistakes()[..],
@@ -74,7 +74,7 @@ impl Failure {
     /// Whether the two are taken to have one cause. Failures on texts do if the same half of the
     /// program made the same known mistakes. Any others must agree in every word of the diagnosis,
     /// and in what was expected.
-    pub(super) fn has_cause_of(&self, other: &Self) -> bool {
+    pub(crate) fn has_cause_of(&self, other: &Self) -> bool {
         if self.text.is_none() || other.text.is_none() {
             return self.diagnoses == other.diagnoses && self.expected == other.expected;
         }

@@ -11,12 +11,12 @@ use std::path::{Path, PathBuf};
 use compiler::{ALIASES, Compiler};
 use copy::{COURSE_CLASSES, MAKEFILES};
 
-use super::allowance::Allowance;
-use super::failure::Failure;
-use super::folder::Folder;
-use super::phase_one::Function;
-use super::printed::{contains, first_errors};
-use super::run::{End, Run, Task, run_build};
+use crate::grade::report::failure::Failure;
+use crate::grade::run::allowance::Allowance;
+use crate::grade::run::folder::Folder;
+use crate::grade::run::printed::{contains, first_errors};
+use crate::grade::run::{End, Run, Task, run_build};
+use crate::grade::score::phase_one::Function;
 use crate::lab::check::{Diagnosis, Mistake};
 use crate::value::{Error, InFile, Result};
 
@@ -49,7 +49,7 @@ impl Course {
 
 /// A way to get a program from a submission.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Recipe {
+pub(crate) enum Recipe {
     Make,
     MakeZap,
     /// Our own `main` for one function of phase one.
@@ -57,9 +57,9 @@ pub(super) enum Recipe {
 }
 
 /// The path of the program, or how the build failed.
-pub(super) type Built = Result<PathBuf, Box<Failure>>;
+pub(crate) type Built = Result<PathBuf, Box<Failure>>;
 
-pub(super) struct Submission<'a> {
+pub(crate) struct Submission<'a> {
     folder: &'a Path,
     course: &'a Course,
     allowance: &'a Allowance,
@@ -75,17 +75,17 @@ struct Build {
 }
 
 impl<'a> Submission<'a> {
-    pub(super) fn new(folder: &'a Path, course: &'a Course, allowance: &'a Allowance) -> Self {
+    pub(crate) fn new(folder: &'a Path, course: &'a Course, allowance: &'a Allowance) -> Self {
         Self { folder, course, allowance, builds: RefCell::default() }
     }
 
-    pub(super) fn build(&self, recipe: Recipe, is_sanitized: bool) -> Result<Built> {
+    pub(crate) fn build(&self, recipe: Recipe, is_sanitized: bool) -> Result<Built> {
         let is_wanted =
             |build: &&Build| (build.recipe, build.is_sanitized) == (recipe, is_sanitized);
         if let Some(build) = self.builds.borrow().iter().find(is_wanted) {
             return Ok(build.built.clone());
         }
-        let copy = Folder::new().map_err(super::run::no_room)?;
+        let copy = Folder::new().map_err(crate::grade::run::no_room)?;
         copy::copy(self.folder, self.course.provided.as_deref(), copy.path())?;
         let builder = Builder { submission: self, copy: &copy, is_sanitized };
         let failure = match recipe {

@@ -1,11 +1,11 @@
 //! Whether one run that encodes or decodes a text was right.
 
-use super::failure::{Failure, Verdict};
-use super::printed::{contains, describe, has_exception, has_line, lines, show};
-use super::program::Half;
-use super::run::{End, Run};
-use super::sanitizer;
-use super::texts::usual_tree;
+use crate::grade::plan::texts::usual_tree;
+use crate::grade::report::failure::{Failure, Verdict};
+use crate::grade::run::printed::{contains, describe, has_exception, has_line, lines, show};
+use crate::grade::run::sanitizer;
+use crate::grade::run::{End, Run};
+use crate::grade::score::program::Half;
 use crate::huffman::{Tree, coded_bits};
 use crate::lab::check::{
     Demands, Diagnosis, Fault, Kind, Mistake, check_compressed, check_decoded,
@@ -20,8 +20,8 @@ const SHOWN_BITS: usize = 64;
 /// A decoder's output of more bytes than this is shown with the place where it first goes wrong.
 const PLAIN_TO_SEE_BYTES: usize = 40;
 
-/// Judges a run of the task that [`Program::task`](super::program::Program::task) gives.
-pub(super) fn usual(half: Half, run: &Run, text: &[u8]) -> Verdict {
+/// Judges a run of the task that [`Program::task`](crate::grade::score::program::Program::task) gives.
+pub(crate) fn usual(half: Half, run: &Run, text: &[u8]) -> Verdict {
     match half {
         Half::Encoder => encoding(run, text),
         Half::Decoder => decoding(run, text, usual_tree(text).as_ref()),
@@ -126,7 +126,7 @@ fn wrong_success_line(run: &Run, bits: u64) -> Option<Failure> {
 }
 
 /// `tree` is that of the decoder's file, if we made the file.
-pub(super) fn decoding(run: &Run, text: &[u8], tree: Option<&Tree<u8>>) -> Verdict {
+pub(crate) fn decoding(run: &Run, text: &[u8], tree: Option<&Tree<u8>>) -> Verdict {
     let failure = match output(run, &show(text)) {
         Err(failure) => *failure,
         Ok(output) if output == text => return Ok(None),
@@ -148,7 +148,7 @@ pub(super) fn decoding(run: &Run, text: &[u8], tree: Option<&Tree<u8>>) -> Verdi
 
 /// Whether a run that worked printed more than the handout has it print. A Success line that is
 /// wrong or missing is left to the encoder's other cases.
-pub(super) fn extra_output(half: Half, run: &Run, text: &[u8]) -> Option<Failure> {
+pub(crate) fn extra_output(half: Half, run: &Run, text: &[u8]) -> Option<Failure> {
     let line = success_line(optimal_bits(text));
     let (lines_due, expected) = match half {
         Half::Encoder => (1, format!("only stdout \"{line}\\n\"")),

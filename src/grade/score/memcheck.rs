@@ -4,21 +4,21 @@
 
 use roxmltree::{Document, Node};
 
-use super::failure::{Failure, Verdict};
-use super::printed::{contains, describe};
-use super::run::{End, Run};
-use super::stack::{Frame, Trace, printable};
-use super::valgrind::{WITH_SANITIZER, cannot_check};
+use crate::grade::report::failure::{Failure, Verdict};
+use crate::grade::run::printed::{contains, describe};
+use crate::grade::run::stack::{Frame, Trace, printable};
+use crate::grade::run::valgrind::{WITH_SANITIZER, cannot_check};
+use crate::grade::run::{End, Run};
 use crate::lab::check::{Diagnosis, Mistake};
 use crate::lab::quantity;
 
-pub(super) const EXPECTED: &str = "no memory error, and nothing in use at exit";
+pub(crate) const EXPECTED: &str = "no memory error, and nothing in use at exit";
 
 /// Judges the report on a run. Leaks count only if the program ended with success, because even
 /// the course's program has blocks in use when it ends in an exception.
 ///
 /// It fails if valgrind itself did, so that a program neither passes nor fails for that.
-pub(super) fn judge(run: &Run) -> Verdict {
+pub(crate) fn judge(run: &Run) -> Verdict {
     let report = String::from_utf8_lossy(run.valgrind_report.as_deref().unwrap_or_default());
     let errors = elements(&report, "error");
     let (leaks, errors): (Vec<_>, Vec<_>) =
@@ -42,7 +42,7 @@ pub(super) fn judge(run: &Run) -> Verdict {
 }
 
 /// The rows that show where a run crashed, and the diagnosis if it misused memory on the way.
-pub(super) fn crash(run: &Run) -> Option<(Vec<String>, Option<Diagnosis>)> {
+pub(crate) fn crash(run: &Run) -> Option<(Vec<String>, Option<Diagnosis>)> {
     let report = String::from_utf8_lossy(run.valgrind_report.as_deref()?);
     let errors = elements(&report, "error");
     if let Some(error) = errors.iter().map(Document::root_element).find(|error| !is_leak(error)) {

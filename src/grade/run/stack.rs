@@ -31,7 +31,7 @@ const LIBRARY_PATHS: [&str; 9] = [
 ];
 
 /// One call in a stack trace.
-pub(super) struct Frame<'a> {
+pub(crate) struct Frame<'a> {
     /// As the tool gives it, with any return type and parameters.
     pub function: &'a str,
     /// The program or shared library that holds the code, or nothing if that is not known.
@@ -79,10 +79,10 @@ impl fmt::Display for Frame<'_> {
 }
 
 /// The frames of a stack trace that are in the student's own code, innermost first.
-pub(super) struct Trace<'a>(Vec<Frame<'a>>);
+pub(crate) struct Trace<'a>(Vec<Frame<'a>>);
 
 impl<'a> Trace<'a> {
-    pub(super) fn new(frames: impl Iterator<Item = Frame<'a>>) -> Self {
+    pub(crate) fn new(frames: impl Iterator<Item = Frame<'a>>) -> Self {
         let mut own: Vec<_> = frames.filter(Frame::is_students).collect();
         // A recursion would fill every place that is shown.
         own.dedup_by_key(|frame| frame.function);
@@ -91,14 +91,14 @@ impl<'a> Trace<'a> {
     }
 
     /// Indented rows, to go under the line that says what happened. `lead` starts the first.
-    pub(super) fn rows(&self, lead: &'static str) -> impl Iterator<Item = String> {
+    pub(crate) fn rows(&self, lead: &'static str) -> impl Iterator<Item = String> {
         let leads = std::iter::once(lead).chain(std::iter::repeat("called from"));
         leads.zip(&self.0).map(|(lead, frame)| format!("  {lead} {frame}"))
     }
 
     /// Of the traces of leaks, each with its number of blocks, one from the line that allocated the
     /// most. A recursion gives one line many traces.
-    pub(super) fn of_most_blocks(mut leaks: Vec<(u64, Self)>) -> Option<Self> {
+    pub(crate) fn of_most_blocks(mut leaks: Vec<(u64, Self)>) -> Option<Self> {
         let line = |trace: &Self| trace.0.first().map(ToString::to_string);
         let mut totals = BTreeMap::new();
         for (blocks, trace) in &leaks {
@@ -110,7 +110,7 @@ impl<'a> Trace<'a> {
     }
 
     /// For a trace of where leaked memory was allocated.
-    pub(super) fn leak(&self) -> Diagnosis {
+    pub(crate) fn leak(&self) -> Diagnosis {
         Mistake::Leak.because(format!(
             "memory that was allocated {} was never freed; delete every node of the tree, and all else that new made, before the program ends",
             self.place()
@@ -118,12 +118,12 @@ impl<'a> Trace<'a> {
     }
 
     /// For a trace of where `what` happened.
-    pub(super) fn memory_error(&self, what: &str) -> Diagnosis {
+    pub(crate) fn memory_error(&self, what: &str) -> Diagnosis {
         Mistake::MemoryError.because(format!("{what} {}", self.place()))
     }
 
     /// Rows that say where a program ended, if that is known.
-    pub(super) fn rows_for_ending(&self) -> Option<Vec<String>> {
+    pub(crate) fn rows_for_ending(&self) -> Option<Vec<String>> {
         Some(Vec::from_iter(self.rows("it ended in"))).filter(|rows| !rows.is_empty())
     }
 
@@ -137,6 +137,6 @@ impl<'a> Trace<'a> {
 }
 
 /// The start of some words from a tool's report, in printable ASCII.
-pub(super) fn printable(words: &str) -> String {
+pub(crate) fn printable(words: &str) -> String {
     escaped(&words.as_bytes()[..words.len().min(SHOWN_BYTES)])
 }

@@ -4,16 +4,16 @@ use crate::huffman::{Node, Ties, Tree, occurring};
 use crate::lab::count;
 
 /// A text with nothing unusual in it. A program's habits are found with it.
-pub(super) const BANANA: &[u8] = b"BaNana";
+pub(crate) const BANANA: &[u8] = b"BaNana";
 /// The handout's example of counting. It is too long for C++ to keep a string of it off the heap.
-pub(super) const APPLE: &[u8] = b"Apple apple.  \nBanana?";
+pub(crate) const APPLE: &[u8] = b"Apple apple.  \nBanana?";
 /// The size of the largest of the handout's test files.
-pub(super) const COURSE_FILE_BYTES: usize = 5_000_000;
+pub(crate) const COURSE_FILE_BYTES: usize = 5_000_000;
 /// A text of this size or more is long: it can show that a program is slow.
-pub(super) const LONG_BYTES: usize = 1000;
+pub(crate) const LONG_BYTES: usize = 1000;
 
 /// The texts that both the encoder and the decoder always get, with their names.
-pub(super) fn built_in() -> Vec<(&'static str, Vec<u8>)> {
+pub(crate) fn built_in() -> Vec<(&'static str, Vec<u8>)> {
     // Two distinct bytes take a bit each.
     let of_bits = |bits| b"ab".iter().copied().cycle().take(bits).collect();
     vec![
@@ -50,36 +50,36 @@ fn fibonacci_runs() -> Vec<u8> {
         .collect()
 }
 
-pub(super) fn numbered_lines(bytes: usize) -> Vec<u8> {
+pub(crate) fn numbered_lines(bytes: usize) -> Vec<u8> {
     let line = |n: u64| format!("Line {n} of the text: its square is {}, no less.\n", n * n);
     (1..).flat_map(|n| line(n).into_bytes()).take(bytes).collect()
 }
 
 /// Each byte that occurs in `text`, once.
-pub(super) fn distinct_bytes(text: &[u8]) -> Vec<u8> {
+pub(crate) fn distinct_bytes(text: &[u8]) -> Vec<u8> {
     occurring(&count(text)).map(|(byte, _)| byte).collect()
 }
 
 /// The tree in the handout's Figure 1, in which the code of `a` is 000.
-pub(super) fn handout_tree() -> Tree<u8> {
+pub(crate) fn handout_tree() -> Tree<u8> {
     Tree::deserialize(b"IIILaLbILeLfILcLd").expect("the tree is whole")
 }
 
 /// The leaves of a very deep tree. They lack `I` and `L`, which some programs fail on for another
 /// reason.
-pub(super) fn rungs() -> Vec<u8> {
+pub(crate) fn rungs() -> Vec<u8> {
     (b'!'..=b'~').filter(|byte| !b"IL".contains(byte)).collect()
 }
 
 /// A tree in which each of `leaves` hangs one level below the one before.
-pub(super) fn ladder_of(leaves: &[u8]) -> Option<Tree<u8>> {
+pub(crate) fn ladder_of(leaves: &[u8]) -> Option<Tree<u8>> {
     let (&last, others) = leaves.split_last()?;
     let serial = others.iter().flat_map(|&byte| [b'I', b'L', byte]).chain([b'L', last]);
     Tree::deserialize(&Vec::from_iter(serial)).ok()
 }
 
 /// `tree` with left and right exchanged throughout.
-pub(super) fn mirrored(tree: &Tree<u8>) -> Tree<u8> {
+pub(crate) fn mirrored(tree: &Tree<u8>) -> Tree<u8> {
     let flip = |node: &Node<u8>| match *node {
         Node::Inner([left, right]) => Node::Inner([right, left]),
         Node::Leaf(byte) => Node::Leaf(byte),
@@ -88,12 +88,12 @@ pub(super) fn mirrored(tree: &Tree<u8>) -> Tree<u8> {
 }
 
 /// The tree that `zap` gives `text`. An empty text has none.
-pub(super) fn usual_tree(text: &[u8]) -> Option<Tree<u8>> {
+pub(crate) fn usual_tree(text: &[u8]) -> Option<Tree<u8>> {
     Tree::from_counts(&count(text), Ties::Stable)
 }
 
 /// Distinct trees that right encoders give `text`, starting with its usual tree.
-pub(super) fn optimal_trees(text: &[u8]) -> Vec<Option<Tree<u8>>> {
+pub(crate) fn optimal_trees(text: &[u8]) -> Vec<Option<Tree<u8>>> {
     let build = |ties| Tree::from_counts(&count(text), ties);
     let mut trees =
         vec![usual_tree(text), build(Ties::Reference), build(Ties::Newest).as_ref().map(mirrored)];

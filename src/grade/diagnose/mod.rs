@@ -1,0 +1,4 @@
+//! Finding out why a case failed.
+
+pub(crate) mod controls;
+pub(crate) mod shrink;
