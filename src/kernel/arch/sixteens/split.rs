@@ -10,19 +10,19 @@
 //! all sorted      a c d f g h i j   l o p N M K E B
 //! ```
 
-use super::settle;
-use super::vector::{ONES, SPLITS, STEP_BYTES, Shuffles, const_array};
+use crate::kernel::arch::settle;
+use crate::kernel::arch::vector::{ONES, SPLITS, STEP_BYTES, Shuffles, const_array};
 
 /// So many registers are sorted before any is stored. More would not fit the registers of x86-64.
 const BATCH: usize = 4;
 
-/// Does what [`Vector::split`](super::vector::Vector::split) does, given the shuffle for a register
+/// Does what [`Vector::split`](crate::kernel::arch::vector::Vector::split) does, given the shuffle for a register
 /// of 16 bytes and the quickest way to count the `ones` in two bytes.
 ///
 /// # Safety
 /// As for that function. Any 16 bytes must be a valid `Register`.
 #[inline(always)]
-pub(super) unsafe fn split<Register: Copy>(
+pub(in crate::kernel::arch) unsafe fn split<Register: Copy>(
     bits: *const u8,
     source: *const u8,
     [mut left, mut right]: [*mut u8; 2],
