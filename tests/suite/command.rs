@@ -115,10 +115,10 @@ fn a_bad_variable_is_named_where_it_matters_and_ignored_elsewhere() {
 fn both_commands_know_the_processor_levels() {
     let folder = Folder::with("in", "text");
     for line in ["zap zap in out", "zaplab inspect in"] {
-        for level in ["", "portable", "avx2", "avx512"] {
+        for level in ["", "portable", "sse4", "avx2", "avx512"] {
             folder.run(line).env("ZAP_CPU", level).assert().success();
         }
-        let refusal = ": ZAP_CPU is 'avx', but must be one of portable, avx2, avx512\n";
+        let refusal = ": ZAP_CPU is 'avx', but must be one of portable, sse4, avx2, avx512\n";
         folder.run(line).env("ZAP_CPU", "avx").assert().code(1).stderr(contains(refusal));
     }
 }

@@ -10,15 +10,22 @@ pub(crate) struct Cpu(Level);
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 enum Level {
     Portable,
-    /// AVX2, BMI1, BMI2, MOVBE and POPCNT on x86-64, or NEON on aarch64.
-    Vectors,
-    /// Those of x86-64, and GFNI, and AVX-512 VL, BW, VBMI, VBMI2, BITALG and VPOPCNTDQ.
+    /// Vectors of 16 bytes. On x86-64 that is SSSE3, SSE4.1, SSE4.2 and POPCNT, which are known as
+    /// x86-64-v2. On aarch64 it is NEON.
+    Sixteens,
+    /// Those of x86-64, and AVX2, BMI1, BMI2 and MOVBE.
+    Avx2,
+    /// Those, and GFNI, and AVX-512 VL, BW, VBMI, VBMI2, BITALG and VPOPCNTDQ.
     Avx512,
 }
 
 /// What `ZAP_CPU` calls each level.
-const NAMES: [(&str, Level); 3] =
-    [("portable", Level::Portable), ("avx2", Level::Vectors), ("avx512", Level::Avx512)];
+const NAMES: [(&str, Level); 4] = [
+    ("portable", Level::Portable),
+    ("sse4", Level::Sixteens),
+    ("avx2", Level::Avx2),
+    ("avx512", Level::Avx512),
+];
 
 impl Cpu {
     /// What every processor has.
@@ -35,7 +42,7 @@ impl Cpu {
     }
 
     /// The values that `ZAP_CPU` may have.
-    pub(crate) fn level_names() -> [&'static str; 3] {
+    pub(crate) fn level_names() -> [&'static str; 4] {
         NAMES.map(|(name, _)| name)
     }
 
@@ -48,16 +55,22 @@ impl Cpu {
     pub(crate) fn name(self) -> &'static str {
         match self.0 {
             Level::Portable => "portable code",
-            Level::Vectors if cfg!(target_arch = "x86_64") => "AVX2",
-            Level::Vectors => "NEON",
+            Level::Sixteens if cfg!(target_arch = "x86_64") => "SSE4",
+            Level::Sixteens => "NEON",
+            Level::Avx2 => "AVX2",
             Level::Avx512 => "AVX-512",
         }
     }
 
-    /// Whether the level includes AVX2 or NEON.
+    /// Whether the level includes SSE4 or NEON.
     #[inline(always)]
     pub(crate) fn has_vectors(self) -> bool {
-        self.0 >= Level::Vectors
+        self.0 >= Level::Sixteens
+    }
+
+    #[inline(always)]
+    pub(crate) fn has_avx2(self) -> bool {
+        cfg!(target_arch = "x86_64") && self.0 >= Level::Avx2
     }
 
     #[inline(always)]
@@ -72,16 +85,20 @@ fn best_level() -> Level {
         ($($feature:tt)*) => { $(is_x86_feature_detected!($feature))&&* };
     }
     let has_avx512 = has!("avx512vl" "avx512bw" "avx512vbmi" "avx512vbmi2" "avx512bitalg" "avx512vpopcntdq" "gfni");
-    match has!("avx2" "bmi1" "bmi2" "movbe" "popcnt") {
+    if !has!("ssse3" "sse4.1" "sse4.2" "popcnt") {
+        Level::Portable
+    } else if !has!("avx2" "bmi1" "bmi2" "movbe") {
+        Level::Sixteens
+    } else if !has_avx512 || !cfg!(avx512) {
         // A compiler before Rust 1.89 has built no kernels for AVX-512.
-        true if has_avx512 && cfg!(avx512) => Level::Avx512,
-        true => Level::Vectors,
-        false => Level::Portable,
+        Level::Avx2
+    } else {
+        Level::Avx512
     }
 }
 
 #[cfg(not(target_arch = "x86_64"))]
 fn best_level() -> Level {
     let has_neon = cfg!(all(target_arch = "aarch64", target_endian = "little"));
-    if has_neon { Level::Vectors } else { Level::Portable }
+    if has_neon { Level::Sixteens } else { Level::Portable }
 }

@@ -1,7 +1,7 @@
 //! Everything that belongs to an instruction set: finding out what the processor has, compiling a
 //! kernel for it, its vector type, and its hints to the cache.
 //!
-//! A program for x86-64 may not assume AVX2 or AVX-512, so each kernel is written once and compiled
+//! A program for x86-64 may not assume SSE4, AVX2 or AVX-512, so each kernel is written once and compiled
 //! several times. [`dispatch`] and [`dispatch_vectors`] make those copies and call the one that
 //! suits the [`Cpu`]. Each copy is a function named for its level, inside the function that used
 //! the macro, so a profile shows `count::count_in_tables::avx2`.
@@ -15,7 +15,7 @@ pub(super) mod aarch64;
 mod cpu;
 pub(super) mod portable;
 #[cfg(any(target_arch = "x86_64", all(target_arch = "aarch64", target_endian = "little")))]
-mod sixteens;
+pub(super) mod sixteens;
 pub(super) mod vector;
 #[cfg(target_arch = "x86_64")]
 pub(super) mod x86_64;
@@ -47,7 +47,7 @@ macro_rules! call_copy {
         }
         let kernel = $crate::kernel::arch::called_once(#[inline(always)] move || $body);
         #[allow(unused_unsafe)]
-        // SAFETY: the two macros below name features only after `Cpu` has vouched for them.
+        // SAFETY: the macros below name features only after `Cpu` has vouched for them.
         unsafe { $name(kernel) }
     }};
 }
@@ -58,10 +58,24 @@ macro_rules! dispatch {
     ($cpu:expr, $body:expr) => {
         match $cpu {
             #[cfg(target_arch = "x86_64")]
-            cpu if cpu.has_vectors() => {
+            cpu if cpu.has_avx2() => {
                 $crate::kernel::arch::call_copy!(avx2, ["avx2,bmi1,bmi2,movbe,popcnt"], $body)
             }
             _ => $crate::kernel::arch::call_copy!(portable, [], $body),
+        }
+    };
+}
+
+/// As [`dispatch`], with a copy for SSE4 too. Each copy lengthens the build, so this is only for loops
+/// that the compiler turns into SSE4's shuffles, products or minimums.
+macro_rules! dispatch_with_sse4 {
+    ($cpu:expr, $body:expr) => {
+        match $cpu {
+            #[cfg(target_arch = "x86_64")]
+            cpu if cpu.has_vectors() && !cpu.has_avx2() => {
+                $crate::kernel::arch::call_copy!(sse4, ["sse4.2,popcnt"], $body)
+            }
+            cpu => $crate::kernel::arch::dispatch!(cpu, $body),
         }
     };
 }
@@ -84,13 +98,20 @@ macro_rules! dispatch_vectors {
                 )
             }
             #[cfg(target_arch = "x86_64")]
-            cpu if cpu.has_vectors() => {
+            cpu if cpu.has_avx2() => {
                 type $vector = $crate::kernel::arch::x86_64::avx2::Avx2;
                 $crate::kernel::arch::call_copy!(avx2, ["avx2,bmi1,bmi2,movbe,popcnt"], $body)
             }
+            #[cfg(target_arch = "x86_64")]
+            cpu if cpu.has_vectors() => {
+                use $crate::kernel::arch::{sixteens::Sixteens, x86_64::sse4::Sse4};
+                type $vector = Sixteens<Sse4>;
+                $crate::kernel::arch::call_copy!(sse4, ["sse4.2,popcnt"], $body)
+            }
             #[cfg(all(target_arch = "aarch64", target_endian = "little"))]
             cpu if cpu.has_vectors() => {
-                type $vector = $crate::kernel::arch::aarch64::neon::Neon;
+                use $crate::kernel::arch::{aarch64::neon::Neon, sixteens::Sixteens};
+                type $vector = Sixteens<Neon>;
                 $crate::kernel::arch::call_copy!(neon, [], $body)
             }
             _ => {
@@ -118,7 +139,7 @@ macro_rules! settle {
         let _ = &mut $value;
     )*};
 }
-pub(super) use {call_copy, dispatch, dispatch_vectors, settle};
+pub(super) use {call_copy, dispatch, dispatch_vectors, dispatch_with_sse4, settle};
 
 /// Prefetches the bytes that a loop over pieces like this one will soon reach. The processor's own
 /// prefetcher stops at the edge of every page.

@@ -133,7 +133,7 @@ macro_rules! const_array {
 }
 pub(super) use const_array;
 
-/// How many bits are set in each byte value. Few processors without AVX2 can count them quickly.
+/// How many bits are set in each byte value. Portable code has no instruction that counts them.
 pub(super) static ONES: [u8; 256] = const_array!(256, |bits| bits.count_ones() as u8);
 
 /// Eight bytes for each value of 8 bits. They say where a merge takes each of its bytes from, if
@@ -158,12 +158,12 @@ pub(super) static SPLITS: [u8; 256 * 8] = {
 
 /// A table whose rows of 16 bytes never straddle a cache line.
 #[repr(C, align(64))]
-#[allow(dead_code, reason = "only AVX2 and NEON have shuffles of 16 bytes")]
-pub(super) struct Shuffles<const BYTES: usize>(pub [u8; BYTES]);
+#[allow(dead_code, reason = "portable code has no shuffles")]
+pub(crate) struct Shuffles<const BYTES: usize>(pub [u8; BYTES]);
 
 /// A shuffle for each value of four entries' counts, the first count lowest. It lists the places of
 /// the bytes that count, and its byte number 12 says how many there are.
-#[allow(dead_code, reason = "only AVX2 and NEON have shuffles of 16 bytes")]
+#[allow(dead_code, reason = "portable code has no shuffles")]
 pub(super) static GATHERS: Shuffles<{ 256 * 16 }> = {
     let (mut rows, mut at) = ([0; 256 * 16], 0);
     while at < 256 * 16 {

@@ -19,7 +19,7 @@ impl FewValues {
         // Only the start is sampled, because the rest is not yet in the cache. An odd step avoids
         // seeing only one column of a table of records.
         const STEP: usize = 21;
-        if !cfg!(target_arch = "x86_64") || !cpu.has_vectors() {
+        if !cpu.has_avx2() {
             return None;
         }
         let mut seen = [0u8; 256];

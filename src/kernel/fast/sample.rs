@@ -3,7 +3,7 @@
 use super::MAX_PLANES;
 use crate::huffman::{GroupTree, ROW, Search, entropy, fit, square_root};
 use crate::kernel::Cpu;
-use crate::kernel::arch::{CACHE_LINE, dispatch, prefetch};
+use crate::kernel::arch::{CACHE_LINE, dispatch_with_sse4, prefetch};
 
 /// A sample is made of pieces of this many bytes in a row.
 const PIECE_BYTES: usize = 32;
@@ -87,7 +87,7 @@ impl Sample {
     /// A tree for one of so many `planes`. That is the `last` one if it still fits, which saves the
     /// time of a new search.
     pub(crate) fn fit(&self, plane: usize, planes: usize, last: Option<&Fitted>) -> Fitted {
-        dispatch!(self.cpu, {
+        dispatch_with_sse4!(self.cpu, {
             let counts = self.counts(plane, planes);
             let total = counts.iter().sum::<u32>();
             if total < SHORT_BYTES && !self.is_partial && last.is_none() {
@@ -129,7 +129,7 @@ impl Sample {
 
     /// The number of planes that would code the data best.
     pub(crate) fn best_planes(&self) -> usize {
-        dispatch!(self.cpu, {
+        dispatch_with_sse4!(self.cpu, {
             // Most data looks the same at every place. To see that quickly, the places are divided
             // into halves in three ways, and the halves' counts are compared.
             let (mut total, mut noise, mut apart) = (0, 0, [0; 3]);

@@ -1,4 +1,4 @@
-//! Splitting with shuffles of 16 bytes, which AVX2 and NEON both have.
+//! Splitting with shuffles of 16 bytes, which SSE4, AVX2 and NEON all have.
 //!
 //! To sort some bytes is to put the left ones at the front, and the right ones, backwards, at the end.
 //! Two shuffles sort 16 bytes, and each is looked up by 8 bits. One sorts the second 8 bytes where they
@@ -10,48 +10,45 @@
 //! all sorted      a c d f g h i j   l o p N M K E B
 //! ```
 
+use super::Register;
 use crate::kernel::arch::settle;
 use crate::kernel::arch::vector::{ONES, SPLITS, STEP_BYTES, Shuffles, const_array};
 
 /// So many registers are sorted before any is stored. More would not fit the registers of x86-64.
 const BATCH: usize = 4;
 
-/// Does what [`Vector::split`](crate::kernel::arch::vector::Vector::split) does, given the shuffle for a register
-/// of 16 bytes and the quickest way to count the `ones` in two bytes.
+/// Does what [`Vector::split`](crate::kernel::arch::vector::Vector::split) does.
 ///
 /// # Safety
-/// As for that function. Any 16 bytes must be a valid `Register`.
+/// As for that function.
 #[inline(always)]
-pub(in crate::kernel::arch) unsafe fn split<Register: Copy>(
+pub(in crate::kernel::arch) unsafe fn split<R: Register>(
     bits: *const u8,
     source: *const u8,
     [mut left, mut right]: [*mut u8; 2],
-    shuffle: impl Fn(Register, Register) -> Register,
-    ones: impl Fn(&[u8; 2]) -> usize,
 ) -> usize {
-    // SAFETY: the caller vouches for the step and the room, and each table has 256 rows.
+    // SAFETY: the caller vouches for the step and the room.
     unsafe {
-        let load = |bytes: *const u8| bytes.cast::<Register>().read_unaligned();
-        let (first_right, backwards) = (right, load(BACKWARDS.as_ptr()));
+        let (first_right, backwards) = (right, R::load(BACKWARDS.as_ptr()));
         for start in (0..STEP_BYTES / 16).step_by(BATCH) {
             let mut sorted = [(backwards, 0); BATCH];
             for (at, (bytes, rights)) in (start..).zip(&mut sorted) {
                 let bits = &*bits.add(2 * at).cast::<[u8; 2]>();
-                let first = load(SORT_FIRST.0.as_ptr().add(16 * usize::from(bits[0])));
-                let second = load(SORT_SECOND.0.as_ptr().add(16 * usize::from(bits[1])));
-                *bytes = shuffle(shuffle(load(source.add(16 * at)), second), first);
-                *rights = ones(bits);
+                let first = R::row(&SORT_FIRST, bits[0]);
+                let second = R::row(&SORT_SECOND, bits[1]);
+                *bytes = R::load(source.add(16 * at)).shuffle(second).shuffle(first);
+                *rights = R::ones(bits);
                 settle!(*rights);
             }
             // One side is stored at a time, because stores in a row to one cache line are the cheapest.
             for (at, &(bytes, rights)) in (start..).zip(&sorted) {
                 // `left` only moves back by the right bytes. Its move forward is a constant offset.
-                left.wrapping_add(16 * at).cast::<Register>().write_unaligned(bytes);
+                bytes.store(left.wrapping_add(16 * at));
                 left = left.wrapping_sub(rights);
                 settle!(left);
             }
             for &(bytes, rights) in &sorted {
-                right.cast::<Register>().write_unaligned(shuffle(bytes, backwards));
+                bytes.shuffle(backwards).store(right);
                 right = right.add(rights);
                 settle!(right);
             }

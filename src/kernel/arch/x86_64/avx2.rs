@@ -7,7 +7,8 @@
 
 use std::arch::x86_64::*;
 
-use crate::kernel::arch::sixteens;
+use super::sse4::Sse4;
+use crate::kernel::arch::sixteens::{self, Register};
 use crate::kernel::arch::vector::{GATHERS, Vector, const_array};
 
 #[derive(Clone, Copy)]
@@ -55,16 +56,9 @@ impl Vector for Avx2 {
         (_mm256_movemask_epi8(is_at_least) as u32).into()
     }
 
-    /// A shuffle looks in only 16 entries, so the table is used a row of 16 at a time. An index picks
-    /// an entry from its own row, and from each earlier row in its half of the table. Each row is
-    /// therefore XORed with the one before it, so that the earlier rows cancel out.
     #[inline(always)]
     fn prepare<const BITS: usize>(table: [u8; 256]) -> [u8; 256] {
-        let mut prepared = table;
-        for row in (1..1 << BITS.saturating_sub(4)).filter(|row| row % 8 > 0) {
-            (16 * row..16 * row + 16).for_each(|at| prepared[at] ^= table[at - 16]);
-        }
-        prepared
+        Sse4::prepare::<BITS>(table)
     }
 
     #[inline(always)]
@@ -160,8 +154,7 @@ impl Vector for Avx2 {
 
     #[inline(always)]
     unsafe fn split(bits: *const u8, source: *const u8, left: *mut u8, right: *mut u8) -> usize {
-        let ones = |bits: &[u8; 2]| u16::from_le_bytes(*bits).count_ones() as usize;
-        sixteens::split(bits, source, [left, right], |a, b| _mm_shuffle_epi8(a, b), ones)
+        sixteens::split::<Sse4>(bits, source, [left, right])
     }
 
     #[inline(always)]

@@ -1,10 +1,11 @@
-//! What belongs to x86-64: a vector type for each of its two levels, and hints to the cache, which
+//! What belongs to x86-64: a vector type for each of its three levels, and hints to the cache, which
 //! every x86-64 processor understands.
 
 pub(in crate::kernel) mod avx2;
 #[cfg(avx512)]
 #[clippy::msrv = "1.89"]
 pub(in crate::kernel) mod avx512;
+pub(in crate::kernel) mod sse4;
 
 use std::arch::x86_64::*;
 

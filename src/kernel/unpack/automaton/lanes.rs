@@ -117,7 +117,7 @@ unsafe fn run<const WIDTH: usize>(
     // SAFETY: the caller vouches for the states, the bytes and the room.
     unsafe {
         #[cfg(target_arch = "x86_64")]
-        if cpu.has_vectors() {
+        if cpu.has_avx2() {
             return run_x86_64(table, lanes, input, stride, length);
         }
         let _ = cpu;
