@@ -242,10 +242,13 @@ pub(super) fn explain(input: &[u8]) {
                 None,
                 &Demands { original: original.and(Some(&copy)), ..demands },
             ),
+        ];
+        reports.iter().flatten().for_each(check_report);
+        let reports_on_symbols = [
             check::legend::check(&stored, Kind::Legend, None, None, &demands),
             check::legend::check(&stored, Kind::Spec, original, None, &Demands::default()),
         ];
-        reports.iter().flatten().for_each(check_report);
+        reports_on_symbols.iter().flatten().for_each(check_report);
     }
     let inspected = Inspection::new(&mut Input::from_slice(file), None);
     for picture in [

@@ -9,11 +9,13 @@ pub mod page;
 pub(crate) mod stored;
 mod terms;
 pub(crate) mod text;
+mod trouble;
 pub(crate) mod view;
 
 use std::fmt::Display;
 
-pub(crate) use terms::{Terms, adopt as adopt_terms, terms};
+pub(crate) use terms::Terms;
+pub(crate) use trouble::Trouble;
 
 use crate::huffman::{Counts, Symbol};
 use crate::kernel::{self, Cpu};

@@ -1,9 +1,8 @@
 //! What messages call the things that a user can give or choose.
 //!
 //! The same report is shown by a command, where those things are flags, and by the page, where they
-//! are fields. Like a language, the terms are chosen once for the whole program.
-
-use std::sync::OnceLock;
+//! are parts of a form. So reports hold typed values, and each front end puts them into words with
+//! its own `Terms`.
 
 pub(crate) struct Terms {
     pub original: &'static str,
@@ -12,32 +11,21 @@ pub(crate) struct Terms {
     /// Each of these two is followed by a value, as in "edition 4a".
     pub ties: &'static str,
     pub edition: &'static str,
-    /// The ends of "name the code table ..." and of "give the bits, and this ...".
+    /// The end of the sentence "name the code table ...".
     pub name_table: &'static str,
+    /// The end of the sentence "give the bits' file, and this table ...".
     pub give_table: &'static str,
-    pub valgrind: &'static str,
-    pub jobs: &'static str,
 }
 
-const PLAIN: Terms = Terms {
-    original: "the original",
-    original_file: "the original",
-    frequencies: "the frequency list",
-    ties: "the tie rule",
-    edition: "edition",
-    name_table: "like the bits, with .hdr at the end",
-    give_table: "together with it",
-    valgrind: "valgrind",
-    jobs: "jobs",
-};
-
-static ADOPTED: OnceLock<Terms> = OnceLock::new();
-
-/// Replaces the plain words. Only the first call counts.
-pub(crate) fn adopt(terms: Terms) {
-    ADOPTED.get_or_init(|| terms);
-}
-
-pub(crate) fn terms() -> &'static Terms {
-    ADOPTED.get().unwrap_or(&PLAIN)
+impl Terms {
+    /// Ordinary words, for a front end that has no flags.
+    pub(crate) const PLAIN: Self = Self {
+        original: "the original",
+        original_file: "the original",
+        frequencies: "the frequency list",
+        ties: "the tie rule",
+        edition: "edition",
+        name_table: "like the bits, with .hdr at the end",
+        give_table: "together with it",
+    };
 }

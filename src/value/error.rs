@@ -271,7 +271,7 @@ impl InFile for Error {
     }
 }
 
-impl<T> InFile for Result<T> {
+impl<T, E: InFile> InFile for Result<T, E> {
     fn in_file(self, path: &Path) -> Self {
         self.map_err(|error| error.in_file(path))
     }

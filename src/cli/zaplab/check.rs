@@ -5,13 +5,14 @@ use std::process::ExitCode;
 
 use serde_json::Value;
 
+use super::FLAGS;
 use super::files::OnDisk;
 use super::style::paint;
 use super::symbols::EDITIONS;
 use crate::cli::choices::{Choices, OneOf, TIES};
 use crate::cli::messages;
 use crate::huffman::Ties;
-use crate::lab::check::{Demands, Kind, Request, check, wording};
+use crate::lab::check::{Demands, FileVerdict, Kind, Request, check, wording};
 use crate::lab::courses::symbols::Edition;
 use crate::lab::files::Files;
 use crate::value::{InFile, Result};
@@ -75,22 +76,27 @@ pub(crate) fn run(args: Args) -> Result<ExitCode> {
         frequencies: frequencies.as_ref(),
         edition: args.edition,
     };
-    let (mut worst, mut objects) = (0, Vec::new());
+    let mut worst = FileVerdict::Ok;
+    let mut objects = Vec::new();
     for path in &args.files {
-        let outcome = check(path, &request, &OnDisk).in_file(path);
-        worst = worst
-            .max(outcome.as_ref().map_or(TROUBLE, |report| u8::from(!report.faults.is_empty())));
+        let outcome =
+            check(path, &request, &OnDisk).map_err(|trouble| trouble.worded(&FLAGS).in_file(path));
+        worst = worst.max(FileVerdict::of(&outcome));
         if args.json {
             if let Err(error) = &outcome {
                 messages::report("zaplab", error, TROUBLE);
             }
-            objects.push(wording::as_json(path, &outcome));
+            objects.push(wording::as_json(path, &outcome, &FLAGS));
         } else {
-            messages::print(wording::in_words(path, &outcome, paint))?;
+            messages::print(wording::in_words(path, &outcome, &FLAGS, paint))?;
         }
     }
     if args.json {
         messages::print(format!("{:#}\n", Value::Array(objects)))?;
     }
-    Ok(worst.into())
+    Ok(match worst {
+        FileVerdict::Ok => ExitCode::SUCCESS,
+        FileVerdict::Wrong => ExitCode::FAILURE,
+        FileVerdict::Trouble => TROUBLE.into(),
+    })
 }

@@ -3,6 +3,7 @@
 use std::io::{self, Write};
 use std::path::PathBuf;
 
+use super::FLAGS;
 use crate::cli::choices::{OneOf, TIES};
 use crate::cli::messages::announce;
 use crate::cli::paths::is_standard;
@@ -66,7 +67,11 @@ pub(crate) fn encode(EncodeArgs { input, output, ties }: EncodeArgs) -> Result<(
 
 pub(crate) fn decode(DecodeArgs { bits, output, table }: DecodeArgs) -> Result<()> {
     let bits_file = Loaded::read(&bits)?;
-    let table_file = Loaded::read(&table.map_or_else(|| table_beside(&bits, &files::OnDisk), Ok)?)?;
+    let table_path = match table {
+        Some(path) => path,
+        None => table_beside(&bits, &files::OnDisk).map_err(|trouble| trouble.worded(&FLAGS))?,
+    };
+    let table_file = Loaded::read(&table_path)?;
     let table = table_file.parse(Table::parse)?;
     let data = bits_file.parse(|bits| table.decode(bits))?;
     if is_standard(&output) {

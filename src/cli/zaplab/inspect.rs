@@ -2,7 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
-use super::{files, style};
+use super::{FLAGS, files, style};
 use crate::cli::choices::{OneOf, TIES};
 use crate::cli::messages;
 use crate::huffman::Ties;
@@ -76,7 +76,7 @@ pub(crate) fn run(args: Args) -> Result<()> {
     } else if args.json {
         messages::print(format!("{:#}\n", as_json(&args.file, &inspection, messages::describe)))?;
     } else {
-        messages::print(summary(&inspection) + &table(&inspection, style::paint))?;
+        messages::print(summary(&inspection, &FLAGS) + &table(&inspection, style::paint))?;
     }
     conclude(inspection)
 }

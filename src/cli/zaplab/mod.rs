@@ -20,7 +20,7 @@ use super::choices::{OneOf, TIES};
 use super::zap::args as zap_args;
 use super::{messages, variables};
 use crate::huffman::Ties;
-use crate::lab::{Terms, adopt_terms};
+use crate::lab::Terms;
 use crate::os;
 use crate::value::{Error, Result};
 use clap::{CommandFactory, Parser, Subcommand};
@@ -33,6 +33,7 @@ Examples:
   zaplab inspect book.zap                    show sizes, counts and codes
   zaplab tree --as svg book.zap > tree.svg   draw the tree";
 
+/// What this command's reports call the things that a user can give or choose.
 const FLAGS: Terms = Terms {
     original: "--original",
     original_file: "the --original file",
@@ -41,8 +42,6 @@ const FLAGS: Terms = Terms {
     edition: "--edition",
     name_table: "with --table",
     give_table: "as --table",
-    valgrind: "--valgrind",
-    jobs: "--jobs",
 };
 
 /// Grade zap programs; check, inspect and draw Huffman files; and speak four courses' formats
@@ -101,7 +100,6 @@ pub fn main() -> ExitCode {
         |args| args.command,
     );
     os::command::guard();
-    adopt_terms(FLAGS);
     let gives_verdict = matches!(command, Command::Check(_) | Command::Test(_) | Command::Grade(_));
     run(command).unwrap_or_else(|error| {
         grading::print_refusal(&error);

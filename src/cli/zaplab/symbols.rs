@@ -4,6 +4,7 @@ use std::path::PathBuf;
 
 use clap::Subcommand;
 
+use super::FLAGS;
 use crate::cli::choices::{Choices, OneOf};
 use crate::cli::messages::warn_about;
 use crate::cli::zaplab::files::{self, Loaded};
@@ -29,11 +30,11 @@ pub(crate) struct Args {
 #[derive(Subcommand)]
 enum Command {
     /// Print a text's frequency list
-    Count(Source),
+    Count(InputFile),
     /// Print each symbol's code, given a frequency list
-    Legend(Source),
+    Legend(InputFile),
     /// Print the tree spec, given a frequency list
-    Spec(Source),
+    Spec(InputFile),
     /// Print a text's codes as 0 and 1
     Encode(Coding),
     /// Print the text that a string of 0 and 1 stands for
@@ -41,7 +42,7 @@ enum Command {
 }
 
 #[derive(clap::Args)]
-struct Source {
+struct InputFile {
     /// The input, or - for standard input
     #[arg(default_value = "-")]
     file: PathBuf,
@@ -52,7 +53,7 @@ struct Coding {
     /// The file that holds the tree spec
     spec: PathBuf,
     #[command(flatten)]
-    source: Source,
+    input: InputFile,
 }
 
 pub(super) const EDITIONS: Choices<Edition> = &[
@@ -72,26 +73,32 @@ const SIDES: Choices<Side> = &[
 pub(crate) fn run(Args { command, edition, first }: Args) -> Result<()> {
     files::expect_printing();
     let first = first.unwrap_or(if edition == Edition::Old4a { Side::Right } else { Side::Left });
-    let tree = |list: &[u8]| NamedTree::build(list, edition, first);
+    let tree = |list: &[u8]| {
+        NamedTree::build(list, edition, first).map_err(|trouble| trouble.worded(&FLAGS))
+    };
     let load = |coding: Coding| -> Result<_> {
         let spec_file = Loaded::read(&coding.spec)?;
         let spec = spec_file.parse(|file| Spec::parse(file, edition))?;
-        spec.doubt.iter().for_each(|doubt| warn_about("zaplab", spec_file.input.name(), doubt));
-        Ok((spec, Loaded::read(&coding.source.file)?))
+        if let Some(doubt) = spec.doubt {
+            warn_about("zaplab", spec_file.input.name(), doubt.words(&FLAGS));
+        }
+        Ok((spec, Loaded::read(&coding.input.file)?))
     };
     files::print(match command {
-        Command::Count(source) => {
-            let mut input = files::open(&source.file)?;
+        Command::Count(input) => {
+            let mut input = files::open(&input.file)?;
             let counts = payload::count(&mut input, &Settings::default()).in_file(input.name())?;
             symbols::write_frequencies(&counts, edition).in_file(input.name())?
         }
-        Command::Legend(source) => {
-            let list = Loaded::read(&source.file)?;
+        Command::Legend(input) => {
+            let list = Loaded::read(&input.file)?;
             let tree = list.parse(tree)?;
-            tree.odd_name().iter().for_each(|doubt| warn_about("zaplab", list.input.name(), doubt));
+            if let Some(doubt) = tree.odd_name() {
+                warn_about("zaplab", list.input.name(), doubt);
+            }
             tree.legend()
         }
-        Command::Spec(source) => Loaded::read(&source.file)?.parse(|list| tree(list)?.spec())?,
+        Command::Spec(input) => Loaded::read(&input.file)?.parse(|list| tree(list)?.spec())?,
         Command::Encode(coding) => {
             let (spec, text) = load(coding)?;
             text.parse(|text| spec.encode(text))?

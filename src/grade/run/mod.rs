@@ -17,7 +17,6 @@ use std::time::{Duration, Instant};
 
 use crate::grade::run::allowance::Allowance;
 use crate::grade::run::folder::Folder;
-use crate::lab::terms;
 use crate::os::{
     self,
     command::{Ending, Family, Interrupts, Limits, is_out_of_descriptors},
@@ -156,7 +155,7 @@ pub(crate) fn run_build(command: Command, folder: &Folder, allowance: &Allowance
 
 fn cannot_run(cause: io::Error) -> Error {
     let advice = match is_out_of_descriptors(&cause) {
-        true => format!("; raise the limit with ulimit -n, or use fewer {}", terms().jobs),
+        true => "; raise the limit with ulimit -n, or use fewer jobs".to_owned(),
         false => String::new(),
     };
     Error::invalid(format!("cannot run it: {cause}{advice}"))

@@ -11,7 +11,6 @@ use crate::grade::score::program::Program;
 use crate::grade::score::refusal::BadInput;
 use crate::grade::score::routine::Routine;
 use crate::lab::check::Mistake;
-use crate::lab::terms;
 use crate::os::command::Ending;
 use crate::value::{Error, Result};
 
@@ -83,7 +82,7 @@ pub(crate) fn note_on_leak(program: Program, routine: Routine) -> Result<Option<
     let run = Program { path: &path, source: None, ..program }.run(task)?;
     let diagnosis = sanitizer::Report::find(&run.stderr).map(|report| report.diagnosis());
     let leak = diagnosis.filter(|diagnosis| diagnosis.mistake == Mistake::Leak);
-    let cost = format!("That costs only the memory cases, which {} adds", terms().valgrind);
+    let cost = "That costs only the memory cases, which valgrind adds";
     Ok(leak.map(|leak| format!("{}. {cost}", leak.explanation)))
 }
 

@@ -157,7 +157,7 @@ impl<'a> Program<'a> {
         let mut run = run(self.path, task, allowed, self.allowance)?;
         self.log.borrow_mut().times.push(run.time);
         if let Some(note) = run.output.as_deref().and_then(note_on_tree) {
-            self.log.borrow_mut().note(note.into());
+            self.log.borrow_mut().note(note.words(&crate::lab::Terms::PLAIN));
         }
         // A sanitizer's report says where the crash was, and so tells one crash from another.
         let has_crashed = matches!(run.end, End::Own(Ending::Crash(_) | Ending::Abort))

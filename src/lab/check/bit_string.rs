@@ -1,7 +1,7 @@
 //! Checking bits that come with a table of codes: Sonoma State's `.code`, and UCT's bit string or
 //! packed file.
 
-use super::compare::{Profile, Visitor, compare};
+use super::compare::{Profile, Visitor, compare_with};
 use super::examine::is_damage;
 use super::report::{Fault, Kind, Name, Report};
 use super::text::{self, Stage};
@@ -140,14 +140,11 @@ impl BitString<'_, '_> {
         let text = &mut |visit: Visitor| {
             self.decode(is_swapped, &mut walk, |index| counts[index] += 1, visit)
         };
-        let outcome = match demands.original {
-            Some(original) => compare(original, text, Default::default()).map(Some),
-            None => text(&mut |_| Ok(())).map(|()| None),
-        };
+        let outcome = compare_with(demands.original, text);
         let stops = |problem| {
             Report::unreadable(Some(self.kind), Fault::DecodingStops { bit: walk.bits(), problem })
         };
-        let difference = match outcome {
+        let comparison = match outcome {
             Ok(_) if walk.bits() == 0 && !counts.is_empty() => {
                 let diagnosis = if counts.len() == 1 {
                     payload::one_symbol_no_bits()
@@ -159,7 +156,7 @@ impl BitString<'_, '_> {
                     ..stops("there is a table but no bits, so the text is lost".into())
                 });
             }
-            Ok(difference) => difference,
+            Ok(comparison) => comparison,
             Err(Error::Damaged { offset, problem }) => {
                 return Ok(Report::malformed(self.kind, offset, problem));
             }
@@ -168,7 +165,7 @@ impl BitString<'_, '_> {
         };
         let mut report = Report {
             optimal: Some(true),
-            ..Report::decoded(Some(self.kind), walk.bits(), difference)
+            ..Report::decoded(Some(self.kind), walk.bits(), comparison)
         };
         let entries = self.table.entries().iter().zip(counts.iter().copied());
         let usages = entries.clone().map(|(entry, count)| Usage {
@@ -194,7 +191,7 @@ impl BitString<'_, '_> {
                     code_of(byte).unwrap_or_default()
                 }));
             }
-            ties => report.disregard_ties(ties, "words"),
+            ties => report.disregard_ties(ties, self.kind),
         }
         Ok(report)
     }

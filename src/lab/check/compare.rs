@@ -1,6 +1,6 @@
 //! Comparing a text with its original, a piece at a time.
 
-use super::report::{Difference, Excerpt};
+use super::report::{Comparison, Difference, Excerpt};
 use crate::huffman::Counts;
 use crate::kernel::{Counter, Cpu};
 use crate::lab::escaped;
@@ -186,6 +186,18 @@ impl<'a, 'input> Comparer<'a, 'input> {
             decoded: excerpt(&self.after, self.after_bytes),
         }))
     }
+}
+
+/// Goes through `text` once, and compares it with the `original` if there is one.
+pub(super) fn compare_with(original: Option<&Stored>, text: Replay) -> Result<Comparison> {
+    let Some(original) = original else {
+        text(&mut |_| Ok(()))?;
+        return Ok(Comparison::NoOriginal);
+    };
+    Ok(match compare(original, text, Default::default())? {
+        Some(difference) => Comparison::Differs(difference),
+        None => Comparison::Same,
+    })
 }
 
 /// The first difference between the two texts, each through its filter.

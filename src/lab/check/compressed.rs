@@ -3,6 +3,7 @@
 use super::compare::Visitor;
 use super::examine::{decode, examine};
 use super::mistake::Diagnosis;
+use super::note::Note;
 use super::report::{Kind, Report};
 use super::text::{self, Stage};
 use super::{Demands, MAX_HELD_BYTES, huf, mangling, payload};
@@ -10,8 +11,8 @@ use crate::format::zap::Header;
 use crate::format::{SNIFF_BYTES, detect};
 use crate::huffman::{Ties, coded_bits};
 use crate::kernel::plain;
+use crate::lab::count;
 use crate::lab::stored::Stored;
-use crate::lab::{count, terms};
 use crate::options::Options;
 use crate::value::{Format, Result};
 
@@ -23,27 +24,24 @@ pub(crate) fn check(file: &Stored, demands: &Demands) -> Result<Report> {
             &mut |visit: Visitor| decode(file, report.ties.unwrap_or_default(), visit).map(drop);
         report.diagnoses = text::diagnose(original, text, difference, Stage::Encoder)?;
     }
-    if !report.diagnoses.is_empty()
-        || (report.decodes == Some(true) && report.equals_original != Some(false))
-    {
+    if !report.diagnoses.is_empty() || report.holds_its_text() {
         return Ok(report);
     }
-    if let Some(original) = demands.original.filter(|_| report.kind.is_none()) {
-        if detect(&original.head(SNIFF_BYTES)?).is_ok()
-            && examine(original, &Demands::default())?.well_formed
-        {
-            let file = terms().original_file;
-            report.notes.push(format!("{file} is the compressed one; were the two names swapped?"));
-            return Ok(report);
-        }
+    if report.kind.is_none() && is_compressed(demands.original)? {
+        report.notes.push(Note::NamesSwapped);
+        return Ok(report);
     }
     match file.whole(MAX_HELD_BYTES)? {
         Some(bytes) => Case { file: &bytes, original: demands.original }.diagnose(&mut report)?,
-        None => report
-            .notes
-            .push("it is over 12 MiB, so mistakes in how it was stored were not looked for".into()),
+        None => report.notes.push(Note::TooLargeToDiagnose),
     }
     Ok(report)
+}
+
+fn is_compressed(original: Option<&Stored>) -> Result<bool> {
+    let Some(original) = original else { return Ok(false) };
+    Ok(detect(&original.head(SNIFF_BYTES)?).is_ok()
+        && examine(original, &Demands::default())?.well_formed)
 }
 
 /// A file that is known to be wrong, held in memory.
@@ -60,8 +58,7 @@ impl Case<'_, '_> {
             }
             Some(Kind::Compressed(Format::Huf)) => return self.diagnose_huf(report),
             None if payload::is_headless_digits(self.file) => {
-                let advice = format!("name its code table {}", terms().name_table);
-                report.notes.push(format!("if it is a course's bit string, {advice}"));
+                report.notes.push(Note::MayNeedTable);
                 Some(payload::ascii_digits())
             }
             _ => self.mangling(report),
@@ -120,11 +117,9 @@ impl Case<'_, '_> {
 
     /// Whether a repaired file decodes, to the original if there is one.
     fn is_right(&self, repaired: Option<Vec<u8>>) -> bool {
+        let Some(repaired) = repaired else { return false };
         let demands = Demands { original: self.original, ties: None };
-        let report = repaired.and_then(|file| examine(&Stored::of(&file), &demands).ok());
-        report.is_some_and(|report| {
-            report.decodes == Some(true) && report.equals_original != Some(false)
-        })
+        examine(&Stored::of(&repaired), &demands).is_ok_and(|report| report.holds_its_text())
     }
 
     fn mangling(&self, report: &Report) -> Option<Diagnosis> {

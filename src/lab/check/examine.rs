@@ -1,7 +1,8 @@
 //! The four questions, for the formats that `zap` reads: is it well formed, does it decode, is it
 //! the original, is it optimal?
 
-use super::compare::{Visitor, compare};
+use super::compare::{Visitor, compare_with};
+use super::note::Note;
 use super::report::{Fault, Kind, Report};
 use super::{Demands, waste};
 use crate::format::huf::MAX_HEADER_BYTES;
@@ -84,11 +85,8 @@ fn examine_with(
         bits = summary.bits;
         if summary.tree_without_bits { Err(Error::Mismatch { bit: 0, path: None }) } else { Ok(()) }
     };
-    let difference = match demands.original {
-        Some(original) => Some(compare(original, &mut text, Default::default())?),
-        None => text(&mut |_| Ok(())).map(|()| None)?,
-    };
-    let mut report = Report::decoded(format.map(Kind::Compressed), bits, difference);
+    let comparison = compare_with(demands.original, &mut text)?;
+    let mut report = Report::decoded(format.map(Kind::Compressed), bits, comparison);
     report.optimal = Some(true);
     match format {
         Some(edition) if is_zap => {
@@ -96,7 +94,7 @@ fn examine_with(
             if let Some(tree) = header.tree() {
                 judge_tree(&tree, &counter.take(), bits, demands.ties, &mut report);
             }
-            report.notes.extend(note_on_tree(head).map(String::from));
+            report.notes.extend(note_on_tree(head));
         }
         // Its tree is built from counts that the decoder has verified.
         Some(Format::Huf) => {
@@ -112,10 +110,11 @@ fn examine_with(
 }
 
 /// A warning, if `file` starts as a zap file whose tree is valid but often misread.
-pub(crate) fn note_on_tree(file: &[u8]) -> Option<&'static str> {
-    matches!(file.strip_prefix(zap::STAMP).unwrap_or(file), [3, 0, 0, 0, b'I', b'L', ..]).then_some(
-        "the tree is I and one leaf, with no right child; the course's readers misread that, so write the leaf alone",
-    )
+pub(crate) fn note_on_tree(file: &[u8]) -> Option<Note> {
+    match file.strip_prefix(zap::STAMP).unwrap_or(file) {
+        [3, 0, 0, 0, b'I', b'L', ..] => Some(Note::NoRightChild),
+        _ => None,
+    }
 }
 
 /// Of several trees, the first that is poor gets the blame, and the others only add to its waste.
@@ -143,7 +142,7 @@ fn judge_blocks(file: &Stored, ties: Option<Ties>, report: &mut Report) -> Resul
     // The fast format is off optimal by design, so the question is left open.
     if report.kind == Some(Kind::Compressed(Format::Fast)) {
         report.optimal = None;
-        report.disregard_ties(ties, "the fast format");
+        report.disregard_ties(ties, Kind::Compressed(Format::Fast));
     }
     let mut input = file.input.borrow_mut();
     input.begin_pass("checking");

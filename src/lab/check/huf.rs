@@ -1,8 +1,8 @@
 //! Reading a huf file that the decoder refused, to see what its writer did.
 
-use super::compare::{Visitor, compare};
+use super::compare::{Visitor, compare_with};
 use super::mistake::{Diagnosis, Mistake};
-use super::report::{CountGap, Fault, Report, list};
+use super::report::{Comparison, CountGap, Fault, Report, list};
 use super::text::{self, Stage};
 use crate::format::huf::{Frequencies, byte_codes, locate_payload, parse_entries};
 use crate::format::payload::Payload;
@@ -59,11 +59,11 @@ fn closest_rule(
         let found = count(&reading.text);
         let distance: u64 =
             found.iter().zip(promised).map(|(found, promised)| found.abs_diff(promised)).sum();
-        let difference = original.map(|original| {
-            compare(original, &mut |visit| visit(&reading.text), Default::default())
-        });
-        let leaves_original =
-            difference.transpose()?.flatten().is_some_and(|at| at.original.byte.is_some());
+        // A text that only goes on after the original's end has not left it.
+        let leaves_original = match compare_with(original, &mut |visit| visit(&reading.text))? {
+            Comparison::Differs(difference) => difference.original.byte.is_some(),
+            Comparison::Same | Comparison::NoOriginal => false,
+        };
         remoteness.push(((leaves_original, !ends_cleanly(&reading, stored), distance), ties));
     }
     Ok(remoteness
@@ -98,11 +98,10 @@ pub(super) fn reexamine(
         return Ok(());
     }
     let text = &mut |visit: Visitor| visit(&reading.text);
-    let difference =
-        original.map(|original| compare(original, text, Default::default())).transpose()?;
-    let diagnoses = match (original, &difference) {
+    let comparison = compare_with(original, text)?;
+    let diagnoses = match (original, &comparison) {
         _ if reading.text.is_empty() => vec![text::no_text_coded()],
-        (Some(original), Some(Some(difference))) => {
+        (Some(original), Comparison::Differs(difference)) => {
             text::diagnose(original, text, difference, Stage::Encoder)?
         }
         _ => vec![diagnose_gaps(&gaps, &reading.text, original.is_some())],
@@ -110,7 +109,7 @@ pub(super) fn reexamine(
     *report = Report {
         ties: Some(ties),
         diagnoses,
-        ..Report::decoded(report.kind, reading.bits as u64, difference)
+        ..Report::decoded(report.kind, reading.bits as u64, comparison)
     };
     report.faults.push(Fault::CountsDiffer(gaps));
     Ok(())

@@ -4,14 +4,14 @@
 use std::path::{Path, PathBuf};
 
 use super::legend::{self, is_legend, is_spec};
-use super::{Demands, Kind, Report, bit_string, check_decoded, compressed};
+use super::{Demands, Kind, Note, Report, bit_string, check_decoded, compressed};
 use crate::format::detect;
+use crate::lab::Trouble;
 use crate::lab::courses::symbols::Edition;
 use crate::lab::files::{Files, table_beside};
 use crate::lab::stored::Stored;
-use crate::lab::terms;
 use crate::lab::text::lines;
-use crate::value::{Error, Format, Result, suffixed};
+use crate::value::{Format, Result, suffixed};
 
 /// Enough for any spec of single bytes.
 const HEAD_BYTES: usize = 8 << 10;
@@ -36,37 +36,37 @@ pub(crate) fn check<'input>(
     path: &Path,
     request: &Request<'_, 'input>,
     files: &dyn Files<'input>,
-) -> Result<Report> {
-    let (file, demands) = (files.open(path)?, &request.demands);
-    if let Some(original) = demands.original.filter(|_| request.are_decoded) {
-        return check_decoded(&file, original);
+) -> Result<Report, Trouble> {
+    let file = files.open(path)?;
+    let demands = &request.demands;
+    if let (true, Some(original)) = (request.are_decoded, demands.original) {
+        return Ok(check_decoded(&file, original)?);
     }
     let kind = |bits: &Path| request.kind.or_else(|| kind_by_name(bits));
     if let Some(table) = request.table {
-        return bit_string::check(&file, table, kind(path), demands);
+        return Ok(bit_string::check(&file, table, kind(path), demands)?);
     }
-    match Subject::of(path, &file.head(HEAD_BYTES)?, request, files)? {
+    let report = match Subject::of(path, &file.head(HEAD_BYTES)?, request, files)? {
         Subject::Compressed => {
             let mut report = compressed::check(&file, demands)?;
             let has_no_checksum =
                 matches!(report.kind, Some(Kind::Compressed(format)) if !format.has_checksum());
-            if has_no_checksum && demands.original.is_none() && report.faults.is_empty() {
-                let advice =
-                    format!("only {} can show that it holds the right text", terms().original);
-                report.notes.push(format!("this format has no checksum, so {advice}"));
+            if has_no_checksum && demands.original.is_none() && report.passes() {
+                report.notes.push(Note::NoChecksum);
             }
-            Ok(report)
+            report
         }
         Subject::Bits { table } => {
-            bit_string::check(&file, &files.open(&table)?, kind(path), demands)
+            bit_string::check(&file, &files.open(&table)?, kind(path), demands)?
         }
         Subject::Table { bits } => {
-            bit_string::check(&files.open(&bits)?, &file, kind(&bits), demands)
+            bit_string::check(&files.open(&bits)?, &file, kind(&bits), demands)?
         }
         Subject::Symbols(kind) => {
-            legend::check(&file, kind, request.frequencies, request.edition, demands)
+            legend::check(&file, kind, request.frequencies, request.edition, demands)?
         }
-    }
+    };
+    Ok(report)
 }
 
 enum Subject {
@@ -82,7 +82,7 @@ enum Subject {
 }
 
 impl Subject {
-    fn of(path: &Path, head: &[u8], request: &Request, files: &dyn Files) -> Result<Self> {
+    fn of(path: &Path, head: &[u8], request: &Request, files: &dyn Files) -> Result<Self, Trouble> {
         let is_of_symbols = request.frequencies.is_some() || request.edition.is_some();
         let has_extension =
             |wanted: &str| path.extension().is_some_and(|found| found.eq_ignore_ascii_case(wanted));
@@ -128,13 +128,10 @@ fn kind_by_name(bits: &Path) -> Option<Kind> {
     }
 }
 
-fn bits_beside(table: &Path, files: &dyn Files) -> Result<PathBuf> {
+fn bits_beside(table: &Path, files: &dyn Files) -> Result<PathBuf, Trouble> {
     let base = table.with_extension("");
     let found = [suffixed(&base, ".code"), base.clone(), suffixed(&base, ".bin")]
         .into_iter()
         .find(|path| files.has(path));
-    found.ok_or_else(|| {
-        let advice = format!("give their file, and this {}", terms().give_table);
-        Error::invalid(format!("it is a code table, and no bits lie beside it; {advice}"))
-    })
+    found.ok_or(Trouble::NoBits)
 }

@@ -7,12 +7,12 @@ use super::mistake::Mistake;
 use super::report::{Fault, Kind, Name, Report};
 use super::text::{self, Stage};
 use super::waste::{self, Usage};
-use super::{Demands, hold_table};
+use super::{Demands, Note, hold_table};
 use crate::huffman::{Symbol, occurring};
+use crate::lab::Trouble;
 use crate::lab::courses::symbols::{self, Edition, Spec};
 use crate::lab::stored::Stored;
 use crate::lab::text::{decode, is_bit, lines};
-use crate::lab::{Terms, terms};
 use crate::value::{InFile, Result};
 
 /// Whether a file that starts with `head` has a line with a name, a TAB and a code.
@@ -44,7 +44,7 @@ pub(crate) fn check(
     list: Option<&Stored>,
     edition: Option<Edition>,
     demands: &Demands,
-) -> Result<Report> {
+) -> Result<Report, Trouble> {
     let list = list.map(|list| read_list(list, edition)).transpose()?;
     let file = hold_table(file)?;
     let counts = match (list, demands.original) {
@@ -61,15 +61,16 @@ pub(crate) fn check(
     };
     let judge_as = |edition| judge(&file, kind, edition, counts.as_ref());
     let mut report = judge_as(edition.unwrap_or(Edition::Handout5a));
-    if edition.is_none() && !report.faults.is_empty() {
-        report =
-            Some(judge_as(Edition::Old4a)).filter(|old| old.faults.is_empty()).unwrap_or(report);
+    if edition.is_none() && !report.passes() {
+        let as_older = judge_as(Edition::Old4a);
+        if as_older.passes() {
+            report = as_older;
+        }
     }
     if counts.is_none() {
-        let Terms { frequencies, original, .. } = terms();
-        report.notes.push(format!("give {frequencies} or {original} to see whether it is optimal"));
+        report.notes.push(Note::NoCounts);
     }
-    report.disregard_ties(demands.ties, &format!("a {kind}"));
+    report.disregard_ties(demands.ties, kind);
     Ok(report)
 }
 
@@ -79,13 +80,13 @@ struct Counted {
     may_lack_end: bool,
 }
 
-fn read_list(list: &Stored, edition: Option<Edition>) -> Result<Counted> {
+fn read_list(list: &Stored, edition: Option<Edition>) -> Result<Counted, Trouble> {
     let bytes = hold_table(list)?;
     let read = |edition| {
         let entries = symbols::read_frequencies(&bytes, edition)?.into_iter();
         Ok(entries.map(|entry| (name_of(&entry.name, edition), entry.count.into())).collect())
     };
-    let counts: Result<_> = match edition {
+    let counts: Result<_, Trouble> = match edition {
         Some(edition) => read(edition),
         None => read(Edition::Handout5a).or_else(|error| read(Edition::Old4a).map_err(|_| error)),
     };
@@ -124,8 +125,11 @@ fn judge(file: &[u8], kind: Kind, edition: Edition, counted: Option<&Counted>) -
             .iter()
             .map(|leaf| leaf.count.saturating_mul(leaf.length as u64))
             .fold(0, u64::saturating_add);
-        (report.bits, report.optimal) = (Some(bits), Some(true));
-        waste::measure(leaves, bits).into_iter().for_each(|waste| report.add_waste(waste));
+        report.bits = Some(bits);
+        report.optimal = Some(true);
+        if let Some(waste) = waste::measure(leaves, bits) {
+            report.add_waste(waste);
+        }
     } else {
         let bytes: Vec<u8> = missing.iter().filter_map(Name::byte).collect();
         report.diagnoses = text::dropped(&bytes, Stage::Encoder).unwrap_or_default();
@@ -136,6 +140,8 @@ fn judge(file: &[u8], kind: Kind, edition: Edition, counted: Option<&Counted>) -
         }
         report.faults.push(Fault::Uncoded(missing));
     }
-    report.notes.extend(doubt.filter(|_| !report.faults.is_empty()));
+    if !report.passes() {
+        report.notes.extend(doubt.map(Note::WhiteSpaceInSpec));
+    }
     report
 }

@@ -12,6 +12,7 @@ mod identify;
 pub(crate) mod legend;
 mod mangling;
 mod mistake;
+mod note;
 mod payload;
 mod report;
 mod text;
@@ -23,10 +24,11 @@ pub(crate) use compressed::check as check_compressed;
 pub(crate) use examine::{decode, is_damage, note_on_tree};
 pub(crate) use identify::{Request, check};
 pub(crate) use mistake::{Diagnosis, Mistake};
-pub(crate) use report::{Excerpt, Fault, Kind, Name, Report};
+pub(crate) use note::Note;
+pub(crate) use report::{Excerpt, Fault, FileVerdict, Kind, Name, Report};
 pub(crate) use waste::judge_tree;
 
-use compare::{Visitor, compare};
+use compare::{Visitor, compare_with};
 use text::Stage;
 
 use crate::huffman::Ties;
@@ -49,16 +51,15 @@ pub(crate) struct Demands<'a, 'input> {
 /// Judges what a decoder wrote.
 pub(crate) fn check_decoded(file: &Stored, original: &Stored) -> Result<Report> {
     let text = &mut |visit: Visitor| file.replay(0, visit);
-    let difference = compare(original, text, Default::default())?;
-    let diagnoses =
-        difference.as_ref().map(|at| text::diagnose(original, text, at, Stage::Decoder));
-    let diagnoses = diagnoses.transpose()?.unwrap_or_default();
-    Ok(Report {
-        decodes: None,
-        bits: None,
-        diagnoses,
-        ..Report::decoded(Some(Kind::Decoded), 0, Some(difference))
-    })
+    let comparison = compare_with(Some(original), text)?;
+    let mut report = Report::decoded(Some(Kind::Decoded), 0, comparison);
+    // A decoder's output has no codes.
+    report.decodes = None;
+    report.bits = None;
+    if let Some(difference) = report.difference() {
+        report.diagnoses = text::diagnose(original, text, difference, Stage::Decoder)?;
+    }
+    Ok(report)
 }
 
 fn hold_table<'a>(file: &Stored<'a>) -> Result<Window<'a>> {

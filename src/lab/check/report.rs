@@ -3,8 +3,9 @@
 use std::fmt;
 
 use super::mistake::Diagnosis;
+use super::note::Note;
 use crate::huffman::{Symbol, Ties};
-use crate::lab::{label, quantity, terms};
+use crate::lab::{Terms, label, quantity};
 use crate::value::Format;
 use crate::value::escape::quoted;
 
@@ -23,24 +24,61 @@ pub(crate) struct Report {
     pub faults: Vec<Fault>,
     /// Why, if the cause is a known mistake.
     pub diagnoses: Vec<Diagnosis>,
-    /// Worth knowing, but no fault.
-    pub notes: Vec<String>,
+    pub notes: Vec<Note>,
+}
+
+/// What `check` says of a file, from the best to the worst.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, strum::Display)]
+#[strum(serialize_all = "lowercase")]
+pub(crate) enum FileVerdict {
+    Ok,
+    Wrong,
+    /// The file could not be judged.
+    Trouble,
+}
+
+impl FileVerdict {
+    pub(crate) fn of<E>(outcome: &Result<Report, E>) -> Self {
+        match outcome {
+            Ok(report) if report.passes() => Self::Ok,
+            Ok(_) => Self::Wrong,
+            Err(_) => Self::Trouble,
+        }
+    }
+}
+
+/// How a decoded text stands to the original.
+#[derive(Debug)]
+pub(super) enum Comparison {
+    NoOriginal,
+    Same,
+    Differs(Difference),
 }
 
 impl Report {
-    /// For a file that decodes. The outer `None` means that there was no original to compare with.
-    pub(super) fn decoded(
-        kind: Option<Kind>,
-        bits: u64,
-        difference: Option<Option<Difference>>,
-    ) -> Self {
+    pub(crate) fn passes(&self) -> bool {
+        self.faults.is_empty()
+    }
+
+    /// Whether the file decodes, and to the original if there is one. It may still be wasteful.
+    pub(super) fn holds_its_text(&self) -> bool {
+        self.decodes == Some(true) && self.equals_original != Some(false)
+    }
+
+    /// For a file that decodes.
+    pub(super) fn decoded(kind: Option<Kind>, bits: u64, comparison: Comparison) -> Self {
+        let (equals_original, faults) = match comparison {
+            Comparison::NoOriginal => (None, Vec::new()),
+            Comparison::Same => (Some(true), Vec::new()),
+            Comparison::Differs(difference) => (Some(false), vec![Fault::Differs(difference)]),
+        };
         Self {
             kind,
             well_formed: true,
             decodes: Some(true),
-            equals_original: difference.as_ref().map(Option::is_none),
+            equals_original,
             bits: Some(bits),
-            faults: Vec::from_iter(difference.flatten().map(Fault::Differs)),
+            faults,
             ..Self::default()
         }
     }
@@ -65,9 +103,11 @@ impl Report {
         }
     }
 
-    /// Notes that `what` has no tie rules, if one was demanded.
-    pub(super) fn disregard_ties(&mut self, ties: Option<Ties>, what: &str) {
-        self.notes.extend(ties.map(|_| format!("{} does not apply to {what}", terms().ties)));
+    /// Notes that this `kind` of file has no tie rules, if one was demanded.
+    pub(super) fn disregard_ties(&mut self, demanded: Option<Ties>, kind: Kind) {
+        if demanded.is_some() {
+            self.notes.push(Note::TiesDoNotApply(kind));
+        }
     }
 
     pub(super) fn difference(&self) -> Option<&Difference> {
@@ -208,27 +248,34 @@ fn list_of(items: impl ExactSizeIterator<Item = impl fmt::Display>) -> String {
     }
 }
 
-/// Plain words, on one or more lines.
-impl fmt::Display for Fault {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+impl Fault {
+    /// What is wrong, on one or more lines.
+    pub(crate) fn words(&self, terms: &Terms) -> String {
         match self {
-            Self::Malformed { problem, .. } => f.write_str(problem),
+            Self::Malformed { problem, .. } => problem.clone(),
             Self::DecodingStops { bit, problem } => {
-                write!(f, "decoding stops at bit {bit} of the codes: {problem}")
+                format!("decoding stops at bit {bit} of the codes: {problem}")
             }
-            Self::Differs(difference) => difference.fmt(f),
-            Self::NotOptimal(waste) => waste.fmt(f),
+            Self::Differs(difference) => difference.to_string(),
+            Self::NotOptimal(waste) => waste.to_string(),
             Self::CountsDiffer(gaps) => {
                 let gap = |CountGap { byte, header, text }: &CountGap| {
                     format!("{header} for {} and the text {text}", label(Symbol::Byte(*byte)))
                 };
-                write!(f, "the header has {}", list_of(gaps.iter().map(gap)))
+                format!("the header has {}", list_of(gaps.iter().map(gap)))
             }
             Self::OtherTree { ties, problem } => {
-                write!(f, "it is not the tree of {} {ties}: {problem}", terms().ties)
+                format!("it is not the tree of {} {ties}: {problem}", terms.ties)
             }
-            Self::Uncoded(names) => write!(f, "there is no code for {}", list_of(names.iter())),
+            Self::Uncoded(names) => format!("there is no code for {}", list_of(names.iter())),
         }
+    }
+}
+
+/// Its words in plain terms.
+impl fmt::Display for Fault {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&self.words(&Terms::PLAIN))
     }
 }
 

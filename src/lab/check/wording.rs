@@ -5,73 +5,91 @@ use std::path::Path;
 use serde_json::{Value, json};
 
 use crate::huffman::Ties;
-use crate::lab::check::{Diagnosis, Excerpt, Fault, Kind, Name, Report};
-use crate::lab::{Paint, Tone, terms};
+use crate::lab::check::{Diagnosis, Excerpt, Fault, FileVerdict, Kind, Name, Report};
+use crate::lab::{Paint, Terms, Tone};
 use crate::value::escape::ShownPath;
 use crate::value::{Error, Result};
 
-pub(crate) fn in_words(path: &Path, outcome: &Result<Report>, paint: Paint) -> String {
-    let name = ShownPath(path);
+pub(crate) fn in_words(
+    path: &Path,
+    outcome: &Result<Report>,
+    terms: &Terms,
+    paint: Paint,
+) -> String {
+    let verdict = FileVerdict::of(outcome);
+    let tone = match verdict {
+        FileVerdict::Ok => Tone::Right,
+        FileVerdict::Wrong => Tone::Wrong,
+        FileVerdict::Trouble => Tone::Doubtful,
+    };
+    let start = format!("{}: {}", ShownPath(path), paint(tone, &verdict.to_string()));
     let report = match outcome {
         Ok(report) => report,
-        Err(error) => {
-            let verdict = paint(Tone::Doubtful, "trouble");
-            return format!("{name}: {verdict}: {}\n", error.as_about(path, Error::to_string));
-        }
+        Err(error) => return format!("{start}: {}\n", error.as_about(path, Error::to_string)),
     };
-    let verdict = match report.faults.is_empty() {
-        true => paint(Tone::Right, "ok"),
-        false => paint(Tone::Wrong, "wrong"),
-    };
-    let (same, different) = match report.kind {
-        Some(Kind::Spec | Kind::Legend) => ("codes every symbol", "lacks symbols"),
-        _ => ("equals the original", "differs from the original"),
-    };
-    let answers = [
-        (
-            Some(report.well_formed).filter(|_| report.kind != Some(Kind::Decoded)),
-            "well formed",
-            "malformed",
-        ),
-        (report.decodes, "decodes", "does not decode"),
-        (report.equals_original, same, different),
-        (report.optimal, "optimal", "not optimal"),
-    ];
-    let answers: Vec<_> = answers
-        .iter()
-        .filter_map(|&(answer, yes, no)| Some(if answer? { yes } else { no }))
-        .collect();
-    let other_ties = report.ties.filter(|&ties| ties != Ties::Stable);
-    let facts = [
-        Some(report.kind.map_or("unknown format".into(), |format| format.to_string())),
-        report.bits.map(|bits| format!("{bits} bits")),
-        other_ties.map(|ties| format!("needs {} {ties}", terms().ties)),
-    ];
-    let facts: Vec<_> = facts.into_iter().flatten().collect();
 
-    let mut words = format!("{name}: {verdict}: {} ({})\n", answers.join(", "), facts.join(", "));
+    let (answers, facts) = (answers(report).join(", "), facts(report, terms).join(", "));
+    let mut words = format!("{start}: {answers} ({facts})\n");
     for fault in &report.faults {
-        words.extend(fault.to_string().lines().map(|line| format!("  {line}\n")));
+        for line in fault.words(terms).lines() {
+            words += &format!("  {line}\n");
+        }
     }
     for diagnosis in &report.diagnoses {
         words += &format!("  diagnosis: {diagnosis}\n");
     }
-    words.extend(report.notes.iter().map(|note| format!("  note: {note}\n")));
+    for note in &report.notes {
+        words += &format!("  note: {}\n", note.words(terms));
+    }
     words
 }
 
-pub(crate) fn as_json(path: &Path, outcome: &Result<Report>) -> Value {
+/// The answers to those of the four questions that could be answered.
+fn answers(report: &Report) -> Vec<&'static str> {
+    let mut answers = Vec::new();
+    let mut add = |answer: Option<bool>, yes, no| {
+        if let Some(answer) = answer {
+            answers.push(if answer { yes } else { no });
+        }
+    };
+    if report.kind != Some(Kind::Decoded) {
+        add(Some(report.well_formed), "well formed", "malformed");
+    }
+    add(report.decodes, "decodes", "does not decode");
+    if matches!(report.kind, Some(Kind::Spec | Kind::Legend)) {
+        add(report.equals_original, "codes every symbol", "lacks symbols");
+    } else {
+        add(report.equals_original, "equals the original", "differs from the original");
+    }
+    add(report.optimal, "optimal", "not optimal");
+    answers
+}
+
+fn facts(report: &Report, terms: &Terms) -> Vec<String> {
+    let mut facts = vec![report.kind.map_or("unknown format".into(), |kind| kind.to_string())];
+    if let Some(bits) = report.bits {
+        facts.push(format!("{bits} bits"));
+    }
+    if let Some(ties) = report.ties.filter(|&ties| ties != Ties::Stable) {
+        facts.push(format!("needs {} {ties}", terms.ties));
+    }
+    facts
+}
+
+pub(crate) fn as_json(path: &Path, outcome: &Result<Report>, terms: &Terms) -> Value {
     let file = ShownPath(path).to_string();
+    let verdict = FileVerdict::of(outcome).to_string();
     let report = match outcome {
         Ok(report) => report,
         Err(error) => {
             let error = error.as_about(path, Error::to_string);
-            return json!({ "file": file, "verdict": "trouble", "error": error });
+            return json!({ "file": file, "verdict": verdict, "error": error });
         }
     };
+    let faults: Value = report.faults.iter().map(|fault| fault_as_json(fault, terms)).collect();
     let mut object = json!({
         "file": file,
-        "verdict": if report.faults.is_empty() { "ok" } else { "wrong" },
+        "verdict": verdict,
         "format": report.kind.map(|format| format.to_string()),
         "well_formed": report.well_formed,
         "decodes": report.decodes,
@@ -79,11 +97,12 @@ pub(crate) fn as_json(path: &Path, outcome: &Result<Report>) -> Value {
         "optimal": report.optimal,
         "bits": report.bits,
         "ties": report.ties.map(|ties| ties.to_string()),
-        "faults": Value::from_iter(report.faults.iter().map(fault_as_json)),
+        "faults": faults,
         "diagnoses": diagnoses_as_json(&report.diagnoses),
     });
     if !report.notes.is_empty() {
-        object["notes"] = json!(report.notes);
+        object["notes"] = report.notes.iter().map(|note| note.words(terms)).collect();
+        object["note_kinds"] = report.notes.iter().map(|note| note.name()).collect();
     }
     object
 }
@@ -98,7 +117,7 @@ fn name_as_json(name: &Name) -> Value {
     name.byte().map_or_else(|| name.to_string().into(), Value::from)
 }
 
-fn fault_as_json(fault: &Fault) -> Value {
+fn fault_as_json(fault: &Fault, terms: &Terms) -> Value {
     let excerpt = |text: &Excerpt| json!({ "byte": text.byte, "context": text.context, "total_bytes": text.total_bytes });
     let mut object = match fault {
         Fault::Malformed { offset, .. } => json!({ "kind": "malformed", "offset": offset }),
@@ -132,6 +151,6 @@ fn fault_as_json(fault: &Fault) -> Value {
             json!({ "kind": "uncoded", "symbols": Value::from_iter(names.iter().map(name_as_json)) })
         }
     };
-    object["message"] = fault.to_string().into();
+    object["message"] = fault.words(terms).into();
     object
 }

@@ -7,6 +7,7 @@ use std::path::{Path, PathBuf};
 use serde_json::json;
 
 use super::refuse_large;
+use crate::lab::Terms;
 use crate::lab::check::{Demands, Request, check, wording};
 use crate::lab::files::Files;
 use crate::lab::stored::Stored;
@@ -37,10 +38,12 @@ impl HandedIn {
             frequencies: frequencies.as_ref(),
             ..Request::default()
         };
+        let terms = &Terms::PLAIN;
         let path = Path::new(name);
-        let outcome = check(path, &request, &self).in_file(path);
-        let words = wording::in_words(path, &outcome, |_, text| text.into());
-        json!({ "words": words, "json": wording::as_json(path, &outcome) }).to_string()
+        let outcome =
+            check(path, &request, &self).map_err(|trouble| trouble.worded(terms).in_file(path));
+        let words = wording::in_words(path, &outcome, terms, |_, text| text.into());
+        json!({ "words": words, "json": wording::as_json(path, &outcome, terms) }).to_string()
     }
 }
 

@@ -6,7 +6,7 @@ use serde_json::{Value, json};
 
 use super::inspect::Inspection;
 use crate::huffman::{self, Symbol, occurring};
-use crate::lab::{Paint, Tone, label, quantity, terms};
+use crate::lab::{Paint, Terms, Tone, label, quantity};
 use crate::value::Error;
 use crate::value::escape::ShownPath;
 
@@ -22,11 +22,10 @@ fn format_name(inspection: &Inspection) -> String {
     inspection.format.map_or("plain".into(), |format| format.to_string())
 }
 
-pub(crate) fn summary(inspection: &Inspection) -> String {
+pub(crate) fn summary(inspection: &Inspection, terms: &Terms) -> String {
     let figure = |value: Option<f64>, unit| {
         value.map_or("none".into(), |value| format!("{value:.4} {unit}"))
     };
-    let other_ties = inspection.ties.filter(|&ties| ties != huffman::Ties::Stable);
     let aside = match inspection.blocks {
         _ if inspection.damage.is_some() => " (wrong; this is what is intact)".into(),
         Some(blocks) if inspection.is_own_tree => format!(" ({blocks} block)"),
@@ -39,9 +38,10 @@ pub(crate) fn summary(inspection: &Inspection) -> String {
         None if inspection.format.is_none() => {
             " (the sizes and codes below are those it would have as zap)".into()
         }
-        None => {
-            String::from_iter(other_ties.map(|ties| format!(" (needs {} {ties})", terms().ties)))
-        }
+        None => match inspection.ties {
+            None | Some(huffman::Ties::Stable) => String::new(),
+            Some(ties) => format!(" (needs {} {ties})", terms.ties),
+        },
     };
     let lines = [
         ("format", format_name(inspection) + &aside),

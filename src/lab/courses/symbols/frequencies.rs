@@ -4,7 +4,7 @@ use foldhash::HashSet;
 
 use super::{Edition, names};
 use crate::huffman::{Counts, Symbol, occurring};
-use crate::lab::{label, terms, text};
+use crate::lab::{Trouble, label, text};
 use crate::value::escape::quoted;
 use crate::value::{Error, Result};
 
@@ -34,27 +34,27 @@ pub(crate) fn write(counts: &Counts, edition: Edition) -> Result<Vec<u8>> {
     Ok(if edition == Edition::Old4a { entries.join(&b' ') } else { entries.concat() })
 }
 
-pub(crate) fn parse(file: &[u8], edition: Edition) -> Result<Vec<Entry>> {
+pub(crate) fn parse(file: &[u8], edition: Edition) -> Result<Vec<Entry>, Trouble> {
     let file = text::decode(file)?;
     let by_lines = || text::lines(&file).map(|(number, line)| parse_line(number, line)).collect();
     let entries: Vec<Entry> = match (edition, by_lines(), parse_spaced(&file)) {
         (Edition::Old4a, _, Ok(entries)) | (Edition::Handout5a, Ok(entries), _) => entries,
-        // A hint is given only where following it would work.
+        // The other edition is suggested only where it would work.
         (Edition::Handout5a, Err(error), Ok(_)) => {
-            return Err(hinted(error, "a list all on one line", "4a"));
+            return Err(Trouble::OtherEdition { error, fitting: Edition::Old4a });
         }
         (Edition::Old4a, Ok(_), Err(error)) if file.contains(&b'\t') => {
-            return Err(hinted(error, "a list with TABs", "5a"));
+            return Err(Trouble::OtherEdition { error, fitting: Edition::Handout5a });
         }
         (Edition::Old4a, Ok(entries), _) => entries,
-        (Edition::Handout5a, Err(error), _) | (Edition::Old4a, _, Err(error)) => return Err(error),
+        (Edition::Handout5a, Err(error), _) | (Edition::Old4a, _, Err(error)) => {
+            return Err(error.into());
+        }
     };
     let mut seen = HashSet::default();
     if let Some(entry) = entries.iter().find(|entry| !seen.insert(&entry.name)) {
-        return Err(Error::on_line(
-            entry.line,
-            format!("the symbol {} is repeated", quoted(&entry.name)),
-        ));
+        let problem = format!("the symbol {} is repeated", quoted(&entry.name));
+        return Err(Error::on_line(entry.line, problem).into());
     }
     Ok(entries)
 }
@@ -67,13 +67,6 @@ fn entry(line: usize, name: &[u8], count: &[u8]) -> Result<Entry> {
         Err(problem) => format!("for {}, {problem}", quoted(name)),
     };
     Err(Error::on_line(line, problem))
-}
-
-fn hinted(mut error: Error, list: &str, edition: &str) -> Error {
-    if let Error::Invalid { problem, .. } = &mut error {
-        *problem += &format!("; {list} needs {} {edition}", terms().edition);
-    }
-    error
 }
 
 /// A name and a count, with a TAB or else spaces between them.

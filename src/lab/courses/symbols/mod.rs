@@ -7,19 +7,23 @@ mod spec;
 
 pub(crate) use frequencies::{parse as read_frequencies, write as write_frequencies};
 pub(crate) use legend::read as read_legend;
-pub(crate) use spec::Spec;
+pub(crate) use spec::{Spec, SpecDoubt};
 
 use std::collections::BTreeSet;
 
 use frequencies::Entry;
 
 use crate::huffman::{Heap, Leaf, Rule, Side, Symbol, Tree};
+use crate::lab::Trouble;
 use crate::value::escape::quoted;
 use crate::value::{Error, Result};
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+/// The edition of the assignment.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, strum::Display)]
 pub(crate) enum Edition {
+    #[strum(to_string = "5a")]
     Handout5a,
+    #[strum(to_string = "4a")]
     Old4a,
 }
 
@@ -38,7 +42,11 @@ pub(crate) struct NamedTree {
 
 impl NamedTree {
     /// `first` is the side of the first node taken.
-    pub(crate) fn build(frequency_list: &[u8], edition: Edition, first: Side) -> Result<Self> {
+    pub(crate) fn build(
+        frequency_list: &[u8],
+        edition: Edition,
+        first: Side,
+    ) -> Result<Self, Trouble> {
         // 5a orders equal weights by the names below a node; 4a leaves them to the heap.
         let leaves = frequencies::parse(frequency_list, edition)?.into_iter().map(|entry| Leaf {
             weight: entry.count.into(),

@@ -4,14 +4,41 @@ use std::collections::BTreeMap;
 
 use super::{Edition, names};
 use crate::huffman::{Node, NodeId, Symbol, Tree};
-use crate::lab::{terms, text};
+use crate::lab::{Terms, text};
 use crate::value::escape::quoted;
 use crate::value::{Error, Result};
 
 pub(crate) struct Spec {
     pub tree: Tree<Symbol>,
-    /// Set where white space could be either a symbol or an editor's doing.
-    pub doubt: Option<String>,
+    pub doubt: Option<SpecDoubt>,
+}
+
+/// White space in a spec that could be either a symbol or an editor's doing, and how it was taken.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum SpecDoubt {
+    OuterLineBreakRead,
+    OuterLineBreakIgnored,
+    OuterBlankRead,
+    InnerCrlfRead,
+}
+
+impl SpecDoubt {
+    pub(crate) fn words(self, terms: &Terms) -> String {
+        const REMOVE: &str = "read as a symbol; remove it if an editor added it";
+        match self {
+            Self::OuterLineBreakRead => format!("a line break at an end of the spec was {REMOVE}"),
+            Self::OuterLineBreakIgnored => format!(
+                "a line break at an end of the spec was ignored; if it is a symbol, keep just that \
+                one and use {} {}",
+                terms.edition,
+                Edition::Old4a
+            ),
+            Self::OuterBlankRead => format!("a space or TAB at an end of the spec was {REMOVE}"),
+            Self::InnerCrlfRead => "a CR LF in the spec was read as two symbols; the codes are \
+                wrong if an editor made it from an LF"
+                .into(),
+        }
+    }
 }
 
 impl Spec {
@@ -22,28 +49,24 @@ impl Spec {
         let trimmed = without_blank_lines(&whole);
         let has_line_feed =
             |tree: &Tree<_>| tree.nodes().contains(&Node::Leaf(Symbol::Byte(b'\n')));
-        let (tree, doubt) = match (load(&whole), load(trimmed)) {
+        let (tree, mut doubt) = match (load(&whole), load(trimmed)) {
             (Ok(tree), _) if trimmed.len() == whole.len() => (tree, None),
             (Ok(tree), Err(_)) => (tree, None),
             (Ok(tree), Ok(_)) if edition == Edition::Old4a => {
-                (tree, Some("read as a symbol; remove it if an editor added it".into()))
+                (tree, Some(SpecDoubt::OuterLineBreakRead))
             }
             // A spec that holds LF already cannot have meant it again.
             (_, Ok(tree)) if has_line_feed(&tree) => (tree, None),
-            (_, Ok(tree)) => {
-                let advice = format!("keep just that one and use {} 4a", terms().edition);
-                (tree, Some(format!("ignored; if it is a symbol, {advice}")))
-            }
+            (_, Ok(tree)) => (tree, Some(SpecDoubt::OuterLineBreakIgnored)),
             (Err(_), Err(error)) => return Err(error),
         };
-        let doubt = doubt.map(|fate| format!("a line break at an end of the spec was {fate}"));
-        let has_inner_crlf = trimmed.windows(2).any(|pair| pair == b"\r\n");
-        let crlf = "a CR LF in the spec was read as two symbols; the codes are wrong if an editor made it from an LF";
-        let has_outer_blank =
-            [trimmed.first(), trimmed.last()].iter().any(|end| matches!(end, Some(b' ' | b'\t')));
-        let blank = "a space or TAB at an end of the spec was read as a symbol; remove it if an editor added it";
-        let doubt = has_inner_crlf.then(|| crlf.into()).or(doubt);
-        Ok(Self { tree, doubt: doubt.or(has_outer_blank.then(|| blank.into())) })
+        let is_blank = |end: Option<&u8>| matches!(end, Some(b' ' | b'\t'));
+        if trimmed.windows(2).any(|pair| pair == b"\r\n") {
+            doubt = Some(SpecDoubt::InnerCrlfRead);
+        } else if doubt.is_none() && (is_blank(trimmed.first()) || is_blank(trimmed.last())) {
+            doubt = Some(SpecDoubt::OuterBlankRead);
+        }
+        Ok(Self { tree, doubt })
     }
 
     pub(crate) fn has_end_marker(&self) -> bool {
