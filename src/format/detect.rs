@@ -1,12 +1,12 @@
 //! Telling the formats apart by their first bytes.
 
 use super::opening::{MAGIC, OPENING_BYTES, Version};
-use super::zap;
+use super::{huf, zap};
 use crate::stream::Input;
 use crate::value::{Error, Format, Result};
 
 /// How many of a file's first bytes `detect` looks at.
-pub(crate) const SNIFF_BYTES: usize = 32;
+const SNIFF_BYTES: usize = 32;
 
 /// The magic numbers of formats that people may try by mistake, each with what to tell them.
 const OTHER_FORMATS: [(&[u8], &str); 7] = [
@@ -68,6 +68,20 @@ pub(crate) fn detect(head: &[u8]) -> Result<Format> {
         let known = OTHER_FORMATS.iter().find(|(magic, _)| head.starts_with(magic));
         Err(Error::NotZap { looks_like: known.map(|&(_, kind)| kind) })
     }
+}
+
+/// The format of a file that may just as well be plain data. Ordinary text can start with "ZAP" or
+/// with a brace and a number, so this asks for more than `detect` does. `head` should be the whole
+/// file or `parts::HEAD_BYTES` of it.
+pub(crate) fn detect_strictly(head: &[u8]) -> Option<Format> {
+    let format = detect(head).ok()?;
+    let is_sure = match format {
+        // The length of the tree has a zero byte in it.
+        Format::Zap => head.iter().take(SNIFF_BYTES).any(|&byte| byte == 0),
+        Format::Huf => huf::parse_entries(head).is_ok_and(|(entries, _)| !entries.is_empty()),
+        Format::Zap2022 | Format::Blocks | Format::Fast => head.len() >= MAGIC.len(),
+    };
+    is_sure.then_some(format)
 }
 
 /// The 2022 edition has no magic number. It starts with the tree's length, which is below 768, in 4

@@ -2,16 +2,22 @@
 //!
 //! Each format has a module, which writes or parses its header and has the kernels code the rest.
 //! `Direction::code` is the way in: it picks the format, and takes any `Input` to any `Sink`.
+//!
+//! Code that explains or diagnoses a file uses `detect` and three modules, and none of the rest:
+//! `parts` takes a file apart, `bits` reads its bits, and `coding` codes under a given tree.
 
+pub(crate) mod bits;
+pub(crate) mod coding;
 pub(crate) mod container;
 mod detect;
 pub(crate) mod huf;
 mod opening;
+pub(crate) mod parts;
 pub(crate) mod payload;
 mod transfer;
 pub(crate) mod zap;
 
-pub(crate) use detect::{SNIFF_BYTES, detect, sniff};
+pub(crate) use detect::{detect, detect_strictly, sniff};
 pub(crate) use opening::MAGIC;
 pub(crate) use transfer::transfer;
 

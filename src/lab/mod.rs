@@ -17,8 +17,7 @@ use std::fmt::Display;
 pub(crate) use terms::Terms;
 pub(crate) use trouble::Trouble;
 
-use crate::huffman::{Counts, Symbol};
-use crate::kernel::{self, Cpu};
+use crate::huffman::Symbol;
 
 /// What a few words of a report convey, for a screen that can colour them.
 #[derive(Clone, Copy)]
@@ -49,8 +48,4 @@ pub(crate) fn escaped(bytes: &[u8]) -> String {
 pub(crate) fn quantity(number: impl Display, noun: &str) -> String {
     let number = number.to_string();
     format!("{number} {noun}{}", if number == "1" { "" } else { "s" })
-}
-
-pub(crate) fn count(data: &[u8]) -> Counts {
-    kernel::count(Cpu::detect(), data)
 }

@@ -3,8 +3,8 @@
 use std::cell::RefCell;
 use std::path::PathBuf;
 
-use crate::format::payload::{BitOrder, Payload};
-use crate::kernel::plain;
+use crate::format::bits::{BitOrder, high_first, low_first};
+use crate::format::parts::Payload;
 use crate::stream::{Input, Window};
 use crate::value::{InFile, Result};
 
@@ -22,8 +22,8 @@ impl<'a> Stored<'a> {
         Ok(Self { input: input.into(), length })
     }
 
-    /// Lends `input` to `work`, and leaves it stored.
-    pub(crate) fn borrow<T>(
+    /// Stores `input`, and runs `work` on it. The caller has the input back afterwards.
+    pub(crate) fn with_input<T>(
         input: &mut Input<'a>,
         work: impl FnOnce(&Self) -> Result<T>,
     ) -> Result<T> {
@@ -52,7 +52,10 @@ impl<'a> Stored<'a> {
 
     /// The whole file, unless it is longer than `limit`.
     pub(crate) fn whole(&self, limit: usize) -> Result<Option<Window<'a>>> {
-        (self.length <= limit as u64).then(|| self.head(limit)).transpose()
+        if self.length > limit as u64 {
+            return Ok(None);
+        }
+        self.head(limit).map(Some)
     }
 
     /// Gives `visit` the file from `start`, in pieces.
@@ -61,11 +64,13 @@ impl<'a> Stored<'a> {
         start: u64,
         mut visit: impl FnMut(&[u8]) -> Result<()>,
     ) -> Result<()> {
-        let (mut input, mut window) = (self.input.borrow_mut(), Window::default());
-        (start..self.length).step_by(PIECE_BYTES as usize).try_for_each(|start| {
+        let mut input = self.input.borrow_mut();
+        let mut window = Window::default();
+        for start in (start..self.length).step_by(PIECE_BYTES as usize) {
             input.load(start..start + PIECE_BYTES, &mut window).in_file(input.name())?;
-            visit(&window)
-        })
+            visit(&window)?;
+        }
+        Ok(())
     }
 
     /// Gives `visit` the bits of `payload`, as far as the file has them.
@@ -79,8 +84,8 @@ impl<'a> Stored<'a> {
             let most = left.try_into().unwrap_or(usize::MAX);
             bits.clear();
             match payload.order {
-                BitOrder::HighFirst => bits.extend(plain::to_bits(piece).take(most)),
-                BitOrder::LowFirst => bits.extend(plain::low_first_bits(piece).take(most)),
+                BitOrder::HighFirst => bits.extend(high_first(piece).take(most)),
+                BitOrder::LowFirst => bits.extend(low_first(piece).take(most)),
             }
             left -= bits.len() as u64;
             visit(&bits)

@@ -56,6 +56,23 @@ fn a_code_file_is_judged_with_its_header() {
 }
 
 #[test]
+fn a_lost_or_doubled_last_word_is_diagnosed_whatever_its_length() {
+    for word in ["cat", "o'clock", "internationalization", &"z".repeat(300)] {
+        let folder = Folder::with("a.txt", format!("one two {word}"));
+        folder.write("a.hdr", format!("one 0\ntwo 10\n{word} 11\n"));
+        let check_bits = |bits: &str| {
+            folder.write("a.code", bits);
+            check(&folder, "--original a.txt a.code")
+        };
+        only_diagnosis(check_bits("0 10"), "last-byte-lost");
+        only_diagnosis(check_bits("0 10 11 11"), "last-byte-doubled");
+        for other_mistake in ["0", "0 10 11 0", "0 10 11 11 11"] {
+            check_bits(other_mistake).code(1).stdout(contains("diagnosis").not());
+        }
+    }
+}
+
+#[test]
 fn a_bit_string_and_its_packed_form_are_judged_with_their_table() {
     let folder = Folder::with("text", PROSE);
     folder.write("squeezed", PROSE.replace([' ', '\n'], ""));

@@ -8,7 +8,7 @@ use clap::ArgGroup;
 
 use super::files::{self, Contents, Loaded};
 use super::inspect::{conclude, warn_if_not_own_tree};
-use super::tree::Source;
+use super::tree::TextOrTree;
 use crate::cli::choices::{FORMATS, OneOf};
 use crate::cli::messages::{self, warn};
 use crate::cli::paths::{is_standard, refuse_terminal};
@@ -29,7 +29,7 @@ Examples:
 #[command(after_help = EXAMPLES, group = ArgGroup::new("subject").args(["file", "text", "digits"]).required(true))]
 pub(crate) struct Args {
     #[command(flatten)]
-    source: Source,
+    source: TextOrTree,
     /// Decode these 0s and 1s under --serial, or those on standard input for -
     #[arg(long, value_name = "DIGITS", requires = "serial", alias = "decode")]
     digits: Option<OsString>,
@@ -79,7 +79,7 @@ fn write_zap_file(tree: &Tree<u8>, bits: &Bits, edition: Format, path: PathBuf) 
     Ok(())
 }
 
-fn print_bits(source: &Source, tree: Option<&Tree<u8>>, text: &[u8]) -> Result<()> {
+fn print_bits(source: &TextOrTree, tree: Option<&Tree<u8>>, text: &[u8]) -> Result<()> {
     files::expect_printing();
     let (file, inspection) = match &source.file {
         Some(path) => {

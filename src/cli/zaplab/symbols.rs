@@ -8,7 +8,7 @@ use super::FLAGS;
 use crate::cli::choices::{Choices, OneOf};
 use crate::cli::messages::warn_about;
 use crate::cli::zaplab::files::{self, Loaded};
-use crate::format::payload;
+use crate::format::coding::count_input;
 use crate::huffman::Side;
 use crate::lab::courses::symbols::{self, Edition, NamedTree, Spec};
 use crate::value::{InFile, Result, Settings};
@@ -87,7 +87,7 @@ pub(crate) fn run(Args { command, edition, first }: Args) -> Result<()> {
     files::print(match command {
         Command::Count(input) => {
             let mut input = files::open(&input.file)?;
-            let counts = payload::count(&mut input, &Settings::default()).in_file(input.name())?;
+            let counts = count_input(&mut input, &Settings::default()).in_file(input.name())?;
             symbols::write_frequencies(&counts, edition).in_file(input.name())?
         }
         Command::Legend(input) => {

@@ -9,7 +9,7 @@ use super::files;
 use super::inspect::{Reading, conclude, warn_if_not_own_tree};
 use crate::cli::messages::warn;
 use crate::huffman::Tree;
-use crate::lab::check::judge_tree;
+use crate::lab::check::bits_if_optimal;
 use crate::lab::courses::serial::parse_tree;
 use crate::lab::view::draw::Picture;
 use crate::lab::view::inspect::Inspection;
@@ -25,12 +25,12 @@ pub(crate) struct Args {
     #[arg(long)]
     raw: bool,
     #[command(flatten)]
-    source: Source,
+    source: TextOrTree,
 }
 
 /// A text, a tree, or both.
 #[derive(clap::Args)]
-pub(crate) struct Source {
+pub(crate) struct TextOrTree {
     /// A compressed or plain file, or - for standard input
     pub file: Option<PathBuf>,
     /// Use this serialized tree, such as IIILaLbILeLfILcLd
@@ -43,7 +43,7 @@ pub(crate) struct Source {
     pub reading: Reading,
 }
 
-impl Source {
+impl TextOrTree {
     pub(super) fn given_tree(&self) -> Result<Option<Tree<u8>>> {
         let typed = self.serial.as_ref().map(|serial| parse_tree(serial.as_encoded_bytes()));
         typed.transpose().in_file(Path::new("--serial"))
@@ -99,7 +99,7 @@ pub(crate) fn run(Args { kind, raw, source }: Args) -> Result<()> {
         Kind::Serial => picture.serial().into(),
     })?;
     if let (Some(tree), Some(counts)) = (&given, counts) {
-        let verdict = match judge_tree(tree, counts) {
+        let verdict = match bits_if_optimal(tree, counts) {
             Ok(bits) => format!("optimal for this text: {bits} bits"),
             Err(fault) => format!("not optimal for this text: {fault}"),
         };

@@ -1,7 +1,7 @@
 //! The texts and trees that programs are tried on.
 
+use crate::format::coding::count;
 use crate::huffman::{Node, Ties, Tree, occurring};
-use crate::lab::count;
 
 /// A text with nothing unusual in it. A program's habits are found with it.
 pub(crate) const BANANA: &[u8] = b"BaNana";

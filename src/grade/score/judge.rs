@@ -1,5 +1,6 @@
 //! Whether one run that encodes or decodes a text was right.
 
+use crate::format::coding::count;
 use crate::grade::plan::texts::usual_tree;
 use crate::grade::report::failure::{Failure, Verdict};
 use crate::grade::run::printed::{contains, describe, has_exception, has_line, lines, show};
@@ -10,8 +11,8 @@ use crate::huffman::{Tree, coded_bits};
 use crate::lab::check::{
     Demands, Diagnosis, Fault, Kind, Mistake, check_compressed, check_decoded,
 };
+use crate::lab::quantity;
 use crate::lab::stored::Stored;
-use crate::lab::{count, quantity};
 use crate::os::command::Ending;
 use crate::value::{Format, Result, success_line};
 

@@ -3,6 +3,7 @@
 //! A function that takes or gives a tree is still tried on a text, from which the tree is made. So
 //! shrinking the text shrinks the tree, and a control changes its leaves.
 
+use crate::format::coding::count;
 use crate::grade::diagnose::controls::{MIRRORED, suspects};
 use crate::grade::plan::texts::{
     BANANA, distinct_bytes, handout_tree, ladder_of, mirrored, usual_tree,
@@ -13,7 +14,6 @@ use crate::grade::run::{End, Run, Task};
 use crate::grade::score::program::Program;
 use crate::huffman::{Counts, Tree, occurring};
 use crate::lab::check::{Diagnosis, Mistake};
-use crate::lab::count;
 use crate::lab::view::wording::count_lines;
 
 #[derive(Clone, Copy, PartialEq, Eq)]

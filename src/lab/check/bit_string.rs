@@ -1,15 +1,15 @@
 //! Checking bits that come with a table of codes: Sonoma State's `.code`, and UCT's bit string or
 //! packed file.
 
-use super::compare::{Profile, Visitor, compare_with};
+use super::compare::{Visitor, compare_with};
 use super::examine::is_damage;
 use super::report::{Fault, Kind, Name, Report};
 use super::text::{self, Stage};
 use super::waste::{self, Usage};
 use super::words::{diagnose_words, tokens_of};
 use super::{Demands, hold_table, payload};
+use crate::format::bits::high_first;
 use crate::huffman::Symbol;
-use crate::kernel::plain;
 use crate::lab::courses::code_table::{CodeTable, Walk};
 use crate::lab::courses::{huffencode, words};
 use crate::lab::stored::Stored;
@@ -37,21 +37,23 @@ pub(crate) fn check(
         Ok(table) => table,
         Err(error) => {
             let mut report = Report::malformed(kind, 0, format!("in its table, {error}"));
-            report.diagnoses.extend(
-                has_one_symbol_without_a_code(&table, kind).then(payload::one_symbol_no_bits),
-            );
+            if has_one_symbol_without_a_code(&table, kind) {
+                report.diagnoses.push(payload::one_symbol_no_bits());
+            }
             return Ok(report);
         }
     };
-    let tokens = demands.original.filter(|_| kind == Kind::Words).map(tokens_of).transpose()?;
     let string = BitString { file, table: &table, kind, packing: Packing::of(file, kind)? };
-    match &tokens {
-        Some(tokens) => string.judge(&Demands { original: Some(tokens), ties: demands.ties }),
-        None => string.judge(demands),
+    match demands.original {
+        Some(original) if kind == Kind::Words => {
+            string.judge(&Demands { original: Some(&tokens_of(original)?), ties: demands.ties })
+        }
+        _ => string.judge(demands),
     }
 }
 
-/// A table that is neither is taken for UCT's, whose layouts vary.
+/// Whose code table this is. One that is not clearly a table of words is taken for UCT's, since
+/// those come in many layouts.
 fn kind_of(table: &[u8]) -> Kind {
     let is_of_a_word = |(_, line): (usize, &[u8])| {
         line.iter().all(|byte| byte.is_ascii_alphabetic() || b"'01 \t".contains(byte))
@@ -63,7 +65,8 @@ fn kind_of(table: &[u8]) -> Kind {
 
 fn has_one_symbol_without_a_code(table: &[u8], kind: Kind) -> bool {
     let Ok(table) = lab_text::decode(table) else { return false };
-    match (kind, &Vec::from_iter(lab_text::lines(&table).map(|(_, line)| line))[..]) {
+    let lines: Vec<_> = lab_text::lines(&table).map(|(_, line)| line).collect();
+    match (kind, &lines[..]) {
         (Kind::Words, [word]) => word.trim_ascii().iter().all(u8::is_ascii_alphabetic),
         (Kind::Huffencode, [count, entry]) => {
             count.ends_with(b"1") && !entry[1..].iter().copied().any(lab_text::is_bit)
@@ -75,15 +78,11 @@ fn has_one_symbol_without_a_code(table: &[u8], kind: Kind) -> bool {
 /// How the bits are stored.
 #[derive(Clone, Copy)]
 enum Packing {
-    /// As text, after a mark of so many bytes. UTF-16 and UTF-32 put zero bytes between.
-    Digits {
-        start: u64,
-        is_wide: bool,
-    },
-    Packed {
-        start: u64,
-        bits: u64,
-    },
+    /// As the characters 0 and 1, from the byte `start`, which follows any byte-order mark. Text
+    /// `is_wide` if it is UTF-16 or UTF-32, which put zero bytes between the digits.
+    Digits { start: u64, is_wide: bool },
+    /// Eight to a byte, from the byte `start`, which follows the count of `bits`.
+    Packed { start: u64, bits: u64 },
 }
 
 impl Packing {
@@ -91,20 +90,16 @@ impl Packing {
         let head = file.head(HEAD_BYTES)?;
         let is_text = lab_text::decode(&head)
             .is_ok_and(|text| text.trim_ascii().iter().copied().all(lab_text::is_bit));
+        if kind == Kind::Huffencode && !is_text {
+            if let Some((start, bits)) = huffencode::packed_layout(&head, file.length) {
+                return Ok(Self::Packed { start: start as u64, bits: bits as u64 });
+            }
+        }
         let is_wide = lab_text::is_wide(&head);
-        let is_mark = |byte: &&u8| {
+        let is_of_a_mark = |byte: &&u8| {
             lab_text::UTF8_MARK.contains(byte) || (is_wide && matches!(byte, 0 | 0xFE | 0xFF))
         };
-        Ok(
-            match huffencode::packed_layout(&head, file.length)
-                .filter(|_| kind == Kind::Huffencode && !is_text)
-            {
-                Some((start, bits)) => Self::Packed { start: start as u64, bits: bits as u64 },
-                None => {
-                    Self::Digits { start: head.iter().take_while(is_mark).count() as u64, is_wide }
-                }
-            },
-        )
+        Ok(Self::Digits { start: head.iter().take_while(is_of_a_mark).count() as u64, is_wide })
     }
 }
 
@@ -118,22 +113,26 @@ struct BitString<'a, 'input> {
 impl BitString<'_, '_> {
     fn judge(&self, demands: &Demands) -> Result<Report> {
         let mut report = self.examine(demands, false)?;
-        let is_misread = report.decodes == Some(false) || report.equals_original == Some(false);
-        if let (Some(original), Some(difference)) = (demands.original, report.difference()) {
+        let Some(original) = demands.original else { return Ok(report) };
+        if let Some(difference) = report.difference() {
             let text =
                 &mut |visit: Visitor| self.decode(false, &mut Walk::new(self.table), |_| (), visit);
             report.diagnoses = match self.kind {
-                Kind::Words => Vec::from_iter(diagnose_words(difference, &Profile::of(text)?)),
+                Kind::Words => diagnose_words(original, text, difference)?.into_iter().collect(),
                 _ => text::diagnose(original, text, difference, Stage::Encoder)?,
             };
         }
-        if is_misread && report.diagnoses.is_empty() && demands.original.is_some() {
-            let is_swapped = self.examine(demands, true)?.equals_original == Some(true);
-            report.diagnoses.extend(is_swapped.then(payload::bits_swapped));
+        let is_misread = report.decodes == Some(false) || report.equals_original == Some(false);
+        if is_misread
+            && report.diagnoses.is_empty()
+            && self.examine(demands, true)?.equals_original == Some(true)
+        {
+            report.diagnoses.push(payload::bits_swapped());
         }
         Ok(report)
     }
 
+    /// A report on the bits as they are, or with 0 and 1 exchanged if they are taken as swapped.
     fn examine(&self, demands: &Demands, is_swapped: bool) -> Result<Report> {
         let (mut walk, mut counts) =
             (Walk::new(self.table), vec![0u64; self.table.entries().len()]);
@@ -218,16 +217,12 @@ impl BitString<'_, '_> {
             for byte in piece {
                 match self.packing {
                     Packing::Packed { bits, .. } => {
-                        for bit in plain::to_bits(&[*byte]) {
-                            match walk.bits() < bits {
-                                true => take(walk, bit)?,
-                                false if bit => {
-                                    return Err(Error::damaged(
-                                        offset,
-                                        "the padding after the last bit is not zero",
-                                    ));
-                                }
-                                false => {}
+                        for bit in high_first(&[*byte]) {
+                            if walk.bits() < bits {
+                                take(walk, bit)?;
+                            } else if bit {
+                                let problem = "the padding after the last bit is not zero";
+                                return Err(Error::damaged(offset, problem));
                             }
                         }
                     }

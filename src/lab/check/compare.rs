@@ -1,10 +1,11 @@
 //! Comparing a text with its original, a piece at a time.
 
 use super::report::{Comparison, Difference, Excerpt};
+use crate::format::coding::Tally;
 use crate::huffman::Counts;
-use crate::kernel::{Counter, Cpu};
 use crate::lab::escaped;
 use crate::lab::stored::{PIECE_BYTES, Stored};
+use crate::lab::text::UTF8_MARK;
 use crate::stream::{Input, Window};
 use crate::value::{InFile, Result};
 
@@ -17,22 +18,20 @@ pub(crate) type Replay<'a> = &'a mut dyn FnMut(Visitor) -> Result<()>;
 /// What a text holds.
 pub(crate) struct Profile {
     pub counts: Counts,
-    /// Its first three bytes, and its last hundred.
-    pub head: Vec<u8>,
-    pub tail: Vec<u8>,
+    /// Whether it starts with UTF-8's byte-order mark.
+    pub has_mark: bool,
 }
 
 impl Profile {
     pub(crate) fn of(text: Replay) -> Result<Self> {
-        let (mut counter, mut head, mut tail) =
-            (Counter::new(Cpu::detect()), Vec::new(), Vec::new());
+        let mut tally = Tally::new();
+        let mut head: Vec<u8> = Vec::new();
         text(&mut |piece| {
-            counter.add(piece);
-            head.extend(piece.iter().take(3 - head.len()));
-            keep_last(&mut tail, piece, 100);
+            tally.add(piece);
+            head.extend(piece.iter().take(UTF8_MARK.len() - head.len()));
             Ok(())
         })?;
-        Ok(Self { counts: counter.take(), head, tail })
+        Ok(Self { counts: tally.finish(), has_mark: head == UTF8_MARK })
     }
 
     pub(crate) fn count(&self, byte: u8) -> u64 {
@@ -67,7 +66,9 @@ impl Filter {
         let skipped = self.skipped.min(piece.len());
         self.skipped -= skipped;
         let mut is_dropped = [false; 256];
-        self.dropped_bytes.iter().for_each(|&byte| is_dropped[usize::from(byte)] = true);
+        for &byte in &self.dropped_bytes {
+            is_dropped[usize::from(byte)] = true;
+        }
         for &byte in piece[skipped..].iter().filter(|&&byte| !is_dropped[usize::from(byte)]) {
             if self.holds_cr && byte != b'\n' {
                 kept.push(b'\r');
@@ -100,11 +101,13 @@ impl Cursor<'_, '_> {
             self.input
                 .load(self.offset..self.offset + PIECE_BYTES, &mut window)
                 .in_file(self.input.name())?;
-            (self.offset, self.used) = (self.offset + window.len() as u64, 0);
+            self.offset += window.len() as u64;
+            self.used = 0;
             self.buffer.clear();
-            match self.filter.is_empty() {
-                true => self.buffer.extend_from_slice(&window),
-                false => self.filter.apply(&window, &mut self.buffer),
+            if self.filter.is_empty() {
+                self.buffer.extend_from_slice(&window);
+            } else {
+                self.filter.apply(&window, &mut self.buffer);
             }
             if window.is_empty() {
                 break;
@@ -117,13 +120,17 @@ impl Cursor<'_, '_> {
 /// Is given a text in pieces, and finds where it first leaves the original.
 pub(crate) struct Comparer<'a, 'input> {
     original: Cursor<'a, 'input>,
-    /// How much has agreed, how many line feeds that holds, and how much follows the last.
+    /// How many bytes have agreed.
     agreed: u64,
+    /// How many line feeds are among those.
     line_feeds: u64,
+    /// How many of them follow the last line feed.
     column: u64,
+    /// The last few of them.
     before: Vec<u8>,
-    /// The start of the text from where it differs, and the length of all that.
+    /// The first few bytes of the text from where it differs.
     after: Vec<u8>,
+    /// The length of all the text from there.
     after_bytes: u64,
 }
 
@@ -172,12 +179,15 @@ impl<'a, 'input> Comparer<'a, 'input> {
             expected_bytes += rest.len() as u64;
             self.original.used = self.original.buffer.len();
         }
+        if expected_bytes == 0 && self.after_bytes == 0 {
+            return Ok(None);
+        }
         let excerpt = |after: &[u8], after_bytes: u64| Excerpt {
             byte: after.first().copied(),
             context: escaped(&[&self.before, after].concat()),
             total_bytes: self.agreed + after_bytes,
         };
-        Ok((expected_bytes + self.after_bytes > 0).then(|| Difference {
+        Ok(Some(Difference {
             offset: self.agreed,
             line: self.line_feeds + 1,
             column: self.column + 1,

@@ -7,11 +7,9 @@ use super::note::Note;
 use super::report::{Kind, Report};
 use super::text::{self, Stage};
 use super::{Demands, MAX_HELD_BYTES, huf, mangling, payload};
-use crate::format::zap::Header;
-use crate::format::{SNIFF_BYTES, detect};
+use crate::format::parts::{HEAD_BYTES, HufParts, ZapParts};
+use crate::format::{coding, detect};
 use crate::huffman::{Ties, coded_bits};
-use crate::kernel::plain;
-use crate::lab::count;
 use crate::lab::stored::Stored;
 use crate::options::Options;
 use crate::value::{Format, Result};
@@ -40,7 +38,7 @@ pub(crate) fn check(file: &Stored, demands: &Demands) -> Result<Report> {
 
 fn is_compressed(original: Option<&Stored>) -> Result<bool> {
     let Some(original) = original else { return Ok(false) };
-    Ok(detect(&original.head(SNIFF_BYTES)?).is_ok()
+    Ok(detect(&original.head(HEAD_BYTES)?).is_ok()
         && examine(original, &Demands::default())?.well_formed)
 }
 
@@ -68,11 +66,11 @@ impl Case<'_, '_> {
     }
 
     fn diagnose_zap(&self, edition: Format, report: &Report) -> Option<Diagnosis> {
-        let Ok((header, payload)) = Header::parse(self.file, edition) else {
+        let Ok(ZapParts { tree, payload }) = ZapParts::read(self.file, edition) else {
             return self.mangling(report);
         };
-        if header.bits == 0 && report.well_formed {
-            let is_lone = header.tree()?.lone_leaf().is_some();
+        if payload.bits == 0 && report.well_formed {
+            let is_lone = tree?.lone_leaf().is_some();
             return Some(if is_lone {
                 payload::one_symbol_no_bits()
             } else {
@@ -83,21 +81,20 @@ impl Case<'_, '_> {
             return Some(payload::ascii_digits());
         }
         // Almost any bits decode under a zap tree, so only the original can confirm a swap.
-        let is_swapped =
-            self.original.is_some() && self.is_right(payload::inverted(self.file, payload));
-        is_swapped
-            .then(payload::bits_swapped)
-            .or_else(|| self.mangling(report))
-            .or_else(|| payload::diagnose_length(self.file, payload))
+        if self.original.is_some() && self.is_right(payload::inverted(self.file, payload)) {
+            return Some(payload::bits_swapped());
+        }
+        self.mangling(report).or_else(|| payload::diagnose_length(self.file, payload))
     }
 
     fn diagnose_huf(&self, report: &mut Report) -> Result<()> {
-        let Some((frequencies, payload)) = huf::layout(self.file) else {
+        let Ok(parts) = HufParts::read(self.file) else {
             report.diagnoses.extend(huf::diagnose_header(self.file));
             return Ok(());
         };
+        let payload = parts.payload;
         let stored = &self.file[payload.offset as usize..];
-        report.diagnoses.extend(if stored.is_empty() && huf::has_one_byte(&frequencies) {
+        report.diagnoses.extend(if stored.is_empty() && huf::has_one_byte(&parts.header) {
             Some(payload::one_symbol_no_bits())
         } else if payload::is_digits(stored) {
             Some(payload::ascii_digits())
@@ -107,7 +104,7 @@ impl Case<'_, '_> {
             self.mangling(report)
         });
         if report.diagnoses.is_empty() {
-            huf::reexamine(&frequencies, stored, self.original, report)?;
+            huf::reexamine(&parts, stored, self.original, report)?;
         }
         if report.diagnoses.is_empty() && report.decodes != Some(true) {
             report.diagnoses.extend(payload::diagnose_length(self.file, payload));
@@ -143,16 +140,18 @@ impl Case<'_, '_> {
             return Options::new().format(format).ties(ties).threads(1).compress(original).ok();
         }
         // The file has its own tree, so one rule stands for all.
-        let (header, payload) =
-            Header::parse(self.file, format).ok().filter(|_| ties == Ties::Stable)?;
-        let codebook = header.tree()?.codebook();
+        if ties != Ties::Stable {
+            return None;
+        }
+        let ZapParts { tree, payload } = ZapParts::read(self.file, format).ok()?;
+        let codebook = tree?.codebook();
         // Unless the sizes agree, this is another text, whose codes might be far longer.
-        if coded_bits(&count(original), &codebook) != payload.bits
+        if coded_bits(&coding::count(original), &codebook) != payload.bits
             || payload.end() > 2 * self.file.len() as u64
         {
             return None;
         }
-        let (codes, _) = plain::encode(&codebook, original).ok()?;
+        let (codes, _) = coding::encode(&codebook, original).ok()?;
         Some([&self.file[..payload.offset as usize], &codes].concat())
     }
 }

@@ -5,28 +5,16 @@ use super::compare::{Visitor, compare_with};
 use super::note::Note;
 use super::report::{Fault, Kind, Report};
 use super::{Demands, waste};
-use crate::format::huf::MAX_HEADER_BYTES;
-use crate::format::zap::{self, Header};
-use crate::format::{Direction, container, detect};
+use crate::format::coding::{self, Tally};
+use crate::format::detect;
+use crate::format::parts::{self, HEAD_BYTES, HufParts, ZapParts};
 use crate::huffman::{Counts, Ties, Tree};
-use crate::kernel::{Counter, Cpu};
-use crate::lab::count;
 use crate::lab::stored::Stored;
-use crate::stream::Sink;
-use crate::value::{Error, Format, Result, Settings, Summary};
-
-/// More threads would need more memory than they save time.
-fn settings(ties: Ties) -> Settings {
-    Settings { ties, threads: 1, ..Settings::default() }
-}
+use crate::value::{Error, Format, Result, Summary};
 
 /// Decodes `file` for `visit`, whose own errors pass through.
 pub(crate) fn decode(file: &Stored, ties: Ties, visit: Visitor) -> Result<Summary> {
-    Direction::Decompress.code(
-        &mut file.input.borrow_mut(),
-        &mut Sink::calling(|pieces| pieces.iter().try_for_each(|piece| visit(piece))),
-        &settings(ties),
-    )
+    coding::decompress_in_pieces(&mut file.input.borrow_mut(), ties, visit)
 }
 
 /// Whether an error is the file's own fault, and not the system's or the original's.
@@ -43,15 +31,17 @@ pub(crate) fn is_damage(error: &Error) -> bool {
 
 /// A report without diagnoses.
 pub(super) fn examine(file: &Stored, demands: &Demands) -> Result<Report> {
-    let head = file.head(MAX_HEADER_BYTES)?;
+    let head = file.head(HEAD_BYTES)?;
     let format = detect(&head).ok();
-    // For a huf file every tie rule is tried, preferring one that gives the original.
-    let rules = demands
-        .ties
-        .into_iter()
-        .chain(Ties::ALL.into_iter().filter(|&ties| Some(ties) != demands.ties));
+    // A huf file does not name its tie rule, so each is tried until one gives the original. The
+    // other formats hold their trees, and one try is enough.
+    let first = demands.ties.unwrap_or_default();
+    let mut rules = vec![first];
+    if format == Some(Format::Huf) {
+        rules.extend(Ties::ALL.into_iter().filter(|&ties| ties != first));
+    }
     let mut best = None;
-    for ties in rules.take(if format == Some(Format::Huf) { Ties::ALL.len() } else { 1 }) {
+    for ties in rules {
         match examine_with(file, &head, format, ties, demands) {
             Ok(report) if report.equals_original != Some(false) => return Ok(report),
             Ok(report) => best = best.or(Some(report)),
@@ -74,11 +64,12 @@ fn examine_with(
     demands: &Demands,
 ) -> Result<Report> {
     let is_zap = matches!(format, Some(Format::Zap | Format::Zap2022));
-    let (mut counter, mut bits) = (Counter::new(Cpu::detect()), 0);
+    let mut tally = Tally::new();
+    let mut bits = 0;
     let mut text = |visit: Visitor| {
         let summary = decode(file, ties, &mut |piece| {
             if is_zap {
-                counter.add(piece);
+                tally.add(piece);
             }
             visit(piece)
         })?;
@@ -90,9 +81,8 @@ fn examine_with(
     report.optimal = Some(true);
     match format {
         Some(edition) if is_zap => {
-            let (header, _) = Header::parse(head, edition)?;
-            if let Some(tree) = header.tree() {
-                judge_tree(&tree, &counter.take(), bits, demands.ties, &mut report);
+            if let Some(tree) = ZapParts::read(head, edition)?.tree {
+                add_faults_of_tree(&tree, &tally.finish(), bits, demands.ties, &mut report);
             }
             report.notes.extend(note_on_tree(head));
         }
@@ -111,14 +101,15 @@ fn examine_with(
 
 /// A warning, if `file` starts as a zap file whose tree is valid but often misread.
 pub(crate) fn note_on_tree(file: &[u8]) -> Option<Note> {
-    match file.strip_prefix(zap::STAMP).unwrap_or(file) {
+    match file.strip_prefix(parts::zap_stamp(Format::Zap)).unwrap_or(file) {
         [3, 0, 0, 0, b'I', b'L', ..] => Some(Note::NoRightChild),
         _ => None,
     }
 }
 
-/// Of several trees, the first that is poor gets the blame, and the others only add to its waste.
-fn judge_tree(
+/// Reports a tree that is not optimal, or not that of the demanded rule. A file may have several
+/// trees. The first poor one is then described, and the others only add to its waste.
+fn add_faults_of_tree(
     tree: &Tree<u8>,
     counts: &Counts,
     bits: u64,
@@ -128,9 +119,8 @@ fn judge_tree(
     if let Some(waste) = waste::of_tree(tree, counts, bits) {
         report.add_waste(waste);
     }
-    if let Some(ties) =
-        ties.filter(|_| !report.faults.iter().any(|fault| matches!(fault, Fault::OtherTree { .. })))
-    {
+    let Some(ties) = ties else { return };
+    if !report.faults.iter().any(|fault| matches!(fault, Fault::OtherTree { .. })) {
         let codebook = tree.codebook();
         report.faults.extend(waste::against_rule(counts, ties, |byte| {
             codebook[usize::from(byte)].to_string()
@@ -146,21 +136,23 @@ fn judge_blocks(file: &Stored, ties: Option<Ties>, report: &mut Report) -> Resul
     }
     let mut input = file.input.borrow_mut();
     input.begin_pass("checking");
-    container::for_each_block(&mut input, Cpu::detect(), |record, data, bits| {
-        if let Some(tree) = record.tree() {
-            judge_tree(&tree, &count(data), bits, ties, report);
+    parts::for_each_block(&mut input, |block| {
+        if let Some(tree) = block.tree() {
+            add_faults_of_tree(&tree, &coding::count(block.text), block.bits, ties, report);
         }
     })
 }
 
+/// The fault that a decoder's `error` stands for, in a file that starts with `head`.
 fn describe(error: Error, head: &[u8], format: Option<Format>) -> Fault {
     let offset = match (&error, format) {
         (&Error::Mismatch { bit, .. }, Some(edition)) => {
-            let problem = match Header::parse(head, edition).map_or(0, |(header, _)| header.bits) {
+            let problem = match ZapParts::read(head, edition).map_or(0, |parts| parts.payload.bits)
+            {
                 0 => "the file has a tree but no bits, so its text is lost".into(),
                 bits => format!(
                     "the last {} of its {bits} bits are only the start of a code",
-                    u64::from(bits) - bit
+                    bits - bit
                 ),
             };
             return Fault::DecodingStops { bit, problem };
@@ -172,11 +164,14 @@ fn describe(error: Error, head: &[u8], format: Option<Format>) -> Fault {
             | Error::Damaged { offset, .. },
             _,
         ) => *offset,
-        (Error::OversizedTree { .. }, Some(Format::Zap)) => zap::STAMP.len() as u64,
+        (Error::OversizedTree { .. }, Some(Format::Zap)) => {
+            parts::zap_stamp(Format::Zap).len() as u64
+        }
         _ => 0,
     };
-    match (error, format.and_then(|_| super::huf::layout(head))) {
-        (Error::Damaged { problem, .. }, Some((_, payload))) => Fault::DecodingStops {
+    // Damage after a good huf header lies in the codes.
+    match (error, HufParts::read(head)) {
+        (Error::Damaged { problem, .. }, Ok(HufParts { payload, .. })) => Fault::DecodingStops {
             bit: 8 * offset.saturating_sub(payload.offset),
             problem: format!("{problem} (the header calls for {} bits)", payload.bits),
         },

@@ -1,7 +1,8 @@
 //! Recognising a good file that was then treated as text.
 
 use super::mistake::{Diagnosis, Mistake};
-use crate::format::{MAGIC, detect};
+use crate::format::detect;
+use crate::format::parts::BLOCKS_FIRST_BYTE;
 use crate::lab::text;
 
 /// Coded bits do not show a pattern this many times running by chance.
@@ -38,23 +39,28 @@ pub(super) fn diagnose(
                 .because(format!("the file was saved as Unicode text, and {change}; {ADVICE}")),
         );
     }
-    let lost_crs = line_feeds > 0 && intact.any(|intact| text::without_crlf(&intact) == file);
-    lost_crs
-        .then(|| Mistake::CrlfMangled.because(format!("every CR LF was turned into LF; {ADVICE}")))
+    if line_feeds > 0 && intact.any(|intact| text::without_crlf(&intact) == file) {
+        return Some(
+            Mistake::CrlfMangled.because(format!("every CR LF was turned into LF; {ADVICE}")),
+        );
+    }
+    None
 }
 
+/// What saving `file` as Unicode text did to it, if that is what happened.
 fn unicode_change(file: &[u8], is_well_formed: impl Fn(&[u8]) -> bool) -> Option<&'static str> {
     let has_mark = text::has_byte_order_mark(file);
     let unmarked = if has_mark { text::decode(file).ok()? } else { file.into() };
     let characters = std::str::from_utf8(&unmarked).map(str::chars);
     let Ok(characters) = characters else {
-        return looks_compressed(&unmarked)
-            .then_some("gained a byte-order mark")
-            .filter(|_| has_mark);
+        let has_only_gained_a_mark = has_mark && looks_compressed(&unmarked);
+        return has_only_gained_a_mark.then_some("gained a byte-order mark");
     };
     // A byte that cannot be recovered might have been the first of a blocks file.
-    let repaired: Vec<u8> =
-        characters.clone().map(|character| u8::try_from(character).unwrap_or(MAGIC[0])).collect();
+    let repaired: Vec<u8> = characters
+        .clone()
+        .map(|character| u8::try_from(character).unwrap_or(BLOCKS_FIRST_BYTE))
+        .collect();
     let widened = characters.clone().filter(|character| !character.is_ascii()).count();
     if !looks_compressed(&repaired) {
         None

@@ -26,7 +26,7 @@ pub(crate) use identify::{Request, check};
 pub(crate) use mistake::{Diagnosis, Mistake};
 pub(crate) use note::Note;
 pub(crate) use report::{Excerpt, Fault, FileVerdict, Kind, Name, Report};
-pub(crate) use waste::judge_tree;
+pub(crate) use waste::bits_if_optimal;
 
 use compare::{Visitor, compare_with};
 use text::Stage;

@@ -1,7 +1,8 @@
 //! Recognising mistakes in how the bits were stored, which zap and huf files share.
 
 use super::mistake::{Diagnosis, Mistake};
-use crate::format::payload::{BitOrder, Payload};
+use crate::format::bits::BitOrder;
+use crate::format::parts::Payload;
 use crate::lab::text::is_bit;
 
 pub(super) fn ascii_digits() -> Diagnosis {

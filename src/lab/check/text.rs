@@ -36,25 +36,41 @@ pub(super) fn no_text_coded() -> Diagnosis {
 pub(super) fn dropped(absent: &[u8], stage: Stage) -> Option<Vec<Diagnosis>> {
     let (high, low): (Vec<u8>, Vec<u8>) = absent.iter().partition(|byte| !byte.is_ascii());
     let is_space = |byte: &u8| byte.is_ascii_whitespace() || *byte == 0x0B;
-    let whitespace = (!low.is_empty()).then(|| {
-        let cause = match low.iter().all(|byte| matches!(byte, b'\n' | b'\r')) {
-            true => stage.says(
+    if !low.iter().all(is_space) {
+        return None;
+    }
+    let mut diagnoses = Vec::new();
+    if !low.is_empty() {
+        let cause = if low.iter().all(|byte| matches!(byte, b'\n' | b'\r')) {
+            stage.says(
                 "getline() drops line ends, so read with get()",
                 "write every leaf's byte as it is",
-            ),
-            false => stage.says(
+            )
+        } else {
+            stage.says(
                 "reading with >> skips white space, so read with get()",
                 "reading a leaf with >> skips white space",
-            ),
+            )
         };
-        Mistake::WhitespaceDropped.because(format!("every {} is missing; {cause}", list(&low)))
-    });
-    let high_bytes = (!high.is_empty()).then(|| {
+        let explanation = format!("every {} is missing; {cause}", list(&low));
+        diagnoses.push(Mistake::WhitespaceDropped.because(explanation));
+    }
+    if !high.is_empty() {
         let cause = "a signed char makes them negative, so use unsigned char";
-        Mistake::HighBytesDropped
-            .because(format!("bytes above 127 are missing ({}); {cause}", list(&high)))
-    });
-    low.iter().all(is_space).then(|| whitespace.into_iter().chain(high_bytes).collect())
+        let explanation = format!("bytes above 127 are missing ({}); {cause}", list(&high));
+        diagnoses.push(Mistake::HighBytesDropped.because(explanation));
+    }
+    Some(diagnoses)
+}
+
+/// A guess at what went wrong all through a text. It holds if the two texts agree once they have
+/// gone through its filters, apart from a known mistake at the very end. The default guess is that
+/// nothing but the end is wrong.
+#[derive(Default)]
+struct Theory {
+    diagnoses: Vec<Diagnosis>,
+    /// For the original, and for the text.
+    filters: [Filter; 2],
 }
 
 /// The mistakes that turn `original` into exactly `text`, if known ones do. `difference` is the
@@ -70,54 +86,56 @@ pub(super) fn diagnose(
         return Ok(Vec::new());
     }
     let profiles = [Profile::of(&mut |visit| original.replay(0, visit))?, Profile::of(text)?];
-    let absent: Vec<u8> = (0..=u8::MAX)
-        .filter(|&byte| profiles[0].count(byte) > 0 && profiles[1].count(byte) == 0)
-        .collect();
-    let as_dropped =
-        [Filter { dropped_bytes: absent.clone(), ..Filter::default() }, Filter::default()];
-    let theories = [
-        as_saved_differently(&profiles),
-        (Vec::new(), Default::default()),
-        (dropped(&absent, stage).unwrap_or_default(), as_dropped),
-    ];
-    for (index, (mut diagnoses, filters)) in theories.into_iter().enumerate() {
-        // The middle theory is that only the ending is wrong.
-        if diagnoses.is_empty() && index != 1 {
-            continue;
+    let theories =
+        [as_saved_differently(&profiles), Some(Theory::default()), as_dropped(&profiles, stage)];
+    for Theory { mut diagnoses, filters } in theories.into_iter().flatten() {
+        let Some(remaining) = compare(original, text, filters)? else { return Ok(diagnoses) };
+        if let Some(ending) = diagnose_ending(&remaining, stage) {
+            diagnoses.push(ending);
+            return Ok(diagnoses);
         }
-        match compare(original, text, filters)?.map(|rest| diagnose_ending(&rest, stage)) {
-            Some(None) => continue,
-            ending => diagnoses.extend(ending.flatten()),
-        }
-        return Ok(diagnoses);
     }
-    Ok(Vec::from_iter(diagnose_early_end(difference, stage)))
+    Ok(diagnose_early_end(difference, stage).into_iter().collect())
 }
 
 /// The theory that the two texts are one, saved by different editors.
-fn as_saved_differently(profiles: &[Profile; 2]) -> (Vec<Diagnosis>, [Filter; 2]) {
-    let has_mark = profiles.each_ref().map(|profile| profile.head == UTF8_MARK);
-    let [original_crs, own_crs] = profiles.each_ref().map(|profile| profile.count(b'\r'));
+fn as_saved_differently([original, text]: &[Profile; 2]) -> Option<Theory> {
     let which = |is_original| if is_original { ("original", "text") } else { ("text", "original") };
-    let mark = (has_mark[0] != has_mark[1]).then(|| {
-        let (with, without) = which(has_mark[0]);
-        Mistake::ByteOrderMark.because(format!(
+    let mut diagnoses = Vec::new();
+    if original.has_mark != text.has_mark {
+        let (with, without) = which(original.has_mark);
+        diagnoses.push(Mistake::ByteOrderMark.because(format!(
             "the {with} starts with a byte-order mark, and the {without} does not"
-        ))
-    });
-    let line_ends = (original_crs != own_crs).then(|| {
-        let (with, without) = which(original_crs > own_crs);
-        Mistake::LineEnds.because(format!(
+        )));
+    }
+    let line_ends_differ = original.count(b'\r') != text.count(b'\r');
+    if line_ends_differ {
+        let (with, without) = which(original.count(b'\r') > text.count(b'\r'));
+        diagnoses.push(Mistake::LineEnds.because(format!(
             "the line ends differ: the {with} has CR LF where the {without} has LF"
-        ))
-    });
-    let filter = |has_mark: bool| Filter {
-        skipped: if has_mark { UTF8_MARK.len() } else { 0 },
-        drops_crs: line_ends.is_some(),
+        )));
+    }
+    if diagnoses.is_empty() {
+        return None;
+    }
+    let filters = [original, text].map(|profile| Filter {
+        skipped: if profile.has_mark { UTF8_MARK.len() } else { 0 },
+        drops_crs: line_ends_differ,
         ..Filter::default()
-    };
-    let filters = has_mark.map(filter);
-    (mark.into_iter().chain(line_ends).collect(), filters)
+    });
+    Some(Theory { diagnoses, filters })
+}
+
+/// The theory that the program drops some bytes wherever they occur.
+fn as_dropped([original, text]: &[Profile; 2], stage: Stage) -> Option<Theory> {
+    let absent: Vec<u8> =
+        (0..=u8::MAX).filter(|&byte| original.count(byte) > 0 && text.count(byte) == 0).collect();
+    if absent.is_empty() {
+        return None;
+    }
+    let diagnoses = dropped(&absent, stage)?;
+    let filters = [Filter { dropped_bytes: absent, ..Filter::default() }, Filter::default()];
+    Some(Theory { diagnoses, filters })
 }
 
 fn diagnose_ending(difference: &Difference, stage: Stage) -> Option<Diagnosis> {

@@ -13,7 +13,7 @@ pub(crate) struct Usage {
 }
 
 /// The bits that a text with these counts takes under `tree`, if that is optimal.
-pub(crate) fn judge_tree(tree: &Tree<u8>, counts: &Counts) -> Result<u64, Fault> {
+pub(crate) fn bits_if_optimal(tree: &Tree<u8>, counts: &Counts) -> Result<u64, Fault> {
     let codebook = tree.codebook();
     let uncoded = occurring(counts).filter(|&(byte, _)| codebook[usize::from(byte)].is_empty());
     let uncoded: Vec<_> = uncoded.map(|(byte, _)| Name::Symbol(Symbol::Byte(byte))).collect();

@@ -1,7 +1,7 @@
 //! What is special about a text that is coded word by word.
 
 use super::MAX_HELD_BYTES;
-use super::compare::Profile;
+use super::compare::{Profile, Replay};
 use super::mistake::{Diagnosis, Mistake};
 use super::report::Difference;
 use crate::lab::courses::words;
@@ -37,36 +37,49 @@ pub(super) fn tokens_of(original: &Stored) -> Result<Stored<'static>> {
             tokens.append(&words::tokens(&std::mem::take(&mut pending)))?;
         }
         pending.extend_from_slice(unfinished);
-        match pending.len() {
-            ..MAX_HELD_BYTES => Ok(()),
-            _ => Err(Error::invalid("it has a word of over 12 MiB").in_file(&name)),
+        if pending.len() >= MAX_HELD_BYTES {
+            return Err(Error::invalid("it has a word of over 12 MiB").in_file(&name));
         }
+        Ok(())
     })?;
     tokens.append(&words::tokens(&pending))?;
     Stored::new(tokens)
 }
 
-/// The text has a word on each line.
-pub(super) fn diagnose_words(difference: &Difference, text: &Profile) -> Option<Diagnosis> {
-    let Difference { offset, original, decoded, .. } = difference;
-    let mut last_words = text.tail.split_inclusive(|&byte| byte == b'\n').rev();
-    let (last, before) = (last_words.next()?, last_words.next());
-    if original.byte.is_none()
-        && decoded.total_bytes - offset == last.len() as u64
-        && before == Some(last)
-    {
-        let cause = "the last word was coded twice, as when a loop tests eof() before reading";
-        return Some(Mistake::LastByteDoubled.because(cause));
+/// The mistake that turns the `original` into the `text`, if it concerns just the last word. Both
+/// have a word on each line, and `difference` is the first between them.
+pub(super) fn diagnose_words(
+    original: &Stored,
+    text: Replay,
+    difference: &Difference,
+) -> Result<Option<Diagnosis>> {
+    let original_words = Profile::of(&mut |visit| original.replay(0, visit))?.count(b'\n');
+    let text_has_ended = difference.decoded.byte.is_none();
+    if text_has_ended && difference.line == original_words {
+        let cause = "the last word was never coded; a word can end at the end of the file";
+        return Ok(Some(Mistake::LastByteLost.because(cause)));
     }
-    let is_one_word = original.context.ends_with("\\n")
-        && original
-            .context
-            .strip_prefix(&decoded.context)
-            .is_some_and(|rest| rest.matches("\\n").count() == 1)
-        && original.total_bytes - offset
-            == (original.context.len() - decoded.context.len() - 1) as u64;
-    (decoded.byte.is_none() && is_one_word).then(|| {
-        Mistake::LastByteLost
-            .because("the last word was never coded; a word can end at the end of the file")
-    })
+    let original_has_ended = difference.original.byte.is_none();
+    if original_has_ended {
+        let ending = last_two_lines(text)?;
+        let (before, last) = ending.split_at(ending.len() / 2);
+        let extra_bytes = difference.decoded.total_bytes - difference.offset;
+        if before == last && extra_bytes == last.len() as u64 {
+            let cause = "the last word was coded twice, as when a loop tests eof() before reading";
+            return Ok(Some(Mistake::LastByteDoubled.because(cause)));
+        }
+    }
+    Ok(None)
+}
+
+fn last_two_lines(text: Replay) -> Result<Vec<u8>> {
+    let mut kept = Vec::new();
+    text(&mut |piece| {
+        kept.extend_from_slice(piece);
+        let lines = kept.split_inclusive(|&byte| byte == b'\n');
+        let length: usize = lines.rev().take(2).map(<[u8]>::len).sum();
+        kept.drain(..kept.len() - length);
+        Ok(())
+    })?;
+    Ok(kept)
 }

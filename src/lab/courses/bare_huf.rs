@@ -3,14 +3,10 @@
 
 use std::collections::BTreeMap;
 
+use crate::format::bits::{self, BitOrder};
 use crate::huffman::{Code, Symbol, Tree};
-use crate::kernel::plain;
 use crate::lab::text;
 use crate::value::{Error, Result};
-
-fn low_first_bytes(bits: impl Iterator<Item = bool>) -> Vec<u8> {
-    plain::to_bytes(bits).into_iter().map(u8::reverse_bits).collect()
-}
 
 /// The codes of `data`, and then the end marker's.
 pub(crate) fn encode(codes: &BTreeMap<Symbol, Code>, data: &[u8]) -> Result<Vec<u8>> {
@@ -18,7 +14,8 @@ pub(crate) fn encode(codes: &BTreeMap<Symbol, Code>, data: &[u8]) -> Result<Vec<
         return Err(Error::Uncoded { byte });
     }
     let symbols = data.iter().copied().map(Symbol::Byte).chain([Symbol::End]);
-    Ok(low_first_bytes(symbols.filter_map(|symbol| codes.get(&symbol)).flat_map(Code::bits)))
+    let coded = symbols.filter_map(|symbol| codes.get(&symbol)).flat_map(Code::bits);
+    Ok(bits::pack(coded, BitOrder::LowFirst))
 }
 
 /// The bits of typed digits, which may be spaced out.

@@ -1,8 +1,8 @@
 //! Trees and bits that people type, and zap files made from them.
 
-use crate::format::zap::{Header, stamp};
-use crate::huffman::{Outline, Tree};
-use crate::kernel::{UnfinishedCode, plain};
+use crate::format::bits::{self, BitOrder};
+use crate::format::{coding, parts};
+use crate::huffman::Tree;
 use crate::lab::text;
 use crate::value::{Error, Format, Result};
 
@@ -34,27 +34,25 @@ impl Bits {
     /// Reads digits that may be spaced out, in a text file of any encoding.
     pub(crate) fn parse(typed: &[u8]) -> Result<Self> {
         let bits = super::bare_huf::from_typed(&text::decode(typed)?)?;
-        Ok(Self { count: bits.len(), packed: plain::to_bytes(bits) })
+        Ok(Self { count: bits.len(), packed: bits::pack(bits, BitOrder::HighFirst) })
     }
 
     pub(crate) fn encode(tree: &Tree<u8>, text: &[u8]) -> Result<Self> {
-        let (packed, count) = plain::encode(&tree.codebook(), text)
-            .map_err(|byte| Error::Uncoded { byte: byte.0 })?;
+        let (packed, count) = coding::encode(&tree.codebook(), text)?;
         Ok(Self { packed, count: count as usize })
     }
 
     /// The text of the whole codes, and the error if the bits end inside another.
     pub(crate) fn decode(&self, tree: &Tree<u8>) -> (Vec<u8>, Result<()>) {
         let mut text = Vec::new();
-        let ending = plain::decode(tree, &self.packed, self.count, &mut text);
-        (text, ending.map_err(UnfinishedCode::into_error))
+        let ending = coding::decode(tree, &self.packed, self.count, &mut text);
+        (text, ending)
     }
 
     /// A file of either edition, whether or not the bits fit `tree`.
     pub(crate) fn zap_file(&self, tree: Option<&Tree<u8>>, edition: Format) -> Result<Vec<u8>> {
         let bits = self.count.try_into().map_err(|_| Error::TooLarge { format: edition })?;
-        let mut file = stamp(edition).to_vec();
-        Header { outline: tree.map(Outline::of), bits }.write(&mut file);
+        let mut file = parts::zap_header(tree, bits, edition);
         file.extend(&self.packed);
         Ok(file)
     }

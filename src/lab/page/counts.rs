@@ -46,8 +46,8 @@ fn parse_line(line: &[u8]) -> Result<(u8, u32), String> {
 #[cfg(test)]
 mod tests {
     use super::parse;
+    use crate::format::coding::count;
     use crate::kit::saved::as_people_save;
-    use crate::lab::count;
 
     #[test]
     fn the_handout_s_lines_and_the_page_s_labels_are_read() {

@@ -3,12 +3,11 @@
 use serde_json::{Value, json};
 
 use super::{Choices, MOST_BYTES, counts, refuse_large, too_large, tree};
-use crate::format::payload::{BitOrder, Payload};
-use crate::format::zap::stamp;
+use crate::format::bits::{self, BitOrder};
+use crate::format::coding::count;
+use crate::format::parts::{Payload, zap_stamp};
 use crate::huffman::{Node, Symbol, Ties, Tree, occurring};
-use crate::kernel::plain;
 use crate::lab::check::decode;
-use crate::lab::count;
 use crate::lab::courses::serial::{Bits, parse_tree};
 use crate::lab::stored::Stored;
 use crate::lab::view::draw::Picture;
@@ -117,8 +116,8 @@ impl Lesson {
     fn walk(&mut self, tree: &Tree<Symbol>, payload: Payload, file: &[u8]) -> Result<()> {
         let stored = file.get(payload.offset as usize..).unwrap_or_default();
         let bits: &mut dyn Iterator<Item = bool> = match payload.order {
-            BitOrder::HighFirst => &mut plain::to_bits(stored),
-            BitOrder::LowFirst => &mut plain::low_first_bits(stored),
+            BitOrder::HighFirst => &mut bits::high_first(stored),
+            BitOrder::LowFirst => &mut bits::low_first(stored),
         };
         for id in tree.leaves_reached(bits.take(payload.bits.try_into().unwrap_or(usize::MAX))) {
             let Node::Leaf(Symbol::Byte(byte)) = tree.nodes()[id] else { break };
@@ -186,7 +185,7 @@ fn fields(inspection: &Inspection, file: &[u8]) -> Value {
             vec![("counts", payload.offset), ("codes", payload.end())]
         }
         (Some(edition), Some(payload)) => {
-            let stamp = stamp(edition).len() as u64;
+            let stamp = zap_stamp(edition).len() as u64;
             let tree = [("stamp", stamp), ("tree length", stamp + 4), ("tree", payload.offset - 4)];
             [&tree[..], &[("bit count", payload.offset), ("codes", payload.end())]].concat()
         }

@@ -9,8 +9,8 @@ mod tree;
 pub use checking::HandedIn;
 pub use lesson::Lesson;
 
-use crate::format::container::data_bytes;
-use crate::format::{self, Direction};
+use crate::format::parts::blocks_text_bytes;
+use crate::format::{Direction, detect};
 use crate::huffman::Ties;
 use crate::stream::{Input, Sink};
 use crate::value::{Error, Format, Result, Settings};
@@ -46,12 +46,12 @@ fn refuse_large(file: &[u8]) -> Result<()> {
         Direction::Decompress.code(&mut Input::from_slice(file), &mut Sink::discarding(), settings)
     };
     let is_too_large = file.len() > MOST_BYTES
-        || match format::detect(file) {
+        || match detect(file) {
             // Each byte of these takes a bit at least.
             Ok(Format::Zap | Format::Zap2022 | Format::Huf) if file.len() <= MOST_BYTES / 8 => {
                 false
             }
-            Ok(_) if data_bytes(file).is_ok_and(|bytes| bytes <= MOST_BYTES as u64) => false,
+            Ok(_) if blocks_text_bytes(file).is_ok_and(|bytes| bytes <= MOST_BYTES as u64) => false,
             Ok(_) => matches!(decode(), Err(Error::OutputLimit { .. })),
             Err(_) => false,
         };

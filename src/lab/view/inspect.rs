@@ -1,13 +1,10 @@
 //! The sizes, counts and tree of a compressed or plain file, of any size.
 
-use crate::format::huf::{
-    Frequencies, MAX_HEADER_BYTES, byte_counts, locate_payload, parse_entries,
-};
-use crate::format::payload::{self, BitOrder, Payload};
-use crate::format::zap::Header;
-use crate::format::{self, SNIFF_BYTES, container};
-use crate::huffman::{Code, Counts, Node, Outline, Symbol, Ties, Tree, coded_bits, occurring};
-use crate::kernel::{Counter, Cpu};
+use crate::format::bits::BitOrder;
+use crate::format::coding::{self, Tally};
+use crate::format::detect_strictly;
+use crate::format::parts::{self, HEAD_BYTES, HufEntries, HufParts, Payload, ZapParts};
+use crate::huffman::{Code, Counts, Node, Symbol, Ties, Tree, coded_bits, occurring};
 use crate::lab::check::{decode, is_damage};
 use crate::lab::stored::Stored;
 use crate::stream::Input;
@@ -47,12 +44,12 @@ impl Inspection {
     /// file is an error only if nothing in it is intact.
     pub(crate) fn new(input: &mut Input, ties: Option<Ties>) -> Result<Self> {
         let settings = &Settings { ties: ties.unwrap_or_default(), ..Settings::default() };
-        match compressed_format(&input.head(MAX_HEADER_BYTES)?) {
+        match detect_strictly(&input.head(HEAD_BYTES)?) {
             None => Self::of_plain(input, settings),
             Some(format @ (Format::Blocks | Format::Fast)) => {
                 Self::of_blocks(input, format, settings)
             }
-            Some(format) => Stored::borrow(input, |file| match format {
+            Some(format) => Stored::with_input(input, |file| match format {
                 Format::Huf => Self::of_huf(file, ties),
                 edition => Self::of_zap(file, edition),
             }),
@@ -60,19 +57,18 @@ impl Inspection {
     }
 
     pub(crate) fn of_plain(input: &mut Input, settings: &Settings) -> Result<Self> {
-        Ok(Self::of_counts(payload::count(input, settings)?, settings.ties))
+        Ok(Self::of_counts(coding::count_input(input, settings)?, settings.ties))
     }
 
     pub(crate) fn of_counts(counts: Counts, ties: Ties) -> Self {
         let tree = Tree::from_counts(&counts, ties);
         let bits = tree.as_ref().map_or(0, |tree| coded_bits(&counts, &tree.codebook()));
-        let mut header = format::zap::STAMP.to_vec();
-        Header { outline: tree.as_ref().map(Outline::of), bits: 0 }.write(&mut header);
+        let header = parts::zap_header(tree.as_ref(), 0, Format::Zap);
         Self::with_tree(None, header.len() as u64, bits, counts, tree.as_ref().map(of_symbols))
     }
 
     pub(crate) fn is_compressed(file: &[u8]) -> bool {
-        compressed_format(&file[..file.len().min(MAX_HEADER_BYTES)]).is_some()
+        detect_strictly(&file[..file.len().min(HEAD_BYTES)]).is_some()
     }
 
     fn with_tree(
@@ -100,17 +96,16 @@ impl Inspection {
     fn of_zap(file: &Stored, edition: Format) -> Result<Self> {
         let (counts, damage) = count_decoded(file, Ties::Stable)?;
         // With these zeros, a file that ends in its bit count still shows its tree.
-        let head = [&file.head(MAX_HEADER_BYTES)?[..], &[0; 4]].concat();
-        let (header, payload) = match Header::parse(&head, edition) {
-            Ok((header, payload))
-                if damage.is_none()
-                    || (header.outline.is_some() && payload.offset <= file.length + 4) =>
-            {
-                (header, payload)
-            }
-            parsed => return Err(damage.or(parsed.err()).unwrap_or(Error::InputChanged)),
+        let head = [&file.head(HEAD_BYTES)?[..], &[0; 4]].concat();
+        let ZapParts { tree, payload } = match ZapParts::read(&head, edition) {
+            Ok(parts) => parts,
+            Err(error) => return Err(damage.unwrap_or(error)),
         };
-        let tree = header.tree();
+        let has_whole_tree = tree.is_some() && payload.offset <= file.length + 4;
+        let damage = match damage {
+            Some(damage) if !has_whole_tree => return Err(damage),
+            damage => damage,
+        };
         let counts = match &tree {
             Some(tree) if damage.is_some() => count_whole_codes(file, payload, tree)?,
             _ => counts,
@@ -122,40 +117,45 @@ impl Inspection {
 
     /// The counts are the header's, which are the text's unless there is damage.
     fn of_huf(file: &Stored, asked: Option<Ties>) -> Result<Self> {
-        let (mut ties, (_, mut damage)) =
-            (asked.unwrap_or_default(), count_decoded(file, asked.unwrap_or_default())?);
+        let mut ties = asked.unwrap_or_default();
+        let (_, mut damage) = count_decoded(file, ties)?;
         if let (None, Some(Error::WrongTies { fitting, .. })) = (asked, &damage) {
-            (ties, damage) = (fitting[0], None);
+            ties = fitting[0];
+            damage = None;
         }
-        let head = file.head(MAX_HEADER_BYTES)?;
-        let (entries, length) = parse_entries(&head)?;
-        let counts = byte_counts(&entries);
-        let (offset, stored_bits) = (length as u64, 8 * (file.length - length as u64));
-        let payload = match Frequencies::parse(&head) {
-            Ok((frequencies, _)) => locate_payload(&frequencies, length),
-            Err(_) => Payload { offset, bits: stored_bits, order: BitOrder::LowFirst },
+        let head = file.head(HEAD_BYTES)?;
+        let written = HufEntries::read(&head)?;
+        let (counts, offset) = (written.byte_counts(), written.header_bytes);
+        let payload = match HufParts::read(&head) {
+            Ok(parts) => parts.payload,
+            // Without the end marker the header gives no length, so the rest of the file is shown.
+            Err(_) => {
+                Payload { offset, bits: 8 * (file.length - offset), order: BitOrder::LowFirst }
+            }
         };
-        let tree = Tree::with_ties(entries, ties);
+        let tree = Tree::with_ties(written.entries, ties);
         let intact = Self::with_tree(Some(Format::Huf), offset, payload.bits, counts, tree);
         Ok(Self { payload: Some(payload), ties: Some(ties), damage, ..intact })
     }
 
     fn of_blocks(input: &mut Input, format: Format, settings: &Settings) -> Result<Self> {
-        let mut counter = Counter::new(settings.cpu);
-        let (mut blocks, mut bits, mut payload_bytes, mut own_tree) = (0, 0, 0, None);
-        let ending = container::for_each_block(input, settings.cpu, |record, data, own_bits| {
-            counter.add(data);
+        let mut tally = Tally::new();
+        let (mut blocks, mut bits, mut payload_bytes) = (0, 0, 0);
+        let mut own_tree = None;
+        let ending = parts::for_each_block(input, |block| {
+            tally.add(block.text);
             blocks += 1;
-            bits += own_bits;
-            payload_bytes += own_bits.div_ceil(8);
-            own_tree = if blocks == 1 { record.tree() } else { None };
+            bits += block.bits;
+            payload_bytes += block.bits.div_ceil(8);
+            own_tree = if blocks == 1 { block.tree() } else { None };
         });
         let damage = match ending {
             Err(error) if blocks == 0 || !is_damage(&error) => return Err(error),
             ending => ending.err(),
         };
         let header_bytes = input.known_len().map_or(0, |length| length - payload_bytes);
-        let (counts, is_own_tree) = (counter.take(), own_tree.is_some());
+        let counts = tally.finish();
+        let is_own_tree = own_tree.is_some();
         let tree =
             own_tree.or_else(|| Tree::from_counts(&counts, settings.ties)).as_ref().map(of_symbols);
         let whole = Self::with_tree(Some(format), header_bytes, bits, counts, tree);
@@ -223,25 +223,16 @@ pub(crate) fn of_symbols(tree: &Tree<u8>) -> Tree<Symbol> {
     tree.map(|&byte| Symbol::Byte(byte))
 }
 
-/// Text can start as two of the formats do, so those must show more.
-fn compressed_format(head: &[u8]) -> Option<Format> {
-    format::detect(head).ok().filter(|format| match format {
-        Format::Zap => head.iter().take(SNIFF_BYTES).any(|&byte| byte == 0),
-        Format::Huf => parse_entries(head).is_ok_and(|(entries, _)| !entries.is_empty()),
-        _ => head.len() >= crate::format::MAGIC.len(),
-    })
-}
-
 /// The counts of what the decoder gave, and what it found wrong.
 fn count_decoded(file: &Stored, ties: Ties) -> Result<(Counts, Option<Error>)> {
-    let mut counter = Counter::new(Cpu::detect());
+    let mut tally = Tally::new();
     let ending = decode(file, ties, &mut |text| {
-        counter.add(text);
+        tally.add(text);
         Ok(())
     });
     match ending {
         Err(error) if !is_damage(&error) => Err(error),
-        ending => Ok((counter.take(), ending.err())),
+        ending => Ok((tally.finish(), ending.err())),
     }
 }
 

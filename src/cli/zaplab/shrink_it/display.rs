@@ -1,7 +1,7 @@
 //! The menu's tables, trees and dumps.
 
+use crate::format::bits::low_first;
 use crate::huffman::{Node, Symbol, Tree};
-use crate::kernel::plain::low_first_bits;
 use crate::lab::text;
 
 /// A leaf of the menu's tree: a symbol and its count.
@@ -54,7 +54,7 @@ pub(super) fn dump(bytes: &[u8]) -> Vec<u8> {
     let mut dump =
         format!("Here is the binary encoded data ({} bytes):\n", bytes.len()).into_bytes();
     for (index, byte) in bytes.chunks(1).enumerate() {
-        dump.extend(low_first_bits(byte).map(text::digit));
+        dump.extend(low_first(byte).map(text::digit));
         dump.extend(if index % 8 == 7 { &b" \n"[..] } else { b" " });
     }
     dump.push(b'\n');

@@ -8,9 +8,10 @@ use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
-use crate::format::huf::Frequencies;
+use crate::format::bits::low_first;
+use crate::format::coding::count;
+use crate::format::parts::HufHeader;
 use crate::huffman::{Code, Symbol, Ties, Tree};
-use crate::kernel::plain::low_first_bits;
 use crate::lab::courses::bare_huf;
 use crate::options::Options;
 use crate::value::{InFile, Result};
@@ -110,7 +111,7 @@ struct Menu {
     console: Console,
     ties: Ties,
     source: Option<Source>,
-    frequencies: Option<Frequencies>,
+    frequencies: Option<HufHeader>,
     tree: Option<Tree<Counted>>,
     codes: Option<BTreeMap<Symbol, Code>>,
 }
@@ -144,7 +145,7 @@ impl Menu {
     fn count(&mut self) -> Step {
         let source = self.source.insert(Source::ask(&mut self.console)?);
         say("Building frequency table ...")?;
-        let frequencies = Frequencies::from_counts(&crate::lab::count(&source.read()?));
+        let frequencies = HufHeader::from_counts(&count(&source.read()?));
         let entries = self.frequencies.insert(frequencies).entries();
         print(String::from_iter(
             entries.iter().map(|&(symbol, count)| display::row(symbol, format!("{count:7}"))),
@@ -154,7 +155,7 @@ impl Menu {
 
     fn build_tree(&mut self) -> Step {
         let leaves =
-            self.frequencies.iter().flat_map(Frequencies::entries).map(|&entry| (entry, entry.1));
+            self.frequencies.iter().flat_map(HufHeader::entries).map(|&entry| (entry, entry.1));
         let Some(tree) = Tree::with_ties(leaves, self.ties) else {
             return say("Can't build tree; character frequency table is empty or uninitialized.");
         };
@@ -193,9 +194,7 @@ impl Menu {
                 let bits = bare_huf::from_typed(digits).in_file(source.name())?;
                 bare_huf::read(&tree, bits.into_iter(), usize::MAX).text
             }
-            Source::File(_) => {
-                bare_huf::read(&tree, low_first_bits(&source.read()?), usize::MAX).text
-            }
+            Source::File(_) => bare_huf::read(&tree, low_first(&source.read()?), usize::MAX).text,
         };
         say(format!("Here is the decoded data ({} bytes):", text.len()))?;
         say(text)

@@ -7,11 +7,11 @@ pub(crate) use table::starts_with_count;
 use std::io::{self, Write};
 
 use super::code_table::CodeTable;
-use crate::format::payload::{self, BitOrder, Packing};
+use crate::format::bits::high_first;
+use crate::format::coding;
 use crate::huffman::{Code, Tree, coded_bits};
-use crate::kernel::{Packer, plain};
 use crate::lab::text;
-use crate::stream::{Input, Sink};
+use crate::stream::Input;
 use crate::value::{Error, Result, Settings};
 
 /// The packed file counts its bits in a signed int.
@@ -36,7 +36,7 @@ impl Encoding {
         if input_bytes > MAX_BITS {
             return Err(too_large());
         }
-        let counts = payload::count(input, settings)?;
+        let counts = coding::count_input(input, settings)?;
         let tree = Tree::from_counts(&counts, settings.ties);
         let codebook =
             tree.map_or_else(|| Box::new([Code::default(); 256]), |tree| tree.codebook());
@@ -44,12 +44,8 @@ impl Encoding {
         if bits > MAX_BITS {
             return Err(too_large());
         }
-        let (table, mut codes) = (table::write(&codebook), Vec::new());
-        let packer = &Packer::with_codebook(settings.cpu, codebook, input_bytes, bits);
-        let packing =
-            &Packing { packer, end_marker: Code::default(), bits, order: BitOrder::HighFirst };
-        payload::pack(input, &mut Sink::memory(&mut codes), packing, settings)?;
-        input.origin.check_unchanged()?;
+        let table = table::write(&codebook);
+        let codes = coding::encode_input(input, codebook, bits, settings)?;
         Ok(Self { input_bytes, bits: bits as u32, table, codes })
     }
 
@@ -88,10 +84,10 @@ impl Table {
             as_text.as_ref().is_ok_and(|text| text.trim_ascii().iter().copied().all(text::is_bit));
         match unpacked(file).filter(|_| !is_one_line) {
             Some((codes, bits)) => {
-                if plain::to_bits(&codes[bits / 8..]).skip(bits % 8).any(|bit| bit) {
+                if high_first(&codes[bits / 8..]).skip(bits % 8).any(|bit| bit) {
                     return Err(Error::invalid("the padding after the last bit is not zero"));
                 }
-                self.0.decode_bits(plain::to_bits(codes).take(bits), emit)?;
+                self.0.decode_bits(high_first(codes).take(bits), emit)?;
             }
             None if as_text.as_ref().is_ok_and(|text| is_binary(text)) => {
                 return Err(Error::invalid(NEITHER_FORM));

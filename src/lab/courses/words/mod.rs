@@ -9,8 +9,8 @@ use std::io::{self, Write};
 use foldhash::{HashMap, HashSet};
 
 use super::code_table::CodeTable;
+use crate::format::bits::pack_codes;
 use crate::huffman::{Code, Heap, Leaf, Rule, Side, Tree};
-use crate::kernel::BitBuffer;
 use crate::lab::text;
 use crate::value::escape::quoted;
 use crate::value::{Error, Result};
@@ -160,9 +160,8 @@ impl<'a> Encoding<'a> {
     }
 
     pub(crate) fn write_code(&self, output: &mut impl Write) -> io::Result<()> {
-        let mut codes = BitBuffer::default();
-        self.tokens.iter().for_each(|&id| codes.push_code(&self.word(id).code));
-        text::write_digits(output, codes.padded(), codes.bit_len(), CODE_LINE_BITS / 8, b"\n")
+        let (codes, bits) = pack_codes(self.tokens.iter().map(|&id| &self.word(id).code));
+        text::write_digits(output, &codes, bits, CODE_LINE_BITS / 8, b"\n")
     }
 }
 
