@@ -11,6 +11,8 @@ use std::os::unix::fs::{MetadataExt, PermissionsExt, fchown};
 use super::flavour::acl;
 
 const READ: u16 = 4;
+const WRITE: u16 = 2;
+const ALL_RIGHTS: u16 = 7;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[allow(dead_code, reason = "not every system has named entries")]
@@ -94,6 +96,28 @@ impl Access {
         self.rights(Who::Mask).is_some()
     }
 
+    /// Gives `file` this group. Where that is not allowed, the file's own group is one that these
+    /// permissions do not mention, so it is to have just what the others have.
+    fn give_group(&mut self, file: &File) {
+        if fchown(file, None, Some(self.group)).is_ok() {
+            return;
+        }
+        // A group that has less than the others is being shut out. Its members would now count as
+        // others, and may be in the new group too, so neither can have more than it had.
+        let mask = self.rights(Who::Mask).unwrap_or(ALL_RIGHTS);
+        let mut shared = self.rights(Who::Others).unwrap_or(0);
+        for entry in &self.entries {
+            if matches!(entry.who, Who::OwningGroup | Who::Group(_)) {
+                shared &= entry.rights & mask;
+            }
+        }
+        for entry in &mut self.entries {
+            if matches!(entry.who, Who::OwningGroup | Who::Others) {
+                entry.rights = shared;
+            }
+        }
+    }
+
     /// Also removes any entries that `file` has inherited from its folder.
     fn apply(&self, file: &File) -> io::Result<()> {
         if self.is_extended() {
@@ -139,11 +163,8 @@ impl Limits {
         }
         let Some(replaced) = replaced else { return Ok(()) };
         let mut access = self.narrow(Access::of(replaced)?);
-        let (owner, group) = (Some(access.owner), Some(access.group));
-        if fchown(draft, owner, group).or_else(|_| fchown(draft, None, group)).is_err() {
-            let owning_group =
-                access.entries.iter_mut().filter(|entry| entry.who == Who::OwningGroup);
-            owning_group.for_each(|entry| entry.rights = 0);
+        if fchown(draft, Some(access.owner), Some(access.group)).is_err() {
+            access.give_group(draft);
         }
         match access.apply(draft) {
             // This makes the caller copy into the old file, which keeps its ACL.
