@@ -22,7 +22,7 @@ use std::path::PathBuf;
 use bare as system;
 pub(crate) use system::{
     Draft, can_reserve, cancel_reads, close, is_same_file, kind, locate, narrow_readers,
-    prefer_huge_pages, read_exact_at, sync_name, temp_dir, wait, write,
+    prefer_huge_pages, read_exact_at, sync_contents, sync_name, temp_dir, wait, write,
 };
 pub use threads::run_together;
 #[cfg(unix)]

@@ -2,7 +2,9 @@
 
 use std::hash::{BuildHasher, RandomState};
 use std::io;
-use std::path::Path;
+use std::path::{Path, PathBuf};
+
+use tempfile::TempPath;
 
 use super::Place;
 
@@ -29,15 +31,36 @@ pub(super) fn follow_links(
     Err(io::Error::other("Too many levels of symbolic links"))
 }
 
-/// Has `create` make a file under an unused name beside `destination`.
+/// A hidden name that is not in use, in the same folder as `neighbour`.
 ///
 /// The name holds 64 random bits, so one try is enough. `tempfile` could choose it, but its random
 /// numbers leave a block of memory in use at exit, which fails the course's valgrind check.
+pub(crate) fn unused_name_beside(neighbour: &Path) -> PathBuf {
+    let name = format!(".zap-{:016x}", RandomState::new().hash_one(std::process::id()));
+    directory_of(neighbour).join(name)
+}
+
+/// Has `create` make a file under an unused name beside `destination`.
 pub(super) fn name_beside<T>(
     destination: &Path,
     create: impl FnOnce(&Path) -> io::Result<T>,
-) -> io::Result<(T, tempfile::TempPath)> {
-    let name = format!(".zap-{:016x}", RandomState::new().hash_one(std::process::id()));
-    let path = std::path::absolute(directory_of(destination).join(name))?;
-    Ok((create(&path)?, tempfile::TempPath::try_from_path(path)?))
+) -> io::Result<(T, TempPath)> {
+    let path = std::path::absolute(unused_name_beside(destination))?;
+    Ok((create(&path)?, TempPath::try_from_path(path)?))
+}
+
+/// Renames a file, unless its new name is taken.
+///
+/// Some file systems, such as macOS's network mounts, cannot do that in one step, and each refuses
+/// with an error of its own. There this looks first, and then does a plain rename.
+pub(crate) fn rename_if_free(from: &Path, to: &Path) -> io::Result<()> {
+    let mut name = TempPath::try_from_path(from)?;
+    name.disable_cleanup(true);
+    if name.persist_noclobber(to).is_ok() {
+        return Ok(());
+    }
+    if to.symlink_metadata().is_ok() {
+        return Err(io::ErrorKind::AlreadyExists.into());
+    }
+    std::fs::rename(from, to)
 }

@@ -188,7 +188,7 @@ impl Pending {
             // Some file systems keep no times, which is no reason to fail.
             let _ = self.modified.map(|time| draft.file().set_modified(time));
             if self.manner.is_synced {
-                draft.file().sync_all()?;
+                os::sync_contents(draft.file())?;
             }
             match draft.rename(&self.destination, self.manner.may_replace) {
                 Ok(()) if self.manner.is_synced => return os::sync_name(&self.destination),

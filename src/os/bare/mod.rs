@@ -75,6 +75,10 @@ pub(crate) fn temp_dir() -> PathBuf {
     PathBuf::new()
 }
 
+pub(crate) fn sync_contents(_: &File) -> io::Result<()> {
+    unsupported()
+}
+
 pub(crate) fn sync_name(_: &Path) -> io::Result<()> {
     unsupported()
 }

@@ -1,4 +1,4 @@
-//! Closing an output, which is when a network file system reports a full disk or quota.
+//! Closing and syncing an output, which is when a network file system reports a full disk or quota.
 
 use std::fs::File;
 use std::io;
@@ -8,6 +8,10 @@ use std::path::Path;
 use rustix::io::{Errno, retry_on_intr};
 
 use super::flavour;
+
+/// How file systems say that they have no such way to sync.
+const CANNOT_SYNC: [Errno; 5] =
+    [Errno::INVAL, Errno::NOTSUP, Errno::OPNOTSUPP, Errno::NOSYS, Errno::NOTTY];
 
 /// Closes `file`, and reports any write that the system accepted earlier but could not finish.
 pub(crate) fn close(file: File) -> io::Result<()> {
@@ -23,15 +27,26 @@ pub(crate) fn close(file: File) -> io::Result<()> {
     }
 }
 
-/// Waits until the name of a new file is on the disk.
+/// Waits until the contents of `file` are on the disk.
+pub(crate) fn sync_contents(file: &File) -> io::Result<()> {
+    match file.sync_all() {
+        // On macOS that was `F_FULLFSYNC`, which most network shares refuse.
+        Err(error) if Errno::from_io_error(&error).is_some_and(|it| CANNOT_SYNC.contains(&it)) => {
+            sync_if_possible(|| rustix::fs::fsync(file))
+        }
+        outcome => outcome,
+    }
+}
+
+/// Waits until the name of a new file is on the disk, as far as that can be asked for. A folder that
+/// may be written but not read cannot be opened, and so cannot be synced.
 pub(crate) fn sync_name(path: &Path) -> io::Result<()> {
-    let folder = File::open(crate::os::paths::directory_of(path))?;
+    let Ok(folder) = File::open(crate::os::paths::directory_of(path)) else { return Ok(()) };
     sync_if_possible(|| rustix::fs::fsync(&folder))
 }
 
 /// Some mounts cannot sync at all, which says nothing against the data.
 fn sync_if_possible(sync: impl FnMut() -> Result<(), Errno>) -> io::Result<()> {
-    const CANNOT_SYNC: [Errno; 4] = [Errno::INVAL, Errno::NOTSUP, Errno::OPNOTSUPP, Errno::NOSYS];
     match retry_on_intr(sync) {
         Err(error) if !CANNOT_SYNC.contains(&error) => Err(error.into()),
         _ => Ok(()),

@@ -10,7 +10,7 @@ use tempfile::TempPath;
 use super::flavour::nameless;
 use super::permissions;
 use super::signals::Doomed;
-use crate::os::paths::{directory_of, name_beside};
+use crate::os::paths::{directory_of, name_beside, rename_if_free};
 
 /// Dropping a draft removes it, and so does a fatal signal in a guarded process. Where the system
 /// allows, it has no name, so that even SIGKILL leaves nothing behind.
@@ -51,7 +51,7 @@ impl Draft {
     /// After a failure, the draft can still be read.
     pub(crate) fn rename(&mut self, destination: &Path, may_replace: bool) -> io::Result<()> {
         let link = |name: &Path| nameless::link(&self.file, name);
-        let (name, _doomed) = match self.name.take() {
+        let (mut name, _doomed) = match self.name.take() {
             Some(name) => name,
             None => match link(destination) {
                 Err(error) if may_replace && error.kind() == io::ErrorKind::AlreadyExists => {
@@ -60,12 +60,13 @@ impl Draft {
                 linked => return linked,
             },
         };
-        let renamed = if may_replace {
-            name.persist(destination)
+        if may_replace {
+            std::fs::rename(&name, destination)?;
         } else {
-            name.persist_noclobber(destination)
-        };
-        renamed.map_err(|failure| failure.error)
+            rename_if_free(&name, destination)?;
+        }
+        name.disable_cleanup(true);
+        Ok(())
     }
 }
 

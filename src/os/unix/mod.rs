@@ -17,7 +17,7 @@ use std::io::{self, IoSlice, Write};
 use std::os::unix::fs::{FileExt, FileTypeExt, MetadataExt};
 use std::path::PathBuf;
 
-pub(crate) use closing::{close, sync_name};
+pub(crate) use closing::{close, sync_contents, sync_name};
 pub(crate) use descriptor::locate;
 pub(crate) use draft::Draft;
 pub(crate) use flavour::{prefer_huge_pages, wait};

@@ -89,6 +89,10 @@ pub(crate) fn temp_dir() -> PathBuf {
     std::env::temp_dir()
 }
 
+pub(crate) fn sync_contents(file: &File) -> io::Result<()> {
+    file.sync_all()
+}
+
 /// NTFS logs changes of names in order, so the new name is never lost while a later removal is kept.
 pub(crate) fn sync_name(_: &Path) -> io::Result<()> {
     Ok(())
