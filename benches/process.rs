@@ -170,7 +170,7 @@ pub fn fzap_rows(english: &Sample) {
             == piece)
     );
     let (case, input, peer) = ("process, fzap -r", "10,000 files of English", "zstd -1 -r");
-    Row { case, input, bytes: 100_000_000, pieces: 1, peer, target: Some([1.0; 2]) }
+    Row { case, input, bytes: 100_000_000, pieces: 1, peer, target: Some([2.0; 2]) }
         .print([Some(encoding), None]);
     let peak = fs::read_to_string(report).unwrap().trim().parse::<f64>().unwrap() / 1024.0;
     print_cells(["peak memory", input, "", &format!("{peak:.1} MiB"), "", "under 128", ""]);

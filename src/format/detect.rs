@@ -84,6 +84,27 @@ pub(crate) fn detect_strictly(head: &[u8]) -> Option<Format> {
     is_sure.then_some(format)
 }
 
+/// Whether `input` is plain data, and not a file of ours, whole or damaged. It is left to be read
+/// from its start.
+pub(crate) fn is_plain(input: &mut Input) -> Result<bool> {
+    Ok(match sniff(input) {
+        Err(Error::NotZap { .. }) => true,
+        Err(error) => return Err(error),
+        Ok(Format::Zap) => detect_strictly(&input.head(SNIFF_BYTES)?).is_none(),
+        // Source code and JSON can start with a brace and a number. What tells a huf header from
+        // those is its end marker, unless it is cut off before that.
+        Ok(Format::Huf) => {
+            let head = input.head(huf::MAX_HEADER_BYTES)?;
+            let header = head.split(|&byte| byte == b'}').next().unwrap_or_default();
+            let has_marker = header.windows(4).any(|bytes| bytes == b"256:");
+            let is_cut = header.contains(&b':')
+                && matches!(huf::parse_entries(&head), Err(Error::Truncated { .. }));
+            !has_marker && !is_cut
+        }
+        Ok(Format::Zap2022 | Format::Blocks | Format::Fast) => false,
+    })
+}
+
 /// The 2022 edition has no magic number. It starts with the tree's length, which is below 768, in 4
 /// bytes, and the tree starts with I or L. The file for an empty input is 8 zeros.
 fn is_unstamped_zap(head: &[u8]) -> bool {

@@ -17,7 +17,7 @@ pub(crate) mod payload;
 mod transfer;
 pub(crate) mod zap;
 
-pub(crate) use detect::{detect, detect_strictly, sniff};
+pub(crate) use detect::{detect, detect_strictly, is_plain, sniff};
 pub(crate) use opening::MAGIC;
 pub(crate) use transfer::transfer;
 

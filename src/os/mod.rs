@@ -29,6 +29,11 @@ pub use threads::run_together;
 use unix as system;
 #[cfg(windows)]
 use windows as system;
+#[cfg(any(unix, windows))]
+pub(crate) use {
+    paths::{rename_if_free, unused_name_beside},
+    system::{has_other_names, make_folder_like},
+};
 
 pub(crate) const HAS_FILES: bool = cfg!(any(unix, windows));
 

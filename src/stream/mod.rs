@@ -26,5 +26,5 @@ pub(crate) use output::{Manner, Output};
 pub(crate) use room::Room;
 pub(crate) use sink::Sink;
 pub(crate) use store::MapFile;
-pub(crate) use threads::{BYTES_PER_THREAD_OF_A_FILE, MAX_THREADS, Threads};
+pub(crate) use threads::{BYTES_PER_THREAD_OF_A_FILE, MAX_THREADS, Threads, affordable_threads};
 pub(crate) use window::Window;

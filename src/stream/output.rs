@@ -143,6 +143,11 @@ impl Output {
         self.pending.as_ref().map_or(Some(&self.file), |pending| pending.old.as_ref())
     }
 
+    /// The file that the bytes go to.
+    pub(crate) fn file(&self) -> &File {
+        &self.file
+    }
+
     pub(crate) fn sink(&self) -> Sink<'_> {
         Sink::calling(|pieces| channel::write_all(&self.file, pieces).map_err(Error::Write))
     }

@@ -68,9 +68,7 @@ impl Threads {
 
     fn for_several(asked: usize, jobs: Option<u64>, jobs_per_thread: u64) -> Self {
         let free = || processors().saturating_sub(CODING.load(Relaxed));
-        let is_affordable = |&count: &usize| os::can_reserve(count * THREAD_ADDRESS_BYTES);
-        let count =
-            (2..=wanted(asked, jobs, jobs_per_thread, free)).rev().find(is_affordable).unwrap_or(1);
+        let count = affordable_threads(wanted(asked, jobs, jobs_per_thread, free));
         // Threads that read a pipe may spend all their time waiting, so they are not counted.
         let counted = if jobs.is_some() { count } else { 0 };
         CODING.fetch_add(counted, Relaxed);
@@ -115,6 +113,11 @@ impl Drop for Threads {
             CODING.fetch_sub(self.counted, Relaxed);
         }
     }
+}
+
+/// As many of the `wanted` threads as the process's address space has room for, and at least one.
+pub(crate) fn affordable_threads(wanted: usize) -> usize {
+    (2..=wanted).rev().find(|count| os::can_reserve(count * THREAD_ADDRESS_BYTES)).unwrap_or(1)
 }
 
 /// How many threads to use if memory allows. `asked` is 0 for the default.

@@ -12,10 +12,12 @@ const AFTER_HELP: &str = "\
 Examples:
   fzap model.safetensors                write model.safetensors.zap, and keep the source
   fzap -d model.safetensors.zap         get it back
-  fzap -r --rm logs                     compress every file in a folder, and remove each source
-  tar -I fzap -cf dir.tar.zap dir       compress an archive
+  fzap -r --rm checkpoints              compress every file in a folder, and remove each source
+  fzap -r --follow-links model --output-dir-mirror /mnt/backup
+                                        compress a downloaded model onto another disk
+  tar -chf - dir | fzap -o dir.tar.zap  make one file of a folder
 
-The levels -1 to -9, --fast and --best are accepted, and change nothing.
+The levels -1 to -9, --fast, --fast=N and --best, and -n or --no-name, are accepted and change nothing.
 
 Exit status: 0 if all went well, and 1 if any file failed.";
 
@@ -41,7 +43,10 @@ pub(crate) struct Args {
     /// Write the one file's result to this file
     #[arg(short, long, value_name = "OUT", value_hint = ValueHint::FilePath, conflicts_with_all = ["test", "list"])]
     pub(super) output: Option<PathBuf>,
-    /// Replace files that exist, and read a named symbolic link or special file
+    /// Put each result under this folder, at the path that its source was named by
+    #[arg(long, value_name = "DIR", value_hint = ValueHint::DirPath, conflicts_with_all = ["stdout", "output", "test", "list"])]
+    pub(super) output_dir_mirror: Option<PathBuf>,
+    /// Replace files that exist, and read a named link or special file; with -dc, copy plain files through
     #[arg(short, long)]
     pub(super) force: bool,
     /// Keep each source, which is the default
@@ -53,10 +58,19 @@ pub(crate) struct Args {
     /// Take the files in folders, at any depth
     #[arg(short, long)]
     pub(super) recursive: bool,
+    /// Take what symbolic links lead to, under the links' names
+    #[arg(long)]
+    pub(super) follow_links: bool,
+    /// Wait until each result is on the disk, as --rm does
+    #[arg(long)]
+    pub(super) synchronous: bool,
+    /// Show no progress bar
+    #[arg(long)]
+    pub(super) no_progress: bool,
     /// Print no warnings and no progress bar
     #[arg(short, long, overrides_with = "verbose")]
     pub(super) quiet: bool,
-    /// Print a line for each file
+    /// Print a line for each file, and for each one that is passed over
     #[arg(short, long)]
     pub(super) verbose: bool,
     /// The most threads to use, up to 8; with 0 they are chosen to suit the work
@@ -65,9 +79,9 @@ pub(crate) struct Args {
     /// The format to write
     #[arg(long, default_value = "fast", value_parser = OneOf(FORMATS))]
     format: Format,
-    /// The tie rule that a huf file was made with
-    #[arg(long, default_value = "stable", hide_possible_values = true, value_parser = OneOf(TIES))]
-    ties: Ties,
+    /// The tie rule that a huf file was made with [default: stable]
+    #[arg(long, hide_possible_values = true, value_parser = OneOf(TIES))]
+    pub(super) ties: Option<Ties>,
     /// With none, or with -, standard input is read and standard output is written
     #[arg(value_name = "FILE", value_hint = ValueHint::AnyPath, default_value = "-", hide_default_value = true)]
     pub(super) files: Vec<PathBuf>,
@@ -89,11 +103,7 @@ pub(super) enum Action {
 impl Args {
     /// Reads this process's arguments.
     pub(super) fn read() -> Result<Self, clap::Error> {
-        let digits = ["0", "1", "2", "3", "4", "5", "6", "7", "8", "9"];
-        let digits = digits.into_iter().zip('0'..).map(|(name, digit)| Arg::new(name).short(digit));
-        let levels = digits.chain(["fast", "best"].map(|name| Arg::new(name).long(name)));
-        let command =
-            Self::command().args(levels.map(|level| level.action(ArgAction::SetTrue).hide(true)));
+        let command = Self::command().args(ignored_options());
         Self::from_arg_matches(&command.try_get_matches_from(wild::args_os())?)
     }
 
@@ -107,8 +117,41 @@ impl Args {
         }
     }
 
-    pub(super) fn settings(&self) -> Settings {
-        let Self { format, ties, threads, .. } = *self;
-        Settings { format: Some(format), ties, threads, ..Settings::default() }
+    /// Whether the action makes a result of each source.
+    pub(super) fn writes_results(&self) -> bool {
+        matches!(self.action(), Action::Compress | Action::Decompress)
     }
+
+    /// Whether each result is a file with a name that follows from its source's.
+    pub(super) fn names_results(&self) -> bool {
+        self.writes_results() && !self.stdout && self.output.is_none()
+    }
+
+    /// Whether each result goes into its source's own folder.
+    pub(super) fn works_in_place(&self) -> bool {
+        self.names_results() && self.output_dir_mirror.is_none()
+    }
+
+    pub(super) fn settings(&self) -> Settings {
+        Settings {
+            format: Some(self.format),
+            ties: self.ties.unwrap_or_default(),
+            threads: self.threads,
+            ..Settings::default()
+        }
+    }
+}
+
+/// The options of gzip and zstd that scripts pass, and that mean nothing here.
+fn ignored_options() -> Vec<Arg> {
+    const LEVELS: [&str; 10] = ["0", "1", "2", "3", "4", "5", "6", "7", "8", "9"];
+    let flag = |name| Arg::new(name).action(ArgAction::SetTrue).hide(true);
+    let mut options: Vec<Arg> =
+        LEVELS.into_iter().zip('0'..).map(|(name, digit)| flag(name).short(digit)).collect();
+    options.push(flag("best").long("best"));
+    options.push(flag("no-name").short('n').long("no-name"));
+    let level = clap::value_parser!(u32);
+    let fast = Arg::new("fast").long("fast").value_name("N").value_parser(level);
+    options.push(fast.num_args(0..=1).require_equals(true).hide(true));
+    options
 }

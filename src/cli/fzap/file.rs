@@ -1,26 +1,53 @@
 //! Doing what was asked to one file.
 
-use std::fs::{self, File};
-use std::io::{self, IsTerminal};
+use std::fs::File;
+use std::io::{IsTerminal, Read, Write};
 use std::path::{Path, PathBuf};
 
 use super::args::{Action, Args};
-use super::sources::destination;
+use super::destination;
+use super::mirror::Mirror;
+use super::removal::{Removal, leads_to};
+use super::sources::SourceFile;
 use crate::cli::messages;
 use crate::cli::paths::{self, is_standard};
-use crate::format::{self, Direction};
+use crate::format::{self, Direction, huf};
 use crate::os::{self, Place, command::Standard};
-use crate::stream::{Input, Manner, Origin, Output, Sink};
+use crate::stream::{Input, Manner, Output, Sink};
 use crate::value::escape::ShownPath;
 use crate::value::{Error, Format, InFile, Result, Settings};
 
-pub(super) struct Done {
-    pub format: Format,
+/// The most files that the work on one source has open at once.
+pub(super) const DESCRIPTORS: usize = 8;
+
+#[derive(Clone, Copy, Default)]
+pub(super) struct Sizes {
     pub compressed_bytes: u64,
     pub data_bytes: u64,
+}
+
+impl Sizes {
+    pub(super) fn add(&mut self, more: Self) {
+        self.compressed_bytes = self.compressed_bytes.saturating_add(more.compressed_bytes);
+        self.data_bytes = self.data_bytes.saturating_add(more.data_bytes);
+    }
+}
+
+pub(super) struct Done {
+    /// `None` for a plain file that was copied through.
+    pub format: Option<Format>,
+    pub sizes: Sizes,
     /// The name of what was written, if anything was.
     pub output: Option<PathBuf>,
-    pub warning: Option<&'static str>,
+    pub warnings: Vec<String>,
+}
+
+impl Done {
+    /// For a compressed `input` that has been read to its end.
+    fn reading(input: &Input, format: Option<Format>, data_bytes: u64) -> Self {
+        let sizes = Sizes { compressed_bytes: input.known_len().unwrap_or(0), data_bytes };
+        Self { format, sizes, output: None, warnings: Vec::new() }
+    }
 }
 
 pub(super) fn open(path: &Path, args: &Args) -> Result<Input<'static>> {
@@ -34,75 +61,149 @@ pub(super) fn open(path: &Path, args: &Args) -> Result<Input<'static>> {
     paths::open_input(path)
 }
 
-pub(super) fn process(
-    path: &Path,
-    input: &mut Input,
-    args: &Args,
-    settings: &Settings,
-) -> Result<Done> {
-    let done = |format, data_bytes, warning, input: &Input| Done {
-        format,
-        compressed_bytes: input.known_len().unwrap_or(0),
-        data_bytes,
-        output: None,
-        warning,
-    };
-    match args.action() {
-        Action::List => {
-            input.store(u64::MAX)?;
-            format::measure(input, settings).map(|(format, bytes)| done(format, bytes, None, input))
+/// The work on one source.
+pub(super) struct Job<'a> {
+    pub source: &'a SourceFile,
+    pub args: &'a Args,
+    pub settings: Settings,
+    pub mirror: Option<&'a Mirror<'a>>,
+}
+
+impl Job<'_> {
+    pub(super) fn run(&self, input: &mut Input) -> Result<Done> {
+        match self.args.action() {
+            Action::List => {
+                input.store(u64::MAX)?;
+                let (format, data_bytes) = format::measure(input, &self.settings)?;
+                Ok(Done::reading(input, Some(format), data_bytes))
+            }
+            Action::Test => self.test(input),
+            Action::Compress => self.convert(Direction::Compress, input),
+            Action::Decompress => self.convert(Direction::Decompress, input),
         }
-        Action::Test => {
-            let summary = Direction::Decompress.code(input, &mut Sink::discarding(), settings)?;
-            let doubt =
-                "it decodes, but its format has no checksum, so its contents cannot be verified";
-            let warning = (!summary.format.has_checksum()).then_some(doubt);
-            Ok(done(summary.format, summary.output_bytes, warning, input))
+    }
+
+    fn test(&self, input: &mut Input) -> Result<Done> {
+        let summary = Direction::Decompress.code(input, &mut Sink::discarding(), &self.settings)?;
+        let mut done = Done::reading(input, Some(summary.format), summary.output_bytes);
+        if !summary.format.has_checksum() {
+            done.warnings.push(
+                "it decodes, but its format has no checksum, so its contents cannot be verified"
+                    .into(),
+            );
         }
-        Action::Compress => convert(Direction::Compress, path, input, args, settings),
-        Action::Decompress => convert(Direction::Decompress, path, input, args, settings),
+        Ok(done)
+    }
+
+    fn convert(&self, direction: Direction, input: &mut Input) -> Result<Done> {
+        let (path, args) = (self.source.path.as_path(), self.args);
+        let destination = destination::of(path, args)?;
+        let may_be_plain =
+            direction == Direction::Decompress && args.force && is_standard(&destination);
+        if may_be_plain && format::is_plain(input)? {
+            return copy_through(input);
+        }
+        let mut warnings = Vec::new();
+        let mut removal = None;
+        let is_stream =
+            is_standard(&destination) || (args.output.is_some() && names_a_stream(&destination));
+        let output = if is_stream {
+            paths::create_output(&destination, &[input])?
+        } else {
+            self.create_file(&destination, input)?
+        };
+        if args.rm && !args.stdout && !is_standard(path) {
+            match self.regular_file(input) {
+                _ if self.source.is_in_linked_folder => {
+                    warnings.push("it is kept, since a link to its folder led to it".into());
+                }
+                Some(file) if !is_stream => {
+                    let prepared = Removal::prepare(path, file, &destination, output.file());
+                    removal = Some(prepared.map_err(Error::Read)?);
+                }
+                _ => {
+                    warnings.push("it is kept, since it or its result is not a regular file".into())
+                }
+            }
+        }
+        let name = output.name().to_owned();
+        if direction == Direction::Compress {
+            paths::refuse_terminal(&output).map_err(Error::Write).in_file(&name)?;
+        }
+
+        let summary = format::transfer(direction, input, output, &self.settings)?;
+        warnings.extend(messages::doubt_about(&summary).map(String::from));
+        if summary.format == Format::Huf && args.ties.is_none() {
+            if let Some(mut doubt) = self.doubt_about_ties(input)? {
+                if removal.is_some() && !args.force {
+                    removal = None;
+                    doubt += "; it is kept, unless -f is given";
+                }
+                warnings.push(doubt);
+            }
+        }
+        if let Some(removal) = removal {
+            warnings.extend(removal.carry_out()?.map(String::from));
+        }
+
+        let (read, written) = (input.known_len().unwrap_or(0), summary.output_bytes);
+        let sizes = match direction {
+            Direction::Compress => Sizes { compressed_bytes: written, data_bytes: read },
+            Direction::Decompress => Sizes { compressed_bytes: read, data_bytes: written },
+        };
+        Ok(Done { format: Some(summary.format), sizes, output: Some(name), warnings })
+    }
+
+    /// The file behind `input`, if it was named and is a regular one.
+    fn regular_file<'i>(&self, input: &'i Input) -> Option<&'i File> {
+        let file = input.origin.file.as_ref()?;
+        let is_regular = os::kind(file).is_ok_and(|kind| kind == os::Kind::Regular);
+        if is_regular && !is_standard(&self.source.path) { Some(file) } else { None }
+    }
+
+    fn create_file(&self, destination: &Path, input: &Input) -> Result<Output> {
+        if let (Some(mirror), Some(folder)) = (self.mirror, self.source.path.parent()) {
+            mirror.make_folders(folder)?;
+        }
+        check_room(destination, input, self.args.force)?;
+        let manner = Manner {
+            may_replace: self.args.force,
+            is_synced: self.args.rm || self.args.synchronous,
+        };
+        Output::create_like(destination, self.regular_file(input), manner)
+    }
+
+    /// A huf file does not say which tie rule it was made with, and a wrong rule can fit.
+    fn doubt_about_ties(&self, input: &mut Input) -> Result<Option<String>> {
+        let rivals = huf::rival_rules(input, &self.settings)?;
+        if rivals.is_empty() {
+            return Ok(None);
+        }
+        let rivals: Vec<String> = rivals.iter().map(|ties| format!("--ties {ties}")).collect();
+        Ok(Some(format!(
+            "it was read with --ties {}, but {} would give another text, so say which rule it was made with",
+            self.settings.ties,
+            rivals.join(" or ")
+        )))
     }
 }
 
-fn convert(
-    direction: Direction,
-    path: &Path,
-    input: &mut Input,
-    args: &Args,
-    settings: &Settings,
-) -> Result<Done> {
-    let destination = destination(path, args)?;
-    let is_stream =
-        is_standard(&destination) || (args.output.is_some() && names_a_stream(&destination));
-    let regular_file = input.origin.file.as_ref().filter(|_| !is_standard(path));
-    let regular_file =
-        regular_file.filter(|file| os::kind(file).is_ok_and(|kind| kind == os::Kind::Regular));
-    let doomed = regular_file
-        .filter(|_| args.rm && !is_stream)
-        .map(watch)
-        .transpose()
-        .map_err(Error::Read)?;
-    let output = match is_stream {
-        true => paths::create_output(&destination, &[input])?,
-        false => {
-            check_room(&destination, input, args.force)?;
-            let manner = Manner { may_replace: args.force, is_synced: doomed.is_some() };
-            Output::create_like(&destination, regular_file, manner)?
-        }
-    };
+/// Writes `input` to standard output as it is, and as it comes.
+fn copy_through(input: &mut Input) -> Result<Done> {
+    let mut output = paths::create_output(Path::new("-"), &[input])?;
     let name = output.name().to_owned();
-    if direction == Direction::Compress {
-        paths::refuse_terminal(&output).map_err(Error::Write).in_file(&name)?;
+    let mut buffer = vec![0; 128 << 10];
+    let mut copied = 0;
+    loop {
+        let length = input.read(&mut buffer).map_err(Error::Read)?;
+        if length == 0 {
+            break;
+        }
+        output.write_all(&buffer[..length]).map_err(Error::Write).in_file(&name)?;
+        copied += length as u64;
     }
-    let summary = format::transfer(direction, input, output, settings)?;
-    doomed.as_ref().map_or(Ok(()), |origin| remove(path, origin))?;
-    let is_kept = args.rm && doomed.is_none() && !is_standard(path) && !args.stdout;
-    let warning = messages::doubt_about(&summary)
-        .or(is_kept.then_some("it is kept, since it or its result is not a regular file"));
-    let (read, written) = (input.known_len().unwrap_or(0), summary.output_bytes);
-    let (compressed_bytes, data_bytes) =
-        if direction == Direction::Compress { (written, read) } else { (read, written) };
-    Ok(Done { format: summary.format, compressed_bytes, data_bytes, output: Some(name), warning })
+    output.seal()?.publish()?;
+    Ok(Done { output: Some(name), ..Done::reading(input, None, copied) })
 }
 
 /// Whether `path` is a device, a FIFO or a descriptor, which is written to and not replaced.
@@ -111,37 +212,17 @@ fn names_a_stream(path: &Path) -> bool {
         || path.metadata().is_ok_and(|found| !found.is_file() && !found.is_dir())
 }
 
-/// Whether `path` is now the regular file that `origin` has open.
-fn leads_to(path: &Path, origin: &Origin) -> bool {
-    origin.file.as_ref().is_some_and(|file| {
-        path.is_file() && File::open(path).is_ok_and(|found| os::is_same_file(&found, file))
-    })
-}
-
 /// Fails before any work is done if `destination` is taken.
 fn check_room(destination: &Path, input: &Input, may_replace: bool) -> Result<()> {
     let Ok(old) = destination.symlink_metadata() else { return Ok(()) };
     let shown = ShownPath(destination);
-    match leads_to(destination, &input.origin) {
-        true => Err(Error::SameFile),
-        false if old.is_dir() => Err(Error::invalid(format!("{shown} is a folder"))),
-        false if may_replace => Ok(()),
-        false => Err(Error::invalid(format!("{shown} exists already; use -f to replace it"))),
+    if input.origin.file.as_ref().is_some_and(|file| leads_to(destination, file)) {
+        Err(Error::SameFile)
+    } else if old.is_dir() {
+        Err(Error::invalid(format!("{shown} is a folder")))
+    } else if may_replace {
+        Ok(())
+    } else {
+        Err(Error::invalid(format!("{shown} exists already; use -f to replace it")))
     }
-}
-
-/// An input looks for changes only in a large file, but one that is to be removed may have any size.
-fn watch(file: &File) -> io::Result<Origin> {
-    Ok(Origin::new(file.try_clone()?, Some(&file.metadata()?)))
-}
-
-fn remove(path: &Path, origin: &Origin) -> Result<()> {
-    if origin.check_unchanged().is_err() || !leads_to(path, origin) {
-        return Err(Error::invalid(
-            "it changed while it was being read, so it is kept beside its result",
-        ));
-    }
-    fs::remove_file(path).map_err(|cause| {
-        Error::invalid(format!("its result is whole, but it cannot be removed: {cause}"))
-    })
 }

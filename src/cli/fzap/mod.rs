@@ -1,9 +1,14 @@
 //! The `fzap` command: many files at a time, with the options of gzip and the habits of zstd.
 
 pub(super) mod args;
+mod destination;
 mod file;
+mod mirror;
+mod passed_over;
+mod removal;
 mod screen;
 mod sources;
+mod walk;
 
 use std::io::{self, IsTerminal};
 use std::num::NonZero;
@@ -11,15 +16,17 @@ use std::path::Path;
 use std::process::ExitCode;
 
 use args::{Action, Args};
-use file::Done;
+use file::{Done, Job, Sizes};
+use mirror::Mirror;
 use screen::Bar;
-use sources::Source;
+use sources::{SourceFile, USE_TAR};
 
 use super::paths::is_standard;
 use super::{jobs, mapping, messages, variables};
 use crate::os;
-use crate::stream::{BYTES_PER_THREAD_OF_A_FILE, MAX_THREADS};
-use crate::value::{Error, Result, Settings};
+use crate::os::command::Standard;
+use crate::stream::{BYTES_PER_THREAD_OF_A_FILE, MAX_THREADS, affordable_threads};
+use crate::value::{Error, Result};
 
 /// Smaller files are worked on several at once, each by one thread. A larger one has all the threads.
 const LARGE_BYTES: u64 = 2 * BYTES_PER_THREAD_OF_A_FILE;
@@ -41,20 +48,41 @@ pub fn main() -> ExitCode {
 /// Returns whether every file succeeded.
 fn run(args: &Args) -> Result<bool> {
     variables::check_cpu().map_err(Error::invalid)?;
-    let (guarded, settings, sources) =
-        (os::command::guard(), args.settings(), sources::gather(args));
-    if args.output.is_some() && sources.len() > 1 {
-        return Err(Error::invalid(
-            "-o takes one file; to join several, use -c and redirect the output",
-        ));
+    if args.output.is_some() && args.files.len() > 1 {
+        return Err(Error::invalid(match args.action() {
+            Action::Compress => {
+                format!("-o takes one file; to make one file of several, {USE_TAR}")
+            }
+            _ => "-o takes one file; to join several, use -c and redirect the output".into(),
+        }));
     }
+    let listing = sources::gather(args);
+    let mirror = (args.output_dir_mirror.as_deref())
+        .map(|root| Mirror::new(root, args.rm || args.synchronous));
+    let mut all_went_well = work_through(&listing.files, args, mirror.as_ref())?;
+    if let Some(mirror) = &mirror {
+        for folder in &listing.empty_folders {
+            if let Err(error) = mirror.make_folders(folder) {
+                screen::complain(folder, &error);
+                all_went_well = false;
+            }
+        }
+    }
+    listing.passed_over.report(args);
+    Ok(all_went_well)
+}
+
+/// Does the work on each file, and reports on them in order. Returns whether all succeeded.
+fn work_through(sources: &[SourceFile], args: &Args, mirror: Option<&Mirror>) -> Result<bool> {
+    let guarded = os::command::guard();
     let is_printing = args.stdout
         || args.output.as_deref().is_some_and(is_standard)
         || sources.iter().any(|source| is_standard(&source.path));
-    let is_watched =
-        !args.quiet && io::stderr().is_terminal() && !(is_printing && io::stdout().is_terminal());
+    let prints_on_screen = is_printing && io::stdout().is_terminal();
+    let has_room_for_bar = io::stderr().is_terminal() && !prints_on_screen;
+    let is_watched = has_room_for_bar && !args.quiet && !args.no_progress;
     let bar = Bar::new(sources.iter().map(|source| source.length.clone().unwrap_or(Some(0))).sum());
-    let work_on = |source: &Source, is_alone: bool| -> Result<Done> {
+    let work_on = |source: &SourceFile, is_alone: bool| -> Result<Done> {
         source.length.clone().map_err(Error::invalid)?;
         let mut input = file::open(&source.path, args)?;
         if is_watched {
@@ -64,36 +92,36 @@ fn run(args: &Args) -> Result<bool> {
         if sources.len() == 1 {
             mapping::allow(&mut input, "fzap", guarded);
         }
-        let threads = if is_alone { settings.threads } else { 1 };
-        file::process(&source.path, &mut input, args, &Settings { threads, ..settings })
+        let mut settings = args.settings();
+        if !is_alone {
+            settings.threads = 1;
+        }
+        Job { source, args, settings, mirror }.run(&mut input)
     };
 
     // One file's result could replace another that is about to be removed, so those go in turn.
     let may_share = !(is_printing || (args.force && args.rm));
-    let is_small = |source: &Source| may_share && matches!(source.length, Ok(Some(..LARGE_BYTES)));
-    let threads = NonZero::new(settings.threads).or(std::thread::available_parallelism().ok());
-    let threads = threads.min(NonZero::new(MAX_THREADS)).unwrap_or(NonZero::<usize>::MIN);
-    let (mut totals, mut successes) = ([0u64; 2], 0);
+    let is_small =
+        |source: &SourceFile| may_share && matches!(source.length, Ok(Some(..LARGE_BYTES)));
+    let go_together =
+        |a: &SourceFile, b: &SourceFile| is_small(a) && is_small(b) && a.link_depth == b.link_depth;
+    let threads = threads_for(sources.len(), args.settings().threads);
+    let mut totals = Sizes::default();
+    let mut successes = 0;
     if args.action() == Action::List {
         messages::print(screen::HEADING)?;
     }
-    for group in sources
-        .chunk_by(|a, b| is_small(a) && is_small(b))
-        .flat_map(|group| group.chunks(MOST_HELD))
-    {
+    for group in sources.chunk_by(go_together).flat_map(|group| group.chunks(MOST_HELD)) {
         let work = |index: usize| (&group[index].path, work_on(&group[index], group.len() == 1));
         let outcomes = jobs::in_order(group.len(), threads, work, |(path, outcome)| {
             let name = if is_standard(path) { Path::new("standard input") } else { path };
-            let is_silent = outcome.as_ref().is_ok_and(|done| done.warning.is_none())
+            let is_silent = outcome.as_ref().is_ok_and(|done| done.warnings.is_empty())
                 && !args.verbose
                 && args.action() != Action::List;
             if is_silent { Ok(()) } else { bar.suspend(|| screen::report(name, outcome, args)) }
         })?;
         for done in outcomes.into_iter().flat_map(|(_, outcome)| outcome) {
-            totals = [
-                totals[0].saturating_add(done.compressed_bytes),
-                totals[1].saturating_add(done.data_bytes),
-            ];
+            totals.add(done.sizes);
             successes += 1;
         }
     }
@@ -101,4 +129,22 @@ fn run(args: &Args) -> Result<bool> {
         bar.suspend(|| messages::print(screen::row(totals, "", "(total)")))?;
     }
     Ok(successes == sources.len())
+}
+
+/// How many files to work on at once: as many as were `asked` for, or one for each processor, but no
+/// more than the process's limits on memory and on open files allow.
+fn threads_for(files: usize, asked: usize) -> NonZero<usize> {
+    if files < 2 {
+        return NonZero::<usize>::MIN;
+    }
+    let wanted = match asked {
+        0 => std::thread::available_parallelism().map_or(1, NonZero::get),
+        asked => asked,
+    };
+    let threads = affordable_threads(wanted.min(MAX_THREADS));
+    // Only trying tells how many more files can be opened, since some may have been inherited.
+    let spare: Vec<_> = (0..threads * file::DESCRIPTORS)
+        .map_while(|_| os::command::standard(Standard::Error).ok())
+        .collect();
+    NonZero::new(spare.len() / file::DESCRIPTORS).unwrap_or(NonZero::<usize>::MIN)
 }

@@ -8,7 +8,7 @@ use std::time::Instant;
 use indicatif::ProgressBar;
 
 use super::args::{Action, Args};
-use super::file::Done;
+use super::file::{Done, Sizes};
 use crate::cli::{messages, progress};
 use crate::os;
 use crate::stream::Progress;
@@ -68,16 +68,22 @@ pub(super) fn report(name: &Path, outcome: &Result<Done>, args: &Args) -> Result
             return Ok(());
         }
     };
-    if let Some(warning) = done.warning.filter(|_| !args.quiet) {
-        messages::warn_about("fzap", name, warning);
+    if !args.quiet {
+        for warning in &done.warnings {
+            messages::warn_about("fzap", name, warning);
+        }
     }
-    let Done { compressed_bytes, data_bytes, .. } = *done;
+    let Sizes { compressed_bytes, data_bytes } = done.sizes;
+    let Some(format) = done.format else {
+        if args.verbose {
+            messages::warn(format_args!("{shown}: not compressed; copied {data_bytes} bytes"));
+        }
+        return Ok(());
+    };
     match (args.action(), &done.output) {
-        (Action::List, _) => messages::print(row(
-            [compressed_bytes, data_bytes],
-            &done.format.to_string(),
-            &shown.to_string(),
-        ))?,
+        (Action::List, _) => {
+            messages::print(row(done.sizes, &format.to_string(), &shown.to_string()))?;
+        }
         _ if !args.verbose => {}
         (_, None) => messages::warn(format_args!("{shown}: ok, {data_bytes} bytes")),
         (_, Some(output)) => messages::warn(format_args!(
@@ -102,7 +108,11 @@ pub(super) fn complain(name: &Path, error: &Error) {
 pub(super) const HEADING: &str = "    compressed   uncompressed    ratio  format    name\n";
 
 /// A row under [`HEADING`].
-pub(super) fn row([compressed_bytes, data_bytes]: [u64; 2], format: &str, name: &str) -> String {
+pub(super) fn row(
+    Sizes { compressed_bytes, data_bytes }: Sizes,
+    format: &str,
+    name: &str,
+) -> String {
     let ratio = ratio(compressed_bytes, data_bytes);
     format!("{compressed_bytes:14} {data_bytes:14} {ratio:>8}  {format:8}  {name}\n")
 }

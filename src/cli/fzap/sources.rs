@@ -1,119 +1,152 @@
-//! Which files a command line means, and what their results are called.
+//! Which files a command line means.
 
+use std::cmp::Reverse;
 use std::fs::{self, Metadata};
 use std::io;
 use std::path::{Path, PathBuf};
 
 use super::args::{Action, Args};
+use super::passed_over::PassedOver;
+use super::{destination, mirror, walk};
 use crate::cli::paths::is_standard;
-use crate::value::{Error, Result, suffixed};
 
-const EXTENSION: &str = "zap";
-/// A walk passes over files with these extensions, since they are compressed already.
-const COMPRESSED: [&str; 14] = [
-    EXTENSION, "huf", "7z", "br", "bz2", "gz", "lz", "lz4", "lzma", "tgz", "txz", "xz", "zip",
-    "zst",
-];
+/// How to make one file of several. Without its `h`, tar would store a link and not its contents.
+pub(super) const USE_TAR: &str = "use tar, as in: tar -chf - FOLDER | fzap -o FOLDER.tar.zap";
 
-pub(super) struct Source {
+pub(super) struct SourceFile {
     pub path: PathBuf,
     /// The length of a regular file, `None` for a stream, or why it cannot be taken.
     pub length: Result<Option<u64>, String>,
+    /// Whether it was found by following a link to a folder. It is then part of that link's target,
+    /// which is never removed.
+    pub is_in_linked_folder: bool,
+    /// How many symbolic links lead from this name to the file. It is counted only where links are
+    /// to be removed.
+    pub link_depth: u8,
+}
+
+impl SourceFile {
+    pub(super) fn new(path: PathBuf, length: Result<Option<u64>, String>) -> Self {
+        Self { path, length, is_in_linked_folder: false, link_depth: 0 }
+    }
+}
+
+/// All that a command line leads to.
+#[derive(Default)]
+pub(super) struct Listing {
+    pub files: Vec<SourceFile>,
+    /// Folders with nothing in them, which a mirror is to have too.
+    pub empty_folders: Vec<PathBuf>,
+    pub passed_over: PassedOver,
+}
+
+impl Listing {
+    /// Adds a path that gets an error in its turn.
+    pub(super) fn refuse(&mut self, path: &Path, cause: impl Into<String>) {
+        self.files.push(SourceFile::new(path.into(), Err(cause.into())));
+    }
 }
 
 /// The whole list is made before any work, so that no result is taken for a source.
-pub(super) fn gather(args: &Args) -> Vec<Source> {
-    let mut sources = Vec::new();
+pub(super) fn gather(args: &Args) -> Listing {
+    let mut listing = Listing::default();
     for path in &args.files {
-        let length = match path.symlink_metadata() {
-            _ if is_standard(path) => Ok(None),
-            Ok(_) if args.recursive && is_walked(path, args) => {
-                walk(path, args.action(), &mut sources);
-                continue;
-            }
-            found => found.map_err(cannot_open).and_then(|found| admit(path, &found, args)),
-        };
-        sources.push(Source { path: path.clone(), length });
+        if let Err(cause) = add_named(path, args, &mut listing) {
+            listing.refuse(path, cause);
+        }
     }
-    sources
+    if args.rm && args.follow_links {
+        put_links_before_their_targets(&mut listing.files);
+    }
+    destination::refuse_shared(&mut listing.files, args);
+    listing
 }
 
-fn is_walked(path: &Path, args: &Args) -> bool {
-    path.is_dir() && (args.force || !path.is_symlink())
-}
-
-fn cannot_open(cause: io::Error) -> String {
+pub(super) fn cannot_open(cause: io::Error) -> String {
     format!("cannot open: {cause}")
 }
 
-/// Judges a file that was named. What is not a plain file gets no result beside it, unless that is forced.
-fn admit(path: &Path, entry: &Metadata, args: &Args) -> Result<Option<u64>, String> {
-    let target =
-        if entry.is_symlink() { path.metadata().map_err(cannot_open)? } else { entry.clone() };
-    let is_named_after_it = matches!(args.action(), Action::Compress | Action::Decompress)
-        && !args.stdout
-        && args.output.is_none();
-    let is_free = args.force || !is_named_after_it;
-    Err(match target.is_file().then_some(target.len()) {
-        _ if target.is_dir() && !args.recursive => "it is a folder; use -r to take the files in it",
-        _ if target.is_dir() => "it is a symbolic link; use -f to follow it",
-        length if is_free || entry.is_file() => return Ok(length),
-        Some(_) => "it is a symbolic link; use -f to follow it",
-        None => "it is not a regular file; use -c or -o to say where the result goes",
-    }
-    .into())
+/// What the symbolic link at `path` leads to.
+pub(super) fn follow(path: &Path) -> Result<Metadata, String> {
+    path.metadata().map_err(|cause| match cause.kind() {
+        io::ErrorKind::NotFound => "cannot open: it is a symbolic link that leads nowhere".into(),
+        _ => cannot_open(cause),
+    })
 }
 
-fn walk(top: &Path, action: Action, sources: &mut Vec<Source>) {
-    let mut folders = vec![top.to_owned()];
-    while let Some(folder) = folders.pop() {
-        let mut entries =
-            match fs::read_dir(&folder).and_then(Iterator::collect::<io::Result<Vec<_>>>) {
-                Ok(entries) => entries,
-                Err(cause) => {
-                    sources.push(Source { path: folder, length: Err(cannot_open(cause)) });
-                    continue;
-                }
-            };
-        entries.sort_by_cached_key(fs::DirEntry::file_name);
-        let first_inner = folders.len();
-        for entry in entries {
-            let path = entry.path();
-            let is_wanted = match action {
-                Action::Compress => {
-                    !COMPRESSED.iter().any(|extension| has_extension(&path, extension))
-                }
-                _ => has_extension(&path, EXTENSION),
-            };
-            match entry.metadata() {
-                Ok(found) if found.is_dir() => folders.push(path),
-                Ok(found) if !found.is_file() || !is_wanted => {}
-                found => sources.push(Source {
-                    path,
-                    length: found.map(|found| Some(found.len())).map_err(cannot_open),
-                }),
-            }
+fn add_named(path: &Path, args: &Args, listing: &mut Listing) -> Result<(), String> {
+    const IS_A_LINK: &str = "it is a symbolic link; use --follow-links to follow it";
+    if is_standard(path) {
+        listing.files.push(SourceFile::new(path.into(), Ok(None)));
+        return Ok(());
+    }
+    if args.output_dir_mirror.is_some() {
+        mirror::check_name(path)?;
+    }
+    let entry = path.symlink_metadata().map_err(cannot_open)?;
+    let is_unfollowed = entry.is_symlink() && !args.follow_links && !args.force;
+    let target = if entry.is_symlink() { follow(path)? } else { entry };
+    if target.is_dir() {
+        if !args.recursive || args.output.is_some() {
+            return Err(about_a_folder(args));
         }
-        folders[first_inner..].reverse();
+        if is_unfollowed {
+            return Err(IS_A_LINK.into());
+        }
+        return add_folder(path, args, listing);
+    }
+    // What is not a plain file gets no result that is named after it, unless that is asked for.
+    if args.names_results() {
+        if !target.is_file() && !args.force {
+            return Err(
+                "it is not a regular file; use -c or -o to say where the result goes".into()
+            );
+        }
+        if is_unfollowed {
+            return Err(IS_A_LINK.into());
+        }
+    }
+    let length = if target.is_file() { Some(target.len()) } else { None };
+    listing.files.push(SourceFile::new(path.into(), Ok(length)));
+    Ok(())
+}
+
+fn about_a_folder(args: &Args) -> String {
+    let problem = if args.output.is_some() {
+        "it is a folder, and -o takes one file"
+    } else {
+        "it is a folder; use -r to take the files in it"
+    };
+    match args.action() {
+        Action::Compress => format!("{problem}; to make one file of a folder, {USE_TAR}"),
+        _ => problem.into(),
     }
 }
 
-fn has_extension(path: &Path, wanted: &str) -> bool {
-    path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case(wanted))
+fn add_folder(folder: &Path, args: &Args, listing: &mut Listing) -> Result<(), String> {
+    let found_before = listing.files.len();
+    walk::walk(folder, args, listing);
+    // In place, a folder with nothing left to do is as it should be. Anywhere else, success would
+    // tell of a copy or a test that was never made.
+    if listing.files.len() > found_before || args.works_in_place() {
+        return Ok(());
+    }
+    Err(match args.action() {
+        Action::Compress => "no file to compress was found in it".into(),
+        _ => "no file whose name ends in .zap was found in it".into(),
+    })
 }
 
-/// Where the result of the file at `path` goes. `-` is standard output.
-pub(super) fn destination(path: &Path, args: &Args) -> Result<PathBuf> {
-    match &args.output {
-        Some(output) => Ok(output.clone()),
-        None if args.stdout || is_standard(path) => Ok("-".into()),
-        None if args.action() == Action::Compress => Ok(suffixed(path, ".zap")),
-        // The result of "-.zap" is a file.
-        None if has_extension(path, EXTENSION) => Ok(Some(path.with_extension(""))
-            .filter(|name| !is_standard(name))
-            .unwrap_or("./-".into())),
-        None => Err(Error::invalid(
-            "its name does not end in .zap; use -c or -o to say where the result goes",
-        )),
+/// A link may lead to another of the sources, and must be read before that one is removed.
+fn put_links_before_their_targets(files: &mut [SourceFile]) {
+    for file in files.iter_mut().filter(|file| file.length.is_ok()) {
+        let mut path = file.path.clone();
+        while let Ok(target) = fs::read_link(&path) {
+            let Some(depth) = file.link_depth.checked_add(1) else { break };
+            file.link_depth = depth;
+            path.pop();
+            path.push(target);
+        }
     }
+    files.sort_by_key(|file| Reverse(file.link_depth));
 }

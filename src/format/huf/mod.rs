@@ -127,6 +127,48 @@ pub(crate) fn decompress(input: &mut Input, sink: &mut Sink, settings: &Settings
     }
 }
 
+/// The other tie rules under which a stored file decodes as well, but to another text.
+pub(crate) fn rival_rules(input: &mut Input, settings: &Settings) -> Result<Vec<Ties>> {
+    let (frequencies, offset) = Frequencies::parse(&input.head(MAX_HEADER_BYTES)?)?;
+    let own = Coding::new(&frequencies, settings.ties);
+    let payload = own.payload(offset);
+    let mut rivals = Vec::new();
+    for ties in Ties::ALL {
+        let other = Coding::new(&frequencies, ties);
+        if other.codebook == own.codebook {
+            continue;
+        }
+        let Some(other_text) = checksum_of_text(input, payload, &other, settings)? else {
+            continue;
+        };
+        if checksum_of_text(input, payload, &own, settings)? != Some(other_text) {
+            rivals.push(ties);
+        }
+    }
+    Ok(rivals)
+}
+
+/// `None` if the payload does not decode under this `coding`.
+fn checksum_of_text(
+    input: &mut Input,
+    payload: Payload,
+    coding: &Coding,
+    settings: &Settings,
+) -> Result<Option<u32>> {
+    let mut hasher = crc32fast::Hasher::new();
+    let mut sink = Sink::calling(|pieces| {
+        pieces.iter().for_each(|piece| hasher.update(piece));
+        Ok(())
+    });
+    let outcome = decode(input, &mut sink, payload, coding, settings);
+    drop(sink);
+    match outcome {
+        Ok(()) => Ok(Some(hasher.finalize())),
+        Err(Error::Damaged { .. }) => Ok(None),
+        Err(error) => Err(error),
+    }
+}
+
 fn decode(
     input: &mut Input,
     sink: &mut Sink,

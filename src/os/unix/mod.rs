@@ -29,7 +29,7 @@ use linux as flavour;
 pub(super) use linux::Processor;
 #[cfg(target_os = "macos")]
 use macos as flavour;
-pub(crate) use permissions::narrow_readers;
+pub(crate) use permissions::{make_folder_like, narrow_readers};
 
 use super::Kind;
 
@@ -45,6 +45,11 @@ pub(crate) fn kind(file: &File) -> io::Result<Kind> {
 pub(crate) fn is_same_file(a: &File, b: &File) -> bool {
     let identity = |file: &File| file.metadata().ok().map(|found| (found.dev(), found.ino()));
     identity(a).is_some_and(|a| Some(a) == identity(b))
+}
+
+/// Whether `file` has more than one name, which is to say hard links.
+pub(crate) fn has_other_names(file: &File) -> bool {
+    file.metadata().is_ok_and(|found| found.nlink() > 1)
 }
 
 /// May move the file's position.

@@ -1,12 +1,13 @@
-//! Who may read an output file.
+//! Who may read an output file, or a folder that is made for one.
 //!
 //! Mode bits are treated as the POSIX ACL of three entries that they stand for, so that one rule
 //! serves both: an entry of the output keeps its rights only if all whom it matches could read
 //! every input.
 
-use std::fs::{File, Permissions};
+use std::fs::{DirBuilder, File, Permissions};
 use std::io;
-use std::os::unix::fs::{MetadataExt, PermissionsExt, fchown};
+use std::os::unix::fs::{DirBuilderExt, MetadataExt, PermissionsExt, fchown};
+use std::path::Path;
 
 use super::flavour::acl;
 
@@ -186,4 +187,33 @@ pub(crate) fn narrow_readers(file: &File, sources: &[&File]) -> io::Result<()> {
     }
     let narrowed = limits.narrow(access.clone());
     if narrowed == access { Ok(()) } else { narrowed.apply(file) }
+}
+
+/// Makes a folder that its owner can fill, and that is no more open to anyone else than `model` is.
+pub(crate) fn make_folder_like(path: &Path, model: &Path) -> io::Result<()> {
+    DirBuilder::new().mode(0o700).create(path)?;
+    // If the model cannot be read, or the file system has no modes, the folder stays as it is.
+    let _ = open_up_like(path, model);
+    Ok(())
+}
+
+fn open_up_like(path: &Path, model: &Path) -> io::Result<()> {
+    const STICKY: u32 = 0o1000;
+    let (folder, model) = (File::open(path)?, File::open(model)?);
+    let mut access = Access::of(&model)?;
+    acl::copy_other_kind(None, &folder)?;
+    if access.is_opaque {
+        return Ok(());
+    }
+    // In a sticky folder, such as /tmp, the right to write does not reach others' files.
+    let is_sticky = model.metadata()?.mode() & STICKY != 0;
+    for entry in &mut access.entries {
+        if entry.who == Who::Owner {
+            entry.rights = ALL_RIGHTS;
+        } else if is_sticky {
+            entry.rights &= !WRITE;
+        }
+    }
+    access.give_group(&folder);
+    access.apply(&folder)
 }

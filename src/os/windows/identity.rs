@@ -24,6 +24,13 @@ pub(crate) fn is_same_file(a: &File, b: &File) -> bool {
     [a, b].iter().all(|file| file_type(file) == FILE_TYPE_DISK) && Ids::of(a).agree(&Ids::of(b))
 }
 
+pub(crate) fn has_other_names(file: &File) -> bool {
+    let mut found = BY_HANDLE_FILE_INFORMATION::default();
+    // SAFETY: the handle is open, and the pointer is to a local of the type asked for.
+    let is_known = unsafe { GetFileInformationByHandle(file.as_raw_handle(), &mut found) != 0 };
+    is_known && found.nNumberOfLinks > 1
+}
+
 impl Ids {
     fn of(file: &File) -> Self {
         let (mut long, mut short) =

@@ -6,7 +6,7 @@ mod identity;
 mod security;
 
 use std::fs::File;
-use std::os::windows::fs::FileExt;
+use std::os::windows::fs::{FileExt, OpenOptionsExt};
 use std::os::windows::io::{AsRawHandle, IntoRawHandle};
 use std::path::{Path, PathBuf};
 use std::time::Duration;
@@ -14,10 +14,12 @@ use std::{io, ptr};
 
 pub(crate) use console::write;
 pub(crate) use draft::Draft;
-pub(crate) use identity::is_same_file;
+pub(crate) use identity::{has_other_names, is_same_file};
 pub(crate) use security::narrow_readers;
 use windows_sys::Win32::Foundation::CloseHandle;
-use windows_sys::Win32::Storage::FileSystem::{FILE_TYPE_DISK, GetFileType};
+use windows_sys::Win32::Storage::FileSystem::{
+    FILE_FLAG_BACKUP_SEMANTICS, FILE_TYPE_DISK, GetFileType, READ_CONTROL, WRITE_DAC,
+};
 use windows_sys::Win32::System::IO::CancelIoEx;
 
 use super::paths::follow_links;
@@ -51,6 +53,19 @@ pub(crate) fn locate(path: &Path) -> io::Result<Place> {
         let is_device = path.as_os_str().as_encoded_bytes().starts_with(br"\\.\pipe\");
         Ok(is_device.then_some(Place::Foreign))
     })
+}
+
+pub(crate) fn make_folder_like(path: &Path, model: &Path) -> io::Result<()> {
+    std::fs::create_dir(path)?;
+    let open = |folder: &Path, rights: u32| {
+        let mut options = File::options();
+        options.access_mode(rights).custom_flags(FILE_FLAG_BACKUP_SEMANTICS).open(folder)
+    };
+    // Some network shares show no ACLs, or let none be set. Each result is narrowed on its own too.
+    match (open(path, READ_CONTROL | WRITE_DAC), open(model, READ_CONTROL)) {
+        (Ok(folder), Ok(model)) => narrow_readers(&folder, &[&model]),
+        _ => Ok(()),
+    }
 }
 
 pub(crate) fn read_exact_at(file: &File, mut buffer: &mut [u8], mut offset: u64) -> io::Result<()> {

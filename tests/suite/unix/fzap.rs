@@ -9,6 +9,7 @@ use predicates::str::contains;
 
 use super::pty;
 use crate::kit::data::prose;
+use crate::kit::files::{read, root};
 use crate::support::Folder;
 
 #[test]
@@ -44,6 +45,105 @@ fn links_and_special_files_are_not_followed_or_removed() {
         .stderr(contains("a: warning: it is kept"));
 }
 
+/// A folder laid out as a downloaded model is: `model` holds only links into `store`.
+fn downloaded_model() -> Folder {
+    let folder = Folder::new();
+    let script = "mkdir store model model/sub
+        for name in a b c d sub/e; do echo $name >store/${name#*/}1; ln -s $PWD/store/${name#*/}1 model/$name; done";
+    folder.shell(script).assert().success();
+    folder
+}
+
+#[test]
+fn links_and_special_files_that_are_passed_over_get_one_warning() {
+    let folder = downloaded_model();
+    folder.shell("mkfifo model/pipe; fzap -r model").assert().success().stderr(
+        "fzap: warning: passed over 5 symbolic links (model/a, model/b, model/c and 2 more) and \
+        1 special file (model/pipe); use --follow-links to take what links lead to; -v lists all \
+        that is passed over\n",
+    );
+    let listed = folder.run("fzap -rv model").assert().success();
+    listed
+        .stderr(contains("passed over; it is a symbolic link").count(5))
+        .stderr(contains("model/pipe: passed over; it is not a regular file"));
+    folder.run("fzap -rq model").assert().success().stderr("");
+    folder.run("fzap -rc model").assert().code(1).stderr(contains("no file to compress"));
+}
+
+#[test]
+fn following_links_gives_their_contents_and_never_removes_a_target() {
+    let folder = downloaded_model();
+    let script = "mkdir elsewhere; echo f >elsewhere/f; ln -s ../elsewhere model/linked
+        echo z >model/z; ln -s z model/y; ln -s y model/zz; cp -RL model copy
+        fzap -r --follow-links --rm model --output-dir-mirror packed
+        cd packed; fzap -dr model --output-dir-mirror ../back; cd ..; diff -r copy back/model
+        cat store/* elsewhere/f | xargs; ls model model/sub | xargs";
+    let run = folder.shell(script).assert().success();
+    run.stdout("a b c d sub/e f\nmodel: linked sub model/sub:\n")
+        .stderr(contains("only the symbolic link was removed").count(7))
+        .stderr(contains("model/linked/f: warning: it is kept"));
+    folder
+        .shell("ln -s store/a1 named; fzap --follow-links named; fzap -dc named.zap")
+        .assert()
+        .stdout("a\n");
+}
+
+#[test]
+fn a_cycle_or_a_dangling_link_gets_one_line() {
+    let folder = Folder::with("top/d/sub/file", "text");
+    folder.write("top/beside", "");
+    let script =
+        "cd top; ln -s nowhere d/dangling; ln -s self d/self; ln -s .. d/sub/up; ln -s .. d/out
+        ! fzap -r --follow-links d 2>&1 || exit 9; find . -name '*.zap'";
+    let output = folder.shell(script).assert().success().get_output().stdout.clone();
+    let output = String::from_utf8(output).unwrap();
+    let parts =
+        ["leads nowhere", "is a cycle", "d/self: cannot open", "is a cycle", "sub/file.zap"];
+    assert_eq!(output.lines().count(), parts.len(), "{output}");
+    assert!(output.lines().zip(parts).all(|(line, part)| line.contains(part)), "{output}");
+}
+
+#[test]
+fn a_mirror_s_folders_are_no_more_open_than_their_sources_and_are_never_links() {
+    let folder = Folder::new();
+    let script = "umask 0; mkdir -p d/private d/fixed d/sticky; for f in d/*; do echo text >$f/a; done
+        chmod 750 d; chmod 700 d/private; chmod 555 d/fixed; chmod 1777 d/sticky
+        fzap -r d --output-dir-mirror m; chmod 755 d/fixed; ls -ld m/d m/d/* | cut -c1-10
+        mkdir n outside; ln -s ../outside n/d; ! fzap d/private/a --output-dir-mirror n || exit 9; ls outside";
+    let run = folder.shell(script).assert().success();
+    run.stdout("drwxr-x---\ndrwxr-xr-x\ndrwx------\ndrwxr-xr-x\n")
+        .stderr(contains("n/d: cannot write: it is a symbolic link"));
+}
+
+#[test]
+fn a_removal_that_frees_no_space_gets_a_warning() {
+    let folder = Folder::with("a", "text");
+    let run = folder.shell("ln a b; ln -s b c; fzap --rm a; fzap -f --rm c; ls | xargs").assert();
+    run.success()
+        .stdout("a.zap b c.zap\n")
+        .stderr(contains("a: warning: the file has other hard links"))
+        .stderr(contains("c: warning: only the symbolic link was removed"));
+}
+
+#[test]
+fn a_low_limit_on_open_files_means_fewer_threads() {
+    let folder = Folder::new();
+    (0..300).for_each(|number| folder.write(&format!("d/{number}"), prose(2000)));
+    let run = folder.shell("(ulimit -n 24; fzap -T8 -r --rm d); ls d | grep -c zap").assert();
+    run.success().stdout("300\n").stderr("");
+}
+
+#[test]
+// An emulator needs far more address space.
+#[cfg(all(target_os = "linux", target_arch = "x86_64"))]
+fn a_low_limit_on_memory_means_fewer_threads() {
+    let (folder, text) = (Folder::new(), prose(3_000_000));
+    (0..16).for_each(|number| folder.write(&format!("d/{number}"), &text));
+    for limit in [120_000, 200_000, 400_000] {
+        folder.shell(&format!("ulimit -v {limit}; fzap -T8 -rf d")).assert().success().stderr("");
+    }
+}
+
 #[test]
 fn a_full_disk_leaves_the_source_and_no_partial_result() {
     let folder = Folder::with("large", prose(3 << 20));
@@ -67,11 +167,15 @@ fn a_terminal_gets_one_bar_and_no_compressed_bytes() {
     let folder = Folder::with("a", "text");
     let screen = pty::screen(folder.process("fzap").args(["-cf", "a"]), |_| ());
     assert!(screen.contains("compressed bytes would garble"), "{screen}");
-    let screen = pty::screen(folder.process("sh").args(["-c", "fzap - a >out"]), |stdin| {
-        stdin.write_all(&prose(1 << 20)).unwrap();
-        std::thread::sleep(Duration::from_millis(1100));
-    });
+    let slowly = |line: &str| {
+        pty::screen(folder.process("sh").args(["-c", line]), |stdin| {
+            stdin.write_all(&prose(1 << 20)).unwrap();
+            std::thread::sleep(Duration::from_millis(1100));
+        })
+    };
+    let screen = slowly("fzap - a >out");
     assert!(screen.contains("fzap ") && screen.contains("MiB"), "{screen}");
+    assert_eq!(slowly("fzap --no-progress >out"), "");
 }
 
 #[test]
@@ -89,4 +193,17 @@ fn the_usual_callers_can_run_it() {
         printf '%s\n' "$PWD/log {" 'rotate 1' compress "compresscmd $(command -v fzap)" 'compressext .zap' '}' >rules
         chmod 755 .; logrotate --force --state state rules; fzap -dc log.1.zap | cmp - dir/big"#;
     folder.shell(script).assert().success().stdout("").stderr("");
+}
+
+#[test]
+#[ignore = "it needs Python"]
+fn the_manual_s_python_reads_a_stream_and_notices_damage() {
+    let manual = String::from_utf8(read(root().join("docs/fzap.md"))).unwrap();
+    let recipe = manual.split("```python\n").nth(1).unwrap().split("```").next().unwrap();
+    let folder = Folder::with("recipe.py", recipe);
+    folder.write("model.safetensors", prose(3 << 20));
+    let script = "fzap model.safetensors; python3 recipe.py | cmp - <(sha256sum model.safetensors | cut -c1-64)
+        head -c 1000000 model.safetensors.zap >cut; mv cut model.safetensors.zap
+        ! python3 recipe.py";
+    folder.shell(script).assert().success().stdout("").stderr(contains("CalledProcessError"));
 }

@@ -9,7 +9,7 @@ use crate::support::Folder;
 /// Runs `script` with mounts of its own. `nobody COMMAND` runs a command without privileges.
 fn as_root(script: &str) -> assert_cmd::assert::Assert {
     let folder = Folder::with("in", prose(3 << 20));
-    let prelude = "umask 022; chmod 755 .; chmod 644 in; mkdir bin; cp \"$(command -v zap)\" \"$(command -v zaplab)\" bin; PATH=$PWD/bin:$PATH
+    let prelude = "umask 022; chmod 755 .; chmod 644 in; mkdir bin; cp \"$(command -v zap)\" \"$(command -v zaplab)\" \"$(command -v fzap)\" bin; PATH=$PWD/bin:$PATH
         nobody() { setpriv --reuid 65534 --regid 65534 --clear-groups \"$@\"; }
         holds_in() { zap unzip \"$1\" - | cmp - in; }
         acl() { getfacl -cnE \"$1\" | xargs; }";
@@ -188,4 +188,58 @@ fn a_source_is_removed_only_after_a_sync_and_if_it_is_unchanged() {
         .success()
         .stdout("fsync linkat fsync unlink\ntext\nmore\n")
         .stderr(contains("it is kept"));
+}
+
+#[test]
+#[ignore = "needs root"]
+fn a_group_that_cannot_be_copied_gets_what_the_others_had() {
+    let script = "mkdir -m 777 d; cd d; echo text >a
+        for mode in 644 664 666 604; do chmod $mode a; nobody fzap -f a; stat -c %a a.zap; done | xargs
+        mkdir -m 775 shared; cp a shared; chmod 644 shared/a
+        nobody fzap -r shared --output-dir-mirror m; stat -c %a m/shared";
+    as_root(script).success().stdout("644 644 666 600\n755\n");
+}
+
+#[test]
+#[ignore = "needs root"]
+fn a_folder_that_cannot_be_read_is_no_failure() {
+    let script =
+        "mkdir d; echo text >d/a; chown -R nobody d; chmod 300 d; nobody fzap --rm d/a; ls d";
+    as_root(script).success().stdout("a.zap\n").stderr("");
+}
+
+#[test]
+#[ignore = "needs root"]
+fn a_mount_with_no_careful_rename_or_full_sync_still_works() {
+    // Without /proc a draft has a name, as on macOS.
+    let script = "mount -t tmpfs none /proc
+        refusing() { strace -f -o trace -e inject=renameat2,link,linkat:error=EOPNOTSUPP \"$@\"; }
+        refusing -e inject=fsync:error=EOPNOTSUPP:when=1 fzap --rm in
+        grep -c 'renameat2.*INJECTED' trace; grep -c fsync trace; fzap -d --rm in.zap
+        : >trace; refusing -e inject=fsync:signal=STOP:when=1 fzap --synchronous in &
+        until grep -q 'stopped by SIGSTOP' trace; do sleep 0.01; done
+        echo precious >in.zap; kill -CONT $(grep -o -m1 '^[0-9]*' trace); ! wait $! || exit 9
+        cat in.zap; ls -A | xargs";
+    as_root(script).success().stdout("1\n3\nprecious\nbin in in.zap trace\n");
+}
+
+/// One command is stopped at each point where it closes a file, while the other runs whole.
+#[test]
+#[ignore = "needs root"]
+fn two_commands_in_opposite_directions_always_leave_a_copy() {
+    let script = r#"race() {
+            for ((point = 1; ; point++)); do
+                echo text >x; fzap -f x; : >trace
+                strace -f -o trace -e trace=close -e inject=close:signal=STOP:when=$point $1 2>>said &
+                until grep -qE 'stopped by SIGSTOP|exited with' trace; do sleep 0.01; done
+                grep -q SIGSTOP trace || break
+                $2 || true; kill -CONT $(grep -o -m1 '^[0-9]*' trace); wait $! || true
+                test "$(cat x || fzap -dc x.zap)" = text
+            done
+            wait $!; test $point -gt 5
+        }
+        race 'fzap -f --rm x' 'fzap -df --rm x.zap'; race 'fzap -df --rm x.zap' 'fzap -f --rm x'
+        # A source that could not have its name back is named in a message.
+        shopt -s nullglob; for hidden in .zap-*; do grep -q "it is now ./$hidden" said; done"#;
+    as_root(script).success();
 }
