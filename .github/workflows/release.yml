@@ -12,7 +12,8 @@ jobs:
   build:
     strategy:
       matrix:
-        os: [ubuntu-latest, macos-latest, windows-latest]
+        # Each machine builds for its own processor: Linux and macOS on x86-64 and on ARM, and Windows.
+        os: [ubuntu-latest, ubuntu-24.04-arm, macos-15-intel, macos-latest, windows-latest]
     runs-on: ${{ matrix.os }}
     timeout-minutes: 40
     defaults:
@@ -32,9 +33,9 @@ jobs:
           mkdir "$name"
           cp -R target/release/{zap,zaplab,fzap}.exe README.md CHANGELOG.md docs "$name"
           7z a "$name.zip" "$name"
-      - uses: actions/upload-artifact@v4
+      - uses: actions/upload-artifact@v6
         with:
-          name: ${{ runner.os }}
+          name: ${{ matrix.os }}
           if-no-files-found: error
           path: |
             zap-*.tar.gz
@@ -48,9 +49,9 @@ jobs:
     permissions:
       contents: write
     steps:
-      - uses: actions/download-artifact@v4
+      - uses: actions/download-artifact@v7
       - env:
           GH_TOKEN: ${{ github.token }}
         run: |
           gh release create "$GITHUB_REF_NAME" --repo "$GITHUB_REPOSITORY" --verify-tag \
-            --notes "See CHANGELOG.md." Linux/zap.html ./*/zap-*
+            --notes "See CHANGELOG.md." ubuntu-latest/zap.html ./*/zap-*

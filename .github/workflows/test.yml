@@ -1,5 +1,5 @@
-# Runs the tests on real Linux, macOS and Windows machines. .ci/run can only emulate Windows, and
-# only compile for macOS.
+# Runs the tests on real Linux, macOS and Windows machines. .ci/run can only emulate Windows and
+# ARM, and only compile for macOS.
 name: test
 
 on: [push, pull_request]
@@ -12,7 +12,7 @@ jobs:
     strategy:
       fail-fast: false
       matrix:
-        os: [ubuntu-latest, macos-latest, windows-latest]
+        os: [ubuntu-latest, ubuntu-24.04-arm, macos-15-intel, macos-latest, windows-latest]
     runs-on: ${{ matrix.os }}
     timeout-minutes: 60
     steps:
@@ -38,7 +38,7 @@ jobs:
       options: --privileged
     steps:
       - uses: actions/checkout@v5
-      - uses: actions/setup-node@v4
+      - uses: actions/setup-node@v6
         with:
           node-version: 22
       - run: git config --global --add safe.directory '*'
