@@ -81,7 +81,7 @@ pub(crate) fn detect_strictly(head: &[u8]) -> Option<Format> {
         Format::Huf => huf::parse_entries(head).is_ok_and(|(entries, _)| !entries.is_empty()),
         Format::Zap2022 | Format::Blocks | Format::Fast => head.len() >= MAGIC.len(),
     };
-    is_sure.then_some(format)
+    if is_sure { Some(format) } else { None }
 }
 
 /// Whether `input` is plain data, and not a file of ours, whole or damaged. It is left to be read
@@ -91,7 +91,7 @@ pub(crate) fn is_plain(input: &mut Input) -> Result<bool> {
         Err(Error::NotZap { .. }) => true,
         Err(error) => return Err(error),
         Ok(Format::Zap) => detect_strictly(&input.head(SNIFF_BYTES)?).is_none(),
-        // Source code and JSON can start with a brace and a number. What tells a huf header from
+        // RecordBytes code and JSON can start with a brace and a number. What tells a huf header from
         // those is its end marker, unless it is cut off before that.
         Ok(Format::Huf) => {
             let head = input.head(huf::MAX_HEADER_BYTES)?;

@@ -177,7 +177,7 @@ pub(crate) fn words(input: &[u8]) {
     let _ = words::Header::parse(header).and_then(|header| header.decode(code));
     let Ok(prose) = words::Prose::new(input) else { return };
     let encoding = words::Encoding::new(&prose).unwrap();
-    let [mut tokens, mut header, mut code] = [(); 3].map(|()| Vec::new());
+    let (mut tokens, mut header, mut code) = (Vec::new(), Vec::new(), Vec::new());
     encoding
         .write_tokens(&mut tokens)
         .and(encoding.write_header(&mut header))
@@ -204,7 +204,7 @@ pub(crate) fn huffencode(input: &[u8]) {
     let (table, bits) = two_files(input);
     let _ = huffencode::Table::parse(table).and_then(|table| table.decode(bits));
     let encoding = huffencode::Encoding::new(&mut Input::from_slice(input), &options().0).unwrap();
-    let [mut table, mut digits, mut packed] = [(); 3].map(|()| Vec::new());
+    let (mut table, mut digits, mut packed) = (Vec::new(), Vec::new(), Vec::new());
     encoding
         .write_table(&mut table)
         .and(encoding.write_digits(&mut digits))

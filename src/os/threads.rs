@@ -18,7 +18,9 @@ pub fn run_together(helpers: impl IntoIterator<Item = impl FnOnce() + Send>, own
         for helper in helpers {
             let crowded = Processor::to_leave();
             let work = move || {
-                crowded.into_iter().for_each(Processor::leave);
+                if let Some(processor) = crowded {
+                    processor.leave();
+                }
                 helper();
             };
             // SAFETY: every thread is joined below, even after a panic, so none outlives what

@@ -37,7 +37,7 @@ pub(super) fn write(file: &File, slices: &[IoSlice]) -> io::Result<usize> {
 /// Writes the pieces one after another, with as few system calls as it can.
 pub(crate) fn write_all(file: &File, pieces: &[&[u8]]) -> io::Result<()> {
     let pieces = pieces.iter().filter(|piece| !piece.is_empty());
-    let mut slices = Vec::from_iter(pieces.map(|piece| IoSlice::new(piece)));
+    let mut slices: Vec<_> = pieces.map(|piece| IoSlice::new(piece)).collect();
     let mut rest = &mut slices[..];
     while !rest.is_empty() {
         match write(file, rest)? {
@@ -63,8 +63,12 @@ struct Shared {
 
 impl PipeReader {
     pub(crate) fn new(file: File) -> Self {
-        let [is_reading, is_abandoned, has_ended] = Default::default();
-        Self(Arc::new(Shared { file, is_reading, is_abandoned, has_ended }))
+        Self(Arc::new(Shared {
+            file,
+            is_reading: AtomicBool::new(false),
+            is_abandoned: AtomicBool::new(false),
+            has_ended: AtomicBool::new(false),
+        }))
     }
 
     /// Makes any read fail soon, even if the other end stays open and silent.

@@ -33,13 +33,15 @@ pub(crate) fn collect<T>(
     Ok(vector)
 }
 
-/// Allocates and frees a block of `bytes`, the first time that a block so large has been shrunk.
+/// Allocates and frees a block of `bytes`, the first time that a vector so large has been shrunk.
 ///
-/// glibc maps each large block afresh from the system, until it has seen one of that size freed.
-/// It never sees that of a vector that is shrunk first, so every call would pay for fresh pages,
-/// which take longer than the coding.
+/// glibc's `malloc` gets each block above a threshold straight from the system, and gives it back when
+/// it is freed. Such fresh pages cost more time than the coding does. When one of those blocks is freed,
+/// glibc raises the threshold to its size, and from then on reuses memory for blocks so large. But a
+/// vector that has been shrunk is freed at its smaller size, so the threshold would never reach the
+/// size that we ask for. Freeing one block of the full size raises it.
 fn show_allocator(bytes: usize) {
-    /// It maps any larger block whatever it has seen.
+    /// glibc never raises its threshold beyond this, so showing it a larger block would do no good.
     const MAX_REUSED_BYTES: usize = 32 << 20;
     static LARGEST_SHOWN: AtomicUsize = AtomicUsize::new(0);
     if bytes <= MAX_REUSED_BYTES && LARGEST_SHOWN.fetch_max(bytes, Relaxed) < bytes {

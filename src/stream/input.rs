@@ -49,8 +49,17 @@ pub(crate) struct Input<'a> {
 
 impl<'a> Input<'a> {
     fn new(stored: Store<'a>, rest: Option<Box<dyn Read + Send + 'a>>) -> Self {
-        let (cursor, name, origin, pipe, mappings, pass, watcher) = Default::default();
-        Self { stored, rest, cursor, name, origin, pipe, mappings, pass, watcher }
+        Self {
+            stored,
+            rest,
+            cursor: 0,
+            name: PathBuf::new(),
+            origin: Origin::default(),
+            pipe: None,
+            mappings: None,
+            pass: "",
+            watcher: None,
+        }
     }
 
     pub(crate) fn from_slice(bytes: &'a [u8]) -> Self {
@@ -123,14 +132,19 @@ impl<'a> Input<'a> {
     /// watcher.
     pub(crate) fn begin_pass(&mut self, pass: &'static str) {
         debug_assert!(self.cursor <= self.stored_len(), "part of a pipe is gone");
-        (self.pass, self.cursor) = (pass, 0);
-        self.mappings.iter_mut().for_each(|mappings| mappings.begin_pass(false));
+        self.pass = pass;
+        self.cursor = 0;
+        if let Some(mappings) = &mut self.mappings {
+            mappings.begin_pass(false);
+        }
     }
 
     /// As `begin_pass`, when another pass will follow. Some mappings are then kept for that one.
     pub(crate) fn begin_first_pass(&mut self, pass: &'static str) {
         self.begin_pass(pass);
-        self.mappings.iter_mut().for_each(|mappings| mappings.begin_pass(true));
+        if let Some(mappings) = &mut self.mappings {
+            mappings.begin_pass(true);
+        }
     }
 
     pub(crate) fn stored_len(&self) -> u64 {
@@ -148,7 +162,7 @@ impl<'a> Input<'a> {
 
     /// The length of the whole input. For a pipe, it is known only once the end has been read.
     pub(crate) fn known_len(&self) -> Option<u64> {
-        self.rest.is_none().then(|| self.stored_len().max(self.cursor))
+        if self.rest.is_some() { None } else { Some(self.stored_len().max(self.cursor)) }
     }
 
     /// Stores the first `wanted` bytes, or all there are, and returns how many are stored.

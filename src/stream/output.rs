@@ -82,8 +82,10 @@ impl Output {
                 None
             }
             Err(error) => {
-                if let Some(Ok(read_only)) = path.is_file().then(|| File::open(path)) {
-                    refuse_same_file(&read_only, sources).in_file(path)?;
+                if path.is_file() {
+                    if let Ok(read_only) = File::open(path) {
+                        refuse_same_file(&read_only, sources).in_file(path)?;
+                    }
                 }
                 return Err(unable(error));
             }

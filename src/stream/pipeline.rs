@@ -57,7 +57,7 @@ pub(crate) fn run<Worker: Send, Job: Default + Send>(
         }
         (steps.commit)(&mut job, Stage::Fetched)?;
     }
-    let mut workers = Vec::from_iter(std::iter::repeat_with(new_worker).take(threads.count));
+    let mut workers: Vec<_> = std::iter::repeat_with(new_worker).take(threads.count).collect();
     let (first, helpers) = workers.split_first_mut().expect("there is at least one thread");
     let shared = Shared {
         pipe: threads.pipe.take(),
@@ -120,7 +120,7 @@ where
             let mut fetcher = lock(&self.fetcher);
             let Some(number) = fetcher.next else { return };
             let fetched = (fetcher.fetch)(&mut job);
-            fetcher.next = matches!(fetched, Ok(true)).then_some(number + 1);
+            fetcher.next = if matches!(fetched, Ok(true)) { Some(number + 1) } else { None };
             drop(fetcher);
             let worked = match fetched {
                 Ok(true) => work(worker, &mut job).map(|()| true),

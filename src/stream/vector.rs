@@ -36,16 +36,22 @@ impl<'a> Vector<'a> {
     /// How many bytes to reserve so that a decoder can work in the vector, or `None` if it must not.
     #[inline(always)]
     pub(super) fn room_to_make(&self, room: Room) -> Option<usize> {
-        match self.is_callers {
-            _ if self.unused() >= room.reserved => Some(0),
-            false => Some(room.filled),
-            true => (self.may_grow && room.filled > 0).then_some(room.reserved / 4 * 5),
+        if self.unused() >= room.reserved {
+            Some(0)
+        } else if !self.is_callers {
+            Some(room.filled)
+        } else if self.may_grow && room.filled > 0 {
+            Some(room.reserved / 4 * 5)
+        } else {
+            None
         }
     }
 
     pub(super) fn append(&mut self, more: &[u8]) -> Result<()> {
         self.may_grow |= self.unused() < more.len();
-        reserve(self.bytes, more.len()).map(|()| self.bytes.extend_from_slice(more))
+        reserve(self.bytes, more.len())?;
+        self.bytes.extend_from_slice(more);
+        Ok(())
     }
 
     /// Makes room for about so many more `bytes`, if they are many and there is the memory.
@@ -54,7 +60,13 @@ impl<'a> Vector<'a> {
     /// small page at a time. That takes two or three times as long as the coding.
     #[inline(always)]
     pub(super) fn expect(&mut self, bytes: impl FnOnce() -> u64) {
-        let Some(bytes @ MIN_EXPECTED_BYTES..) = self.may_grow.then(bytes) else { return };
+        if !self.may_grow {
+            return;
+        }
+        let bytes = bytes();
+        if bytes < MIN_EXPECTED_BYTES {
+            return;
+        }
         // The margins are for a low estimate, and for what the last step reserves beyond what it fills.
         let Ok(room) = usize::try_from(bytes + bytes / 16 + (1 << 20)) else { return };
         if self.unused() < room && self.bytes.try_reserve(room).is_ok() {

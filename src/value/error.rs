@@ -182,7 +182,7 @@ pub enum Error {
 
 /// The message of [`Error::WrongTies`], with each rule to try as `name` gives it.
 pub(crate) fn wrong_ties(tried: Ties, fitting: &[Ties], name: fn(&Ties) -> String) -> String {
-    let rules = Vec::from_iter(fitting.iter().map(name)).join(" or ");
+    let rules = fitting.iter().map(name).collect::<Vec<_>>().join(" or ");
     format!(
         "it was not made with the '{tried}' tie rule; try {rules}, and check the result, because a wrong rule can fit"
     )

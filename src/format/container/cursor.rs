@@ -2,7 +2,7 @@
 
 use super::decode::Record;
 use super::record::{CHECKSUM_BYTES, HEAD_BYTES, Head, Kind};
-use super::source::Source;
+use super::source::RecordBytes;
 use crate::format::detect::{agree, detect};
 use crate::format::opening::{MAGIC, OPENING_BYTES, Version};
 use crate::value::{Error, Result};
@@ -58,7 +58,7 @@ impl Cursor {
     /// Reads a record into `record` without checking its body. Returns `false` at the file's end.
     pub(crate) fn read<'a>(
         &mut self,
-        source: &mut impl Source<'a>,
+        source: &mut impl RecordBytes<'a>,
         record: &mut Record<'a>,
     ) -> Result<bool> {
         let Some(head) = self.read_head(source)? else { return Ok(false) };
@@ -67,7 +67,10 @@ impl Cursor {
 
     /// Gives the next record's head, or `None` at the file's end. It gives the same head again
     /// until the body has been read or skipped.
-    pub(crate) fn read_head<'a>(&mut self, source: &mut impl Source<'a>) -> Result<Option<Head>> {
+    pub(crate) fn read_head<'a>(
+        &mut self,
+        source: &mut impl RecordBytes<'a>,
+    ) -> Result<Option<Head>> {
         loop {
             match self.next {
                 Part::Opening => self.read_opening(source)?,
@@ -85,7 +88,7 @@ impl Cursor {
     pub(crate) fn read_body<'a>(
         &mut self,
         head: Head,
-        source: &mut impl Source<'a>,
+        source: &mut impl RecordBytes<'a>,
         record: &mut Record<'a>,
     ) -> Result<()> {
         let length = head.body_bytes + CHECKSUM_BYTES;
@@ -104,7 +107,7 @@ impl Cursor {
     pub(crate) fn skip_body<'a>(
         &mut self,
         head: Head,
-        source: &mut impl Source<'a>,
+        source: &mut impl RecordBytes<'a>,
         record: &mut Record<'a>,
     ) -> Result<()> {
         if !self.is_cut_short {
@@ -124,7 +127,7 @@ impl Cursor {
     }
 
     /// This fails at the first wrong byte, without waiting for the others.
-    fn read_opening<'a>(&mut self, source: &mut impl Source<'a>) -> Result<()> {
+    fn read_opening<'a>(&mut self, source: &mut impl RecordBytes<'a>) -> Result<()> {
         let mut least = 1;
         loop {
             let opening = source.peek(self.offset, least..=OPENING_BYTES)?;
@@ -161,9 +164,10 @@ impl Cursor {
             return Err(Error::Unsupported { field: "block kind", value: bytes[0] });
         };
         if !head.is_possible() {
-            let problem = match bytes == [0; HEAD_BYTES] {
-                true => "zeros stand where a block or the end record should, so it is incomplete",
-                false => "a block's lengths are impossible",
+            let problem = if bytes == [0; HEAD_BYTES] {
+                "zeros stand where a block or the end record should, so it is incomplete"
+            } else {
+                "a block's lengths are impossible"
             };
             return Err(Error::damaged(self.offset, problem));
         }

@@ -39,9 +39,11 @@ impl Record<'_> {
 
     /// The record's tree, if it has just one.
     pub(crate) fn tree(&self) -> Option<Tree<u8>> {
-        let header =
-            (self.head.kind == Kind::Huffman).then(|| Header::parse(self.body(), Format::Zap2022));
-        header?.ok()?.0.tree()
+        if self.head.kind != Kind::Huffman {
+            return None;
+        }
+        let (header, _) = Header::parse(self.body(), Format::Zap2022).ok()?;
+        header.tree()
     }
 
     fn body(&self) -> &[u8] {

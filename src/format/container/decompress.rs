@@ -5,7 +5,7 @@ use super::decode::Record;
 use super::feed::Feed;
 use super::index::Index;
 use super::record::BLOCK_BYTES;
-use super::source::{InMemory, Source};
+use super::source::{InMemory, RecordBytes};
 use crate::kernel::Cpu;
 use crate::stream::pipeline::{self, Stage, Steps};
 use crate::stream::{Input, Sink, Threads};
@@ -31,7 +31,7 @@ pub(crate) fn decompress(input: &mut Input, sink: &mut Sink, settings: &Settings
 /// If each job `is_costly`, because it passes between threads or takes a system call to write, small
 /// records are batched.
 fn decode_all<'a>(
-    mut source: impl Source<'a> + Send,
+    mut source: impl RecordBytes<'a> + Send,
     sink: &mut Sink,
     threads: Threads,
     cpu: Cpu,
@@ -104,7 +104,7 @@ struct Batch {
 impl Batch {
     /// Takes the next records that `source` has at hand, up to a block's worth of data. It never
     /// waits for more, and leaves anything that is wrong for the next read to report.
-    fn gather<'a>(&mut self, cursor: &mut Cursor, source: &impl Source<'a>) {
+    fn gather<'a>(&mut self, cursor: &mut Cursor, source: &impl RecordBytes<'a>) {
         let (offset, most_data) = (cursor.offset(), cursor.data_bytes() + BLOCK_BYTES as u64);
         let bytes = source.at_hand(offset);
         let bytes = &bytes[..bytes.len().min(BATCH_BYTES)];
@@ -134,7 +134,7 @@ pub(crate) fn stored_data_bytes(input: &mut Input) -> Result<u64> {
     sum_heads(feed)
 }
 
-fn sum_heads<'a>(mut source: impl Source<'a>) -> Result<u64> {
+fn sum_heads<'a>(mut source: impl RecordBytes<'a>) -> Result<u64> {
     let mut index = Index::default();
     index.extend(&mut source, u64::MAX).map(|()| index.trusted_bytes())
 }

@@ -4,7 +4,7 @@
 use std::io::{self, Read};
 use std::ops::{Range, RangeInclusive};
 
-use super::source::Source;
+use super::source::RecordBytes;
 use crate::stream::{Window, retry};
 use crate::value::{Error, Result};
 
@@ -35,8 +35,16 @@ pub(crate) struct Feed<R> {
 
 impl<R: Read> Feed<R> {
     pub(crate) fn new(inner: R, read_ahead: usize) -> Self {
-        let (is_single_stream, seek_by, buffer, held, offset, paddings) = Default::default();
-        Self { inner, is_single_stream, seek_by, read_ahead, buffer, held, offset, paddings }
+        Self {
+            inner,
+            is_single_stream: false,
+            seek_by: None,
+            read_ahead,
+            buffer: Vec::new(),
+            held: 0..0,
+            offset: 0,
+            paddings: Vec::new(),
+        }
     }
 
     /// Makes the held bytes start at `offset`.
@@ -91,7 +99,7 @@ impl<R: Read> Feed<R> {
     }
 }
 
-impl<'a, R: Read> Source<'a> for Feed<R> {
+impl<'a, R: Read> RecordBytes<'a> for Feed<R> {
     fn peek(&mut self, offset: u64, wanted: RangeInclusive<usize>) -> Result<&[u8]> {
         let (least, most) = wanted.into_inner();
         self.go_to(offset)?;
@@ -127,7 +135,7 @@ impl<'a, R: Read> Source<'a> for Feed<R> {
         let place = self.find_padding(offset);
         loop {
             let known_end = self.paddings[place].end;
-            let bytes = Source::peek(self, known_end, 1..=PADDING_STEP_BYTES)?;
+            let bytes = RecordBytes::peek(self, known_end, 1..=PADDING_STEP_BYTES)?;
             if bytes.is_empty() {
                 return Ok(None);
             }

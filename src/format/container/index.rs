@@ -7,7 +7,7 @@
 use super::cursor::Cursor;
 use super::decode::Record;
 use super::record::{Head, Kind};
-use super::source::Source;
+use super::source::RecordBytes;
 use crate::value::Result;
 
 /// This bounds an index at 1 MiB, and lets it remember every block of 16 GiB of data.
@@ -36,7 +36,11 @@ impl Index {
 
     /// Reads heads until the first `wanted` bytes of data are trusted, or the file ends. If the
     /// source fails, another call goes on from there.
-    pub(crate) fn extend<'a>(&mut self, source: &mut impl Source<'a>, wanted: u64) -> Result<()> {
+    pub(crate) fn extend<'a>(
+        &mut self,
+        source: &mut impl RecordBytes<'a>,
+        wanted: u64,
+    ) -> Result<()> {
         let record = &mut Record::default();
         while self.trusted_bytes < wanted {
             let Some(head) = self.scanner.read_head(source)? else { break };

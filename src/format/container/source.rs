@@ -7,7 +7,7 @@ use crate::value::Result;
 
 /// The bytes of a file of records. Offsets count from its start. The bytes are never mapped, since
 /// another process could then change them after they have been checked.
-pub(crate) trait Source<'a> {
+pub(crate) trait RecordBytes<'a> {
     /// As many bytes from `offset` as are `wanted`, or fewer at the end. This waits only for the least
     /// number that will do. The same bytes can be asked for again.
     fn peek(&mut self, offset: u64, wanted: RangeInclusive<usize>) -> Result<&[u8]>;
@@ -37,7 +37,7 @@ impl<'a> InMemory<'a> {
     }
 }
 
-impl<'a> Source<'a> for InMemory<'a> {
+impl<'a> RecordBytes<'a> for InMemory<'a> {
     fn peek(&mut self, offset: u64, wanted: RangeInclusive<usize>) -> Result<&[u8]> {
         Ok(self.part(offset, *wanted.end()))
     }

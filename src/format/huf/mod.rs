@@ -157,7 +157,9 @@ fn checksum_of_text(
 ) -> Result<Option<u32>> {
     let mut hasher = crc32fast::Hasher::new();
     let mut sink = Sink::calling(|pieces| {
-        pieces.iter().for_each(|piece| hasher.update(piece));
+        for piece in pieces {
+            hasher.update(piece);
+        }
         Ok(())
     });
     let outcome = decode(input, &mut sink, payload, coding, settings);
@@ -187,7 +189,9 @@ fn decode(
         Outline::of(&coding.byte_tree()),
         settings,
         |pieces, is_last| {
-            pieces.iter().for_each(|piece| counter.add(piece));
+            for piece in pieces {
+                counter.add(piece);
+            }
             // The counts are checked before the last piece is written. A short text is all one
             // piece, so nothing of it reaches a pipe if it is wrong.
             if is_last {

@@ -21,7 +21,7 @@ pub(crate) struct Processor(usize);
 impl Processor {
     /// The processor that a thread started from this one should leave, if it is allowed to.
     pub(crate) fn to_leave() -> Option<Self> {
-        may_change_affinity().then(Self::current)?
+        if may_change_affinity() { Self::current() } else { None }
     }
 
     /// Moves the calling thread off this processor. It is then as free to run anywhere as before.
