@@ -1,7 +1,7 @@
 //! The `zap` command.
 //!
 //! With glibc, the C library calls this `main` directly, so that valgrind finds no memory in use
-//! at exit. `os/unix/linux/start.rs` explains.
+//! at exit. `os/command/unix/start.rs` explains.
 
 #![cfg_attr(all(target_os = "linux", target_env = "gnu", not(test)), no_main)]
 

@@ -36,7 +36,7 @@ pub(super) const TIES: Choices<Ties> = &[
 ];
 
 pub(super) fn named<T: Copy>(choices: Choices<T>, name: &str) -> Option<T> {
-    choices.iter().find(|choice| choice.1 == name).map(|choice| choice.0)
+    choices.iter().find(|&&(_, known, _)| known == name).map(|&(value, _, _)| value)
 }
 
 /// The parser that clap needs for such an option.

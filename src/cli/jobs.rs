@@ -34,9 +34,11 @@ pub(super) fn in_order<T: Send>(
     board.into_inner().unwrap_or_else(PoisonError::into_inner).reported
 }
 
+/// Where the threads hand in their results.
 struct Board<T> {
     /// Results that wait for an earlier one, by index.
     early: BTreeMap<usize, T>,
+    /// The results that have been reported, or why reporting failed.
     reported: Result<Vec<T>>,
 }
 

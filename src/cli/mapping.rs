@@ -1,7 +1,7 @@
 //! Mapping a large input into memory, which saves copying it.
 //!
 //! If another process truncates a mapped file, reading the mapping raises a signal. Only a command
-//! may handle signals, so the library copies, unless a command lends it one of these.
+//! may handle signals, so the library copies its input, unless a command has called [`allow`].
 
 use std::collections::VecDeque;
 use std::fs::File;
@@ -25,8 +25,9 @@ const MAX_KEPT_BYTES: u64 = 32 << 20;
 
 /// Lets `input` be mapped. A fault under a mapping ends the process with a line from `program`.
 pub(super) fn allow(input: &mut Input, program: &'static str, guarded: Guarded) {
-    let (name, kept) = (input.name().into(), VecDeque::new());
-    input.map_with(Box::new(Mappings { program, name, guarded, is_keeping: false, kept }));
+    let name = input.name().into();
+    let mappings = Mappings { program, name, guarded, is_keeping: false, kept: VecDeque::new() };
+    input.map_with(Box::new(mappings));
 }
 
 struct Mappings {
@@ -55,15 +56,22 @@ impl MapFile for Mappings {
 /// Each of these gives a mapping that covers `range`, and where it starts in the file.
 impl Mappings {
     fn reuse(&mut self, range: &Range<u64>) -> Option<(u64, Arc<Mmap>)> {
-        let (kept, map) = self.kept.front().filter(|_| !self.is_keeping)?.clone();
+        if self.is_keeping {
+            return None;
+        }
+        let (kept, map) = self.kept.front()?.clone();
         if range.end >= kept.end {
             self.kept.pop_front();
         }
-        (kept.start <= range.start && range.end <= kept.end).then_some((kept.start, map))
+        let covers_range = kept.start <= range.start && range.end <= kept.end;
+        if covers_range { Some((kept.start, map)) } else { None }
     }
 
     fn map_afresh(&mut self, file: &File, range: &Range<u64>) -> Option<(u64, Arc<Mmap>)> {
-        let length = Some(range.end - range.start).filter(|&length| length >= MIN_MAPPED_BYTES)?;
+        let length = range.end - range.start;
+        if length < MIN_MAPPED_BYTES {
+            return None;
+        }
         let line = |error: Error| format!("{}: {}\n", self.program, error.in_file(&self.name));
         let messages = || FaultMessages {
             changed: line(Error::InputChanged),

@@ -15,7 +15,8 @@ use crate::value::{Error, InFile, Result, Summary, wrong_ties};
 static STDOUT_HOLDS_DATA: AtomicBool = AtomicBool::new(false);
 static STDERR_HOLDS_DATA: AtomicBool = AtomicBool::new(false);
 
-/// Notes that data goes to `file`, which a standard stream may lead to as well.
+/// Notes that the command writes its data to `file`. If standard output or standard error is that
+/// same file or pipe, lines for people are kept off it from now on, since they would spoil the data.
 pub(super) fn keep_clear_of(file: &File) {
     for (stream, holds_data) in
         [(Standard::Output, &STDOUT_HOLDS_DATA), (Standard::Error, &STDERR_HOLDS_DATA)]
@@ -41,7 +42,7 @@ pub(super) fn print(bytes: impl AsRef<[u8]>) -> Result<()> {
         .in_file(Path::new("standard output"))
 }
 
-/// Prints lines about finished work: on standard output, or else as [`warn`] does.
+/// Prints lines about finished work on standard output. If the data goes there, it uses [`warn`].
 pub(super) fn announce(lines: impl Display) -> Result<()> {
     if STDOUT_HOLDS_DATA.load(Relaxed) {
         warn(lines);
@@ -90,9 +91,13 @@ pub(crate) fn report(program: &str, error: &Error, failure: u8) -> ExitCode {
 
 /// What a user should know of work that has succeeded.
 pub(super) fn doubt_about(summary: &Summary) -> Option<&'static str> {
-    let grew = "it grew while it was being read; only what it held at the start was compressed";
-    let has_no_bits = "it has a tree but no bits, so the output is empty";
-    summary.input_grew.then_some(grew).or(summary.tree_without_bits.then_some(has_no_bits))
+    if summary.input_grew {
+        Some("it grew while it was being read; only what it held at the start was compressed")
+    } else if summary.tree_without_bits {
+        Some("it has a tree but no bits, so the output is empty")
+    } else {
+        None
+    }
 }
 
 /// The library's message, with any way out that an option offers.

@@ -1,4 +1,5 @@
-//! The commands: arguments in, messages out. Only this level prints, exits or handles signals.
+//! The commands: arguments in, messages out. Only this level prints or exits, except that the
+//! handlers which it asks `os::command` for do both when a signal comes or memory runs out.
 
 mod choices;
 pub(crate) mod fzap;

@@ -21,6 +21,8 @@ pub(crate) fn open_input(path: &Path) -> Result<Input<'static>> {
     }
 }
 
+/// Starts a file, or standard output for `-`. It must not be one of the `inputs`.
+///
 /// From here on, no line or warning is printed where this output's data goes.
 pub(super) fn create_output(path: &Path, inputs: &[&Input]) -> Result<Output> {
     let sources: Vec<_> = inputs.iter().filter_map(|input| input.origin.file.as_ref()).collect();
@@ -33,7 +35,9 @@ pub(super) fn create_output(path: &Path, inputs: &[&Input]) -> Result<Output> {
     } else {
         Output::create(path, &sources)
     }?;
-    output.existing().into_iter().for_each(messages::keep_clear_of);
+    if let Some(file) = output.existing() {
+        messages::keep_clear_of(file);
+    }
     Ok(output)
 }
 
@@ -43,10 +47,10 @@ pub(super) fn is_terminal(output: &Output) -> bool {
 
 /// Fails unless `output` is fit for compressed bytes.
 pub(super) fn refuse_terminal(output: &Output) -> io::Result<()> {
-    match is_terminal(output) {
-        true => Err(io::Error::other(
+    if is_terminal(output) {
+        return Err(io::Error::other(
             "compressed bytes would garble the terminal; redirect them or name a file",
-        )),
-        false => Ok(()),
+        ));
     }
+    Ok(())
 }

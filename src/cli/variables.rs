@@ -10,9 +10,11 @@ pub(super) fn or_variable<T: Copy>(
     name: &str,
     choices: Choices<T>,
 ) -> Result<Option<T>, String> {
-    let known = Vec::from_iter(choices.iter().map(|choice| choice.1));
-    option
-        .map_or_else(|| read(name, &known, |value| named(choices, value)), |value| Ok(Some(value)))
+    if option.is_some() {
+        return Ok(option);
+    }
+    let known: Vec<&str> = choices.iter().map(|&(_, name, _)| name).collect();
+    read(name, &known, |value| named(choices, value))
 }
 
 /// Whether the variable of this `name` is on.
@@ -28,9 +30,11 @@ pub(super) fn is_on(name: &str) -> Result<bool, String> {
 /// Fails if `ZAP_CPU` names no level. The library cannot say so, and ignores such a value.
 pub(super) fn check_cpu() -> Result<(), String> {
     let known = Cpu::level_names();
-    read("ZAP_CPU", &known, |value| known.contains(&value).then_some(())).map(drop)
+    read("ZAP_CPU", &known, |value| known.iter().find(|&&name| name == value))?;
+    Ok(())
 }
 
+/// The variable's value, if it is set. If `parse` refuses it, the error lists the `known` values.
 fn read<T>(
     name: &str,
     known: &[&str],
@@ -39,8 +43,9 @@ fn read<T>(
     let Some(value) = std::env::var_os(name).filter(|value| !value.is_empty()) else {
         return Ok(None);
     };
-    value.to_str().and_then(parse).map(Some).ok_or_else(|| {
-        let (value, known) = (quoted(value.as_encoded_bytes()), known.join(", "));
-        format!("{name} is {value}, but must be one of {known}")
-    })
+    if let Some(parsed) = value.to_str().and_then(parse) {
+        return Ok(Some(parsed));
+    }
+    let value = quoted(value.as_encoded_bytes());
+    Err(format!("{name} is {value}, but must be one of {}", known.join(", ")))
 }

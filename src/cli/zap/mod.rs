@@ -19,8 +19,10 @@ use crate::value::{Error, Format, InFile, Result, Summary, success_line};
 /// Runs `zap` with this process's arguments.
 pub fn main() -> ExitCode {
     match Request::parse() {
-        Ok(request) => run(&request)
-            .map_or_else(|error| messages::report("zap", &error, 1), |()| ExitCode::SUCCESS),
+        Ok(request) => match run(&request) {
+            Ok(()) => ExitCode::SUCCESS,
+            Err(error) => messages::report("zap", &error, 1),
+        },
         Err(Refusal::Help(help)) => {
             let _ = help.print();
             ExitCode::SUCCESS
@@ -45,10 +47,10 @@ fn run(request: &Request) -> Result<()> {
     if request.acts_as_reference && input.head(1).in_file(input.name())?.is_empty() {
         let refusal = format!("{} is empty and cannot be compressed.", ShownPath(input.name()));
         // Standard output may be where the data was to go.
-        return match paths::is_standard(&request.output) {
-            true => Err(Error::invalid(refusal)),
-            false => announce(refusal),
-        };
+        if paths::is_standard(&request.output) {
+            return Err(Error::invalid(refusal));
+        }
+        return announce(refusal);
     }
     let output = paths::create_output(&request.output, &[&input])?;
     if is_compressing {
@@ -86,15 +88,15 @@ fn run(request: &Request) -> Result<()> {
 }
 
 fn warning(request: &Request, summary: &Summary) -> Option<&'static str> {
+    if request.direction == Direction::Decompress {
+        return None;
+    }
     let is_zap = matches!(summary.format, Format::Zap | Format::Zap2022);
-    match request.direction {
-        Direction::Decompress => None,
-        _ if request.settings.format.is_none() && !is_zap => {
-            Some("too large for the zap format, so it was written as --format blocks")
-        }
-        _ if is_zap && summary.bits > i32::MAX as u64 && !request.is_quiet => {
-            Some("warning: the course's reader cannot open a file of 2^31 bits or more")
-        }
-        _ => None,
+    if request.settings.format.is_none() && !is_zap {
+        Some("too large for the zap format, so it was written as --format blocks")
+    } else if is_zap && summary.bits > i32::MAX as u64 && !request.is_quiet {
+        Some("warning: the course's reader cannot open a file of 2^31 bits or more")
+    } else {
+        None
     }
 }

@@ -58,13 +58,15 @@ impl Request {
         let is_reference =
             args.reference || (writes_by_verb && is_on("ZAP_REFERENCE").map_err(misuse)?);
         let usual_ties = if is_reference { Ties::Reference } else { Ties::Stable };
-        let asked_ties = args.ties.or(args.reference.then_some(Ties::Reference));
+        // Either option outranks `ZAP_TIES`, which outranks `ZAP_REFERENCE`.
+        let asked_ties =
+            if args.reference && args.ties.is_none() { Some(Ties::Reference) } else { args.ties };
         let (ties, unusable_ties) = match or_variable(asked_ties, "ZAP_TIES", TIES) {
             Ok(ties) => (ties.unwrap_or(usual_ties), None),
             Err(problem) if writes_by_verb => return Err(misuse(problem)),
-            Err(problem) => {
-                (Default::default(), Some(problem).filter(|_| direction == Direction::Decompress))
-            }
+            Err(problem) if direction == Direction::Decompress => (Ties::default(), Some(problem)),
+            // A filter writes the fast format, which has no tie rule.
+            Err(_) => (Ties::default(), None),
         };
         let threads = args.threads.map_or(0, Into::into);
         Ok(Self {
@@ -101,17 +103,18 @@ fn without_gzip_habits(argument: OsString) -> Option<OsString> {
         Some("-stdout") => None,
         Some(letters) if !letters.starts_with('-') => {
             let letters = letters.replace(|letter| matches!(letter, 'c' | '1'..='9'), "");
-            (!letters.is_empty()).then(|| format!("-{letters}").into())
+            if letters.is_empty() { None } else { Some(format!("-{letters}").into()) }
         }
         _ => Some(argument),
     }
 }
 
-/// A bad option value gets clap's explanation, and an unknown option is named after the course's
-/// line. Any other mistake gets that line alone.
+/// What to say about a command line that clap refuses. A bad value for an option gets clap's own
+/// explanation. An unknown option gets the course's usage line, and then a line that names it. Any
+/// other mistake gets the usage line alone.
 fn refuse(error: clap::Error) -> Refusal {
     let culprit = error.get(ContextKind::InvalidArg).map(ToString::to_string);
-    // After `--`, such a word is a file name too many.
+    // Whether `word` was given as a long option. After `--` it would be a file name instead.
     let is_option = |word: &String| {
         let mut options = std::env::args_os().take_while(|given| given != "--");
         let name = word.split(' ').next().unwrap_or_default();

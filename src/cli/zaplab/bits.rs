@@ -47,14 +47,18 @@ pub(crate) fn run(Args { source, digits, output, format }: Args) -> Result<()> {
     let typed = digits.map(read_digits).transpose()?;
     match (&given, typed, output) {
         (Some(tree), typed, Some(output)) => {
-            let bits = typed.map_or_else(|| Bits::encode(tree, text), Ok)?;
+            let bits = match typed {
+                Some(bits) => bits,
+                None => Bits::encode(tree, text)?,
+            };
             write_zap_file(tree, &bits, format, output)
         }
         (Some(tree), Some(bits), None) => {
-            let (text, ending) = bits.decode(tree);
-            files::print(
-                [&text[..], if io::stdout().is_terminal() { b"\n" } else { b"" }].concat(),
-            )?;
+            let (mut text, ending) = bits.decode(tree);
+            if io::stdout().is_terminal() {
+                text.push(b'\n');
+            }
+            files::print(text)?;
             ending
         }
         _ => print_bits(&source, given.as_ref(), text),
@@ -62,10 +66,11 @@ pub(crate) fn run(Args { source, digits, output, format }: Args) -> Result<()> {
 }
 
 fn read_digits(typed: OsString) -> Result<Bits> {
-    match Path::new(&typed) {
-        path if is_standard(path) => Loaded::read(path)?.parse(Bits::parse),
-        _ => Bits::parse(typed.as_encoded_bytes()).in_file(Path::new("--digits")),
+    let path = Path::new(&typed);
+    if is_standard(path) {
+        return Loaded::read(path)?.parse(Bits::parse);
     }
+    Bits::parse(typed.as_encoded_bytes()).in_file(Path::new("--digits"))
 }
 
 fn write_zap_file(tree: &Tree<u8>, bits: &Bits, edition: Format, path: PathBuf) -> Result<()> {
@@ -92,7 +97,7 @@ fn print_bits(source: &TextOrTree, tree: Option<&Tree<u8>>, text: &[u8]) -> Resu
         }
         None => (Stored::of(text), source.reading.inspect_text(text)?),
     };
-    let name = source.file.as_ref().map_or("--text".into(), |_| file.name());
+    let name = if source.file.is_some() { file.name() } else { "--text".into() };
     spell(&file, &inspection, tree, |digits| messages::print(digits)).in_file(&name)?;
     messages::print("\n")?;
     conclude(inspection)

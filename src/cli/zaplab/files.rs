@@ -1,4 +1,4 @@
-//! Whole files in, and groups of files out.
+//! Reading a whole file, writing several files as one step, and printing data.
 
 use std::io::{self, BufWriter, IsTerminal};
 use std::path::{Path, PathBuf};
@@ -64,7 +64,9 @@ pub(super) fn write_together(inputs: &[&Input], files: &[(PathBuf, Contents)]) -
 
 /// Notes that the command's result will be data on standard output, which warnings must avoid.
 pub(super) fn expect_printing() {
-    os::command::standard(Standard::Output).iter().for_each(messages::keep_clear_of);
+    if let Ok(output) = os::command::standard(Standard::Output) {
+        messages::keep_clear_of(&output);
+    }
 }
 
 /// Writes to standard output: exactly, unless that is a terminal, where control bytes are escaped.

@@ -47,9 +47,10 @@ impl Reading {
     }
 
     pub(crate) fn inspect(&self, input: &mut Input) -> Result<Inspection> {
-        let inspection = match self.plain {
-            true => Inspection::of_plain(input, &self.settings()),
-            false => Inspection::new(input, self.ties),
+        let inspection = if self.plain {
+            Inspection::of_plain(input, &self.settings())
+        } else {
+            Inspection::new(input, self.ties)
         };
         let mut inspection = inspection.in_file(input.name())?;
         inspection.damage = inspection.damage.map(|error| error.in_file(input.name()));

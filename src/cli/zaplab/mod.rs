@@ -90,15 +90,15 @@ enum Command {
 
 /// Runs `zaplab` with this process's arguments.
 pub fn main() -> ExitCode {
-    let command = Args::try_parse_from(wild::args_os()).map_or_else(
-        |error| {
+    let command = match Args::try_parse_from(wild::args_os()) {
+        Ok(args) => args.command,
+        Err(error) => {
             if error.use_stderr() {
                 grading::print_refusal(error.render());
             }
             error.exit()
-        },
-        |args| args.command,
-    );
+        }
+    };
     os::command::guard();
     let gives_verdict = matches!(command, Command::Check(_) | Command::Test(_) | Command::Grade(_));
     run(command).unwrap_or_else(|error| {

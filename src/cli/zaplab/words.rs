@@ -41,6 +41,7 @@ pub(crate) fn run(command: Command) -> Result<()> {
     }
 }
 
+/// `path`, or the file of that name in the course's folder if it is only there.
 fn locate(path: PathBuf) -> PathBuf {
     let in_folder = Path::new(COURSE_FOLDER).join(&path);
     let is_bare = path.file_name() == Some(path.as_os_str());
@@ -71,17 +72,19 @@ fn encode(path: &Path, stats: bool) -> Result<()> {
         ],
     )?;
     let measures = encoding.measures();
-    let lines = [
+    let mut lines = vec![
         format!("BST height: {}", measures.bst_height),
         format!("BST unique words: {}", measures.unique_words),
         format!("Total tokens: {}", measures.tokens),
         format!("Min frequency: {}", measures.min_frequency),
         format!("Max frequency: {}", measures.max_frequency),
-        format!("Huffman tree height: {}", measures.huffman_height),
-        format!("Total letters: {}", measures.letters),
-        format!("Total bits: {}", measures.bits),
     ];
-    announce(lines[..if stats { 8 } else { 5 }].join("\n"))
+    if stats {
+        lines.push(format!("Huffman tree height: {}", measures.huffman_height));
+        lines.push(format!("Total letters: {}", measures.letters));
+        lines.push(format!("Total bits: {}", measures.bits));
+    }
+    announce(lines.join("\n"))
 }
 
 fn decode(header_path: &Path, code_path: &Path) -> Result<()> {

@@ -47,9 +47,10 @@ impl Console {
         let stdin = os::command::standard(Standard::Input).map_err(unable)?;
         let echoes = !stdin.is_terminal();
         // The standard library knows how to read a Windows console.
-        let typed: Box<dyn BufRead> = match echoes {
-            true => Box::new(io::BufReader::new(PipeReader::new(stdin))),
-            false => Box::new(io::stdin().lock()),
+        let typed: Box<dyn BufRead> = if echoes {
+            Box::new(io::BufReader::new(PipeReader::new(stdin)))
+        } else {
+            Box::new(io::stdin().lock())
         };
         Ok(Self { typed, is_first_line: true, echoes })
     }

@@ -26,26 +26,19 @@ pub(crate) fn row(symbol: Symbol, value: impl std::fmt::Display) -> String {
 /// The tree on its side, with the 1 branches above.
 pub(super) fn sideways(tree: &Tree<Counted>) -> String {
     let weights = tree.weights(|&(_, count)| count);
-    // Each node with the path to it, followed by a half step so that it sorts between its children.
-    let mut lines: Vec<_> = tree
-        .preorder()
-        .map(|visit| {
-            let label = match tree.nodes()[visit.id] {
-                Node::Leaf((symbol, _)) => format!("{} ({})", name(symbol), symbol.key()),
-                Node::Inner(_) => "NOT".into(),
-            };
-            let height: Vec<u8> =
-                visit.code.bits().map(|bit| 2 * u8::from(bit)).chain([1]).collect();
-            (
-                height,
-                format!(
-                    "{}{{{label}, count={}}}\n",
-                    "  ".repeat(visit.code.len()),
-                    weights[visit.id]
-                ),
-            )
-        })
-        .collect();
+    let mut lines = Vec::new();
+    for visit in tree.preorder() {
+        let label = match tree.nodes()[visit.id] {
+            Node::Leaf((symbol, _)) => format!("{} ({})", name(symbol), symbol.key()),
+            Node::Inner(_) => "NOT".into(),
+        };
+        let indent = "  ".repeat(visit.code.len());
+        let line = format!("{indent}{{{label}, count={}}}\n", weights[visit.id]);
+        // The key is the node's path, with 0 for a left turn and 2 for a right one, and then a 1.
+        // So a node sorts after all that is on its left, and before all that is on its right.
+        let key: Vec<u8> = visit.code.bits().map(|bit| 2 * u8::from(bit)).chain([1]).collect();
+        lines.push((key, line));
+    }
     lines.sort();
     lines.into_iter().rev().map(|(_, line)| line).collect()
 }

@@ -15,22 +15,31 @@ pub(crate) struct Direction {
     default_suffix: &'static str,
     /// Output names with these extensions are refused.
     protected: &'static [&'static str],
-    /// The words for the input, the work, the output, and the output at the start of a line.
-    words: [&'static str; 4],
+    /// What the menu calls the input's bytes, the work, and the output's bytes.
+    input_kind: &'static str,
+    work: &'static str,
+    output_kind: &'static str,
+    output_kind_capitalised: &'static str,
     code: fn(&Options, &Path, &Path) -> crate::value::Result<Summary>,
 }
 
 pub(super) const COMPRESS: Direction = Direction {
     default_suffix: ".huf",
     protected: &["cpp", "h", "hh", "cc"],
-    words: ["uncompressed", "Compressing", "compressed", "Compressed"],
+    input_kind: "uncompressed",
+    work: "Compressing",
+    output_kind: "compressed",
+    output_kind_capitalised: "Compressed",
     code: |options, input, output| options.format(Format::Huf).compress_file(input, output),
 };
 
 pub(super) const DECOMPRESS: Direction = Direction {
     default_suffix: "-out.txt",
     protected: &[],
-    words: ["compressed", "Decompressing", "decompressed", "Decompressed"],
+    input_kind: "compressed",
+    work: "Decompressing",
+    output_kind: "decompressed",
+    output_kind_capitalised: "Decompressed",
     code: |options, input, output| options.decompress_file(input, output),
 };
 
@@ -39,7 +48,7 @@ pub(crate) fn read(path: &Path) -> crate::value::Result<Vec<u8>> {
 }
 
 pub(crate) fn convert(console: &mut Console, direction: &Direction, options: &Options) -> Step {
-    let [input_kind, work, output_kind, output_kind_first] = direction.words;
+    let Direction { input_kind, work, output_kind, output_kind_capitalised, .. } = direction;
     let input = console.ask_for_file("Input file name: ")?;
     let output = ask_for_output(console, suffixed(&root(&input), direction.default_suffix))?;
     if output.as_os_str() == input.as_os_str() {
@@ -47,25 +56,24 @@ pub(crate) fn convert(console: &mut Console, direction: &Direction, options: &Op
             "You cannot specify the same file as both the input file\nand the output file.  Aborting.",
         );
     }
-    if output
-        .extension()
-        .is_some_and(|found| direction.protected.iter().any(|&source| found == source))
-    {
-        return Err(Error::Write(io::Error::other("that is the name of a source file"))
-            .in_file(&output)
-            .into());
+    let extension = output.extension().unwrap_or_default();
+    if direction.protected.iter().any(|&protected| extension == protected) {
+        let cause = io::Error::other("that is the name of a source file");
+        return Err(Error::Write(cause).in_file(&output).into());
     }
-    if output.exists()
-        && !console
-            .ask_yes_or_no(format!("{} already exists. Overwrite? (y/n) ", ShownPath(&output)))?
-    {
-        return Ok(());
+    if output.exists() {
+        let question = format!("{} already exists. Overwrite? (y/n) ", ShownPath(&output));
+        if !console.ask_yes_or_no(question)? {
+            return Ok(());
+        }
     }
     let length = input.metadata().map_err(Error::Read).in_file(&input)?.len();
     say(format!("Reading {length} {input_kind} bytes.\n{work} ..."))?;
     let result = (direction.code)(options, &input, &output);
     if !output.exists() {
-        say(format!("{output_kind_first} output file was not found; perhaps there was an error."))?;
+        say(format!(
+            "{output_kind_capitalised} output file was not found; perhaps there was an error."
+        ))?;
     }
     say(format!("Wrote {} {output_kind} bytes.", result?.output_bytes))
 }
@@ -75,7 +83,10 @@ fn root(path: &Path) -> PathBuf {
     let name = path.as_os_str().as_encoded_bytes();
     let last_mark =
         name.iter().rposition(|byte| *byte == b'.' || std::path::is_separator((*byte).into()));
-    path_from_bytes(&name[..last_mark.filter(|&at| name[at] == b'.').unwrap_or(name.len())])
+    match last_mark {
+        Some(at) if name[at] == b'.' => path_from_bytes(&name[..at]),
+        _ => path_from_bytes(name),
+    }
 }
 
 fn ask_for_output(console: &mut Console, default: PathBuf) -> Step<PathBuf> {

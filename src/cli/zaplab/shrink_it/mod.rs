@@ -70,13 +70,13 @@ pub(crate) fn run(ties: Ties) -> Result<ExitCode> {
     }
 }
 
-/// Typed text, or a file that is read afresh each time.
-enum Source {
+/// What the user gives an entry to work on: typed text, or a file that is read afresh each time.
+enum UserData {
     Typed(Vec<u8>),
     File(PathBuf),
 }
 
-impl Source {
+impl UserData {
     fn ask(console: &mut Console) -> Step<Self> {
         loop {
             match console.ask("Read from a s)tring or f)ile? ")?.trim_ascii().first() {
@@ -110,7 +110,7 @@ impl Source {
 struct Menu {
     console: Console,
     ties: Ties,
-    source: Option<Source>,
+    source: Option<UserData>,
     frequencies: Option<HufHeader>,
     tree: Option<Tree<Counted>>,
     codes: Option<BTreeMap<Symbol, Code>>,
@@ -143,13 +143,13 @@ impl Menu {
     }
 
     fn count(&mut self) -> Step {
-        let source = self.source.insert(Source::ask(&mut self.console)?);
+        let source = self.source.insert(UserData::ask(&mut self.console)?);
         say("Building frequency table ...")?;
         let frequencies = HufHeader::from_counts(&count(&source.read()?));
         let entries = self.frequencies.insert(frequencies).entries();
-        print(String::from_iter(
-            entries.iter().map(|&(symbol, count)| display::row(symbol, format!("{count:7}"))),
-        ))?;
+        let rows =
+            entries.iter().map(|&(symbol, count)| display::row(symbol, format!("{count:7}")));
+        print(rows.collect::<String>())?;
         say(format!("{} character frequencies found.", entries.len()))
     }
 
@@ -168,7 +168,8 @@ impl Menu {
         say("Building encoding map ...")?;
         let codes =
             self.codes.insert(tree.paths().map(|(&(symbol, _), code)| (symbol, code)).collect());
-        print(String::from_iter(codes.iter().map(|(&symbol, code)| display::row(symbol, code))))?;
+        let rows = codes.iter().map(|(&symbol, code)| display::row(symbol, code));
+        print(rows.collect::<String>())?;
         say(format!("{} character encodings found.", codes.len()))
     }
 
@@ -177,7 +178,7 @@ impl Menu {
             return say("Can't encode data; encoding map is empty or uninitialized.");
         };
         if !self.console.ask_yes_or_no("Reuse your previous string/file data for encoding? ")? {
-            *source = Source::ask(&mut self.console)?;
+            *source = UserData::ask(&mut self.console)?;
         }
         say("Encoding data ...")?;
         print(display::dump(&bare_huf::encode(codes, &source.read()?).in_file(source.name())?))
@@ -185,16 +186,16 @@ impl Menu {
 
     fn decode(&mut self) -> Step {
         let Some(tree) = &self.tree else { return say("Can't decode; encoding tree is null.") };
-        let source = Source::ask(&mut self.console)?;
+        let source = UserData::ask(&mut self.console)?;
         say("Decoding data ...")?;
         let tree = tree.map(|&(symbol, _)| symbol);
         // As in the course's program, bits that end before the end marker are no error.
         let text = match &source {
-            Source::Typed(digits) => {
+            UserData::Typed(digits) => {
                 let bits = bare_huf::from_typed(digits).in_file(source.name())?;
                 bare_huf::read(&tree, bits.into_iter(), usize::MAX).text
             }
-            Source::File(_) => bare_huf::read(&tree, low_first(&source.read()?), usize::MAX).text,
+            UserData::File(_) => bare_huf::read(&tree, low_first(&source.read()?), usize::MAX).text,
         };
         say(format!("Here is the decoded data ({} bytes):", text.len()))?;
         say(text)
