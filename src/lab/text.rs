@@ -32,8 +32,8 @@ impl Wide {
         }
     }
 
-    /// Goes by a byte-order mark, or else by whether most units are ASCII characters. A table
-    /// of raw bytes has one NUL at most, so two such units are asked for.
+    /// Goes by a byte-order mark, or else by whether over a third of the units are ASCII characters.
+    /// At least two must be, since a code table with a raw NUL among its symbols could give one.
     fn detect(bytes: &[u8]) -> Option<Self> {
         let encodings = [(4, false), (4, true), (2, false), (2, true)]
             .map(|(unit_bytes, is_big_endian)| Self { unit_bytes, is_big_endian });

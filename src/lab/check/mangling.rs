@@ -49,12 +49,12 @@ pub(super) fn diagnose(
 
 /// What saving `file` as Unicode text did to it, if that is what happened.
 fn unicode_change(file: &[u8], is_well_formed: impl Fn(&[u8]) -> bool) -> Option<&'static str> {
+    const GAINED_MARK: &str = "gained a byte-order mark";
     let has_mark = text::has_byte_order_mark(file);
     let unmarked = if has_mark { text::decode(file).ok()? } else { file.into() };
     let characters = std::str::from_utf8(&unmarked).map(str::chars);
     let Ok(characters) = characters else {
-        let has_only_gained_a_mark = has_mark && looks_compressed(&unmarked);
-        return has_only_gained_a_mark.then_some("gained a byte-order mark");
+        return if has_mark && looks_compressed(&unmarked) { Some(GAINED_MARK) } else { None };
     };
     // A byte that cannot be recovered might have been the first of a blocks file.
     let repaired: Vec<u8> = characters
@@ -68,7 +68,9 @@ fn unicode_change(file: &[u8], is_well_formed: impl Fn(&[u8]) -> bool) -> Option
         Some("bytes that were not UTF-8 were replaced by U+FFFD")
     } else if widened >= 2 * CONCLUSIVE || (widened > 0 && is_well_formed(&repaired)) {
         Some("each byte above 127 became a character of several bytes")
+    } else if has_mark {
+        Some(GAINED_MARK)
     } else {
-        has_mark.then_some("gained a byte-order mark")
+        None
     }
 }

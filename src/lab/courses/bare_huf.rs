@@ -1,5 +1,5 @@
-//! Payloads without a header, one bit at a time: for the menu's steps, and for reading files
-//! that the real decoder refuses.
+//! The bits of a huf file without its header, coded one bit at a time. The Shrink-It menu shows these,
+//! and `check` reads them from files that the real decoder refuses.
 
 use std::collections::BTreeMap;
 

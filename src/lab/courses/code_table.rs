@@ -3,9 +3,12 @@
 use crate::lab::text;
 use crate::value::{Error, Result};
 
+/// Where a bit leads from a branch.
 #[derive(Clone, Copy)]
 enum Link {
+    /// No code goes this way.
     Gap,
+    /// An index into `branches`.
     Branch(u32),
     /// An index into `entries`.
     Leaf(u32),
@@ -104,7 +107,7 @@ impl<S> CodeTable<S> {
     }
 }
 
-/// A decoder between two bits.
+/// A decoder that is given one bit at a time, and remembers where it is in the table.
 pub(crate) struct Walk<'a, S> {
     table: &'a CodeTable<S>,
     branch: usize,
@@ -125,8 +128,7 @@ impl<'a, S> Walk<'a, S> {
     /// Gives the index of any entry that `bit` completes.
     #[inline]
     pub(crate) fn step(&mut self, bit: bool) -> Result<Option<usize>> {
-        let completed;
-        (self.branch, completed) = match self.table.branches[self.branch][usize::from(bit)] {
+        let (branch, completed) = match self.table.branches[self.branch][usize::from(bit)] {
             Link::Branch(next) => (next as usize, None),
             Link::Leaf(index) => (0, Some(index as usize)),
             Link::Gap if self.table.entries.is_empty() => {
@@ -136,6 +138,7 @@ impl<'a, S> Walk<'a, S> {
                 return Err(self.fault(format!("bit {} leads to no code in the table", self.bits)));
             }
         };
+        self.branch = branch;
         self.bits += 1;
         Ok(completed)
     }

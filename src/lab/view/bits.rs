@@ -1,7 +1,7 @@
 //! A file's bit string, a piece at a time.
 
 use super::inspect::Inspection;
-use crate::huffman::{Codebook, Ties, Tree};
+use crate::huffman::{Codebook, Ties, Tree, occurring};
 use crate::lab::check::decode;
 use crate::lab::stored::Stored;
 use crate::lab::text::digit;
@@ -15,20 +15,19 @@ pub(crate) fn spell(
     tree: Option<&Tree<u8>>,
     print: fn(&[u8]) -> Result<()>,
 ) -> Result<()> {
+    if let (Some(payload), None) = (inspection.payload, tree) {
+        return file.replay_bits(payload, |bits| {
+            let digits: Vec<u8> = bits.iter().copied().map(digit).collect();
+            print(&digits)
+        });
+    }
     let own = inspection.tree.as_ref().map(|tree| tree.map(|symbol| symbol.key() as u8));
-    let codebook = match (inspection.payload, tree.or(own.as_ref())) {
-        (Some(payload), _) if tree.is_none() => {
-            return file.replay_bits(payload, |bits| {
-                print(&Vec::from_iter(bits.iter().copied().map(digit)))
-            });
+    let Some(tree) = tree.or(own.as_ref()) else { return Ok(()) };
+    let codebook = tree.codebook();
+    for (byte, _) in occurring(&inspection.counts) {
+        if codebook[usize::from(byte)].is_empty() {
+            return Err(Error::Uncoded { byte });
         }
-        (_, Some(tree)) => tree.codebook(),
-        (_, None) => return Ok(()),
-    };
-    if let Some((byte, _)) = crate::huffman::occurring(&inspection.counts)
-        .find(|&(byte, _)| codebook[usize::from(byte)].is_empty())
-    {
-        return Err(Error::Uncoded { byte });
     }
     let print_codes = &mut |text: &[u8]| {
         text.chunks(16 << 10).try_for_each(|text| print(&digits_of(&codebook, text)))

@@ -10,7 +10,8 @@ use crate::lab::stored::Stored;
 use crate::stream::Input;
 use crate::value::{Error, Format, Result, Settings};
 
-/// For a plain file, the sizes and the tree are those that the zap format would give it.
+/// What `zaplab inspect` shows of a file. For a plain file, the sizes and the tree are those that the
+/// zap format would give it.
 pub(crate) struct Inspection {
     /// `None` for a plain file.
     pub format: Option<Format>,
@@ -95,7 +96,7 @@ impl Inspection {
 
     fn of_zap(file: &Stored, edition: Format) -> Result<Self> {
         let (counts, damage) = count_decoded(file, Ties::Stable)?;
-        // With these zeros, a file that ends in its bit count still shows its tree.
+        // A file may be cut short inside its count of bits. Padding it lets its tree be read anyway.
         let head = [&file.head(HEAD_BYTES)?[..], &[0; 4]].concat();
         let ZapParts { tree, payload } = match ZapParts::read(&head, edition) {
             Ok(parts) => parts,
@@ -190,7 +191,7 @@ impl Inspection {
     }
 
     fn per_byte(&self, amount: f64) -> Option<f64> {
-        (self.text_bytes() > 0).then(|| amount / self.text_bytes() as f64)
+        if self.text_bytes() == 0 { None } else { Some(amount / self.text_bytes() as f64) }
     }
 
     pub(crate) fn count_of(&self, symbol: Symbol) -> u64 {
@@ -236,7 +237,7 @@ fn count_decoded(file: &Stored, ties: Ties) -> Result<(Counts, Option<Error>)> {
     }
 }
 
-/// For a file that the decoder refuses.
+/// The counts of the codes that are complete, in a file that the decoder refuses.
 fn count_whole_codes(file: &Stored, payload: Payload, tree: &Tree<u8>) -> Result<Counts> {
     let (mut counts, mut at) = ([0; 256], tree.root());
     file.replay_bits(payload, |bits| {

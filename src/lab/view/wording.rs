@@ -89,7 +89,7 @@ pub(crate) fn as_json(
     describe: fn(&Error) -> String,
 ) -> Value {
     let symbols = inspection.rows().into_iter().map(|row| {
-        let byte = (row.symbol != Symbol::End).then(|| row.symbol.key());
+        let byte = match row.symbol { Symbol::Byte(byte) => Some(byte), Symbol::End => None, };
         json!({ "symbol": label(row.symbol), "byte": byte, "count": row.count, "code": row.code.to_string() })
     });
     json!({

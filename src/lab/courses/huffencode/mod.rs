@@ -103,21 +103,26 @@ fn is_binary(file: &[u8]) -> bool {
         || std::str::from_utf8(file).is_err()
 }
 
-/// The codes and bit count of a packed file, if its size fits a count in either form.
+/// The codes and the number of bits, if `file` is a packed file.
 pub(crate) fn unpacked(file: &[u8]) -> Option<(&[u8], usize)> {
     packed_layout(file, file.len() as u64).map(|(start, bits)| (&file[start..], bits))
 }
 
-/// The same for a file of `length` bytes that starts with `head`, with where the codes start.
+/// Where the codes start, and the number of bits, if a file of `length` bytes that starts with `head`
+/// is a packed file. Such a file is a count of bits, and then just enough bytes to hold them. The count
+/// is either a little-endian `int` or a line of decimal digits.
 pub(crate) fn packed_layout(head: &[u8], length: u64) -> Option<(usize, usize)> {
-    let binary =
-        head.first_chunk().and_then(|count| Some((4, i32::from_le_bytes(*count).try_into().ok()?)));
+    let fits = |start: usize, bits: usize| (start + bits.div_ceil(8)) as u64 == length;
+    if let Some(&int) = head.first_chunk() {
+        let bits = i32::from_le_bytes(int);
+        if bits >= 0 && fits(4, bits as usize) {
+            return Some((4, bits as usize));
+        }
+    }
     let digits = head.iter().take_while(|byte| byte.is_ascii_digit()).count();
-    let decimal =
-        text::parse_count(&head[..digits]).ok().filter(|_| head.get(digits) == Some(&b'\n'));
-    let forms = [binary, decimal.map(|bits| (digits + 1, bits as usize))];
-    forms
-        .into_iter()
-        .flatten()
-        .find(|&(start, bits): &(usize, usize)| (start + bits.div_ceil(8)) as u64 == length)
+    let bits = text::parse_count(&head[..digits]).ok()? as usize;
+    if head.get(digits) == Some(&b'\n') && fits(digits + 1, bits) {
+        return Some((digits + 1, bits));
+    }
+    None
 }

@@ -6,7 +6,7 @@ use crate::lab::text;
 use crate::value::escape::quoted;
 use crate::value::{Error, Result};
 
-/// Ours is first.
+/// What students' programs put between a symbol and its code. We write the first.
 const SEPARATORS: [&[u8]; 7] = [b" ", b"\t", b": ", b",", b", ", b" | ", b" -> "];
 
 pub(crate) fn write(codebook: &Codebook) -> Vec<u8> {
@@ -21,11 +21,12 @@ pub(crate) fn write(codebook: &Codebook) -> Vec<u8> {
 
 pub(crate) fn parse(file: &[u8]) -> Result<CodeTable<u8>> {
     let file = text::decode(file)?;
-    // A CR that is a symbol has a separator after it, so one before an LF is an editor's.
+    // A CR that is a symbol has a separator after it. So a CR before an LF is just part of a line end.
     let clean = text::without_crlf(&file);
     let (count, start) = parse_count_line(&clean)?;
 
-    // One separator serves throughout. If none does, the one that got furthest is to blame.
+    // A table uses one separator throughout, so each is tried in turn. The reading that gets furthest
+    // is taken. If even that one stops early, the place where it stops is the fault.
     let mut attempts: Vec<_> =
         SEPARATORS.iter().map(|separator| Entries::scan(&clean, start, separator)).collect();
     attempts.sort_by_key(|entries| (std::cmp::Reverse(entries.end), entries.blank_lines));
@@ -41,7 +42,7 @@ pub(crate) fn parse(file: &[u8]) -> Result<CodeTable<u8>> {
     let (mut table, mut seen) = (CodeTable::default(), [false; 256]);
     for (offset, code) in entries.found {
         let (byte, line) = (clean[offset], text::line_at(&clean, offset));
-        if std::mem::replace(&mut seen[usize::from(byte)], true) {
+        if seen[usize::from(byte)] {
             let hint = if byte == b'\n' {
                 "; did an editor turn a CR symbol into a line break?"
             } else {
@@ -52,6 +53,7 @@ pub(crate) fn parse(file: &[u8]) -> Result<CodeTable<u8>> {
                 format!("the symbol {} is repeated{hint}", quoted(&[byte])),
             ));
         }
+        seen[usize::from(byte)] = true;
         table.insert(line, byte, code)?;
     }
     Ok(table)
@@ -104,11 +106,12 @@ fn bad_entry(file: &[u8], offset: usize) -> Error {
     Error::on_line(text::line_at(file, offset), format!("the entry {} {problem}", quoted(line)))
 }
 
-/// As many entries as one separator explains.
+/// The entries that can be read from the start of a table, supposing that it uses a given separator.
 struct Entries<'a> {
     /// Each symbol's offset, and its code.
     found: Vec<(usize, &'a [u8])>,
     blank_lines: usize,
+    /// The offset of the first line that is not such an entry, or else the length of the file.
     end: usize,
 }
 

@@ -75,11 +75,12 @@ fn parse_line(number: usize, line: &[u8]) -> Result<Entry> {
         return entry(number, &line[..tab], &line[tab + 1..]);
     }
     let line = line.trim_ascii_end();
-    let (before, count) = line
-        .split_at(line.len() - line.iter().rev().take_while(|byte| byte.is_ascii_digit()).count());
+    let digits = line.iter().rev().take_while(|byte| byte.is_ascii_digit()).count();
+    let (before, count) = line.split_at(line.len() - digits);
     let fields: Vec<_> =
         line.split(|&byte| byte == b' ').filter(|field| !field.is_empty()).collect();
     let problem = match (&fields[..], before.trim_ascii_end()) {
+        // The line is like `a,3` or `a: 3`.
         (_, [_, .., separator @ (b',' | b';' | b':' | b'=' | b'|')])
             if !count.is_empty() && (fields.len() < 3 || before[1..].trim_ascii().len() == 1) =>
         {
@@ -103,7 +104,8 @@ fn parse_spaced(file: &[u8]) -> Result<Vec<Entry>> {
     let mut fields =
         file.trim_ascii_end().split(|&byte| byte == b' ').filter(|field| !field.is_empty());
     while let Some(field) = fields.next() {
-        // A name that is a line break ends a line; any other follows the blank lines before it.
+        // Line breaks before a name are only layout. A field that holds nothing else is the name of
+        // the line break itself.
         let blank = field.len() - field.trim_ascii_start().len();
         let (name, start) = match field {
             [_] => (field, 0),

@@ -93,9 +93,9 @@ impl Spec {
                 format!("{} {problem}", quoted(&[byte])),
             ));
         }
-        digits.extend(
-            codes.get(&Symbol::End).into_iter().flat_map(|code| code.bits()).map(text::digit),
-        );
+        if let Some(code) = codes.get(&Symbol::End) {
+            digits.extend(code.bits().map(text::digit));
+        }
         Ok(digits)
     }
 
@@ -123,7 +123,8 @@ impl Spec {
     }
 }
 
-/// Cuts off the white space at either end, as far inward as it holds a line break.
+/// Cuts off blank lines at the start, and the last line break with any blank lines after it. Spaces on
+/// the first and last lines stay, since they may be symbols.
 fn without_blank_lines(spec: &[u8]) -> &[u8] {
     let is_break = |byte: &u8| matches!(byte, b'\n' | b'\r');
     let leading = &spec[..spec.len() - spec.trim_ascii_start().len()];
@@ -132,7 +133,8 @@ fn without_blank_lines(spec: &[u8]) -> &[u8] {
     &spec[..spec[content..].iter().position(is_break).map_or(spec.len(), |first| content + first)]
 }
 
-/// Distinct symbols bound the tree at 257 leaves, and so bound its depth.
+/// Builds the tree from its postorder: a symbol makes a leaf, and a `|` joins the last two nodes. What
+/// is left at the end is joined too. No symbol may repeat, so there are at most 257 leaves.
 fn load(spec: &[u8]) -> Result<Tree<Symbol>> {
     let (mut nodes, mut stack, mut offset) = (Vec::new(), Vec::new(), 0);
     while offset < spec.len() {

@@ -49,8 +49,8 @@ struct Word<'a> {
     code: Code,
 }
 
-/// A word's first eight bytes as a number. Letters are never zero, so it orders words as far as
-/// it goes, and stands for the whole of a short word.
+/// A word's first eight bytes as a big-endian number, padded with zeros. No letter is zero, so these
+/// numbers sort as the bytes do, and no two words of up to eight letters share one.
 fn prefix(spelling: &[u8]) -> u64 {
     let bytes = spelling.iter().take(8);
     bytes.clone().fold(0, |prefix, &byte| prefix << 8 | u64::from(byte)) << (64 - 8 * bytes.len())
@@ -69,7 +69,7 @@ pub(crate) struct Encoding<'a> {
 impl<'a> Encoding<'a> {
     pub(crate) fn new(prose: &'a Prose) -> Result<Self> {
         let (mut words, mut tokens) = (Vec::new(), Vec::new());
-        // Most words are short, and finding those need not touch their first appearance.
+        // Most words are short. Looking those up by number saves fetching a spelling to compare with.
         let mut short: HashMap<u64, WordId> = HashMap::default();
         let mut long: HashMap<&[u8], WordId> = HashMap::default();
         for spelling in scan::words(&prose.0) {
@@ -84,7 +84,9 @@ impl<'a> Encoding<'a> {
             }
             tokens.push(id);
         }
-        tokens.iter().for_each(|&id| words[id as usize].count += 1);
+        for &id in &tokens {
+            words[id as usize].count += 1;
+        }
 
         let keys =
             words.iter().zip(0..).map(|(word, id)| (prefix(word.spelling), word.spelling, id));
@@ -96,7 +98,8 @@ impl<'a> Encoding<'a> {
         Ok(encoding)
     }
 
-    /// Among equal weights the greatest word goes first, and a parent stands for its least.
+    /// Among nodes of equal weight, the one whose word comes last in the alphabet is taken first. An
+    /// inner node's word is the one below it that comes first in the alphabet.
     fn assign_codes(&mut self) {
         let leaves = self.alphabetical.iter().enumerate().map(|(rank, &id)| Leaf {
             symbol: id,

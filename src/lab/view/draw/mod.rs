@@ -31,13 +31,18 @@ impl Spot {
 
     /// The symbol, count and code, as far as it has them.
     fn facts(&self) -> Vec<String> {
-        let symbol = self.leaf.map(|(symbol, _)| label(symbol));
-        let code =
-            self.leaf.filter(|(_, code)| !code.is_empty()).map(|(_, code)| format!("code {code}"));
-        [symbol, self.count.map(|count| format!("count {count}")), code]
-            .into_iter()
-            .flatten()
-            .collect()
+        let mut facts = Vec::new();
+        if let Some((symbol, _)) = self.leaf {
+            facts.push(label(symbol));
+        }
+        if let Some(count) = self.count {
+            facts.push(format!("count {count}"));
+        }
+        match self.leaf {
+            Some((_, code)) if !code.is_empty() => facts.push(format!("code {code}")),
+            _ => {}
+        }
+        facts
     }
 }
 
