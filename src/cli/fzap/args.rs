@@ -15,11 +15,11 @@ Examples:
   fzap -r --rm checkpoints              compress every file in a folder, and remove each source
   fzap -r --follow-links model --output-dir-mirror /mnt/backup
                                         compress a downloaded model onto another disk
-  tar -chf - dir | fzap -o dir.tar.zap  make one file of a folder
+  tar -I fzap -chf dir.tar.zap dir      make one file of a folder, with GNU tar
 
 The levels -1 to -9, --fast, --fast=N and --best, and -n or --no-name, are accepted and change nothing.
 
-Exit status: 0 if all went well, and 1 if any file failed.";
+Exit status: 1 if any file failed, and otherwise 0, even after a warning.";
 
 /// Compress or decompress files with a fast Huffman coder, in the manner of gzip and zstd
 #[derive(Parser)]
@@ -67,7 +67,7 @@ pub(crate) struct Args {
     /// Show no progress bar
     #[arg(long)]
     pub(super) no_progress: bool,
-    /// Print no warnings and no progress bar
+    /// Print no progress bar, and no warning but that a copy has left something out
     #[arg(short, long, overrides_with = "verbose")]
     pub(super) quiet: bool,
     /// Print a line for each file, and for each one that is passed over

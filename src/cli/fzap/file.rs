@@ -115,7 +115,9 @@ impl Job<'_> {
         if args.rm && !args.stdout && !is_standard(path) {
             match self.regular_file(input) {
                 _ if self.source.is_in_linked_folder => {
-                    warnings.push("it is kept, since a link to its folder led to it".into());
+                    warnings.push(
+                        "it is not removed under this name, which goes through a link".into(),
+                    );
                 }
                 Some(file) if !is_stream => {
                     let prepared = Removal::prepare(path, file, &destination, output.file());

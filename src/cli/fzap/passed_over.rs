@@ -38,17 +38,21 @@ impl Reason {
     /// What the warning calls one such file and several, if they need a warning. Files that are left
     /// out for their names need one only where the results go elsewhere, and would lack them.
     fn nouns(self, args: &Args) -> Option<[&'static str; 2]> {
-        let goes_elsewhere = args.writes_results() && !args.works_in_place();
         match self {
             Self::Link => Some(["symbolic link", "symbolic links"]),
             Self::Special => Some(["special file", "special files"]),
-            Self::Compressed if goes_elsewhere => Some(["compressed file", "compressed files"]),
-            Self::NotCompressed if goes_elsewhere => {
+            Self::Compressed if makes_a_copy(args) => Some(["compressed file", "compressed files"]),
+            Self::NotCompressed if makes_a_copy(args) => {
                 Some(["file that is not named .zap", "files that are not named .zap"])
             }
             _ => None,
         }
     }
+}
+
+/// Whether the results go somewhere else than beside their sources.
+fn makes_a_copy(args: &Args) -> bool {
+    args.writes_results() && !args.works_in_place()
 }
 
 #[derive(Default)]
@@ -83,7 +87,8 @@ impl PassedOver {
         let counts: Vec<String> = (self.0.iter())
             .filter_map(|(reason, group)| Some(group.summary(reason.nouns(args)?)))
             .collect();
-        if counts.is_empty() || args.quiet {
+        // Not even a quiet run may let a copy with gaps pass for a whole one.
+        if counts.is_empty() || (args.quiet && !makes_a_copy(args)) {
             return;
         }
         let mut warning = format!("fzap: warning: passed over {}", counts.join(" and "));

@@ -11,7 +11,9 @@ use super::{destination, mirror, walk};
 use crate::cli::paths::is_standard;
 
 /// How to make one file of several. Without its `h`, tar would store a link and not its contents.
-pub(super) const USE_TAR: &str = "use tar, as in: tar -chf - FOLDER | fzap -o FOLDER.tar.zap";
+/// In a pipeline, tar's failure would be hidden.
+pub(super) const USE_TAR: &str =
+    "use tar, as in: tar --use-compress-program fzap -chf FOLDER.tar.zap FOLDER";
 
 pub(super) struct SourceFile {
     pub path: PathBuf,

@@ -39,7 +39,8 @@ struct Walk<'a> {
 /// its folders.
 pub(super) fn walk(top: &Path, args: &Args, listing: &mut Listing) {
     let real_mirror = args.output_dir_mirror.as_ref().and_then(|root| root.canonicalize().ok());
-    let is_linked = args.follow_links && top.is_symlink();
+    // A shell completes the name of a link to a folder with a `/`, which would hide the link.
+    let is_linked = args.follow_links && top.components().as_path().is_symlink();
     let waiting = vec![Folder { path: top.into(), depth: 0, is_linked }];
     let mut walk = Walk { args, listing, waiting, real_folders: Vec::new(), real_mirror };
     while let Some(folder) = walk.waiting.pop() {

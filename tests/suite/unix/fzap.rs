@@ -68,6 +68,10 @@ fn links_and_special_files_that_are_passed_over_get_one_warning() {
         .stderr(contains("model/pipe: passed over; it is not a regular file"));
     folder.run("fzap -rq model").assert().success().stderr("");
     folder.run("fzap -rc model").assert().code(1).stderr(contains("no file to compress"));
+    folder.write("model/plain", "text");
+    for copy in ["fzap -rqc model", "fzap -rq model --output-dir-mirror copy"] {
+        folder.run(copy).assert().success().stderr(contains("passed over 5 symbolic links"));
+    }
 }
 
 #[test]
@@ -81,11 +85,20 @@ fn following_links_gives_their_contents_and_never_removes_a_target() {
     let run = folder.shell(script).assert().success();
     run.stdout("a b c d sub/e f\nmodel: linked sub model/sub:\n")
         .stderr(contains("only the symbolic link was removed").count(7))
-        .stderr(contains("model/linked/f: warning: it is kept"));
+        .stderr(contains("model/linked/f: warning: it is not removed"));
     folder
         .shell("ln -s store/a1 named; fzap --follow-links named; fzap -dc named.zap")
         .assert()
         .stdout("a\n");
+}
+
+#[test]
+fn a_linked_folder_keeps_its_files_however_the_link_is_spelt() {
+    for name in ["link", "link/", "link/."] {
+        let folder = Folder::with("target/a", "text");
+        let script = format!("ln -s target link; fzap -r --rm --follow-links {name}; ls target");
+        folder.shell(&script).assert().success().stdout("a\na.zap\n");
+    }
 }
 
 #[test]
