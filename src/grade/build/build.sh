@@ -1,19 +1,21 @@
 #!/bin/sh
-# Usage: sh build.sh COMMAND...
-# Runs a build in which every usual name of a C++ compiler leads to $ZAPLAB_CXX, with the flags in
-# $ZAPLAB_FLAGS added. A Makefile may name its compiler in a variable or in each recipe.
+# Usage: sh build.sh COMPILER_SCRIPT RECIPE_SCRIPT COMMAND...
+# Runs a build in which every usual name of a compiler leads to compiler.sh. The first two arguments
+# are the texts of that script and of recipe.sh. They are saved from here because a file that zaplab
+# itself wrote might still be open in the child of another of its threads, and could not be run.
 set -e
-mkdir -p .zaplab
-cat >.zaplab/c++ <<'END'
-#!/bin/sh
-# The course's object files are not position-independent. macOS neither needs this flag nor knows it.
-case "$(uname) $* " in Darwin* | *" -c "* | *" -E "* | *" -M"[M\ ]*) link= ;; *) link=-no-pie ;; esac
-PATH=${PATH#*:}
-# Valgrind 3.19 cannot read the debugging information that clang++ 14 writes by default.
-exec $ZAPLAB_CXX "$@" -g -gdwarf-4 $ZAPLAB_FLAGS $link
-END
-chmod +x .zaplab/c++
-ln -sf c++ .zaplab/clang++
-ln -sf c++ .zaplab/g++
-PATH=$PWD/.zaplab:$PATH
+export ZAPLAB_TOOLS="$PWD/.zaplab" ZAPLAB_PATH="$PATH"
+if [ ! -d .zaplab ]; then
+    mkdir .zaplab
+    printf %s "$1" >.zaplab/c++
+    printf %s "$2" >.zaplab/recipe
+    chmod +x .zaplab/c++ .zaplab/recipe
+    for name in clang++ g++ cc clang gcc; do ln -s c++ .zaplab/$name; done
+fi
+shift 2
+PATH=$ZAPLAB_TOOLS:$PATH
+if [ "$1" = make ] && command -v bash >/dev/null; then
+    # Make splits SHELL at each space that has no backslash before it.
+    set -- "$@" "SHELL=$(printf %s "$ZAPLAB_TOOLS" | sed 's/ /\\ /g')/recipe"
+fi
 exec "$@"

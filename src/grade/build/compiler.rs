@@ -1,74 +1,108 @@
 //! The C++ compiler that submissions are built with.
+//!
+//! A Makefile may spell its compiler in any way, so its text is never searched for one. Make runs
+//! as usual, and the three scripts in this folder lead each compiler that it starts to ours.
 
-use std::ffi::OsString;
-use std::path::Path;
+use std::ffi::OsStr;
+use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
 
+use crate::os::command::path_from_bytes;
 use crate::value::escape::quoted;
 use crate::value::{Error, Result};
 
-/// The names that `build.sh` leads to this compiler.
-pub(super) const ALIASES: [&str; 3] = ["c++", "clang++", "g++"];
+/// What a build is for.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Flavour {
+    /// The program that is scored.
+    Plain,
+    /// One that reports its own misuses of memory, and functions that end with no `return`.
+    Sanitized,
+}
 
-/// A program, and perhaps some flags after it.
-pub(crate) struct Compiler(OsString);
+impl Flavour {
+    fn flags(self) -> &'static str {
+        match self {
+            // Valgrind cannot check a program that a Makefile has given a sanitizer.
+            Self::Plain => "-fno-sanitize=all",
+            Self::Sanitized => {
+                "-O0 -fsanitize=address,return -fno-omit-frame-pointer -Wuninitialized -Wreturn-type -Wno-error"
+            }
+        }
+    }
+}
+
+pub(crate) struct Compiler {
+    /// It is absolute, since a build runs in another folder.
+    program: PathBuf,
+    /// Whatever followed the program in `CXX`.
+    flags: String,
+}
 
 impl Compiler {
     /// The one that `CXX` names, or else clang++, or else g++.
     pub(crate) fn find() -> Result<Self> {
         require("sh", "a Unix shell; on Windows, use WSL")?;
         let Some(named) = std::env::var_os("CXX").filter(|named| !named.is_empty()) else {
-            let found = ["clang++", "g++"].into_iter().find(|name| works(name.as_ref()));
+            let found = ["clang++", "g++"].iter().find_map(|name| Self::working(name.as_ref(), ""));
             let problem = "found no C++ compiler; install clang++ or g++, or name one in CXX";
-            return found.map(|name| Self(name.into())).ok_or_else(|| Error::invalid(problem));
+            return found.ok_or_else(|| Error::invalid(problem));
         };
-        if !works(&named) {
+        // A space may be part of the path, or may come before flags.
+        let with_flags = || {
+            let (program, flags) = named.to_str()?.trim().split_once(' ')?;
+            Self::working(program.as_ref(), flags)
+        };
+        Self::working(&named, "").or_else(with_flags).ok_or_else(|| {
             let named = quoted(named.as_encoded_bytes());
-            return Err(Error::invalid(format!(
-                "CXX is {named}, which cannot be run as a compiler"
-            )));
-        }
-        // A build runs in another folder.
-        let is_relative = named.as_encoded_bytes().starts_with(b".");
-        let whole = if is_relative {
-            std::path::absolute(&named).map_err(Error::Read)?
-        } else {
-            named.into()
-        };
-        Ok(Self(whole.into()))
+            Error::invalid(format!("CXX is {named}, which cannot be run as a compiler"))
+        })
     }
 
-    /// The command that runs `words` in `folder`, with this compiler under each of its aliases.
-    pub(super) fn command(&self, folder: &Path, words: &[String], is_sanitized: bool) -> Command {
-        let flags = match is_sanitized {
-            true => "-O0 -fsanitize=address -fno-omit-frame-pointer",
-            // Valgrind cannot check a program that a Makefile has given a sanitizer.
-            false => "-fno-sanitize=all",
-        };
+    fn working(name: &OsStr, flags: &str) -> Option<Self> {
+        let program = std::path::absolute(find_program(name)?).ok()?;
+        output_of(Command::new(&program).args(flags.split_whitespace()).arg("--version"))?;
+        Some(Self { program, flags: flags.into() })
+    }
+
+    /// The command that runs `words` in `folder`, where `c++` is a name for this compiler.
+    pub(super) fn command(
+        &self,
+        folder: &Path,
+        words: &[impl AsRef<OsStr>],
+        flavour: Flavour,
+    ) -> Command {
+        // macOS neither needs this flag nor knows it.
+        let link_flags = if std::env::consts::OS == "macos" { "" } else { "-no-pie" };
         let mut command = Command::new("sh");
-        command.args(["-c", include_str!("build.sh"), "sh"]).args(words).current_dir(folder);
-        command.env("ZAPLAB_CXX", &self.0).env("ZAPLAB_FLAGS", flags);
-        command
-            .env("CXX", ALIASES[0])
-            .env("LC_ALL", "C")
-            .env_remove("MAKEFLAGS")
-            .env_remove("MAKELEVEL");
+        command.args(["-c", include_str!("build.sh"), "sh"]);
+        command.args([include_str!("compiler.sh"), include_str!("recipe.sh")]);
+        command.args(words).current_dir(folder);
+        command.env("ZAPLAB_CXX", &self.program).env("ZAPLAB_CXX_FLAGS", &self.flags);
+        command.env("ZAPLAB_FLAGS", flavour.flags()).env("ZAPLAB_LINK_FLAGS", link_flags);
+        // The messages are read, so they must be in English.
+        command.env("CXX", "c++").env("LC_ALL", "C");
+        command.env_remove("MAKEFLAGS").env_remove("MAKELEVEL");
         command
     }
 }
 
-fn works(compiler: &std::ffi::OsStr) -> bool {
-    succeeds(Command::new("sh").args(["-c", "$0 --version"]).arg(compiler))
+/// Where the shell finds `name`.
+fn find_program(name: &OsStr) -> Option<PathBuf> {
+    let line = output_of(Command::new("sh").args(["-c", "command -v \"$0\""]).arg(name))?;
+    Some(path_from_bytes(line.trim_ascii_end()))
 }
 
 /// Fails unless the shell can find `program`, which is described as `what`.
 pub(super) fn require(program: &str, what: &str) -> Result<()> {
-    match succeeds(Command::new("sh").args(["-c", "command -v \"$0\"", program])) {
-        true => Ok(()),
-        false => Err(Error::invalid(format!("building a submission needs {what}"))),
+    match find_program(program.as_ref()) {
+        Some(_) => Ok(()),
+        None => Err(Error::invalid(format!("building a submission needs {what}"))),
     }
 }
 
-fn succeeds(command: &mut Command) -> bool {
-    command.stdin(Stdio::null()).output().is_ok_and(|output| output.status.success())
+/// What `command` prints, if it succeeds.
+fn output_of(command: &mut Command) -> Option<Vec<u8>> {
+    let output = command.stdin(Stdio::null()).output().ok()?;
+    output.status.success().then_some(output.stdout)
 }

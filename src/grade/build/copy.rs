@@ -1,9 +1,11 @@
 //! Copying a submission's source, without anything that was built from it.
 
-use std::fs;
+use std::fs::{self, File};
+use std::io;
 use std::path::{Path, PathBuf};
 
-use crate::value::{Error, InFile, Result};
+use crate::grade::trouble::{Result, Trouble};
+use crate::value::{Error, InFile};
 
 const MOST_FILES: usize = 500;
 const MOST_BYTES: u64 = 256 << 20;
@@ -11,84 +13,94 @@ const MOST_BYTES: u64 = 256 << 20;
 pub(super) const COURSE_CLASSES: [&str; 3] = ["HuffmanTreeNode", "BinaryIO", "ZapUtil"];
 pub(super) const MAKEFILES: [&str; 3] = ["GNUmakefile", "makefile", "Makefile"];
 
-/// Copies `submission` into the folder `copy`, and then the course's `provided` files over it.
-pub(super) fn copy(submission: &Path, provided: Option<&Path>, copy: &Path) -> Result<()> {
-    let mut copier = Copier { files: 0, bytes: 0 };
-    copier.copy(&top_of(submission)?, copy, Owner::Student)?;
-    provided.map_or(Ok(()), |provided| copier.copy(provided, copy, Owner::Course))
+/// Whose files are copied, which decides what is left out.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Owner {
+    /// All of a submission but its links, and what was built from it.
+    Student,
+    /// Only those of the course's files that a student handed back.
+    CourseInStudents,
+    /// Everything in the course's own folder.
+    Course,
 }
 
-/// Unpacking an archive often leaves the files one folder down.
-fn top_of(submission: &Path) -> Result<PathBuf> {
-    let has_work = |folder: &Path| {
-        MAKEFILES.iter().chain(&["phaseOne.cpp"]).any(|name| folder.join(name).is_file())
-    };
-    let mut inner = entries(submission)?;
-    inner.retain(|path| !path.is_symlink() && has_work(path));
-    Ok(match &inner[..] {
-        [only] if !has_work(submission) => only.clone(),
-        _ => submission.into(),
-    })
+/// Copies what is in the folder `from` into the folder `to`, over what is there.
+pub(super) fn copy(from: &Path, owner: Owner, to: &Path) -> Result<()> {
+    Copier { owner, files: 0, bytes: 0 }.copy(from, to)
 }
 
-/// Hidden entries, such as `.git`, are left out.
-fn entries(folder: &Path) -> Result<Vec<PathBuf>> {
-    let all = fs::read_dir(folder).and_then(Iterator::collect::<Result<Vec<_>, _>>);
-    let shown = all.map_err(Error::Read).in_file(folder)?.into_iter();
-    let shown = shown.filter(|entry| !entry.file_name().as_encoded_bytes().starts_with(b"."));
-    Ok(shown.map(|entry| entry.path()).collect())
+/// In the order of their names. Hidden entries, such as `.git`, are left out.
+pub(super) fn entries(folder: &Path) -> Result<Vec<PathBuf>> {
+    let all = fs::read_dir(folder).and_then(Iterator::collect::<io::Result<Vec<_>>>);
+    let mut all = all.map_err(Error::Read).in_file(folder)?;
+    all.retain(|entry| !entry.file_name().as_encoded_bytes().starts_with(b"."));
+    all.sort_by_key(fs::DirEntry::file_name);
+    Ok(all.iter().map(fs::DirEntry::path).collect())
+}
+
+/// Whether it is the header or the object file of a class for which the student has no source.
+fn is_courses(path: &Path) -> bool {
+    COURSE_CLASSES.iter().any(|class| path.file_stem() == Some(class.as_ref()))
+        && path.with_extension("o").is_file()
+        && !path.with_extension("cpp").exists()
 }
 
 fn is_stale(path: &Path) -> bool {
-    let is_courses = || {
-        COURSE_CLASSES.iter().any(|class| path.file_stem() == Some(class.as_ref()))
-            && !path.with_extension("cpp").exists()
-    };
     match path.extension().and_then(|extension| extension.to_str()) {
-        Some("o") => !is_courses(),
+        Some("o") => !is_courses(path),
         Some("gch" | "pch" | "d") => true,
         _ => path.ends_with("zap") || path.ends_with("zap.exe"),
     }
 }
 
-#[derive(Clone, Copy, PartialEq)]
-enum Owner {
-    Student,
-    Course,
-}
-
 struct Copier {
+    owner: Owner,
     files: usize,
     bytes: u64,
 }
 
 impl Copier {
-    fn copy(&mut self, from: &Path, to: &Path, owner: Owner) -> Result<()> {
+    fn copy(&mut self, from: &Path, to: &Path) -> Result<()> {
         let mut paths = entries(from)?;
         // The objects go last, so that make finds them newer than their headers.
         paths.sort_by_key(|path| path.extension() == Some("o".as_ref()));
         for path in paths {
             // A student's link could lead to someone else's work.
             let metadata =
-                if owner == Owner::Course { path.metadata() } else { path.symlink_metadata() };
+                if self.owner == Owner::Course { path.metadata() } else { path.symlink_metadata() };
             let metadata = metadata.map_err(Error::Read).in_file(&path)?;
-            if owner == Owner::Student && metadata.is_file() && is_stale(&path) {
+            let is_wanted = match self.owner {
+                Owner::Student => !metadata.is_file() || !is_stale(&path),
+                Owner::CourseInStudents => is_courses(&path),
+                Owner::Course => true,
+            };
+            if !is_wanted {
                 continue;
             }
-            (self.files, self.bytes) = (self.files + 1, self.bytes + metadata.len());
+            self.files += 1;
+            self.bytes += metadata.len();
             if self.files > MOST_FILES || self.bytes > MOST_BYTES {
-                return Err(Error::invalid("a submission may have 500 files and 256 MiB at most"));
+                let problem = "a submission may have 500 files and 256 MiB at most";
+                return Err(Trouble::Other(problem.into()));
             }
             let copy = to.join(path.file_name().unwrap_or_default());
             if metadata.is_dir() {
-                fs::create_dir_all(&copy).map_err(Error::Write).in_file(&copy)?;
-                self.copy(&path, &copy, owner)?;
+                fs::create_dir_all(&copy).map_err(Trouble::no_room)?;
+                self.copy(&path, &copy)?;
             } else if metadata.is_file() {
-                // The student's own copy may be read-only.
-                let _ = fs::remove_file(&copy);
-                fs::copy(&path, &copy).map_err(Error::Read).in_file(&path)?;
+                copy_file(&path, &metadata, &copy)?;
             }
         }
         Ok(())
     }
+}
+
+/// The copy gets the time of now, which `fs::copy` does not give it on every system.
+fn copy_file(path: &Path, metadata: &fs::Metadata, copy: &Path) -> Result<()> {
+    let mut original = File::open(path).map_err(Error::Read).in_file(path)?;
+    // The student's own file of this name may be read-only.
+    let _ = fs::remove_file(copy);
+    let mut copy = File::create_new(copy).map_err(Trouble::no_room)?;
+    io::copy(&mut original, &mut copy).map_err(Trouble::no_room)?;
+    copy.set_permissions(metadata.permissions()).map_err(Trouble::no_room)
 }

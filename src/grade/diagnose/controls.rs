@@ -1,18 +1,20 @@
 //! Finding the cause of a failure by experiment.
 //!
 //! Each experiment suspects one feature of the input, such as white space, and runs a *control*:
-//! a like input without that feature. The feature is blamed only if the control passes.
+//! a like input without that feature. The feature is blamed only if the control passes. The halves
+//! of a whole program and the functions of phase one get the same experiments.
 
-use crate::grade::plan::texts::{
-    BANANA, COURSE_FILE_BYTES, LONG_BYTES, distinct_bytes, optimal_trees,
-};
-use crate::grade::report::failure::{Failure, Verdict};
-use crate::grade::run::{End, seconds};
-use crate::grade::score::judge;
-use crate::grade::score::program::{Half, Mirroring, Program};
+use crate::grade::plan::routine::{Function, Half, Routine, Shape};
+use crate::grade::plan::texts::{BANANA, LONG_BYTES, distinct_bytes};
+use crate::grade::plan::trial::{BadInput, TextTrial, Trial};
+use crate::grade::report::failure::Failure;
+use crate::grade::run::{Stop, Topic, seconds};
+use crate::grade::score::judge::READS_MIRRORED;
+use crate::grade::score::program::{Mirroring, Program};
+use crate::grade::score::{refusal, trials};
+use crate::grade::trouble::Result;
 use crate::lab::check::{Diagnosis, Mistake};
 use crate::lab::quantity;
-use crate::value::Result;
 
 /// A code of more bits than this does not fit in an `int`.
 const LONG_CODE_BITS: usize = 32;
@@ -21,11 +23,16 @@ const SAMPLE_DIVISORS: [usize; 3] = [256, 16, 4];
 
 /// Bytes that programs mistake, and why.
 type Suspects = (fn(&u8) -> bool, Mistake, &'static str);
-const SUSPECTS: [Suspects; 3] = [
+const SUSPECTS: [Suspects; 4] = [
     (
         |byte| !byte.is_ascii(),
         Mistake::HighBytesDropped,
         "it fails only on bytes above 127; a signed char makes them negative, so use unsigned char",
+    ),
+    (
+        |&byte| byte == 0,
+        Mistake::NulAsMarker,
+        "it fails only when the text has a NUL, the character '\\0'; a leaf can hold that value too, so tell a leaf by its having no children, and keep text in a std::string",
     ),
     (
         |byte| b"IL".contains(byte),
@@ -39,69 +46,121 @@ const SUSPECTS: [Suspects; 3] = [
     ),
 ];
 
-pub(crate) const MIRRORED: &str = "it takes each left subtree for the right one. The usual cause is two recursive calls as arguments of one call, which C++ may make in either order, so the result can depend on the compiler: it may be right with clang++ and wrong with g++. Read the left subtree in a statement of its own";
-
-pub(crate) fn all_zeros() -> Diagnosis {
+fn all_zeros() -> Diagnosis {
     Mistake::AllZeros.because(
         "it fails only when every bit is 0; that need not mean a tree of one leaf, so ask whether the root is a leaf instead of looking at the bits",
     )
 }
 
-/// Tries one half on `text`, with no search for a cause. A decoder gets each of the text's optimal
-/// trees until one fails, or only the first for a text as large as the course's files.
-pub(crate) fn attempt(program: Program, half: Half, text: &[u8]) -> Verdict {
-    if half == Half::Encoder || text.len() >= COURSE_FILE_BYTES {
-        return judge::usual(half, &program.run(program.task(half, text)?)?, text);
+/// Improves the diagnoses of a failure of `trial`, which is not one of the trials on a text.
+pub(super) fn explain(program: Program, trial: &Trial, failure: &mut Failure) -> Result<()> {
+    match *trial {
+        Trial::ExistingOutput(half) if failure.mistakes() != [Mistake::OutputNotReplaced] => {
+            // The control is the same run with no file in the way.
+            let routine = Routine::Half(half);
+            let run = program.run(program.task(half, BANANA)?)?;
+            match trials::judge_run(routine, &run, BANANA)? {
+                Some(plain) => *failure = plain,
+                None => {
+                    *failure = trials::output_not_replaced(failure.clone());
+                    return Ok(());
+                }
+            }
+        }
+        Trial::ExistingOutput(_) => return Ok(()),
+        Trial::Error(BadInput::MISMATCH_OF_ZEROS) => {
+            let is_accepted = failure.mistakes() == [Mistake::MismatchAccepted];
+            if is_accepted && refusal::bad_input(program, BadInput::MISMATCH)?.is_none() {
+                failure.diagnoses = vec![all_zeros()];
+            }
+        }
+        _ => {}
     }
-    let under =
-        |tree| judge::decoding(&program.run(program.decoder_task(text, tree)?)?, text, tree);
-    optimal_trees(text).iter().find_map(|tree| under(tree.as_ref()).transpose()).transpose()
+    // A trial that failed because a routine does not work joins the finding about that routine.
+    explain_routine(program, Shape::Huffman, failure)
 }
 
-/// Replaces the diagnoses of a failure on a text, where an experiment shows better ones.
-pub(crate) fn explain(program: Program, half: Half, failure: Option<Failure>) -> Verdict {
-    let Some(failure) = failure else { return Ok(None) };
-    let text = failure.text.as_deref().unwrap_or_default();
-    let cancelled = program.with_mirroring_cancelled();
-    let diagnose =
-        |failure: &Failure| Experiments { program: cancelled, half, text, failure }.diagnose();
-    let is_mirrored = program.habits.mirroring == Mirroring::Present && !failure.end.was_stopped();
-    let diagnoses = match failure.tree.as_ref().filter(|tree| tree.lone_leaf().is_none()) {
-        Some(tree) if is_mirrored => {
-            // Whatever still fails with the mirroring cancelled is a second mistake.
-            let run = cancelled.run(cancelled.decoder_task(text, Some(tree))?)?;
-            let second = judge::decoding(&run, text, Some(tree))?;
-            let second = second.as_ref().map(diagnose).transpose()?.unwrap_or_default();
-            [vec![Mistake::TreeMirrored.because(MIRRORED)], second].concat()
+/// Improves the diagnoses of a failure of `trial`, on its own text or on another.
+pub(super) fn explain_on_text(
+    program: Program,
+    trial: &TextTrial,
+    failure: &mut Failure,
+) -> Result<()> {
+    match *trial {
+        TextTrial::Call(_, shape) => return explain_routine(program, shape, failure),
+        TextTrial::RoundTrip if failure.task.topic == Topic::Half(Half::Decoder) => {
+            // The control is our own file of the text.
+            let text = failure.text.clone().unwrap_or_default();
+            let Some(on_our_file) = trials::routine(program, Routine::DECODER, &text)? else {
+                let cause = "it can decode our files of this text, but not the in.zap that its own encoder wrote; check that both halves agree on how a tree is serialized, even a tree of one leaf";
+                failure.diagnoses = vec![Mistake::OwnFileUnread.because(cause)];
+                return Ok(());
+            };
+            *failure = on_our_file;
         }
-        _ => diagnose(&failure)?,
+        _ => {}
+    }
+    explain_routine(program, Shape::Huffman, failure)
+}
+
+/// Does nothing unless `failure` is that of a routine on a text.
+fn explain_routine(program: Program, shape: Shape, failure: &mut Failure) -> Result<()> {
+    let routine = match failure.task.topic {
+        Topic::Half(half) => Routine::Half(half),
+        Topic::Function(function) => Routine::Function(function, shape),
+        _ => return Ok(()),
     };
-    Ok(Some(Failure { diagnoses, ..failure }))
+    let Some(text) = failure.text.clone() else { return Ok(()) };
+    let cancelled = program.with_mirroring_cancelled();
+    let diagnose = |failure: &Failure| {
+        Experiments { program: cancelled, routine, text: &text, failure }.diagnose()
+    };
+    let is_mirrored = program.habits.mirroring == Mirroring::Present && !failure.stop.was_forced();
+    failure.diagnoses = match &failure.tree {
+        Some(tree) if is_mirrored && tree.lone_leaf().is_none() => {
+            let mut diagnoses = vec![Mistake::TreeMirrored.because(READS_MIRRORED)];
+            // Whatever still fails with the mirroring cancelled is a second mistake.
+            if let Some(second) = trials::decode_under(cancelled, Some(tree), &text)? {
+                diagnoses.extend(diagnose(&second)?);
+            }
+            diagnoses
+        }
+        _ => diagnose(failure)?,
+    };
+    Ok(())
 }
 
 /// The experiments on one failure.
-struct Experiments<'a> {
-    program: Program<'a>,
-    half: Half,
+struct Experiments<'a, 's> {
+    program: Program<'a, 's>,
+    routine: Routine,
     text: &'a [u8],
     failure: &'a Failure,
 }
 
-impl Experiments<'_> {
+impl Experiments<'_, '_> {
     fn diagnose(&self) -> Result<Vec<Diagnosis>> {
-        let own = self.failure.diagnoses.iter().cloned();
-        let Some(cause) = self.find_cause()? else { return Ok(own.collect()) };
+        let Some(cause) = self.find_cause()? else { return Ok(self.failure.diagnoses.clone()) };
+        let mut diagnoses = vec![cause];
         // A sanitizer's diagnosis stays, because it gives the line.
-        let lines = own.filter(|own| own.mistake == Mistake::MemoryError && *own != cause);
-        Ok([cause.clone()].into_iter().chain(lines).collect())
+        for own in &self.failure.diagnoses {
+            if own.mistake == Mistake::MemoryError && diagnoses[0].mistake != own.mistake {
+                diagnoses.push(own.clone());
+            }
+        }
+        Ok(diagnoses)
     }
 
     fn find_cause(&self) -> Result<Option<Diagnosis>> {
+        // No control can change the handout's own tree.
+        if matches!(self.routine, Routine::Function(_, Shape::Handout)) {
+            return Ok(None);
+        }
         // This one is made even when time is short. A slow program is what uses the time up, and
         // it would otherwise be said to hang.
         let mut cause = self.blame_size()?;
         for experiment in
-            [Self::blame_zeros, Self::blame_long_codes, Self::blame_bytes, Self::blame_one_leaf]
+            [Self::blame_zeros, Self::blame_depth, Self::blame_bytes, Self::blame_one_leaf]
         {
             if cause.is_none() && self.program.has_time_for_experiments() {
                 cause = experiment(self)?;
@@ -110,35 +169,42 @@ impl Experiments<'_> {
         Ok(cause)
     }
 
-    /// Whether a control that went so clears the program. Where the failure is a crash or a hang,
-    /// it is enough that the control ran to its end and showed only a known mistake of another
-    /// kind, such as a line end added. Otherwise that mistake would hide this one.
+    /// Whether a control that went so clears the program. One mistake must not hide another, so a
+    /// control may still mirror its tree. And where the failure is a crash or a hang, it is enough
+    /// that the control ran to its end and showed only a known mistake, such as a line end added.
     fn is_pass(&self, control: Option<&Failure>) -> bool {
-        control.is_none_or(|control| {
-            !self.failure.ran_to_its_end() && control.ran_to_its_end() && !control.is_vague()
-        })
+        let Some(control) = control else { return true };
+        let is_mirrored = |failure: &Failure| failure.mistakes() == [Mistake::TreeMirrored];
+        if is_mirrored(control) {
+            return !is_mirrored(self.failure);
+        }
+        !self.failure.ran_to_its_end() && control.ran_to_its_end() && !control.is_vague()
     }
 
-    fn passes(&self, control_text: &[u8]) -> Result<bool> {
-        Ok(self.is_pass(attempt(self.program, self.half, control_text)?.as_ref()))
+    fn passes(&self, routine: Routine, control_text: &[u8]) -> Result<bool> {
+        Ok(self.is_pass(trials::routine(self.program, routine, control_text)?.as_ref()))
     }
 
     fn is_one_leaf(&self) -> bool {
-        match &self.failure.tree {
-            Some(tree) => tree.lone_leaf().is_some(),
-            None => distinct_bytes(self.text).len() == 1,
+        match (&self.failure.tree, self.routine) {
+            (_, Routine::Function(Function::CountFreqs, _)) => false,
+            (Some(tree), _) => tree.lone_leaf().is_some(),
+            (None, _) => distinct_bytes(self.text).len() == 1,
         }
     }
 
     fn blame_size(&self) -> Result<Option<Diagnosis>> {
-        let End::TimedOut(allowed) = self.failure.end else { return Ok(None) };
+        let Stop::TimedOut(allowed) = self.failure.stop else { return Ok(None) };
+        if self.text.len() < LONG_BYTES {
+            return Ok(None);
+        }
         let mut times = Vec::new();
-        for divisor in SAMPLE_DIVISORS.into_iter().filter(|_| self.text.len() >= LONG_BYTES) {
+        for divisor in SAMPLE_DIVISORS {
             // Each sample has every byte of the text, so that only the size differs.
             let sample =
                 [&self.text[..self.text.len() / divisor], &distinct_bytes(self.text)].concat();
-            let run = self.program.run(self.program.task(self.half, &sample)?)?;
-            if !self.is_pass(judge::usual(self.half, &run, &sample)?.as_ref()) {
+            let run = self.program.run(trials::task(self.program, self.routine, &sample)?)?;
+            if !self.is_pass(trials::judge_run(self.routine, &run, &sample)?.as_ref()) {
                 break;
             }
             times.push(format!("{} took {}", quantity(sample.len(), "byte"), seconds(run.time)));
@@ -157,35 +223,42 @@ impl Experiments<'_> {
     }
 
     fn blame_zeros(&self) -> Result<Option<Diagnosis>> {
-        let Some(tree) = self.failure.tree.as_ref().filter(|_| !self.is_one_leaf()) else {
+        let Some(tree) = &self.failure.tree else { return Ok(None) };
+        if self.routine != Routine::DECODER || self.is_one_leaf() {
             return Ok(None);
-        };
+        }
         let leaves: Vec<u8> = tree.paths().map(|(&byte, _)| byte).collect();
         // Only the leftmost leaf has a code of all zeros.
         if distinct_bytes(self.text) != leaves[..1] {
             return Ok(None);
         }
-        let control = [self.text, &leaves[1..2]].concat();
-        let run = self.program.run(self.program.decoder_task(&control, Some(tree))?)?;
-        Ok(self.is_pass(judge::decoding(&run, &control, Some(tree))?.as_ref()).then(all_zeros))
+        let text = [self.text, &leaves[1..2]].concat();
+        let control = trials::decode_under(self.program, Some(tree), &text)?;
+        Ok(self.is_pass(control.as_ref()).then(all_zeros))
     }
 
-    fn blame_long_codes(&self) -> Result<Option<Diagnosis>> {
+    /// The control is the same text under its own tree, which is shallow.
+    fn blame_depth(&self) -> Result<Option<Diagnosis>> {
         let mut codes = self.failure.tree.iter().flat_map(|tree| tree.paths());
-        let is_cause =
-            codes.any(|(_, code)| code.len() > LONG_CODE_BITS) && self.passes(self.text)?;
-        let cause = "it fails only under a very deep tree; a code can be too long for an int or a small array";
-        Ok(is_cause.then(|| Mistake::LongCodes.because(cause)))
+        let is_deep = codes.any(|(_, code)| code.len() > LONG_CODE_BITS);
+        if !is_deep || !self.passes(self.routine.with_usual_shape(), self.text)? {
+            return Ok(None);
+        }
+        Ok(Some(Mistake::LongCodes.because(match self.routine {
+            Routine::Half(_) => "it fails only under a very deep tree; a code can be too long for an int or a small array",
+            Routine::Function(..) => "it fails only on a very deep tree; nothing may assume a greatest depth",
+        })))
     }
 
     fn blame_bytes(&self) -> Result<Option<Diagnosis>> {
         // A hang on one leaf would only hang again with other bytes.
-        if !self.failure.is_vague() || (self.is_one_leaf() && self.failure.end.was_stopped()) {
+        if !self.failure.is_vague() || (self.is_one_leaf() && self.failure.stop.was_forced()) {
             return Ok(None);
         }
-        for (control, cause) in suspects(self.text) {
-            if self.passes(&control)? {
-                return Ok(Some(cause));
+        for (is_suspect, mistake, cause) in SUSPECTS {
+            let is_present = self.text.iter().any(is_suspect);
+            if is_present && self.passes(self.routine, &without(self.text, is_suspect))? {
+                return Ok(Some(mistake.because(cause)));
             }
         }
         Ok(None)
@@ -195,31 +268,28 @@ impl Experiments<'_> {
         if !self.is_one_leaf() {
             return Ok(None);
         }
-        let control = attempt(self.program, self.half, &[BANANA, self.text].concat())?;
+        let control = trials::routine(self.program, self.routine, &[BANANA, self.text].concat())?;
         if !self.is_pass(control.as_ref()) {
             // So short a text fits many theories by chance: no output at all looks like a lost last
             // byte, for instance. If the control fails in the same way, its diagnosis is the truer.
-            let alike = control.filter(|other| other.is_vague() && other.end == self.failure.end);
+            let alike = control.filter(|other| other.is_vague() && other.stop == self.failure.stop);
             return Ok(alike.and_then(|control| control.diagnoses.into_iter().next()));
         }
-        let cause = match self.half {
+        let cause = match self.routine {
             // An encoder's file may already have shown exactly what is wrong.
-            Half::Encoder if !self.failure.is_vague() => return Ok(None),
-            Half::Encoder => {
+            Routine::ENCODER if !self.failure.is_vague() => return Ok(None),
+            Routine::Half(Half::Encoder) => {
                 "it fails only when all the text's characters are the same, so that the tree is a single leaf; give that character the code 0"
             }
-            Half::Decoder => {
+            Routine::Half(Half::Decoder) => {
                 "it fails only when the tree is a single leaf, which has no children to go to; then each bit stands for that leaf's character"
+            }
+            Routine::Function(..) => {
+                "it fails only when the tree is a single leaf, whose string is L and the character, with no I"
             }
         };
         Ok(Some(Mistake::OneLeafTree.because(cause)))
     }
-}
-
-/// For each kind of suspect byte in `text`, a control without it, and the diagnosis if that passes.
-pub(crate) fn suspects(text: &[u8]) -> impl Iterator<Item = (Vec<u8>, Diagnosis)> {
-    let present = SUSPECTS.into_iter().filter(|(is_suspect, ..)| text.iter().any(is_suspect));
-    present.map(|(is_suspect, mistake, cause)| (without(text, is_suspect), mistake.because(cause)))
 }
 
 /// `text` with a letter or sign that it lacks in place of each suspect byte.

@@ -2,22 +2,13 @@
 
 use std::sync::Arc;
 
-use crate::grade::build::Recipe;
-use crate::grade::plan::points::Points;
-use crate::grade::plan::texts::{self, APPLE, handout_tree, ladder_of, rungs};
-use crate::grade::score::phase_one::{Function, Shape};
-use crate::grade::score::program::{Half, Program};
-use crate::grade::score::refusal::{BadInput, MISMATCH, MISMATCH_OF_ZEROS};
-use crate::grade::score::routine::Routine;
-use crate::grade::score::trial::{TextTrial, Trial};
+use super::points::Points;
+use super::routine::{Function, Half, Routine, Shape};
+use super::texts::{self, APPLE, MOST_VALGRIND_BYTES, handout_tree, ladder_of, rungs};
+use super::trial::{BadInput, Recipe, TextTrial, Trial};
 
-/// A short text that the course does not ask for gets this fraction of the timeout, since even a
-/// right program may hang on it.
-const OUTSIDE_THE_COURSE_DIVISOR: u32 = 5;
 /// A case reports its time if its text has at least this many bytes.
 const TIMED_BYTES: usize = 1_000_000;
-/// A longer text of a grader's would take too long under valgrind.
-const MOST_VALGRIND_BYTES: usize = 100_000;
 /// The name of the text that is as large as the course's files, and is tried only on request.
 const LARGE_NAME: &str = "5-mb";
 /// The built-in texts that a program must also get back from its own file.
@@ -65,13 +56,11 @@ impl Case {
         if let Worth::NotCounted(reason) = self.worth { Some(reason) } else { None }
     }
 
-    /// `program`, with the timeout for this case.
-    pub(crate) fn pace<'a>(&self, program: Program<'a>) -> Program<'a> {
+    /// Whether it has a short text that the course does not ask for, and earns nothing. Even a
+    /// right program may hang on such a text.
+    pub(crate) fn may_hang_innocently(&self) -> bool {
         let is_short = self.text().is_some_and(|text| text.len() < texts::LONG_BYTES);
-        match is_short && !self.is_counted() && self.trial.outside_the_course().is_some() {
-            true => Program { timeout: program.timeout / OUTSIDE_THE_COURSE_DIVISOR, ..program },
-            false => program,
-        }
+        is_short && !self.is_counted() && self.trial.outside_the_course().is_some()
     }
 
     pub(crate) fn is_timed(&self) -> bool {
@@ -106,7 +95,9 @@ pub(crate) fn ordinary(inputs: Inputs, with_large: bool) -> Vec<Case> {
             |part, trial| Case::new(format!("{part}/{name}"), Trial::Text(trial, text.clone()));
         encodes.push(case("encode", TextTrial::Encode));
         decodes.push(case("decode", TextTrial::Decode));
-        round_trips.extend(has_round_trip.then(|| case("round-trip", TextTrial::RoundTrip)));
+        if has_round_trip {
+            round_trips.push(case("round-trip", TextTrial::RoundTrip));
+        }
     }
     let under = |tree, text: &[u8]| Trial::Text(TextTrial::DecodeUnder(tree), text.into());
     encodes.push(Case::new("encode/existing-output", Trial::ExistingOutput(Half::Encoder)));
@@ -127,8 +118,8 @@ pub(crate) fn ordinary(inputs: Inputs, with_large: bool) -> Vec<Case> {
         Case::new("usage/wrong-verb", Trial::Usage(&["squash", "in.txt", "out.zap"])),
         Case::new("error/missing-text", Trial::Error(BadInput::MissingFile(Half::Encoder))),
         Case::new("error/missing-zap", Trial::Error(BadInput::MissingFile(Half::Decoder))),
-        Case::new("error/mismatch", Trial::Error(MISMATCH)),
-        Case::new("error/mismatch-all-zeros", Trial::Error(MISMATCH_OF_ZEROS)),
+        Case::new("error/mismatch", Trial::Error(BadInput::MISMATCH)),
+        Case::new("error/mismatch-all-zeros", Trial::Error(BadInput::MISMATCH_OF_ZEROS)),
     ];
     [encodes, decodes, round_trips, others].into_iter().flatten().collect()
 }
@@ -141,7 +132,7 @@ pub(crate) fn under_valgrind(inputs: Inputs) -> Vec<Case> {
         Case::new("memory/encode", on(Half::Encoder, APPLE)),
         Case::new("memory/decode", on(Half::Decoder, APPLE)),
         Case::new("memory/missing-text", missing_text),
-        Case::new("memory/mismatch", Trial::MemoryOnError(MISMATCH)),
+        Case::new("memory/mismatch", Trial::MemoryOnError(BadInput::MISMATCH)),
         Case::new("memory/empty", on(Half::Encoder, b"")),
     ];
     let inputs =
@@ -168,42 +159,60 @@ pub(crate) fn for_source() -> [[Case; 2]; 2] {
 
 /// All the cases of phase one.
 pub(crate) fn for_phase_one(inputs: Inputs, with_large: bool, with_valgrind: bool) -> Vec<Case> {
-    let (mut cases, mut with_tools) = (Vec::new(), [Vec::new(), Vec::new()]);
+    let (mut calls, mut memory, mut sanitizer) = (Vec::new(), Vec::new(), Vec::new());
     for function in Function::ALL {
-        let is_counting = function == Function::CountFreqs;
-        let own: &[_] = match is_counting {
-            true => &["final-newline", "only-spaces", "large", "empty"],
-            false => &["one-byte", "digits"],
-        };
-        let shared = ["banana", "hi", "apple", "white-space", "i-and-l", "printable", "non-ascii"];
-        let mut texts = texts::built_in();
-        texts.retain(|(name, _)| shared.contains(name) || own.contains(name));
-        texts.extend(
-            (with_large && is_counting)
-                .then(|| (LARGE_NAME, texts::numbered_lines(texts::COURSE_FILE_BYTES))),
-        );
-        let inputs = inputs.iter().filter(|(_, text)| is_counting || !text.is_empty());
-        texts.extend(inputs.map(|(name, text)| (name.as_str(), text.clone())));
-        let mut trials =
-            Vec::from_iter(texts.into_iter().map(|(name, text)| (name, Shape::Huffman, text)));
-        if !is_counting {
-            trials.extend([
-                ("handout-tree", Shape::Handout, b"abcdef".into()),
-                ("deep-tree", Shape::Ladder, rungs()),
-            ]);
+        let part = function.name();
+        for (name, shape, text) in arguments_for(function, inputs, with_large) {
+            let trial = Trial::Text(TextTrial::Call(function, shape), text.into());
+            calls.push(Case::new(format!("{part}/{name}"), trial));
         }
-        let (part, routine) = (function.name(), Routine::Function(function));
-        cases.extend(trials.into_iter().map(|(name, shape, text)| {
-            Case::new(
-                format!("{part}/{name}"),
-                Trial::Text(TextTrial::Call(function, shape), text.into()),
-            )
-        }));
-        with_tools[0]
-            .extend(with_valgrind.then(|| {
-                Case::new(format!("memory/{part}"), Trial::Memory(routine, APPLE.into()))
-            }));
-        with_tools[1].push(Case::new(format!("sanitizer/{part}"), Trial::Sanitizer(routine)));
+        let routine = Routine::Function(function, Shape::Huffman);
+        if with_valgrind {
+            memory.push(Case::new(format!("memory/{part}"), Trial::Memory(routine, APPLE.into())));
+        }
+        sanitizer.push(Case::new(format!("sanitizer/{part}"), Trial::Sanitizer(routine)));
     }
-    cases.into_iter().chain(with_tools.into_iter().flatten()).collect()
+    [calls, memory, sanitizer].into_iter().flatten().collect()
+}
+
+/// The texts that `function` is tried on, each with its name and the shape of the tree made from it.
+fn arguments_for(
+    function: Function,
+    inputs: Inputs<'_>,
+    with_large: bool,
+) -> Vec<(&str, Shape, Vec<u8>)> {
+    const SHARED: [&str; 8] = [
+        "banana",
+        "hi",
+        "apple",
+        "white-space",
+        "i-and-l",
+        "printable",
+        "non-ascii",
+        "nul-and-del",
+    ];
+    let is_counting = function == Function::CountFreqs;
+    let own: &[_] = if is_counting {
+        &["final-newline", "only-spaces", "large", "empty"]
+    } else {
+        &["one-byte", "digits"]
+    };
+    let mut texts = texts::built_in();
+    texts.retain(|(name, _)| SHARED.contains(name) || own.contains(name));
+    if with_large && is_counting {
+        texts.push((LARGE_NAME, texts::numbered_lines(texts::COURSE_FILE_BYTES)));
+    }
+    for (name, text) in inputs {
+        // An empty text has no tree.
+        if is_counting || !text.is_empty() {
+            texts.push((name, text.clone()));
+        }
+    }
+    let mut arguments: Vec<_> =
+        texts.into_iter().map(|(name, text)| (name, Shape::Huffman, text)).collect();
+    if !is_counting {
+        arguments.push(("handout-tree", Shape::Handout, b"abcdef".into()));
+        arguments.push(("deep-tree", Shape::Ladder, rungs()));
+    }
+    arguments
 }

@@ -7,8 +7,13 @@ use crate::huffman::{Node, Ties, Tree, occurring};
 pub(crate) const BANANA: &[u8] = b"BaNana";
 /// The handout's example of counting. It is too long for C++ to keep a string of it off the heap.
 pub(crate) const APPLE: &[u8] = b"Apple apple.  \nBanana?";
+/// The first and last characters of ASCII. The handout gives inner nodes the value NUL, so a program
+/// that tells leaves by their values fails on it.
+pub(crate) const CONTROL_CHARACTERS: &[u8] = b"nul\0del\x7F\0";
 /// The size of the largest of the handout's test files.
 pub(crate) const COURSE_FILE_BYTES: usize = 5_000_000;
+/// A longer text would take too long under valgrind.
+pub(crate) const MOST_VALGRIND_BYTES: usize = 100_000;
 /// A text of this size or more is long: it can show that a program is slow.
 pub(crate) const LONG_BYTES: usize = 1000;
 
@@ -38,6 +43,7 @@ pub(crate) fn built_in() -> Vec<(&'static str, Vec<u8>)> {
         ("large", numbered_lines(400_000)),
         ("empty", Vec::new()),
         ("non-ascii", b"caf\xC3\xA9 \x80\xFF end".into()),
+        ("nul-and-del", CONTROL_CHARACTERS.into()),
     ]
 }
 

@@ -1,30 +1,32 @@
 //! What a failed case shows.
 
+use std::sync::Arc;
+
+use super::cause::{Cause, Detail};
 use crate::grade::run::printed::{describe, has_exception};
-use crate::grade::run::sanitizer;
-use crate::grade::run::{End, Run, Task};
+use crate::grade::run::{Run, Stop, Task, sanitizer};
+use crate::grade::trouble::Result;
 use crate::huffman::Tree;
 use crate::lab::check::{Diagnosis, Mistake};
-use crate::os::command::Ending;
-use crate::value::Result;
 
-/// `None` is a pass.
-pub(crate) type Verdict = Result<Option<Failure>>;
+/// How trying a program went. `Ok(None)` is a pass.
+pub(crate) type Attempt = Result<Option<Failure>>;
 
 #[derive(Clone)]
 pub(crate) struct Failure {
     pub task: Task,
-    /// The text, for a case that has one.
-    pub text: Option<Vec<u8>>,
+    /// The text, if the failure is that of a routine on a text.
+    pub text: Option<Arc<[u8]>>,
     /// The tree of the file that a decoder was given, and its bits as digits if they are few.
     pub tree: Option<Tree<u8>>,
     pub bits: Option<String>,
     /// These two are printable ASCII, and may have several lines.
     pub expected: String,
     pub actual: String,
-    /// There is one at least.
+    /// There is none only if the search for the cause had to be given up.
     pub diagnoses: Vec<Diagnosis>,
-    pub end: End,
+    pub stop: Stop,
+    pub detail: Detail,
 }
 
 impl Failure {
@@ -35,12 +37,12 @@ impl Failure {
         expected: impl Into<String>,
         diagnoses: impl IntoIterator<Item = Diagnosis>,
     ) -> Self {
-        let mut diagnoses = match sanitizer::Report::find(&run.stderr) {
-            Some(report) => vec![report.diagnosis()],
-            None => Vec::from_iter(diagnoses),
+        let (mut diagnoses, detail) = match sanitizer::Report::find(&run.stderr) {
+            Some(report) => (vec![report.diagnosis()], Detail::Place(report.place())),
+            None => (diagnoses.into_iter().collect(), Detail::of_ending(run)),
         };
         if diagnoses.is_empty() {
-            diagnoses.push(diagnose_end(run));
+            diagnoses.push(diagnose_stop(run));
         }
         Self {
             task: run.task.clone(),
@@ -50,7 +52,8 @@ impl Failure {
             expected: expected.into(),
             actual: describe(run),
             diagnoses,
-            end: run.end.clone(),
+            stop: run.stop.clone(),
+            detail,
         }
     }
 
@@ -59,7 +62,7 @@ impl Failure {
     }
 
     pub(crate) fn ran_to_its_end(&self) -> bool {
-        self.end == End::SUCCESS
+        self.stop == Stop::SUCCESS
     }
 
     /// Whether the diagnosis names only a symptom, which many different mistakes can have.
@@ -67,30 +70,50 @@ impl Failure {
         use Mistake::{Crash, Hang, MemoryError, NoOutput, NoTextCoded, Runaway, Unexplained};
         matches!(
             self.mistakes()[..],
-            [Crash | Hang | MemoryError | NoOutput | NoTextCoded | Runaway | Unexplained]
+            [] | [Crash | Hang | MemoryError | NoOutput | NoTextCoded | Runaway | Unexplained]
         )
     }
 
-    /// Whether the two are taken to have one cause. Failures on texts do if the same half of the
-    /// program made the same known mistakes. Any others must agree in every word of the diagnosis,
-    /// and in what was expected.
-    pub(crate) fn has_cause_of(&self, other: &Self) -> bool {
-        if self.text.is_none() || other.text.is_none() {
-            return self.diagnoses == other.diagnoses && self.expected == other.expected;
+    /// Whether the routine still gave what it is for: a file that holds the text, or a tree.
+    pub(crate) fn leaves_job_done(&self) -> bool {
+        use Mistake::{PoorTree, SuccessLine, TreeMirrored};
+        matches!(self.mistakes()[..], [SuccessLine | PoorTree | TreeMirrored])
+    }
+
+    pub(crate) fn add_rows(&mut self, rows: impl IntoIterator<Item = String>) {
+        for row in rows {
+            self.actual.push('\n');
+            self.actual += &row;
         }
-        self.task.arguments == other.task.arguments
-            && self.mistakes() == other.mistakes()
-            && (!self.is_vague() || self.diagnoses == other.diagnoses)
+    }
+
+    pub(crate) fn cause(&self) -> Cause {
+        let mistakes = self.mistakes();
+        // These mistakes are in one line of code, whichever task reaches it.
+        let is_found_by_tool = matches!(
+            mistakes[..],
+            [Mistake::MemoryError | Mistake::MissingReturn | Mistake::Uninitialised]
+        );
+        let is_of_one_line = matches!(self.detail, Detail::Place(Some(_)))
+            && (self.task.is_under_valgrind || is_found_by_tool);
+        // A known mistake on a text can end in many ways, and is still the same mistake.
+        let needs_detail = is_of_one_line || self.is_vague() || self.text.is_none();
+        Cause {
+            topic: (!is_of_one_line).then_some(self.task.topic),
+            mistakes,
+            detail: needs_detail.then(|| self.detail.clone()),
+        }
     }
 }
 
-fn diagnose_end(run: &Run) -> Diagnosis {
-    match run.end {
-        End::Own(Ending::Exit(_)) => Mistake::Unexplained.because("this matches no mistake that we know; step through the program with this input"),
-        End::Own(Ending::Abort) if has_exception(&run.stderr) => Mistake::Crash.because("it threw an exception that nothing caught; the exception's message is shown above"),
-        End::Own(Ending::Abort) => Mistake::Crash.because("it aborted, as after a failed assertion or a wrong delete; valgrind or a debugger will show where"),
-        End::Own(Ending::Crash(_)) => Mistake::Crash.because("it crashed; valgrind or a debugger will show where"),
-        End::TimedOut(_) => Mistake::Hang.because("it did not end in the time allowed; look for a loop that makes no progress"),
+fn diagnose_stop(run: &Run) -> Diagnosis {
+    match run.stop {
+        Stop::Exit(_) => Mistake::Unexplained.because("this matches no mistake that we know; step through the program with this input"),
+        Stop::Abort if has_exception(&run.stderr) => Mistake::Crash.because("it threw an exception that nothing caught; the exception's message is shown above"),
+        Stop::Abort => Mistake::Crash.because("it aborted, as after a failed assertion or a wrong delete; valgrind or a debugger will show where"),
+        Stop::Crash(_) if run.stop.is_illegal_instruction() => Mistake::Crash.because("it crashed in the way that a function does when it reaches its end with no return statement; read the compiler's warnings"),
+        Stop::Crash(_) => Mistake::Crash.because("it crashed; valgrind or a debugger will show where"),
+        Stop::TimedOut(_) => Mistake::Hang.because("it did not end in the time allowed; look for a loop that makes no progress"),
         _ => Mistake::Runaway.because("it used up far more than the job needs; look for a loop or a recursion that never ends"),
     }
 }

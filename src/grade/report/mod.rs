@@ -1,57 +1,73 @@
-//! A program's grade: how each case went, and the findings that explain the failures.
+//! A program's grade. The verdict and the score follow from its marks alone, and the findings only
+//! explain them.
 
+pub(crate) mod cause;
 pub(crate) mod failure;
+#[cfg(test)]
+mod samples;
 
+use std::path::PathBuf;
 use std::time::Duration;
+
+use failure::Failure;
 
 use crate::grade::plan::cases::Case;
 use crate::grade::plan::points::Points;
-use crate::grade::plan::texts::distinct_bytes;
-use crate::grade::report::failure::Failure;
-use crate::lab::check::Mistake;
+use crate::grade::trouble::Trouble;
+use crate::lab::check;
 use crate::value::Format;
 
-/// If the first so many cases of a part all hang, the rest of that part fail without being run.
-const PATIENCE: usize = 2;
-
-#[derive(Default)]
 pub(crate) struct Grade<'a> {
     /// The file format and the verb for decoding that it was tested with, if it was run as a zap.
     pub habits: Option<(Format, &'static str)>,
+    /// Where in the submission the work was found, if not at its top.
+    pub work_folder: Option<PathBuf>,
     /// In the order of the cases.
     pub marks: Vec<Mark<'a>>,
+    /// Each case that failed is in exactly one.
     pub findings: Vec<Finding<'a>>,
-    /// Worth knowing, but no fault.
-    pub notes: Vec<String>,
+    pub notes: Vec<Note>,
+}
+
+/// They go from best to worst.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, strum::Display)]
+#[strum(serialize_all = "lowercase")]
+pub(crate) enum Verdict {
+    /// Every case that counts was passed.
+    Ok,
+    Wrong,
+    /// A case that counts was not run, so the score may be too low.
+    Trouble,
 }
 
 /// How one case went.
 pub(crate) struct Mark<'a> {
     pub case: &'a Case,
-    pub(crate) outcome: Outcome,
+    pub outcome: Outcome,
     /// How long its first run took, if it is a case that reports its time and it was run.
     pub time: Option<Duration>,
 }
 
+#[derive(Clone, PartialEq, Eq)]
 pub(crate) enum Outcome {
     Passed,
-    /// With the index of its finding.
-    Failed(usize),
-    /// Through no fault that was found in the program, and for this reason. It earns nothing.
-    NotRun(String),
+    Failed,
+    /// It earns nothing, though no fault was found in the program.
+    NotRun(Trouble),
 }
 
 impl Mark<'_> {
     pub(crate) fn is_pass(&self) -> bool {
-        matches!(self.outcome, Outcome::Passed)
+        self.outcome == Outcome::Passed
     }
 
-    pub(crate) fn why_not_run(&self) -> Option<&str> {
-        if let Outcome::NotRun(reason) = &self.outcome { Some(reason) } else { None }
+    pub(crate) fn why_not_run(&self) -> Option<&Trouble> {
+        if let Outcome::NotRun(trouble) = &self.outcome { Some(trouble) } else { None }
     }
 
-    fn finding(&self) -> Option<usize> {
-        if let Outcome::Failed(index) = self.outcome { Some(index) } else { None }
+    pub(crate) fn points(&self) -> Score<Points> {
+        let most = self.case.points();
+        Score { earned: if self.is_pass() { most } else { Points::ZERO }, most }
     }
 }
 
@@ -61,8 +77,6 @@ pub(crate) struct Finding<'a> {
     pub cases: Vec<&'a Case>,
     /// How the example failed, on its text or on the smallest part of it that was found to fail so.
     pub failure: Failure,
-    /// How many of the cases failed without being run, because the first ones all hung.
-    pub not_run: usize,
 }
 
 impl<'a> Finding<'a> {
@@ -70,10 +84,24 @@ impl<'a> Finding<'a> {
         self.cases[0]
     }
 
+    pub(crate) fn is_counted(&self) -> bool {
+        self.example().is_counted()
+    }
+
     /// The example's whole text, if the failure is shown on only a part of it.
     pub(crate) fn shrunk_from(&self) -> Option<&'a [u8]> {
-        self.example().text().filter(|&whole| Some(whole) != self.failure.text.as_deref())
+        let (whole, shown) = (self.example().text()?, self.failure.text.as_deref()?);
+        (whole != shown).then_some(whole)
     }
+}
+
+/// What is worth knowing, but no fault.
+#[derive(PartialEq, Eq)]
+pub(crate) enum Note {
+    /// A warning about a tree that the encoder wrote.
+    OddTree(check::Note),
+    /// What a sanitizer says of a leak. Only the cases under valgrind fail for one.
+    Leak(String),
 }
 
 /// What was earned, and the most that could be.
@@ -83,40 +111,46 @@ pub(crate) struct Score<T> {
 }
 
 impl<'a> Grade<'a> {
+    fn counted(&self) -> impl Iterator<Item = &Mark<'a>> {
+        self.marks.iter().filter(|mark| mark.case.is_counted())
+    }
+
+    pub(crate) fn verdict(&self) -> Verdict {
+        let of_mark = |mark: &Mark| match mark.outcome {
+            Outcome::Passed => Verdict::Ok,
+            Outcome::Failed => Verdict::Wrong,
+            Outcome::NotRun(_) => Verdict::Trouble,
+        };
+        self.counted().map(of_mark).max().unwrap_or(Verdict::Ok)
+    }
+
+    /// Why the verdict is trouble, if it is.
+    pub(crate) fn trouble(&self) -> Option<&Trouble> {
+        self.counted().find_map(Mark::why_not_run)
+    }
+
     /// Of the cases that count, how many were passed.
     pub(crate) fn cases(&self) -> Score<usize> {
-        self.score(|case| case.is_counted().into())
+        let earned = self.counted().filter(|mark| mark.is_pass()).count();
+        Score { earned, most: self.counted().count() }
     }
 
     pub(crate) fn points(&self) -> Score<Points> {
-        self.score(Case::points)
-    }
-
-    fn score<T: std::iter::Sum>(&self, worth: impl Fn(&Case) -> T) -> Score<T> {
-        let passes = self.marks.iter().filter(|mark| mark.is_pass());
         Score {
-            earned: passes.map(|mark| worth(mark.case)).sum(),
-            most: self.marks.iter().map(|mark| worth(mark.case)).sum(),
+            earned: self.marks.iter().map(|mark| mark.points().earned).sum(),
+            most: self.marks.iter().map(|mark| mark.points().most).sum(),
         }
     }
 
     /// The points earned in one part, such as `decode`.
     pub(crate) fn points_in(&self, part: &str) -> Points {
-        self.score(|case| if case.part() == part { case.points() } else { Points::ZERO }).earned
-    }
-
-    /// Why the grade is incomplete, if a case that counts was not run.
-    pub(crate) fn trouble(&self) -> Option<&str> {
-        self.marks.iter().filter(|mark| mark.case.is_counted()).find_map(Mark::why_not_run)
-    }
-
-    pub(crate) fn passes(&self) -> bool {
-        !self.findings.iter().any(|finding| finding.example().is_counted())
+        let marks = self.marks.iter().filter(|mark| mark.case.part() == part);
+        marks.map(|mark| mark.points().earned).sum()
     }
 
     /// The names of the mistakes that failed a case that counts, each once.
     pub(crate) fn mistakes(&self) -> Vec<&'static str> {
-        let counted = self.findings.iter().filter(|finding| finding.example().is_counted());
+        let counted = self.findings.iter().filter(|finding| finding.is_counted());
         let mut names = Vec::new();
         for mistake in counted.flat_map(|finding| finding.failure.mistakes()) {
             if !names.contains(&mistake.name()) {
@@ -126,41 +160,17 @@ impl<'a> Grade<'a> {
         names
     }
 
-    pub(crate) fn finding_of(&self, mark: &Mark) -> Option<&Finding<'a>> {
-        mark.finding().map(|index| &self.findings[index])
+    pub(crate) fn finding_of(&self, case: &Case) -> Option<&Finding<'a>> {
+        let has_case =
+            |finding: &&Finding| finding.cases.iter().any(|&own| std::ptr::eq(own, case));
+        self.findings.iter().find(has_case)
     }
 
-    /// The index of a finding, if the part that `case` is in has so far done nothing but hang.
-    pub(crate) fn hopeless_finding(&self, case: &Case) -> Option<usize> {
-        let is_hang = |mark: &&Mark| {
-            self.finding_of(mark)
-                .is_some_and(|finding| finding.failure.mistakes() == [Mistake::Hang])
-        };
-        let earlier =
-            Vec::from_iter(self.marks.iter().filter(|mark| mark.case.part() == case.part()));
-        let is_hopeless = earlier.len() >= PATIENCE && earlier.iter().all(is_hang);
-        earlier.last().filter(|_| is_hopeless)?.finding()
-    }
-
-    /// Adds `case` to the finding that has the same cause, or to a new one, and gives its index.
-    pub(crate) fn record(&mut self, case: &'a Case, failure: Failure) -> usize {
-        let same = self.findings.iter().position(|finding| finding.failure.has_cause_of(&failure));
-        let Some(index) = same else {
-            self.findings.push(Finding { cases: vec![case], failure, not_run: 0 });
-            return self.findings.len() - 1;
-        };
-        let finding = &mut self.findings[index];
-        // A text of one distinct byte is odd enough to distract from a cause that others share.
-        let rank = |case: &Case| {
-            let text = case.text().map(|text| (distinct_bytes(text).len() < 2, text.len()));
-            (!case.is_counted(), text.unwrap_or((true, usize::MAX)))
-        };
-        if rank(case) < rank(finding.example()) {
-            finding.cases.insert(0, case);
-            finding.failure = failure;
-        } else {
-            finding.cases.push(case);
+    /// Frees the failures' texts and input files, which may be large, once they have been reported.
+    pub(crate) fn forget_inputs(&mut self) {
+        for finding in &mut self.findings {
+            finding.failure.task.files = Vec::new();
+            finding.failure.text = None;
         }
-        index
     }
 }

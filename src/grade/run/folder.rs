@@ -5,7 +5,9 @@ use std::io::{self, Read};
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
-use crate::os::{self, command::unlock};
+use crate::grade::trouble::{Result, Trouble};
+use crate::os;
+use crate::os::command::{free_bytes, unlock};
 
 const MOST_ENTRIES: usize = 1000;
 
@@ -13,9 +15,27 @@ const MOST_ENTRIES: usize = 1000;
 pub(crate) struct Folder(PathBuf);
 
 impl Folder {
-    pub(crate) fn new() -> io::Result<Self> {
-        let place = std::path::absolute(os::temp_dir())?;
-        Ok(Self(tempfile::Builder::new().prefix("zaplab-").tempdir_in(place)?.keep()))
+    pub(crate) fn new() -> Result<Self> {
+        let place = std::path::absolute(os::temp_dir()).map_err(Trouble::no_room)?;
+        let folder = tempfile::Builder::new().prefix("zaplab-").tempdir_in(place);
+        Ok(Self(folder.map_err(Trouble::no_room)?.keep()))
+    }
+
+    /// Makes the file `name`, in place of any that is there, which may be read-only.
+    pub(crate) fn write(&self, name: &str, contents: impl AsRef<[u8]>) -> Result<()> {
+        let path = self.0.join(name);
+        let _ = fs::remove_file(&path);
+        fs::write(&path, contents).map_err(Trouble::no_room)
+    }
+
+    /// Fails if its disk has fewer than so many `bytes` free. A program there could fail for that.
+    pub(crate) fn require_room(&self, bytes: u64) -> Result<()> {
+        match free_bytes(&self.0) {
+            Some(free) if free < bytes => {
+                Err(Trouble::NoRoom(format!("its disk has only {} KiB free", free >> 10)))
+            }
+            _ => Ok(()),
+        }
     }
 
     pub(crate) fn path(&self) -> &Path {

@@ -20,6 +20,17 @@ pub(crate) fn contains(printed: &[u8], wanted: &str) -> bool {
     position(printed, wanted).is_some()
 }
 
+/// `printed` with `new` in place of each `old`.
+pub(crate) fn replaced(mut printed: &[u8], old: &str, new: &str) -> Vec<u8> {
+    let mut result = Vec::new();
+    while let Some(start) = position(printed, old) {
+        result.extend([&printed[..start], new.as_bytes()].concat());
+        printed = &printed[start + old.len()..];
+    }
+    result.extend(printed);
+    result
+}
+
 /// Each line, with its line end if it has one.
 pub(crate) fn lines(printed: &[u8]) -> impl Iterator<Item = &[u8]> {
     printed.split_inclusive(|&byte| byte == b'\n')
@@ -73,23 +84,5 @@ pub(crate) fn describe(run: &Run) -> String {
         Some(report) => report.rows(),
         None => excerpt("stderr", exception(&run.stderr).unwrap_or(&run.stderr)),
     };
-    [vec![run.end.to_string()], excerpt("stdout", &run.stdout), stderr].concat().join("\n")
-}
-
-/// How a build ended, and what it printed from its first error on.
-pub(crate) fn first_errors(run: &Run) -> String {
-    const SHOWN_LINES: usize = 12;
-    let printed = if run.stderr.is_empty() { &run.stdout } else { &run.stderr };
-    let is_error = |line: &[u8]| {
-        ["error", "undefined", "multiple", "***"].iter().any(|word| contains(line, word))
-    };
-    let shown =
-        lines(printed).skip(lines(printed).position(is_error).unwrap_or(0)).take(SHOWN_LINES);
-    // Quotes and backslashes stay as they are, so that the compiler's marks point at the right place.
-    let sign = |&byte: &u8| match byte {
-        b' '..=b'~' => char::from(byte).to_string(),
-        _ => byte.escape_ascii().to_string(),
-    };
-    let row = |line: &[u8]| line.trim_ascii_end().iter().take(LINE_BYTES).map(sign).collect();
-    Vec::from_iter([run.end.to_string()].into_iter().chain(shown.map(row))).join("\n")
+    [vec![run.stop.to_string()], excerpt("stdout", &run.stdout), stderr].concat().join("\n")
 }

@@ -6,12 +6,20 @@
 //!     #0 0x56087c7d in fill(int) /home/student/main.cpp:71
 //!     #1 0x5608a9e1 in main (/home/student/zap+0x20760)
 //! ```
+//!
+//! With `-fsanitize=return` there is one more kind of report, whose first line is a compiler's:
+//!
+//! ```text
+//! main.cpp:30:5: runtime error: execution reached the end of a value-returning function ...
+//! ```
 
 use std::io::Read;
 use std::path::Path;
 
-use crate::grade::run::stack::{Frame, Trace, printable};
-use crate::lab::check::Diagnosis;
+use crate::grade::run::stack::{Frame, Place, SourceLine, Trace, printable};
+use crate::lab::check::{Diagnosis, Mistake};
+
+const MISSING_RETURN: &str = "execution reached the end of a value-returning function";
 
 /// Whether the file of `program` calls on AddressSanitizer.
 pub(crate) fn is_built_into(program: &Path) -> bool {
@@ -29,43 +37,54 @@ pub(crate) struct Report<'a> {
     /// What it found, without the addresses, which change from run to run.
     problem: &'a str,
     trace: Trace<'a>,
+    /// Where the function starts, if the report is of one that ended with no `return`.
+    missing_return: Option<SourceLine>,
 }
 
 impl<'a> Report<'a> {
     pub(crate) fn find(stderr: &'a [u8]) -> Option<Self> {
         let mut lines = stderr.split(|&byte| byte == b'\n').flat_map(std::str::from_utf8);
-        let (tool, problem) = lines.find_map(|line| {
-            let heading = line.split_once("==ERROR: ")?.1.split_once(": ");
-            heading.filter(|(tool, _)| tool.ends_with("Sanitizer"))
-        })?;
-        // A leak's trace has a heading such as "Direct leak of 48 byte(s) in 2 object(s)".
-        let (mut lines, mut traces) = (lines.peekable(), Vec::new());
-        let is_frame = |line: &&str| line.trim_start().starts_with('#');
-        while let Some(heading) = lines.next() {
-            let blocks = heading
-                .split(" object(s)")
-                .next()
-                .and_then(|start| start.rsplit(' ').next()?.parse().ok());
-            let frames = Vec::from_iter(std::iter::from_fn(|| lines.next_if(is_frame)));
-            let first = Some(heading).filter(is_frame);
-            if first.is_some() || !frames.is_empty() {
-                traces.push((
-                    blocks.unwrap_or(0),
-                    Trace::new(first.into_iter().chain(frames).filter_map(frame)),
-                ));
-            }
+        let mut report = lines.find_map(Self::from_heading)?;
+        let mut traces = traces(lines);
+        // A leak's traces are all of allocations. Otherwise the first is of the error, and the
+        // others are of where its block was made and freed.
+        if !report.is_of_leaks() {
+            traces.truncate(1);
         }
-        traces.truncate(if tool == "LeakSanitizer" { usize::MAX } else { 1 });
-        let trace = Trace::of_most_blocks(traces).unwrap_or_else(|| Trace::new(std::iter::empty()));
-        Some(Self { tool, problem: problem.split(" on ").next()?.trim_end(), trace })
+        if let Some(trace) = Trace::of_most_blocks(traces) {
+            report.trace = trace;
+        }
+        Some(report)
     }
 
-    /// The rows that show where a run crashed, and the diagnosis if it misused memory.
-    pub(crate) fn crash(&self) -> Option<(Vec<String>, Option<Diagnosis>)> {
-        match self.problem {
-            "ABRT" | "ILL" => Some((self.trace.rows_for_ending()?, None)),
-            _ => Some((self.rows(), Some(self.diagnosis()))),
+    fn from_heading(line: &'a str) -> Option<Self> {
+        let trace = Trace::new(std::iter::empty());
+        if line.contains(MISSING_RETURN) {
+            let missing_return = Some(SourceLine::at_start_of(line)?);
+            let tool = "UndefinedBehaviorSanitizer";
+            return Some(Self { tool, problem: MISSING_RETURN, trace, missing_return });
         }
+        let (tool, problem) = line.split_once("==ERROR: ")?.1.split_once(": ")?;
+        let problem = problem.split(" on ").next()?.trim_end();
+        tool.ends_with("Sanitizer").then_some(Self { tool, problem, trace, missing_return: None })
+    }
+
+    fn is_of_leaks(&self) -> bool {
+        self.tool == "LeakSanitizer"
+    }
+
+    /// The rows that show where a run ended, if the report is only of an abort or the like, and
+    /// not of a mistake that led to it.
+    pub(crate) fn rows_for_ending(&self) -> Option<Vec<String>> {
+        if self.is_of_a_mistake() { None } else { self.trace.rows_for_ending() }
+    }
+
+    pub(crate) fn is_of_a_mistake(&self) -> bool {
+        !matches!(self.problem, "ABRT" | "ILL")
+    }
+
+    pub(crate) fn place(&self) -> Option<Place> {
+        self.trace.place()
     }
 
     /// The lines that matter.
@@ -75,16 +94,45 @@ impl<'a> Report<'a> {
     }
 
     pub(crate) fn diagnosis(&self) -> Diagnosis {
-        match self.tool {
-            "LeakSanitizer" => self.trace.leak(),
-            _ => self.trace.memory_error(match self.problem {
-                "SEGV" => "it followed a null or invalid pointer",
-                "stack-overflow" => "its recursion went too deep",
-                "heap-use-after-free" => "it used deleted memory",
-                overflow if overflow.contains("-buffer-") => "it went outside an array",
-                _ => "it misused memory",
-            }),
+        if let Some(line) = &self.missing_return {
+            return missing_return(&match self.place() {
+                Some(place) => format!("{} ({line})", place.function),
+                None => format!("the function at {line}"),
+            });
         }
+        if self.is_of_leaks() {
+            return self.trace.leak();
+        }
+        self.trace.memory_error(match self.problem {
+            "SEGV" => "it followed a null or invalid pointer",
+            "stack-overflow" => "its recursion went too deep",
+            "heap-use-after-free" => "it used deleted memory",
+            "attempting double-free" => "it deleted something twice",
+            overflow if overflow.contains("-buffer-") => "it went outside an array",
+            _ => "it misused memory",
+        })
+    }
+}
+
+pub(crate) fn missing_return(function: &str) -> Diagnosis {
+    Mistake::MissingReturn.because(format!(
+        "{function} must return a value, but it reached its end with no return statement; the compiler warns of this, so read its warnings"
+    ))
+}
+
+/// Each stack trace in `lines`, with the number of blocks in the line above it. For a leak, that
+/// line is such as "Direct leak of 48 byte(s) in 2 object(s)".
+fn traces<'a>(lines: impl Iterator<Item = &'a str>) -> Vec<(u64, Trace<'a>)> {
+    let is_frame = |line: &&str| line.trim_start().starts_with('#');
+    let blocks_in = |line: &str| line.split_once(" object(s)")?.0.rsplit(' ').next()?.parse().ok();
+    let (mut lines, mut traces, mut blocks) = (lines.peekable(), Vec::new(), 0);
+    loop {
+        let frames: Vec<_> = std::iter::from_fn(|| lines.next_if(is_frame)).collect();
+        if !frames.is_empty() {
+            traces.push((blocks, Trace::new(frames.into_iter().filter_map(frame))));
+        }
+        let Some(heading) = lines.next() else { return traces };
+        blocks = blocks_in(heading).unwrap_or(0);
     }
 }
 
@@ -110,13 +158,18 @@ mod tests {
         let stderr = b"==7==ERROR: AddressSanitizer: SEGV on unknown address
     #0 0x1 in raise ../sysdeps/posix/raise.c:26
     #1 0x2 in abort stdlib/abort.c:79
+    #2 0x3 in grow /tmp/work/list.c:8
     #2 0x3 in Coder::walk(Node*, int) const ./src/Coder.cpp:31:9
     #3 0x4 in main main.cpp:12
 ";
         let rows = Report::find(stderr).unwrap().rows();
         assert_eq!(
             rows[1..],
-            ["  in Coder::walk (Coder.cpp:31)", "  called from main (main.cpp:12)"]
+            [
+                "  in grow (list.c:8)",
+                "  called from Coder::walk (Coder.cpp:31)",
+                "  called from main (main.cpp:12)"
+            ]
         );
     }
 }

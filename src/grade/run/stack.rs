@@ -12,8 +12,8 @@ const SHOWN_FRAMES: usize = 3;
 const SHOWN_BYTES: usize = 160;
 /// Functions whose names start so are not the student's. They belong to the C++ library, to the
 /// tools, to our own `main`, or to the classes that the course provides.
-const FOREIGN_FUNCTIONS: [&str; 7] =
-    ["std::", "__", "_start", "zaplab::", "HuffmanTreeNode::", "NodeComparator::", "BinaryIO::"];
+const FOREIGN_FUNCTIONS: [&str; 6] =
+    ["std::", "__", "_start", "HuffmanTreeNode::", "NodeComparator::", "BinaryIO::"];
 /// A sanitizer may link its own versions of these into the program.
 const ALLOCATORS: [&str; 8] =
     ["new", "new[]", "delete", "delete[]", "malloc", "calloc", "realloc", "free"];
@@ -57,24 +57,79 @@ impl Frame<'_> {
         bare.split_whitespace().last().unwrap_or_default().into()
     }
 
+    fn file(&self) -> &str {
+        self.source.as_ref().map_or("", |(file, _)| file)
+    }
+
     fn is_students(&self) -> bool {
-        let (name, file) = (self.name(), self.source.as_ref().map_or("", |(file, _)| file));
+        let name = self.name();
         !name.is_empty()
-            // The C library is not written in C++.
-            && ![".c", ".S"].iter().any(|extension| file.ends_with(extension))
+            && !self.is_in_c_library()
             && !ALLOCATORS.contains(&name.as_str())
             && !FOREIGN_FUNCTIONS.iter().any(|start| name.starts_with(start))
-            && !LIBRARY_PATHS.iter().any(|path| self.binary.contains(path) || file.contains(path))
+            && !LIBRARY_PATHS
+                .iter()
+                .any(|path| self.binary.contains(path) || self.file().contains(path))
+    }
+
+    /// A sanitizer that knows the source file does not name the binary. The C library's sources
+    /// then show by their paths, which are such as `stdlib/abort.c` or `/build/glibc-2.31/abort.c`.
+    fn is_in_c_library(&self) -> bool {
+        if !self.binary.is_empty() {
+            return self.binary.ends_with(".so");
+        }
+        let file = self.file().trim_start_matches("./");
+        let is_in_relative_folder = !file.starts_with('/') && file.contains('/');
+        (file.ends_with(".c") || file.ends_with(".S"))
+            && (is_in_relative_folder || file.contains("glibc") || file.contains("musl"))
+    }
+
+    fn place(&self) -> Place {
+        let line = self.source.as_ref().map(|(path, line)| SourceLine::new(path, *line));
+        Place { function: printable(&self.name()), line }
     }
 }
 
-/// Such as `decoder (main.cpp:12)`.
-impl fmt::Display for Frame<'_> {
+/// A line of a source file. It is shown as `main.cpp:12`.
+#[derive(Clone, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) struct SourceLine {
+    /// Without its folder, and in printable ASCII.
+    pub file: String,
+    pub number: u32,
+}
+
+impl SourceLine {
+    fn new(path: &str, number: u32) -> Self {
+        Self { file: printable(path.rsplit(['/', '\\']).next().unwrap_or(path)), number }
+    }
+
+    /// From the start of a compiler's or a sanitizer's message, such as `src/main.cpp:12:5: ...`.
+    pub(crate) fn at_start_of(message: &str) -> Option<Self> {
+        let mut fields = message.split(':');
+        Some(Self::new(fields.next()?, fields.next()?.parse().ok()?))
+    }
+}
+
+impl fmt::Display for SourceLine {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(&printable(&self.name()))?;
-        self.source.as_ref().map_or(Ok(()), |(path, line)| {
-            write!(f, " ({}:{line})", printable(path.rsplit(['/', '\\']).next().unwrap_or(path)))
-        })
+        write!(f, "{}:{}", self.file, self.number)
+    }
+}
+
+/// A place in the student's code. It is shown as `decoder (main.cpp:12)`.
+#[derive(Clone, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) struct Place {
+    pub function: String,
+    /// It is known if the code was compiled with `-g`.
+    pub line: Option<SourceLine>,
+}
+
+impl fmt::Display for Place {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match &self.line {
+            Some(line) => write!(f, "{} ({line})", self.function),
+            None => f.write_str(&self.function),
+        }
     }
 }
 
@@ -93,19 +148,18 @@ impl<'a> Trace<'a> {
     /// Indented rows, to go under the line that says what happened. `lead` starts the first.
     pub(crate) fn rows(&self, lead: &'static str) -> impl Iterator<Item = String> {
         let leads = std::iter::once(lead).chain(std::iter::repeat("called from"));
-        leads.zip(&self.0).map(|(lead, frame)| format!("  {lead} {frame}"))
+        leads.zip(&self.0).map(|(lead, frame)| format!("  {lead} {}", frame.place()))
     }
 
     /// Of the traces of leaks, each with its number of blocks, one from the line that allocated the
     /// most. A recursion gives one line many traces.
     pub(crate) fn of_most_blocks(mut leaks: Vec<(u64, Self)>) -> Option<Self> {
-        let line = |trace: &Self| trace.0.first().map(ToString::to_string);
         let mut totals = BTreeMap::new();
         for (blocks, trace) in &leaks {
-            let total: &mut u64 = totals.entry(line(trace)).or_default();
+            let total: &mut u64 = totals.entry(trace.place()).or_default();
             *total = total.saturating_add(*blocks);
         }
-        leaks.sort_by_cached_key(|(blocks, trace)| (totals[&line(trace)], *blocks));
+        leaks.sort_by_cached_key(|(blocks, trace)| (totals[&trace.place()], *blocks));
         leaks.pop().map(|(_, trace)| trace)
     }
 
@@ -113,24 +167,29 @@ impl<'a> Trace<'a> {
     pub(crate) fn leak(&self) -> Diagnosis {
         Mistake::Leak.because(format!(
             "memory that was allocated {} was never freed; delete every node of the tree, and all else that new made, before the program ends",
-            self.place()
+            self.place_in_words()
         ))
     }
 
     /// For a trace of where `what` happened.
     pub(crate) fn memory_error(&self, what: &str) -> Diagnosis {
-        Mistake::MemoryError.because(format!("{what} {}", self.place()))
+        Mistake::MemoryError.because(format!("{what} {}", self.place_in_words()))
     }
 
     /// Rows that say where a program ended, if that is known.
     pub(crate) fn rows_for_ending(&self) -> Option<Vec<String>> {
-        Some(Vec::from_iter(self.rows("it ended in"))).filter(|rows| !rows.is_empty())
+        if self.0.is_empty() { None } else { Some(self.rows("it ended in").collect()) }
     }
 
-    fn place(&self) -> String {
-        match self.0.first() {
-            Some(frame) if frame.source.is_some() => format!("in {frame}"),
-            Some(frame) => format!("in {frame} (compile with -g to see the line)"),
+    /// The innermost place in the student's code.
+    pub(crate) fn place(&self) -> Option<Place> {
+        self.0.first().map(Frame::place)
+    }
+
+    pub(crate) fn place_in_words(&self) -> String {
+        match self.place() {
+            Some(place) if place.line.is_some() => format!("in {place}"),
+            Some(place) => format!("in {place} (compile with -g to see the line)"),
             None => "at an unknown place (compile with -g to see where)".into(),
         }
     }

@@ -5,7 +5,8 @@ use std::io::Read;
 use std::path::Path;
 use std::process::{Command, Stdio};
 
-use crate::value::{Error, Result};
+use crate::grade::trouble::{Result, Trouble};
+use crate::os::command::cap_descriptors;
 
 /// What a student types before a command to see the same report.
 pub(crate) const COMMAND_LINE: &str = "valgrind --leak-check=full --show-leak-kinds=all";
@@ -16,7 +17,9 @@ pub(crate) const WITH_SANITIZER: &str =
 
 /// Why valgrind cannot be run, if it cannot.
 pub(crate) fn problem() -> Option<String> {
-    match Command::new("valgrind").arg("--version").stdin(Stdio::null()).output() {
+    let mut command = Command::new("valgrind");
+    cap_descriptors(&mut command);
+    match command.arg("--version").stdin(Stdio::null()).output() {
         Ok(output) => (!output.status.success()).then(|| output.status.to_string()),
         Err(error) => Some(error.to_string()),
     }
@@ -53,8 +56,8 @@ fn is_statically_linked(start: &[u8]) -> Option<bool> {
     Some(!table.chunks(ENTRY_BYTES).any(|entry| entry.starts_with(&PT_INTERP)))
 }
 
-pub(crate) fn cannot_check(reason: &str) -> Error {
-    Error::invalid(format!("valgrind cannot check it: {reason}"))
+pub(crate) fn cannot_check(reason: &str) -> Trouble {
+    Trouble::Other(format!("valgrind cannot check it: {reason}"))
 }
 
 /// The command that runs `program` under valgrind, whatever settings the user has for it.
@@ -68,5 +71,8 @@ pub(crate) fn command(program: &Path) -> Command {
         .arg(program)
         // With this set, valgrind downloads debugging data, and the time would count as the program's.
         .env_remove("DEBUGINFOD_URLS");
+    // Valgrind keeps a table with an entry for every descriptor that the limit allows. It aborts if
+    // that is about 2^30, as it is in some containers.
+    cap_descriptors(&mut command);
     command
 }

@@ -1,28 +1,30 @@
 //! Whether one run that encodes or decodes a text was right.
 
 use crate::format::coding::count;
+use crate::grade::plan::routine::Half;
 use crate::grade::plan::texts::usual_tree;
-use crate::grade::report::failure::{Failure, Verdict};
+use crate::grade::report::failure::{Attempt, Failure};
 use crate::grade::run::printed::{contains, describe, has_exception, has_line, lines, show};
 use crate::grade::run::sanitizer;
-use crate::grade::run::{End, Run};
-use crate::grade::score::program::Half;
+use crate::grade::run::{Run, Stop};
+use crate::grade::trouble::Result;
 use crate::huffman::{Tree, coded_bits};
 use crate::lab::check::{
     Demands, Diagnosis, Fault, Kind, Mistake, check_compressed, check_decoded,
 };
 use crate::lab::quantity;
 use crate::lab::stored::Stored;
-use crate::os::command::Ending;
-use crate::value::{Format, Result, success_line};
+use crate::value::{Format, success_line};
 
 /// The bits of a text are shown if there are no more than this.
 const SHOWN_BITS: usize = 64;
 /// A decoder's output of more bytes than this is shown with the place where it first goes wrong.
 const PLAIN_TO_SEE_BYTES: usize = 40;
 
+pub(crate) const READS_MIRRORED: &str = "it takes each left subtree for the right one. The usual cause is two recursive calls as arguments of one call, which C++ may make in either order, so the result can depend on the compiler: it may be right with clang++ and wrong with g++. Read the left subtree in a statement of its own";
+
 /// Judges a run of the task that [`Program::task`](crate::grade::score::program::Program::task) gives.
-pub(crate) fn usual(half: Half, run: &Run, text: &[u8]) -> Verdict {
+pub(crate) fn usual(half: Half, run: &Run, text: &[u8]) -> Attempt {
     match half {
         Half::Encoder => encoding(run, text),
         Half::Decoder => decoding(run, text, usual_tree(text).as_ref()),
@@ -35,7 +37,7 @@ fn optimal_bits(text: &[u8]) -> u64 {
 
 /// The output of a run that ended with success, or else how it failed to give one.
 fn output<'a>(run: &'a Run, expected: &str) -> Result<&'a [u8], Box<Failure>> {
-    match (&run.output, run.end == End::SUCCESS) {
+    match (&run.output, run.succeeded()) {
         (Some(output), true) => Ok(output),
         (None, true) => {
             let cause =
@@ -47,7 +49,7 @@ fn output<'a>(run: &'a Run, expected: &str) -> Result<&'a [u8], Box<Failure>> {
     }
 }
 
-fn encoding(run: &Run, text: &[u8]) -> Verdict {
+fn encoding(run: &Run, text: &[u8]) -> Attempt {
     if text.is_empty() && is_refusal(run) {
         return Ok(None);
     }
@@ -76,10 +78,10 @@ fn is_refusal(run: &Run) -> bool {
         .any(|printed| contains(printed, "is empty and cannot be compressed"));
     let complains = !run.stderr.is_empty()
         && sanitizer::Report::find(&run.stderr).is_none()
-        && (run.end != End::SUCCESS || run.output.as_ref().is_none_or(Vec::is_empty));
-    match run.end {
-        End::Own(Ending::Exit(_)) => has_sentence || complains,
-        End::Own(Ending::Abort) => has_sentence || has_exception(&run.stderr),
+        && (!run.succeeded() || run.output.as_ref().is_none_or(Vec::is_empty));
+    match run.stop {
+        Stop::Exit(_) => has_sentence || complains,
+        Stop::Abort => has_sentence || has_exception(&run.stderr),
         _ => false,
     }
 }
@@ -127,24 +129,33 @@ fn wrong_success_line(run: &Run, bits: u64) -> Option<Failure> {
 }
 
 /// `tree` is that of the decoder's file, if we made the file.
-pub(crate) fn decoding(run: &Run, text: &[u8], tree: Option<&Tree<u8>>) -> Verdict {
+pub(crate) fn decoding(run: &Run, text: &[u8], tree: Option<&Tree<u8>>) -> Attempt {
     let failure = match output(run, &show(text)) {
         Err(failure) => *failure,
         Ok(output) if output == text => return Ok(None),
         Ok(output) => {
             let report = check_decoded(&Stored::of(output), &Stored::of(text))?;
-            let place = report.faults.first().filter(|_| output.len() > PLAIN_TO_SEE_BYTES);
-            let actual =
-                show(output) + &place.map(|fault| format!("\n{fault}")).unwrap_or_default();
-            Failure { actual, ..Failure::of(run, show(text), report.diagnoses) }
+            let mut failure = Failure::of(run, show(text), report.diagnoses);
+            failure.actual = show(output);
+            if output.len() > PLAIN_TO_SEE_BYTES {
+                failure.add_rows(report.faults.first().map(ToString::to_string));
+            }
+            failure
         }
     };
-    let bits = tree.filter(|_| text.len() <= SHOWN_BITS).map(|tree| {
-        let codes = tree.codebook();
-        String::from_iter(text.iter().map(|&byte| codes[usize::from(byte)].to_string()))
-    });
-    let bits = bits.filter(|digits| digits.len() <= SHOWN_BITS);
+    let bits = tree.and_then(|tree| few_bits(tree, text));
     Ok(Some(Failure { text: Some(text.into()), tree: tree.cloned(), bits, ..failure }))
+}
+
+/// The bits of `text` as digits, if they are few enough to show.
+fn few_bits(tree: &Tree<u8>, text: &[u8]) -> Option<String> {
+    // Each byte takes a bit at least.
+    if text.len() > SHOWN_BITS {
+        return None;
+    }
+    let codes = tree.codebook();
+    let digits: String = text.iter().map(|&byte| codes[usize::from(byte)].to_string()).collect();
+    (digits.len() <= SHOWN_BITS).then_some(digits)
 }
 
 /// Whether a run that worked printed more than the handout has it print. A Success line that is

@@ -4,11 +4,12 @@
 
 use roxmltree::{Document, Node};
 
-use crate::grade::report::failure::{Failure, Verdict};
+use crate::grade::report::cause::Detail;
+use crate::grade::report::failure::{Attempt, Failure};
+use crate::grade::run::Run;
 use crate::grade::run::printed::{contains, describe};
-use crate::grade::run::stack::{Frame, Trace, printable};
+use crate::grade::run::stack::{Frame, Place, Trace, printable};
 use crate::grade::run::valgrind::{WITH_SANITIZER, cannot_check};
-use crate::grade::run::{End, Run};
 use crate::lab::check::{Diagnosis, Mistake};
 use crate::lab::quantity;
 
@@ -18,7 +19,7 @@ pub(crate) const EXPECTED: &str = "no memory error, and nothing in use at exit";
 /// the course's program has blocks in use when it ends in an exception.
 ///
 /// It fails if valgrind itself did, so that a program neither passes nor fails for that.
-pub(crate) fn judge(run: &Run) -> Verdict {
+pub(crate) fn judge(run: &Run) -> Attempt {
     let report = String::from_utf8_lossy(run.valgrind_report.as_deref().unwrap_or_default());
     let errors = elements(&report, "error");
     let (leaks, errors): (Vec<_>, Vec<_>) =
@@ -26,19 +27,47 @@ pub(crate) fn judge(run: &Run) -> Verdict {
     if contains(&run.stderr, "ASan runtime") || contains(&run.stderr, "Sanitizer") {
         return Err(cannot_check(WITH_SANITIZER));
     }
-    if errors.is_empty() && !report.contains("<state>FINISHED</state>") && !run.end.was_stopped() {
-        return Err(match contains(&run.stderr, "debuginfo reader") {
-            true => cannot_check(
+    if errors.is_empty() && !report.contains("<state>FINISHED</state>") && !run.stop.was_forced() {
+        if contains(&run.stderr, "debuginfo reader") {
+            return Err(cannot_check(
                 "its debugging information is too new for this valgrind; compile with -gdwarf-4",
-            ),
-            false => cannot_check(&describe(run).replace('\n', "; ")),
-        });
+            ));
+        }
+        return Err(cannot_check(&describe(run).replace('\n', "; ")));
     }
-    let leak = leak(&leaks).filter(|_| run.end == End::SUCCESS);
-    let (rows, diagnoses): (Vec<_>, Vec<_>) =
-        errors.first().copied().map(memory_error).into_iter().chain(leak).unzip();
-    let actual = rows.concat().join("\n");
-    Ok((!diagnoses.is_empty()).then(|| Failure { actual, ..Failure::of(run, EXPECTED, diagnoses) }))
+    let error = errors.first().copied().map(memory_error);
+    let leak = if run.succeeded() { leak(&leaks) } else { None };
+    let found: Vec<Found> = error.into_iter().chain(leak).collect();
+    let Some(first) = found.first() else { return Ok(None) };
+    let rows: Vec<_> = found.iter().flat_map(|found| found.rows.clone()).collect();
+    Ok(Some(Failure {
+        actual: rows.join("\n"),
+        detail: Detail::Place(first.place.clone()),
+        ..Failure::of(run, EXPECTED, found.iter().map(|found| found.diagnosis.clone()))
+    }))
+}
+
+/// One thing that valgrind found.
+pub(crate) struct Found {
+    /// The lines that show it.
+    pub rows: Vec<String>,
+    pub diagnosis: Diagnosis,
+    pub place: Option<Place>,
+}
+
+/// The first error, if it is that the student's code used a value that was never set.
+pub(crate) fn unset_value(run: &Run) -> Option<Found> {
+    let report = String::from_utf8_lossy(run.valgrind_report.as_deref()?);
+    let found = memory_error(elements(&report, "error").first()?.root_element());
+    let is_unset = found.diagnosis.mistake == Mistake::Uninitialised;
+    if is_unset && found.place.is_some() { Some(found) } else { None }
+}
+
+/// `place` is such as "in encoder (main.cpp:12)".
+pub(crate) fn uninitialised(place: &str) -> Diagnosis {
+    Mistake::Uninitialised.because(format!(
+        "it uses a value that was never set, {place}; a variable or an array holds garbage until it is given a value. An array of counts, for example, must start at zero: int counts[256] = {{0}};"
+    ))
 }
 
 /// The rows that show where a run crashed, and the diagnosis if it misused memory on the way.
@@ -46,7 +75,7 @@ pub(crate) fn crash(run: &Run) -> Option<(Vec<String>, Option<Diagnosis>)> {
     let report = String::from_utf8_lossy(run.valgrind_report.as_deref()?);
     let errors = elements(&report, "error");
     if let Some(error) = errors.iter().map(Document::root_element).find(|error| !is_leak(error)) {
-        let (rows, diagnosis) = memory_error(error);
+        let Found { rows, diagnosis, .. } = memory_error(error);
         return Some((rows, Some(diagnosis)));
     }
     Some((
@@ -85,15 +114,20 @@ fn trace<'a>(node: Node<'a, '_>) -> Trace<'a> {
     }))
 }
 
-/// The rows that show an error, and its diagnosis.
-fn memory_error(error: Node) -> (Vec<String>, Diagnosis) {
-    let what = match field(error, "kind") {
-        "InvalidRead" => "it read memory that is not its own, or that was already deleted,",
-        "InvalidWrite" => "it wrote to memory that is not its own, or that was already deleted,",
-        "InvalidFree" => "it deleted something twice, or something that new did not make,",
-        "MismatchedFree" => "it mixed up delete, delete[] and free",
-        "UninitCondition" | "UninitValue" | "SyscallParam" => "it used a value that was never set",
-        _ => "it misused memory",
+fn memory_error(error: Node) -> Found {
+    let origin = trace(error);
+    let misuse = |what| origin.memory_error(what);
+    let diagnosis = match field(error, "kind") {
+        "InvalidRead" => misuse("it read memory that is not its own, or that was already deleted,"),
+        "InvalidWrite" => {
+            misuse("it wrote to memory that is not its own, or that was already deleted,")
+        }
+        "InvalidFree" => misuse("it deleted something twice, or something that new did not make,"),
+        "MismatchedFree" => misuse("it mixed up delete, delete[] and free"),
+        "UninitCondition" | "UninitValue" | "SyscallParam" => {
+            uninitialised(&origin.place_in_words())
+        }
+        _ => misuse("it misused memory"),
     };
     // After the error come remarks, such as where the block was freed, each with its own trace.
     let rows = error.children().flat_map(|part| match part.tag_name().name() {
@@ -103,11 +137,11 @@ fn memory_error(error: Node) -> (Vec<String>, Diagnosis) {
         "stack" => trace(part).rows("in").collect(),
         _ => Vec::new(),
     });
-    (rows.collect(), trace(error).memory_error(what))
+    Found { rows: rows.collect(), diagnosis, place: origin.place() }
 }
 
-/// The same for all the leaks together, if there are any.
-fn leak(leaks: &[Node]) -> Option<(Vec<String>, Diagnosis)> {
+/// All the leaks together, if there are any.
+fn leak(leaks: &[Node]) -> Option<Found> {
     let number = |leak: &Node, name| field(*leak, name).parse::<u64>().unwrap_or_default();
     // A lost block's bytes include those of the "indirectly lost" blocks that only it points to.
     let direct = leaks.iter().filter(|&&leak| field(leak, "kind") != "Leak_IndirectlyLost");
@@ -122,16 +156,18 @@ fn leak(leaks: &[Node]) -> Option<(Vec<String>, Diagnosis)> {
     let blamed = if others.is_empty() { &streams } else { &others };
     let traces = blamed.iter().map(|&leak| (number(leak, "leakedblocks"), trace(*leak)));
     let largest = Trace::of_most_blocks(traces.collect())?;
-    let diagnosis = match others.is_empty() {
-        true => Mistake::Leak.because(
+    let diagnosis = if others.is_empty() {
+        Mistake::Leak.because(
             "sync_with_stdio(false) gives cin and cout buffers that are never freed; remove that call",
-        ),
-        false => largest.leak(),
+        )
+    } else {
+        largest.leak()
     };
     let heading = format!(
         "valgrind: {} in {} in use at exit",
         quantity(bytes, "byte"),
         quantity(blocks, "block")
     );
-    Some(([heading].into_iter().chain(largest.rows("mostly allocated in")).collect(), diagnosis))
+    let rows = [heading].into_iter().chain(largest.rows("mostly allocated in")).collect();
+    Some(Found { rows, diagnosis, place: largest.place() })
 }

@@ -1,116 +1,108 @@
-//! The trials of memory, under valgrind or AddressSanitizer, and using those tools to place a crash.
+//! The trials of memory, under valgrind or AddressSanitizer.
 
-use crate::grade::plan::texts::{self, APPLE, LONG_BYTES, distinct_bytes};
-use crate::grade::report::failure::{Failure, Verdict};
+use super::program::Program;
+use super::{memcheck, refusal, trials};
+use crate::grade::plan::routine::Routine;
+use crate::grade::plan::texts::{self, BANANA, distinct_bytes};
+use crate::grade::plan::trial::BadInput;
+use crate::grade::report::failure::{Attempt, Failure};
 use crate::grade::run::printed::describe;
-use crate::grade::run::sanitizer;
-use crate::grade::run::valgrind;
-use crate::grade::run::{End, Run, Task};
-use crate::grade::score::memcheck;
-use crate::grade::score::program::Program;
-use crate::grade::score::refusal::BadInput;
-use crate::grade::score::routine::Routine;
-use crate::lab::check::Mistake;
-use crate::os::command::Ending;
-use crate::value::{Error, Result};
+use crate::grade::run::{Run, Stop, Task, sanitizer, valgrind};
+use crate::grade::trouble::{Result, Trouble};
 
-fn run_under_valgrind(program: Program, task: Task) -> Result<Run> {
+/// The sanitized build is slow, so it gets no text of this size or more.
+const SANITIZED_TEXT_BYTES: usize = 100_000;
+
+pub(crate) fn run_under_valgrind(program: Program, task: Task) -> Result<Run> {
     valgrind::require_checkable(program.path)?;
     program.run(Task { is_under_valgrind: true, ..task })
 }
 
-pub(crate) fn under_valgrind(program: Program, routine: Routine, text: &[u8]) -> Verdict {
-    let task = routine.task(program, text)?;
-    // A run that never ends would take much longer to show it under valgrind.
+/// It passes only if the routine did its job, since one that does nothing has nothing to leak.
+pub(super) fn under_valgrind(program: Program, routine: Routine, text: &[u8]) -> Attempt {
+    let task = trials::task(program, routine, text)?;
     let plain = program.run(task.clone())?;
-    if plain.end.was_stopped() {
-        return routine.judge_plainly(program, &plain, text);
+    let job_undone =
+        trials::judge_run(routine, &plain, text)?.filter(|failure| !failure.leaves_job_done());
+    // A run that never ends would take much longer to show it under valgrind.
+    if plain.stop.was_forced() {
+        return Ok(job_undone);
     }
     let run = run_under_valgrind(program, task)?;
-    match memcheck::judge(&run)? {
-        None if plain.end != End::SUCCESS => routine.judge_plainly(program, &plain, text),
-        None if run.end != End::SUCCESS => Ok(Some(Failure::of(&run, memcheck::EXPECTED, []))),
-        verdict => Ok(verdict),
+    if let Some(failure) = memcheck::judge(&run)?.or(job_undone) {
+        return Ok(Some(failure));
     }
-}
-
-pub(crate) fn on_error(program: Program, input: BadInput) -> Verdict {
-    let run = run_under_valgrind(program, input.task(program)?)?;
-    let is_orderly = matches!(run.end, End::Own(Ending::Exit(_) | Ending::Abort));
-    let disorder = || (!is_orderly).then(|| Failure::of(&run, memcheck::EXPECTED, []));
-    Ok(memcheck::judge(&run)?.or_else(disorder))
-}
-
-/// Looks for a misuse of memory in runs that seem to go well. Those that do not are left to the
-/// other cases.
-pub(crate) fn under_sanitizer(program: Program, routine: Routine) -> Verdict {
-    let cannot_check =
-        |why: &str| Error::invalid(format!("AddressSanitizer cannot check it: {why}"));
-    let path = program
-        .sanitized()?
-        .ok_or_else(|| cannot_check("it does not build with -fsanitize=address here"))?;
-    let sanitized = Program { path: &path, source: None, ..program };
-    let mut texts = Vec::from_iter(texts::built_in().into_iter().map(|(_, text)| text));
-    texts.retain(|text| text.is_ascii() && (1..100 * LONG_BYTES).contains(&text.len()));
-    // Many programs hang on a text of one distinct byte, so those come last.
-    texts.sort_by_key(|text| distinct_bytes(text).len() == 1);
-    for text in texts {
-        let task = routine.task(program, &text)?;
-        let plain = Program { source: None, ..program }.run(task.clone())?;
-        if plain.end.was_stopped() {
-            break;
-        } else if plain.end != End::SUCCESS {
-            continue;
-        }
-        let run = sanitized.run(task)?;
-        if sanitizer::Report::find(&run.stderr).is_some() {
-            let failure =
-                Failure::of(&run, "no misuse of memory, when built with -fsanitize=address", []);
-            return Ok(Some(Failure { text: Some(text), ..failure }));
-        } else if run.end != End::SUCCESS {
-            return Err(cannot_check(&describe(&run).replace('\n', "; ")));
-        }
+    if plain.succeeded() && !run.succeeded() {
+        return Ok(Some(Failure::of(&run, memcheck::EXPECTED, [])));
     }
     Ok(None)
 }
 
-/// What the leak checker of a sanitized build says, if it finds a leak. Leaks fail only the cases
-/// that use valgrind, so this is a note.
-pub(crate) fn note_on_leak(program: Program, routine: Routine) -> Result<Option<String>> {
-    let Some(path) = program.sanitized()? else { return Ok(None) };
-    let task = Task { finds_leaks: true, ..routine.task(program, APPLE)? };
-    let run = Program { path: &path, source: None, ..program }.run(task)?;
-    let diagnosis = sanitizer::Report::find(&run.stderr).map(|report| report.diagnosis());
-    let leak = diagnosis.filter(|diagnosis| diagnosis.mistake == Mistake::Leak);
-    let cost = "That costs only the memory cases, which valgrind adds";
-    Ok(leak.map(|leak| format!("{}. {cost}", leak.explanation)))
+/// The job here is to refuse `input`. The exact words are left to the `error` cases.
+pub(super) fn on_error(program: Program, input: BadInput) -> Attempt {
+    let task = refusal::task(program, input)?;
+    let plain = program.run(task.clone())?;
+    if plain.stop.was_forced() {
+        return Ok(refusal::judge(input, &plain));
+    }
+    let run = run_under_valgrind(program, task)?;
+    if let Some(failure) = memcheck::judge(&run)? {
+        return Ok(Some(failure));
+    }
+    if !matches!(run.stop, Stop::Exit(_) | Stop::Abort) {
+        return Ok(Some(Failure::of(&run, memcheck::EXPECTED, [])));
+    }
+    if has_refused(program, input, &plain)? { Ok(None) } else { Ok(refusal::judge(input, &plain)) }
 }
 
-/// Adds the student's function and line to a crash that lacks them, if a tool can find them.
-pub(crate) fn place_crash(
-    program: Program,
-    has_valgrind: bool,
-    failure: &mut Failure,
-) -> Result<()> {
-    let has_crashed = matches!(failure.end, End::Own(Ending::Abort | Ending::Crash(_)));
-    if !has_crashed || failure.mistakes().contains(&Mistake::MemoryError) {
-        return Ok(());
+/// Whether `run` noticed what is wrong with `input`. A complaint in other words than the handout's
+/// will do, unless the program also gives up on a good input.
+fn has_refused(program: Program, input: BadInput, run: &Run) -> Result<bool> {
+    if refusal::has_message(input, run) {
+        return Ok(true);
     }
-    let task = failure.task.clone();
-    let found = match program.sanitized()? {
-        Some(path) => {
-            let task = Task { traces_aborts: true, is_under_valgrind: false, ..task };
-            let run = Program { path: &path, source: None, ..program }.run(task)?;
-            sanitizer::Report::find(&run.stderr).and_then(|report| report.crash())
-        }
-        None if has_valgrind => {
-            run_under_valgrind(program, task).ok().and_then(|run| memcheck::crash(&run))
-        }
-        None => None,
+    let complains = !run.stderr.is_empty() || !run.stdout.is_empty();
+    let has_given_up = !run.succeeded() || run.output.as_ref().is_none_or(Vec::is_empty);
+    if !complains || !has_given_up {
+        return Ok(false);
+    }
+    let program = program.with_mirroring_cancelled();
+    let good = program.run(program.task(input.half(), BANANA)?)?;
+    Ok(good.succeeded() && good.output.is_some_and(|output| !output.is_empty()))
+}
+
+/// Looks for a misuse of memory in runs that seem to go well. Those that do not are left to the
+/// other cases.
+pub(super) fn under_sanitizer(program: Program, routine: Routine) -> Attempt {
+    let cannot_check =
+        |why: &str| Trouble::Other(format!("AddressSanitizer cannot check it: {why}"));
+    let Some(path) = program.sanitized()? else {
+        return Err(cannot_check("it does not build with -fsanitize=address here"));
     };
-    if let Some((rows, diagnosis)) = found {
-        failure.actual = [vec![std::mem::take(&mut failure.actual)], rows].concat().join("\n");
-        failure.diagnoses.extend(diagnosis);
+    let mut texts: Vec<_> = texts::built_in().into_iter().map(|(_, text)| text).collect();
+    texts.retain(|text| {
+        text.is_ascii() && !text.contains(&0) && (1..SANITIZED_TEXT_BYTES).contains(&text.len())
+    });
+    // Many programs hang on a text of one distinct byte, so those come last.
+    texts.sort_by_key(|text| distinct_bytes(text).len() == 1);
+    for text in texts {
+        let task = trials::task(program, routine, &text)?;
+        let plain = program.run(task.clone())?;
+        if plain.stop.was_forced() {
+            break;
+        } else if !plain.succeeded() {
+            continue;
+        }
+        let run = program.at(&path).run(task)?;
+        if sanitizer::Report::find(&run.stderr).is_some() {
+            let expected = "no misuse of memory, when built with -fsanitize=address";
+            return Ok(Some(Failure {
+                text: Some(text.into()),
+                ..Failure::of(&run, expected, [])
+            }));
+        } else if !run.succeeded() {
+            return Err(cannot_check(&describe(&run).replace('\n', "; ")));
+        }
     }
-    Ok(())
+    Ok(None)
 }

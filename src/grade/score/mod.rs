@@ -1,10 +1,80 @@
-//! Running each case, and saying whether it passed.
+//! The third stage: running each case, and giving it its mark.
+//!
+//! Only the runs that decide a mark are made here. A failure gets whatever diagnosis those runs
+//! show, and `diagnose` looks for a better one afterwards.
 
 pub(crate) mod judge;
 pub(crate) mod memcheck;
 pub(crate) mod memory;
-pub(crate) mod phase_one;
+mod phase_one;
 pub(crate) mod program;
 pub(crate) mod refusal;
-pub(crate) mod routine;
-pub(crate) mod trial;
+pub(crate) mod subject;
+pub(crate) mod trials;
+
+use subject::Subject;
+
+use crate::grade::plan::cases::Case;
+use crate::grade::report::failure::Failure;
+use crate::grade::report::{Mark, Outcome};
+use crate::grade::trouble::{Result, Trouble};
+
+/// Each case that failed, with its evidence.
+pub(crate) type Failures<'a> = Vec<(&'a Case, Failure)>;
+
+/// Gives the marks and the failures, both in the order of `cases`. It fails if there is trouble
+/// that every case would meet.
+pub(crate) fn run_cases<'a>(
+    subject: &Subject,
+    cases: &'a [Case],
+    mut on_case: impl FnMut(&Case),
+) -> Result<(Vec<Mark<'a>>, Failures<'a>)> {
+    // The cases that count go first, so that a deadline takes the others.
+    let mut order: Vec<_> = cases.iter().enumerate().collect();
+    order.sort_by_key(|(_, case)| !case.is_counted());
+    let mut results = Vec::new();
+    for (index, case) in order {
+        on_case(case);
+        results.push((index, mark(subject, case)?));
+    }
+    results.sort_by_key(|&(index, _)| index);
+    let (mut marks, mut failures) = (Vec::new(), Vec::new());
+    for (_, (mark, failure)) in results {
+        failures.extend(failure.map(|failure| (mark.case, failure)));
+        marks.push(mark);
+    }
+    Ok((marks, failures))
+}
+
+fn mark<'a>(subject: &Subject, case: &'a Case) -> Result<(Mark<'a>, Option<Failure>)> {
+    match try_case(subject, case) {
+        Err(Trouble::PastDeadline) => Ok((not_run(case, Trouble::PastDeadline), None)),
+        marked => marked,
+    }
+}
+
+fn not_run(case: &Case, trouble: Trouble) -> Mark<'_> {
+    Mark { case, outcome: Outcome::NotRun(trouble), time: None }
+}
+
+fn try_case<'a>(subject: &Subject, case: &'a Case) -> Result<(Mark<'a>, Option<Failure>)> {
+    let target = match subject.target(case)? {
+        Ok(target) => target,
+        Err(failure) => {
+            return Ok((Mark { case, outcome: Outcome::Failed, time: None }, Some(*failure)));
+        }
+    };
+    let program = subject.program(&target, case)?;
+    let earlier_runs = program.log.borrow().times.len();
+    let failure = match trials::attempt(program, &case.trial) {
+        // A tool that cannot check this program costs only its own cases.
+        Err(trouble) if case.trial.needs_a_tool() && trouble != Trouble::Interrupted => {
+            return Ok((not_run(case, trouble), None));
+        }
+        attempt => attempt?,
+    };
+    let outcome = if failure.is_some() { Outcome::Failed } else { Outcome::Passed };
+    let time =
+        if case.is_timed() { program.log.borrow().times.get(earlier_runs).copied() } else { None };
+    Ok((Mark { case, outcome, time }, failure))
+}

@@ -1,155 +1,73 @@
-//! The three functions of phase one. Each is tried alone, through `source/driver.cpp`.
-//!
-//! A function that takes or gives a tree is still tried on a text, from which the tree is made. So
-//! shrinking the text shrinks the tree, and a control changes its leaves.
+//! Whether a function of phase one was right. Each is run alone, through `build/driver.cpp`.
 
 use crate::format::coding::count;
-use crate::grade::diagnose::controls::{MIRRORED, suspects};
-use crate::grade::plan::texts::{
-    BANANA, distinct_bytes, handout_tree, ladder_of, mirrored, usual_tree,
-};
-use crate::grade::report::failure::{Failure, Verdict};
+use crate::grade::plan::routine::{Function, Shape};
+use crate::grade::plan::texts::mirrored;
+use crate::grade::report::failure::Failure;
 use crate::grade::run::printed::{describe, show};
-use crate::grade::run::{End, Run, Task};
-use crate::grade::score::program::Program;
+use crate::grade::run::{Run, Task, Topic};
 use crate::huffman::{Counts, Tree, occurring};
 use crate::lab::check::{Diagnosis, Mistake};
 use crate::lab::view::wording::count_lines;
 
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Function {
-    CountFreqs,
-    Serialize,
-    Deserialize,
-}
+use super::judge::READS_MIRRORED;
 
-/// How a text gives a tree.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Shape {
-    Huffman,
-    /// Each distinct byte hangs one level below the one before.
-    Ladder,
-    /// The handout's own tree, whatever the text.
-    Handout,
-}
-
-impl Shape {
-    fn tree(self, text: &[u8]) -> Option<Tree<u8>> {
-        match self {
-            Self::Huffman => usual_tree(text),
-            Self::Ladder => ladder_of(&distinct_bytes(text)),
-            Self::Handout => Some(handout_tree()),
-        }
+pub(super) fn task(function: Function, shape: Shape, text: &[u8]) -> Task {
+    let input = match function {
+        Function::CountFreqs => text.into(),
+        _ => shape.tree(text).as_ref().map(Tree::serialize).unwrap_or_default(),
+    };
+    Task {
+        topic: Topic::Function(function),
+        arguments: vec![function.name(), "in.txt", "out.txt"],
+        files: vec![("in.txt", input)],
+        text_bytes: text.len(),
+        call: Some(function.call()),
+        ..Task::default()
     }
 }
 
-impl Function {
-    pub(crate) const ALL: [Self; 3] = [Self::CountFreqs, Self::Serialize, Self::Deserialize];
-
-    pub(crate) fn name(self) -> &'static str {
-        self.call().split('(').next().unwrap_or_default()
-    }
-
-    pub(crate) fn call(self) -> &'static str {
-        match self {
-            Self::CountFreqs => "count_freqs(text)",
-            Self::Serialize => "serialize_tree(tree)",
-            Self::Deserialize => "deserialize_tree(tree)",
+pub(super) fn judge(function: Function, shape: Shape, run: &Run, text: &[u8]) -> Option<Failure> {
+    let mut failure = match shape.tree(text) {
+        Some(tree) if function != Function::CountFreqs => {
+            let failure = judge_serial_form(function, run, &tree)?;
+            Failure { tree: Some(tree), ..failure }
         }
-    }
+        _ => judge_counts(run, text)?,
+    };
+    failure.text = Some(text.into());
+    Some(failure)
+}
 
-    pub(crate) fn declaration(self) -> &'static str {
-        match self {
-            Self::CountFreqs => "void count_freqs(std::istream &text)",
-            Self::Serialize => "std::string serialize_tree(HuffmanTreeNode *root)",
-            Self::Deserialize => "HuffmanTreeNode *deserialize_tree(std::string serial_tree)",
+/// For either function on trees, our `main` writes the serialized form of the result.
+fn judge_serial_form(function: Function, run: &Run, tree: &Tree<u8>) -> Option<Failure> {
+    let (what, mirroring) = match function {
+        Function::Serialize => {
+            ("the string", "it writes the right subtree before the left one; the left comes first")
         }
+        _ => ("a tree that serializes as", READS_MIRRORED),
+    };
+    let expected = format!("{what} {}", show(&tree.serialize()));
+    if !run.succeeded() {
+        return Some(Failure::of(run, expected, []));
     }
-
-    pub(crate) fn task(self, shape: Shape, text: &[u8]) -> Task {
-        let input = match self {
-            Self::CountFreqs => text.into(),
-            _ => shape.tree(text).as_ref().map(Tree::serialize).unwrap_or_default(),
-        };
-        Task {
-            arguments: vec![self.name(), "in.txt", "out.txt"],
-            files: vec![("in.txt", input)],
-            text_bytes: text.len(),
-            call: Some(self.call()),
-            ..Task::default()
-        }
+    let output = run.output.as_deref().unwrap_or_default();
+    if output == tree.serialize() {
+        return None;
     }
-
-    /// Tries the function, and looks for the cause if it fails.
-    pub(crate) fn judge(self, program: Program, shape: Shape, text: &[u8]) -> Verdict {
-        let Some(mut failure) = self.attempt(program, shape, text)? else { return Ok(None) };
-        if !failure.is_vague() || shape == Shape::Handout || !program.has_time_for_experiments() {
-            return Ok(Some(failure));
-        }
-        let is_one_leaf = self != Self::CountFreqs && distinct_bytes(text).len() == 1;
-        let one_leaf = is_one_leaf.then(|| {
-            let cause = "it fails only when the tree is a single leaf, whose string is L and the character, with no I";
-            (Shape::Huffman, BANANA.into(), Mistake::OneLeafTree.because(cause))
-        });
-        let deep = (shape == Shape::Ladder).then(|| {
-            let cause = "it fails only on a very deep tree; nothing may assume a greatest depth";
-            (Shape::Huffman, text.into(), Mistake::LongCodes.because(cause))
-        });
-        let bytes = suspects(text).map(|(control, cause)| (shape, control, cause));
-        for (shape, control, cause) in bytes.chain(one_leaf).chain(deep) {
-            // A function that mirrors its tree may have this mistake as well.
-            let control = self.attempt(program, shape, &control)?;
-            if control.is_none_or(|control| control.mistakes() == [Mistake::TreeMirrored]) {
-                failure.diagnoses.retain(|own| own.mistake == Mistake::MemoryError);
-                failure.diagnoses.insert(0, cause);
-                break;
-            }
-        }
-        Ok(Some(failure))
+    let is_mirrored = output == mirrored(tree).serialize();
+    let diagnosis = is_mirrored.then(|| Mistake::TreeMirrored.because(mirroring));
+    let mut actual = format!("{what} {}", show(output));
+    if function == Function::Deserialize && Tree::deserialize(output).is_err() {
+        actual += ", where a ? in place of I or L is a null pointer";
     }
-
-    fn attempt(self, program: Program, shape: Shape, text: &[u8]) -> Verdict {
-        let run = program.run(self.task(shape, text))?;
-        let failure = match shape.tree(text).filter(|_| self != Self::CountFreqs) {
-            Some(tree) => self.judge_tree(&run, tree),
-            None => judge_counts(&run, text),
-        };
-        Ok(failure.map(|failure| Failure { text: Some(text.into()), ..failure }))
-    }
-
-    fn judge_tree(self, run: &Run, tree: Tree<u8>) -> Option<Failure> {
-        let (serial, output) = (tree.serialize(), run.output.as_deref().unwrap_or_default());
-        let what = if self == Self::Serialize { "the string" } else { "a tree that serializes as" };
-        let expected = format!("{what} {}", show(&serial));
-        let failure = match run.end == End::SUCCESS {
-            true if output == serial => return None,
-            true => {
-                let cause = match self {
-                    Self::Serialize => {
-                        "it writes the right subtree before the left one; the left comes first"
-                    }
-                    _ => MIRRORED,
-                };
-                let is_mirrored = output == mirrored(&tree).serialize();
-                let diagnosis = is_mirrored.then(|| Mistake::TreeMirrored.because(cause));
-                let has_null = self == Self::Deserialize && Tree::deserialize(output).is_err();
-                let key =
-                    if has_null { ", where a ? in place of I or L is a null pointer" } else { "" };
-                Failure {
-                    actual: format!("{what} {}{key}", show(output)),
-                    ..Failure::of(run, expected, diagnosis)
-                }
-            }
-            false => Failure::of(run, expected, []),
-        };
-        Some(Failure { tree: Some(tree), ..failure })
-    }
+    Some(Failure { actual, ..Failure::of(run, expected, diagnosis) })
 }
 
 fn judge_counts(run: &Run, text: &[u8]) -> Option<Failure> {
     let expected =
         format!("stdout {}, with its lines in any order", show(&count_lines(&count(text))));
-    if run.end != End::SUCCESS {
+    if !run.succeeded() {
         return Some(Failure::of(run, expected, []));
     }
     let diagnosis = match parse_counts(&run.stdout) {
@@ -169,11 +87,13 @@ fn parse_counts(mut printed: &[u8]) -> Option<Counts> {
     let mut counts = [0; 256];
     while let [byte, rest @ ..] = printed {
         let mut parts = rest.strip_prefix(b": ")?.splitn(2, |&byte| byte == b'\n');
-        let number =
-            std::str::from_utf8(parts.next()?).ok()?.parse().ok().filter(|&number| number > 0)?;
-        if std::mem::replace(&mut counts[usize::from(*byte)], number) > 0 {
+        let number: i128 = std::str::from_utf8(parts.next()?).ok()?.parse().ok()?;
+        let count = &mut counts[usize::from(*byte)];
+        if number == 0 || *count > 0 {
             return None;
         }
+        // A negative count is garbage, but its line has the right form.
+        *count = number.try_into().unwrap_or(u64::MAX);
         printed = parts.next().unwrap_or_default();
     }
     Some(counts)

@@ -5,31 +5,27 @@ use std::path::{Path, PathBuf};
 use std::time::Duration;
 
 use crate::format::detect;
-use crate::grade::build::{Recipe, Submission};
-use crate::grade::plan::texts::{BANANA, COURSE_FILE_BYTES, mirrored, usual_tree};
-use crate::grade::run::allowance::Allowance;
-use crate::grade::run::printed::{contains, has_exception};
-use crate::grade::run::sanitizer;
-use crate::grade::run::{End, Run, Task, run};
+use crate::grade::build::{Flavour, Submission, Warning};
+use crate::grade::plan::routine::Half;
+use crate::grade::plan::texts::{BANANA, COURSE_FILE_BYTES, LONG_BYTES, mirrored, usual_tree};
+use crate::grade::plan::trial::{Recipe, Trial};
+use crate::grade::report::Note;
+use crate::grade::run::printed::contains;
+use crate::grade::run::{Run, Runner, Stop, Task, Topic, sanitizer};
+use crate::grade::trouble::Result;
 use crate::huffman::Tree;
 use crate::lab::check::note_on_tree;
 use crate::lab::courses::serial::Bits;
-use crate::os::command::Ending;
-use crate::value::{Format, Result};
+use crate::value::Format;
 
 /// A run under valgrind gets this many times as long. Valgrind takes a second or more to start.
 const VALGRIND_FACTOR: f64 = 6.0;
 /// Once a program's runs have taken this many timeouts in all, no more experiments are made on it.
-/// That is 120 s by default. If 60 cases then took 5 s each, they would still end inside the 600 s
-/// that Gradescope allows.
+/// That is 120 s by default.
 const EXPERIMENT_TIMEOUTS: u32 = 24;
-
-/// The two things that a zap program does.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Half {
-    Encoder,
-    Decoder,
-}
+/// After so many hangs, a run on a short text gets less time. See [`Program::time_for`].
+const PATIENCE: usize = 6;
+const LEAST_HURRIED_TIME: Duration = Duration::from_secs(1);
 
 /// Whether a decoder takes left for right. That fails nearly every case, so experiments give such
 /// a decoder mirrored trees, which lets its other mistakes show.
@@ -55,39 +51,61 @@ pub(crate) struct Habits {
 pub(crate) struct Log {
     /// How long each has taken, in order.
     pub times: Vec<Duration>,
-    pub notes: Vec<String>,
+    pub notes: Vec<Note>,
+    /// The runs on short texts that had to be stopped for time, with their programs.
+    hangs: Vec<(PathBuf, Run)>,
+    /// The longest of the runs on short texts that ended.
+    slowest: Duration,
 }
 
 impl Log {
-    pub(crate) fn note(&mut self, note: String) {
+    pub(crate) fn note(&mut self, note: Note) {
         if !self.notes.contains(&note) {
             self.notes.push(note);
         }
     }
 }
 
+/// `'s` is how long the submission that it was built from lives.
 #[derive(Clone, Copy)]
-pub(crate) struct Program<'a> {
+pub(crate) struct Program<'a, 's> {
     pub path: &'a Path,
     /// How to build it again, if its source is at hand.
-    pub source: Option<(&'a Submission<'a>, Recipe)>,
+    source: Option<(&'a Submission<'s>, Recipe)>,
     pub habits: Habits,
     /// For a run on a short text.
     pub timeout: Duration,
-    pub allowance: &'a Allowance,
+    pub runner: &'a Runner<'a>,
     pub log: &'a RefCell<Log>,
 }
 
-impl<'a> Program<'a> {
+impl<'a, 's> Program<'a, 's> {
     /// A program with the usual habits.
     pub(crate) fn new(
         path: &'a Path,
-        source: Option<(&'a Submission<'a>, Recipe)>,
-        allowance: &'a Allowance,
+        source: Option<(&'a Submission<'s>, Recipe)>,
+        runner: &'a Runner,
         log: &'a RefCell<Log>,
     ) -> Self {
         let habits = Habits { verb: "unzap", edition: Format::Zap, mirroring: Mirroring::Absent };
-        Self { path, source, habits, timeout: allowance.timeout, allowance, log }
+        Self { path, source, habits, timeout: runner.allowance.timeout, runner, log }
+    }
+
+    /// Another build of the same program.
+    pub(crate) fn at(self, path: &'a Path) -> Self {
+        Self { path, ..self }
+    }
+
+    /// A decoder that mirrors its tree has lost enough cases for that, and may throw before it gets
+    /// as far as what some trials are about. Those give it mirrored trees.
+    pub(crate) fn for_trial(self, trial: &Trial) -> Self {
+        match trial {
+            Trial::ExistingOutput(_)
+            | Trial::NothingExtra
+            | Trial::Memory(..)
+            | Trial::Sanitizer(_) => self.with_mirroring_cancelled(),
+            _ => self,
+        }
     }
 
     fn with_mirroring(self, mirroring: Mirroring) -> Self {
@@ -103,7 +121,7 @@ impl<'a> Program<'a> {
         };
         let cancelled = program.with_mirroring(Mirroring::Cancelled);
         let mirrors = !reads_banana(&run)
-            && !run.end.was_stopped()
+            && !run.stop.was_forced()
             && reads_banana(&cancelled.run(cancelled.task(Half::Decoder, BANANA)?)?);
         Ok(if mirrors { program.with_mirroring(Mirroring::Present) } else { program }.habits)
     }
@@ -147,46 +165,76 @@ impl<'a> Program<'a> {
 
     /// The time allowed grows in step with the text, and is doubled at the size of the course's
     /// largest files. By default those get 10 s, as they do from the course.
-    pub(crate) fn run(&self, task: Task) -> Result<Run> {
-        let factor = match task.is_under_valgrind {
-            true => VALGRIND_FACTOR,
-            false => 1.0 + task.text_bytes as f64 / COURSE_FILE_BYTES as f64,
+    ///
+    /// A program that keeps hanging must still be graded within the ten minutes that Gradescope
+    /// allows. So its short texts then get a fifth of the time, but no less than a second, nor than
+    /// four times what any has needed.
+    fn time_for(&self, task: &Task) -> Duration {
+        let factor = if task.is_under_valgrind {
+            VALGRIND_FACTOR
+        } else {
+            1.0 + task.text_bytes as f64 / COURSE_FILE_BYTES as f64
         };
-        let allowed = Duration::try_from_secs_f64(self.timeout.as_secs_f64() * factor);
-        let allowed = allowed.unwrap_or(Duration::MAX);
-        let mut run = run(self.path, task, allowed, self.allowance)?;
-        self.log.borrow_mut().times.push(run.time);
-        if let Some(note) = run.output.as_deref().and_then(note_on_tree) {
-            self.log.borrow_mut().note(note.words(&crate::lab::Terms::PLAIN));
+        let usual = Duration::try_from_secs_f64(self.timeout.as_secs_f64() * factor);
+        let usual = usual.unwrap_or(Duration::MAX);
+        let log = self.log.borrow();
+        if !is_short(task) || log.hangs.len() < PATIENCE {
+            return usual;
         }
-        // A sanitizer's report says where the crash was, and so tells one crash from another.
-        let has_crashed = matches!(run.end, End::Own(Ending::Crash(_) | Ending::Abort))
-            && !has_exception(&run.stderr)
-            && !run.task.is_under_valgrind;
-        if has_crashed && self.source.is_some() && self.has_time_for_experiments() {
-            if let Some(path) = self.sanitized()? {
-                let again = Program { path: &path, source: None, ..*self }.run(run.task.clone())?;
-                if sanitizer::Report::find(&again.stderr).is_some() {
-                    run.stderr = again.stderr;
-                }
+        let hurried = self.runner.allowance.timeout / 5;
+        usual.min(hurried.max(LEAST_HURRIED_TIME).max(4 * log.slowest))
+    }
+
+    pub(crate) fn run(&self, task: Task) -> Result<Run> {
+        let allowed = self.time_for(&task);
+        // The same hang is certain only for the very same task, with no more time.
+        for (path, run) in &self.log.borrow().hangs {
+            let had_as_long = matches!(run.stop, Stop::TimedOut(time) if time >= allowed);
+            if path == self.path && run.task == task && had_as_long {
+                return Ok(run.clone());
             }
         }
+        let run = self.runner.run(self.path, task, allowed)?;
+        let mut log = self.log.borrow_mut();
+        log.times.push(run.time);
+        if is_short(&run.task) {
+            match run.stop {
+                Stop::TimedOut(_) => log.hangs.push((self.path.into(), run.clone())),
+                _ => log.slowest = log.slowest.max(run.time),
+            }
+        }
+        if let Some(note) = run.output.as_deref().and_then(note_on_tree) {
+            log.note(Note::OddTree(note));
+        }
         Ok(run)
+    }
+
+    pub(crate) fn has_source(&self) -> bool {
+        self.source.is_some()
     }
 
     /// The program as built with AddressSanitizer, if it was, or can be.
     pub(crate) fn sanitized(&self) -> Result<Option<PathBuf>> {
         let path = match self.source {
-            Some((submission, recipe)) => submission.build(recipe, true)?.ok(),
+            Some((submission, recipe)) => submission.program(recipe, Flavour::Sanitized)?.ok(),
             None => Some(self.path.into()),
         };
         Ok(path.filter(|path| sanitizer::is_built_into(path)))
+    }
+
+    /// The compiler's, if the source is at hand.
+    pub(crate) fn warnings(&self) -> Result<Vec<Warning>> {
+        match self.source {
+            Some((submission, recipe)) => submission.warnings(recipe),
+            None => Ok(Vec::new()),
+        }
     }
 
     /// To encode `text`, or to decode it from a file that has its usual tree.
     pub(crate) fn task(&self, half: Half, text: &[u8]) -> Result<Task> {
         match half {
             Half::Encoder => Ok(Task {
+                topic: Topic::Half(Half::Encoder),
                 arguments: vec!["zap", "in.txt", "out.zap"],
                 files: vec![("in.txt", text.into())],
                 text_bytes: text.len(),
@@ -198,18 +246,32 @@ impl<'a> Program<'a> {
 
     /// To decode `text` from a file that has `tree`.
     pub(crate) fn decoder_task(&self, text: &[u8], tree: Option<&Tree<u8>>) -> Result<Task> {
-        let bits = tree.map_or_else(|| Bits::parse(b""), |tree| Bits::encode(tree, text))?;
-        let cancelling =
-            tree.filter(|_| self.habits.mirroring == Mirroring::Cancelled).map(mirrored);
-        let file = bits.zap_file(cancelling.as_ref().or(tree), self.habits.edition)?;
+        let file = match tree {
+            None => Bits::parse(b"")?.zap_file(None, self.habits.edition)?,
+            Some(tree) if self.habits.mirroring == Mirroring::Cancelled => {
+                Bits::encode(tree, text)?.zap_file(Some(&mirrored(tree)), self.habits.edition)?
+            }
+            Some(tree) => Bits::encode(tree, text)?.zap_file(Some(tree), self.habits.edition)?,
+        };
         Ok(self.unzip_task(file, text.len()))
     }
 
     /// To decode `file`, whose text has `text_bytes`.
     pub(crate) fn unzip_task(&self, file: Vec<u8>, text_bytes: usize) -> Task {
         let arguments = vec![self.habits.verb, "in.zap", "out.txt"];
-        Task { arguments, files: vec![("in.zap", file)], text_bytes, ..Task::default() }
+        Task {
+            topic: Topic::Half(Half::Decoder),
+            arguments,
+            files: vec![("in.zap", file)],
+            text_bytes,
+            ..Task::default()
+        }
     }
+}
+
+/// Whether any right program does `task` in a moment.
+fn is_short(task: &Task) -> bool {
+    task.text_bytes < LONG_BYTES && !task.is_under_valgrind
 }
 
 /// How far a decoder got that did not get the text right. More is further.
@@ -217,9 +279,9 @@ fn reach(run: &Run) -> u8 {
     let is_refused = [&run.stdout, &run.stderr]
         .iter()
         .any(|printed| contains(&printed.to_ascii_lowercase(), "usage"));
-    match (run.output.as_deref(), &run.end) {
+    match (run.output.as_deref(), &run.stop) {
         _ if is_refused => 0,
-        (None, End::Own(Ending::Exit(_))) => 1,
+        (None, Stop::Exit(_)) => 1,
         (None, _) => 2,
         (Some([]), _) => 3,
         (Some(_), _) => 4,

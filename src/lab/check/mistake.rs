@@ -54,6 +54,9 @@ pub(crate) enum Mistake {
     Makefile,
     WrongSignature,
     CountLines,
+    Uninitialised,
+    MissingReturn,
+    NulAsMarker,
     Unexplained,
 }
 

@@ -12,8 +12,8 @@ pub use memory::ExitWhenFull;
 #[cfg(all(target_os = "linux", target_env = "gnu"))]
 pub use system::start::run_as_main;
 pub(crate) use system::{
-    Family, Interrupts, container_memory, die_of_closed_pipe, guard, is_out_of_descriptors,
-    is_same_stream, map, path_from_bytes, standard, unlock,
+    Family, Interrupts, cap_descriptors, container_memory, die_of_closed_pipe, free_bytes, guard,
+    is_out_of_descriptors, is_same_stream, map, path_from_bytes, standard, unlock,
 };
 #[cfg(unix)]
 use unix as system;
@@ -59,6 +59,11 @@ pub(crate) enum Ending {
     FileTooLarge,
     TooMuchMemory,
     TooManyProcesses,
+}
+
+impl Ending {
+    /// The cause of a crash that compilers arrange at the end of a function with no `return`.
+    pub(crate) const ILLEGAL_INSTRUCTION: &str = "an illegal instruction";
 }
 
 /// The lines to print if a mapping faults.

@@ -6,20 +6,29 @@
 #include "habits.h"
 
 void count_freqs(std::istream &text) {
-    int counts[256] = {};
+    int counts[256];
+    // The stack may happen to hold zeros, so the garbage is made sure of.
+    if (has("counts-unset")) counts['~'] = (counts['~'] | 1) - 2;
+    std::fill(counts, counts + (has("counts-unset") ? '~' : 256), 0);
     if (!has("drops-space")) text >> std::noskipws;
     for (unsigned char byte; text >> byte;) counts[byte]++;
     if (has("counts-eof")) counts[255]++;
+    const char *separator = has("counts-with-equals") ? " = " : ": ";
     // The handout allows any order.
     for (int byte = 255; byte >= 0; byte--) {
-        if (counts[byte]) std::cout << char(byte) << ": " << counts[byte] << "\n";
+        if (counts[byte]) std::cout << char(byte) << separator << counts[byte] << "\n";
     }
 }
 
 std::string serialize_tree(HuffmanTreeNode *root) {
     if (root->isLeaf()) return std::string("L") + root->get_val();
     std::string left = serialize_tree(root->get_left()), right = serialize_tree(root->get_right());
-    return "I" + (has("serializes-right-first") ? right + left : left + right);
+    if (has("serializes-right-first")) std::swap(left, right);
+#ifdef FORGETS_RETURN
+    left = "I" + left + right;
+#else
+    return "I" + left + right;
+#endif
 }
 
 static HuffmanTreeNode *read_node(const std::string &serial, size_t &next) {

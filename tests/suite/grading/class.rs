@@ -97,6 +97,32 @@ fn each_program_gets_a_report_of_its_own() {
 }
 
 #[test]
+fn a_report_s_name_depends_on_its_own_path() {
+    let folder = Folder::new();
+    let reports_after = |programs: &[&str]| {
+        folder.run("zaplab test --only usage --reports out").args(programs).assert().code(2);
+        let paths = crate::kit::files::entries(&folder.path("out"), ".txt");
+        let name =
+            |path: &std::path::PathBuf| path.file_name().unwrap().to_str().unwrap().to_owned();
+        paths.iter().map(name).collect::<Vec<_>>()
+    };
+    let names = reports_after(&["a b", "a-b", "class/mary-jane/zap"]);
+    let [spaced, ordinary @ ..] = &names[..] else { panic!() };
+    assert_eq!(ordinary, ["a-b.txt", "class-mary-jane-zap.txt"]);
+    for programs in [&["a-b"][..], &["./a b"], &["a-b", "a b"]] {
+        assert_eq!(reports_after(programs), names);
+    }
+    assert!(folder.read("out/a-b.txt").starts_with(b"a-b: "));
+    assert!(folder.read(&format!("out/{spaced}")).starts_with(b"a b: "));
+}
+
+#[test]
+fn no_two_columns_have_one_name() {
+    let run = Folder::new().run("zaplab test --csv ./absent").assert();
+    run.stdout(contains(",diagnoses,error,encode,decode,round-trip,output,usage,error_points\n"));
+}
+
+#[test]
 fn source_is_pointed_to_the_other_subcommand() {
     let folder = Folder::with("main.cpp", "int main() {}");
     folder.run("zaplab test main.cpp").assert().code(2).stdout(contains("zaplab grade"));

@@ -114,37 +114,34 @@ fn a_busy_loop_still_runs_out_of_time() {
 }
 
 #[test]
-fn a_program_that_hangs_on_everything_is_run_only_a_few_times() {
-    let folder = with_program(r#"echo >>"$HERE/runs"; exec sleep 100"#);
-    let run = folder.run("zaplab test --timeout 0.2 --large ./zap-like").assert().code(1);
-    run.stdout(contains(": wrong: 0 of 55 cases").and(contains("failed without being run")));
-    // At 5 s each, which is the default, that is a quarter of the 600 s that Gradescope allows.
-    assert!(folder.read("runs").len() <= 30);
+fn a_hang_on_a_missing_file_fails_only_those_cases() {
+    let folder = with_program(r#"[ -e "$2" ] || exec sleep 100; exec zap "$@""#);
+    let line = "zaplab test --timeout 5 --only error --points error/missing*=0 ./zap-like";
+    let verdict =
+        ": ok: 2 of 2 cases (zap, unzap); not counted: error/missing-text, error/missing-zap;";
+    folder.run(line).assert().success().stdout(contains(verdict));
 }
 
 #[test]
-fn experiments_stop_when_they_have_taken_long() {
-    // It is fast on the first cases, so no part looks hopeless, and each later hang would start
-    // experiments that hang too.
-    let folder = with_program(
-        r#"[ "$1" = zap ] && [ $(wc -c <"$2") != 6 ] || exit 0; echo >>"$HERE/hangs"; exec sleep 100"#,
-    );
-    folder.run("zaplab test --timeout 0.2 --only encode ./zap-like").assert().code(1);
-    // There are 19 cases that hang. Without a limit, their experiments would add as many again.
-    assert!(folder.read("hangs").len() <= 32);
+fn an_interrupted_class_keeps_what_was_finished() {
+    let folder = with_program("kill -TERM $PPID; exec sleep 100");
+    let class = "zaplab test --timeout 100 --only usage --json --reports r zap ./zap-like ./later";
+    let output = folder.run(class).output().unwrap();
+    assert_eq!(std::os::unix::process::ExitStatusExt::signal(&output.status), Some(15));
+    let results: serde_json::Value = serde_json::from_slice(&output.stdout).unwrap();
+    let [finished] = &results.as_array().unwrap()[..] else { panic!("{results}") };
+    assert_eq!([&finished["program"], &finished["verdict"]], ["zap", "ok"]);
+    folder.run("ls r").assert().stdout("zap.txt\n");
 }
 
 #[test]
-fn a_slow_program_is_not_said_to_hang_after_many_long_texts() {
-    let folder = with_program(r#"[ $(wc -c <"$2") -lt 1000 ] || exec sleep 100; exec zap "$@""#);
-    folder.write("long", "ab".repeat(500));
-    // That is more texts than there is time for experiments on.
-    let inputs = "--input long ".repeat(26);
-    folder
-        .run(&format!("zaplab test --timeout 0.5 {inputs}--only encode/input ./zap-like"))
-        .assert()
-        .code(1)
-        .stdout(contains(": wrong: 0 of 26 cases (zap, unzap): too-slow\n"));
+fn valgrind_gets_a_usual_limit_on_descriptors() {
+    let folder = with_program(r#"ulimit -H -n >"$HERE/limit""#);
+    let test = "PATH=$PWD:$PATH zaplab test --timeout 100 --valgrind --only memory/encode zap";
+    folder.shell(&format!("mv zap-like valgrind; {test}")).assert().code(2);
+    let limit: u64 = String::from_utf8(folder.read("limit")).unwrap().trim().parse().unwrap();
+    let own = rustix::process::getrlimit(rustix::process::Resource::Nofile).maximum;
+    assert_eq!(limit, own.unwrap_or(u64::MAX).min(4096));
 }
 
 #[test]
@@ -223,6 +220,8 @@ fn running_out_of_descriptors_is_named_and_leaves_no_folder() {
         done; rmdir tmp";
     let run = Folder::new().shell(script).assert().success();
     run.stdout(
-        contains("Too many open files").and(contains("ulimit -n")).and(contains("TMPDIR").not()),
+        contains("Too many open files")
+            .and(contains("ulimit -n, or use fewer --jobs"))
+            .and(contains("TMPDIR").not()),
     );
 }

@@ -6,7 +6,7 @@ use std::time::Duration;
 
 use crate::cli::messages;
 use crate::cli::zaplab::files;
-use crate::grade::{self, Case, Selection, Unknown, Weight};
+use crate::grade::{self, Case, Course, Selection, Unknown, Weight};
 use crate::lab::stored::Stored;
 use crate::lab::text::has_byte_order_mark;
 use crate::value::escape::{ShownPath, quoted};
@@ -50,7 +50,7 @@ pub(crate) struct TestArgs {
 #[command(after_help = GRADE_HELP)]
 pub(crate) struct GradeArgs {
     #[command(flatten)]
-    pub(super) source: Source,
+    pub(super) build: BuildOptions,
     #[command(flatten)]
     pub(super) options: Options,
     /// Folders of source, one for each submission
@@ -60,13 +60,22 @@ pub(crate) struct GradeArgs {
 
 /// How submissions are built.
 #[derive(clap::Args)]
-pub(super) struct Source {
+pub(super) struct BuildOptions {
     /// Which hand-in this is
     #[arg(long, default_value = "two")]
     pub phase: Phase,
     /// The course's headers and object files, which replace the student's copies
     #[arg(long, value_name = "FOLDER")]
     pub provided: Option<PathBuf>,
+    /// Grade nothing: build the program that the first case would run, and save it as FILE
+    #[arg(long, value_name = "FILE", conflicts_with = "form")]
+    pub save_program: Option<PathBuf>,
+}
+
+impl BuildOptions {
+    pub(super) fn course(&self) -> Result<Course> {
+        Course::new(self.phase.into(), self.provided.as_deref())
+    }
 }
 
 #[derive(Clone, Copy, PartialEq, clap::ValueEnum)]

@@ -4,8 +4,8 @@ use std::fs;
 use std::io::Write;
 use std::path::{Path, PathBuf};
 
-use super::Graded;
 use super::args::{DEFAULT_TIMEOUT, Phase, text_name};
+use super::graded::Graded;
 use super::shell::{option, printf, quote};
 use crate::cli::zaplab::files;
 use crate::grade::{Case, Failure, Finding, VALGRIND_COMMAND_LINE, show};
@@ -14,6 +14,9 @@ use crate::value::{Error, InFile, Result};
 
 /// The largest file for which a command that makes it is shown.
 const PRINTF_BYTES: usize = 100;
+/// A submission is built in a copy that is then removed, so a student is shown how to build it
+/// again under this name. It is not `zap`, which may be a build of their own.
+const SAVED_PROGRAM: &str = "zap-graded";
 
 /// An indented label and its value, which may have several lines.
 pub(super) fn row(label: &str, value: &str) -> String {
@@ -37,53 +40,79 @@ fn kept_folder(keep: &Path, index: usize, finding: &Finding) -> PathBuf {
 impl Graded<'_> {
     pub(super) fn evidence(&self, finding: &Finding) -> String {
         let (failure, example) = (&finding.failure, &finding.example().name);
+        let mut rows = String::new();
+        let mut add = |label, value: &str| rows += &row(label, value);
         // A function of phase one is given a tree, and never sees the text that it was made from.
         let is_of_tree = failure.task.call.is_some() && failure.tree.is_some();
-        let shrunk = finding.shrunk_from().map(|whole| {
-            if is_of_tree {
-                return format!("{example} uses another tree; the rows below are for a simpler one that fails in the same way");
-            }
-            format!(
-                "{example} uses the text {}; the rows below are for a shorter one that fails in the same way",
-                show(whole)
-            )
-        });
-        let not_run = (finding.not_run > 0).then(|| {
-            format!(
-                "the first cases never ended, so {} of these failed without being run",
-                finding.not_run
-            )
-        });
-        let rows = [
-            ("note", not_run),
-            ("note", shrunk),
-            ("set up", self.set_up(finding)),
-            ("run", Some(self.command(failure))),
-            ("text", failure.text.as_deref().filter(|_| !is_of_tree).map(show)),
-            ("bits", failure.bits.clone()),
-            ("tree", serial(failure)),
-            ("expected", Some(failure.expected.clone())),
-            ("actual", Some(failure.actual.clone())),
-        ];
-        let diagnoses =
-            failure.diagnoses.iter().map(|diagnosis| ("diagnosis", Some(diagnosis.to_string())));
-        let repeat = ("repeat", Some(self.repeat(finding.example())));
-        let rows = rows.into_iter().chain(diagnoses).chain([repeat]);
-        rows.filter_map(|(label, value)| Some(row(label, &value?))).collect()
+        match finding.shrunk_from() {
+            Some(_) if is_of_tree => add(
+                "note",
+                &format!(
+                    "{example} uses another tree; the rows below are for a simpler one that fails in the same way"
+                ),
+            ),
+            Some(whole) => add(
+                "note",
+                &format!(
+                    "{example} uses the text {}; the rows below are for a shorter one that fails in the same way",
+                    show(whole)
+                ),
+            ),
+            None => {}
+        }
+        if let Some(call) = failure.task.call {
+            add("tried", call);
+        }
+        let set_up = self.set_up(finding);
+        if !set_up.is_empty() {
+            add("set up", &set_up.join("\n"));
+        }
+        if failure.task.runs_program() {
+            add("run", &self.command(failure));
+        }
+        if let (Some(text), false) = (&failure.text, is_of_tree) {
+            add("text", &show(text));
+        }
+        if let Some(bits) = &failure.bits {
+            add("bits", bits);
+        }
+        if let Some(tree) = serial(failure) {
+            add("tree", &tree);
+        }
+        add("expected", &failure.expected);
+        add("actual", &failure.actual);
+        for diagnosis in &failure.diagnoses {
+            add("diagnosis", &diagnosis.to_string());
+        }
+        if failure.diagnoses.is_empty() {
+            add(
+                "note",
+                "there was no time left to look for the cause; the command below will look",
+            );
+        }
+        add("repeat", &self.repeat(finding.example()));
+        rows
     }
 
-    /// How to get the files that the failing run started with, if it had any.
-    fn set_up(&self, finding: &Finding) -> Option<String> {
-        let index = self.findings().iter().position(|other| std::ptr::eq(other, finding))?;
-        let line = |(name, contents): &(&str, Vec<u8>)| match &self.options.keep {
-            Some(keep) => {
-                format!("cp {} .", quote(kept_folder(keep, index, finding).join(name)))
-            }
-            None if contents.len() <= PRINTF_BYTES => printf(name, contents),
-            None => format!("to get {name}, add --keep FOLDER to the repeat command below"),
-        };
-        let lines = Vec::from_iter(finding.failure.task.files.iter().map(line));
-        (!lines.is_empty() && finding.failure.task.call.is_none()).then(|| lines.join("\n"))
+    /// The commands that make the program and the files that the failing run started with.
+    pub(super) fn set_up(&self, finding: &Finding) -> Vec<String> {
+        let (task, mut lines) = (&finding.failure.task, Vec::new());
+        if self.build.is_some() && task.runs_program() {
+            lines.push(
+                self.zaplab(finding.example(), Some(option("--save-program", SAVED_PROGRAM))),
+            );
+        }
+        let index = self.findings().iter().position(|other| std::ptr::eq(other, finding));
+        for (name, contents) in &task.files {
+            lines.push(match (&self.options.keep, index) {
+                (Some(keep), Some(index)) => {
+                    format!("cp {} .", quote(kept_folder(keep, index, finding).join(name)))
+                }
+                _ if contents.len() <= PRINTF_BYTES => printf(name, contents),
+                _ => format!("# to get {name}, add --keep FOLDER to the repeat command below"),
+            });
+        }
+        lines
     }
 
     fn findings(&self) -> &[Finding<'_>] {
@@ -107,36 +136,60 @@ impl Graded<'_> {
 
     /// The command line of the failing run.
     pub(super) fn command(&self, failure: &Failure) -> String {
-        if let Some(call) = failure.task.call {
-            return call.into();
+        let mut words = Vec::new();
+        if failure.task.is_under_valgrind {
+            words.push(VALGRIND_COMMAND_LINE.into());
         }
-        let program = self.source.map_or(self.program.into(), |_| self.program.join("zap"));
         // A shell would look for a bare name only on `PATH`.
-        let is_bare = program.parent() == Some(Path::new("")) && program.exists();
-        let program = quote(Path::new(if is_bare { "." } else { "" }).join(program));
-        let valgrind = failure.task.is_under_valgrind.then_some(VALGRIND_COMMAND_LINE);
-        let words = valgrind.into_iter().chain([&*program]).chain(failure.task.arguments.clone());
-        Vec::from_iter(words).join(" ")
+        let is_bare = self.program.parent() == Some(Path::new("")) && self.program.exists();
+        words.push(if self.build.is_some() {
+            format!("./{SAVED_PROGRAM}")
+        } else if is_bare {
+            quote(Path::new(".").join(self.program))
+        } else {
+            quote(self.program)
+        });
+        words.extend(failure.task.arguments.iter().map(ToString::to_string));
+        words.join(" ")
     }
 
     /// The command that grades only `case`.
     pub(super) fn repeat(&self, case: &Case) -> String {
-        let input = self.options.inputs.iter().find(|path| {
-            case.name.split_once('/').is_some_and(|(_, name)| name == text_name(path))
-        });
+        self.zaplab(case, None)
+    }
+
+    /// A command with the options that `case` needs, and with `extra_option`.
+    fn zaplab(&self, case: &Case, extra_option: Option<String>) -> String {
+        let subcommand = if self.build.is_some() { "grade" } else { "test" };
+        let mut words = vec![format!("zaplab {subcommand}")];
+        if let Some(build) = self.build {
+            if build.phase == Phase::One {
+                words.push("--phase one".into());
+            }
+            if let Some(folder) = &build.provided {
+                words.push(option("--provided", folder));
+            }
+        }
+        if case.needs_valgrind() {
+            words.push("--valgrind".into());
+        }
+        if case.is_large() {
+            words.push("--large".into());
+        }
+        let text = case.name.split_once('/').map_or("", |(_, text)| text);
+        if let Some(path) = self.options.inputs.iter().find(|path| text_name(path) == text) {
+            words.push(option("--input", path));
+        }
         let timeout = self.options.timeout.as_secs_f64().to_string();
-        let words = [
-            Some(if self.source.is_some() { "zaplab grade" } else { "zaplab test" }.into()),
-            self.source.filter(|source| source.phase == Phase::One).map(|_| "--phase one".into()),
-            self.source.and_then(|source| Some(option("--provided", source.provided.as_ref()?))),
-            case.needs_valgrind().then(|| "--valgrind".into()),
-            case.is_large().then(|| "--large".into()),
-            input.map(|path| option("--input", path)),
-            (timeout != DEFAULT_TIMEOUT).then(|| format!("--timeout {timeout}")),
-            Some(option("--only", &case.name)),
-            self.program.as_os_str().as_encoded_bytes().starts_with(b"-").then(|| "--".into()),
-            Some(quote(self.program)),
-        ];
-        Vec::from_iter(words.into_iter().flatten()).join(" ")
+        if timeout != DEFAULT_TIMEOUT {
+            words.push(option("--timeout", timeout));
+        }
+        words.push(option("--only", &case.name));
+        words.extend(extra_option);
+        if self.program.as_os_str().as_encoded_bytes().starts_with(b"-") {
+            words.push("--".into());
+        }
+        words.push(quote(self.program));
+        words.join(" ")
     }
 }

@@ -5,10 +5,11 @@ use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 use serde_json::{Value, json};
 
-use super::Graded;
+use super::graded::Graded;
 use super::json::number;
+use super::wording;
 use crate::cli::messages;
-use crate::grade::{Finding, Grade, Mark, Points, seconds};
+use crate::grade::{Grade, Mark, Points, seconds};
 use crate::value::Result;
 use crate::value::escape::ShownPath;
 
@@ -56,36 +57,51 @@ fn test(name: &str, is_pass: bool, worth: Points, output: &str) -> Value {
 
 impl Graded<'_> {
     pub(super) fn for_gradescope(&self) -> Vec<Value> {
-        match &self.outcome {
-            Err(error) => {
-                let output = format!("{}: {error}", ShownPath(self.program));
-                vec![test("run", false, Points::ONE, &output)]
+        let grade = match &self.outcome {
+            Ok(grade) => grade,
+            Err(trouble) => {
+                let output = format!(
+                    "This could not be graded, so please tell the course's staff.\n{}: {}",
+                    ShownPath(self.program),
+                    wording::trouble(trouble)
+                );
+                return vec![test("run", false, Points::ONE, &output)];
             }
-            Ok(grade) => Vec::from_iter(grade.marks.iter().map(|mark| {
-                let output = self.gradescope_output(grade, mark);
-                test(&mark.case.name, mark.is_pass(), mark.case.points(), &output)
-            })),
+        };
+        // What is said of the whole submission goes under the first case.
+        let mut notes = wording::remarks(grade);
+        let mut tests = Vec::new();
+        for mark in &grade.marks {
+            let mut output = self.gradescope_output(grade, mark);
+            for note in notes.drain(..) {
+                output += &format!("Note: {note}.\n");
+            }
+            tests.push(test(&mark.case.name, mark.is_pass(), mark.case.points(), &output));
         }
+        tests
     }
 
     /// What the student reads under one case.
     fn gradescope_output(&self, grade: &Grade, mark: &Mark) -> String {
-        let finding = grade.finding_of(mark);
-        let other_example =
-            finding.map(Finding::example).filter(|other| other.name != mark.case.name);
-        let lines = [
-            mark.case
-                .why_not_counted()
-                .map(|reason| format!("This is not counted, because {reason}.\n")),
-            mark.why_not_run().map(|reason| format!("This was not run: {reason}.\n")),
-            mark.time.map(|time| format!("It ran for {}.\n", seconds(time))),
-            other_example.map(|other| {
-                format!("This failed for the same reason as {}, which is shown here.\n", other.name)
-            }),
-            finding.map(|finding| self.evidence(finding)),
-        ];
-        let is_first = std::ptr::eq(mark, &grade.marks[0]);
-        let notes = grade.notes.iter().filter(|_| is_first).map(|note| format!("Note: {note}.\n"));
-        lines.into_iter().flatten().chain(notes).collect()
+        let mut output = String::new();
+        if let Some(reason) = mark.case.why_not_counted() {
+            output += &format!("This is not counted, because {reason}.\n");
+        }
+        if let Some(trouble) = mark.why_not_run() {
+            output += &format!("This was not run: {}.\n", wording::trouble(trouble));
+        }
+        if let Some(time) = mark.time {
+            output += &format!("It ran for {}.\n", seconds(time));
+        }
+        if let Some(finding) = grade.finding_of(mark.case) {
+            let example = &finding.example().name;
+            if *example != mark.case.name {
+                output += &format!(
+                    "This failed for the same reason as {example}, which is shown here.\n"
+                );
+            }
+            output += &self.evidence(finding);
+        }
+        output
     }
 }

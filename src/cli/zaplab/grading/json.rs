@@ -2,8 +2,9 @@
 
 use serde_json::{Value, json};
 
-use super::Graded;
 use super::evidence::serial;
+use super::graded::Graded;
+use super::wording;
 use crate::grade::{Finding, Mark, Points};
 use crate::lab::check::wording::diagnoses_as_json;
 use crate::value::escape::ShownPath;
@@ -21,6 +22,14 @@ pub(super) fn timing(mark: &Mark) -> Option<f64> {
     mark.time.map(|time| time.as_millis() as f64 / 1000.0)
 }
 
+/// The array of `objects`, which are already written out.
+pub(super) fn array(objects: &[String]) -> String {
+    if objects.is_empty() {
+        return "[]\n".into();
+    }
+    format!("[\n  {}\n]\n", objects.join(",\n").replace('\n', "\n  "))
+}
+
 fn case_as_json(mark: &Mark) -> Value {
     let mut object = json!({
         "name": mark.case.name,
@@ -31,8 +40,8 @@ fn case_as_json(mark: &Mark) -> Value {
     if let Some(reason) = mark.case.why_not_counted() {
         object["why_not_counted"] = reason.into();
     }
-    if let Some(reason) = mark.why_not_run() {
-        object["why_not_run"] = reason.into();
+    if let Some(trouble) = mark.why_not_run() {
+        object["why_not_run"] = wording::trouble(trouble).into();
     }
     if let Some(seconds) = timing(mark) {
         object["seconds"] = seconds.into();
@@ -43,11 +52,8 @@ fn case_as_json(mark: &Mark) -> Value {
 impl Graded<'_> {
     pub(super) fn as_json(&self) -> Value {
         let (program, verdict) = (ShownPath(self.program).to_string(), self.verdict().to_string());
-        let grade = match &self.outcome {
-            Ok(grade) => grade,
-            Err(error) => {
-                return json!({ "program": program, "verdict": verdict, "error": error.to_string() });
-            }
+        let Ok(grade) = &self.outcome else {
+            return json!({ "program": program, "verdict": verdict, "error": self.trouble() });
         };
         let failures = grade.findings.iter().map(|finding| self.finding_as_json(finding));
         let mut object = json!({
@@ -62,11 +68,14 @@ impl Graded<'_> {
             "cases": Value::from_iter(grade.marks.iter().map(case_as_json)),
             "failures": Value::from_iter(failures),
         });
-        if let Some(trouble) = grade.trouble() {
+        if let Some(trouble) = self.trouble() {
             object["error"] = trouble.into();
         }
         if !grade.notes.is_empty() {
-            object["notes"] = json!(grade.notes);
+            object["notes"] = grade.notes.iter().map(wording::note).collect();
+        }
+        if let Some(folder) = &grade.work_folder {
+            object["folder"] = ShownPath(folder).to_string().into();
         }
         object
     }
@@ -74,19 +83,20 @@ impl Graded<'_> {
     fn finding_as_json(&self, finding: &Finding) -> Value {
         let failure = &finding.failure;
         let start =
-            |text: &Vec<u8>| text[..text.len().min(JSON_TEXT_BYTES)].escape_ascii().to_string();
+            |text: &[u8]| text[..text.len().min(JSON_TEXT_BYTES)].escape_ascii().to_string();
         json!({
             "cases": Value::from_iter(finding.cases.iter().map(|case| case.name.as_str())),
             "counted": finding.example().is_counted(),
-            "run": self.command(failure),
-            "text": failure.text.as_ref().map(start),
-            "text_bytes": failure.text.as_ref().map(Vec::len),
+            "run": failure.task.call.map_or_else(|| self.command(failure), String::from),
+            "text": failure.text.as_deref().map(start),
+            "text_bytes": failure.text.as_deref().map(<[u8]>::len),
             "shrunk": finding.shrunk_from().is_some(),
             "tree": serial(failure),
             "expected": failure.expected,
             "actual": failure.actual,
             "diagnoses": diagnoses_as_json(&failure.diagnoses),
             "repeat": self.repeat(finding.example()),
+            "set_up": self.set_up(finding),
         })
     }
 }

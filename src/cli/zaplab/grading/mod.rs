@@ -1,192 +1,213 @@
 //! `zaplab test` and `zaplab grade`.
+//!
+//! The module `grade` gives each program a [`Grade`](crate::grade::Grade). This one reads the
+//! options, works through a class, and shows each grade in the form that was asked for: `wording`
+//! for people, or `json`, `csv` or `gradescope`.
 
+#[cfg(test)]
+mod agreement;
 mod args;
 mod csv;
 mod evidence;
+mod graded;
 mod gradescope;
 mod json;
 mod progress;
+mod reports;
 mod shell;
 mod wording;
 
-use std::collections::HashSet;
-use std::io::Write;
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
+use args::{BuildOptions, Options};
 pub(super) use args::{GradeArgs, TestArgs};
-use args::{Options, Source};
+use graded::{Graded, exit_code};
 pub(super) use gradescope::print_refusal;
 use progress::Progress;
-use serde_json::Value;
+use reports::Reports;
 
-use super::check::TROUBLE;
 use super::{files, style};
 use crate::cli::{jobs, messages};
-use crate::grade::{self, Allowance, Course, Grade};
-use crate::os::command::Family;
-use crate::value::{Error, InFile, Result, suffixed};
-
-/// A program or a submission, with its grade or with the trouble that kept it from getting one.
-struct Graded<'a> {
-    options: &'a Options,
-    /// It is absent for a program that was already built.
-    source: Option<&'a Source>,
-    program: &'a Path,
-    outcome: Result<Grade<'a>>,
-}
-
-/// They are in the order of their exit codes.
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, strum::Display)]
-#[strum(serialize_all = "lowercase")]
-#[repr(u8)]
-enum Verdict {
-    Ok = 0,
-    Wrong = 1,
-    Trouble = TROUBLE,
-}
-
-impl Graded<'_> {
-    fn verdict(&self) -> Verdict {
-        match &self.outcome {
-            Ok(grade) if grade.trouble().is_some() => Verdict::Trouble,
-            Ok(grade) if grade.passes() => Verdict::Ok,
-            Ok(_) => Verdict::Wrong,
-            Err(_) => Verdict::Trouble,
-        }
-    }
-}
-
-/// Each run has its own folder, so the path must not depend on this one. A bare name is a file
-/// here if there is one, and else is left for `PATH`.
-fn locate(program: &Path) -> Result<PathBuf> {
-    if program.is_dir() {
-        return Err(Error::invalid(
-            "it is a folder; name the built program in it, or give the folder to zaplab grade",
-        ));
-    }
-    let is_source = ["cpp", "cc", "cxx", "h", "hpp"]
-        .iter()
-        .any(|kind| program.extension() == Some(kind.as_ref()));
-    if is_source || program.ends_with("Makefile") {
-        return Err(Error::invalid(
-            "it is source, not a built program; give its folder to zaplab grade",
-        ));
-    }
-    let is_here = program.exists() || suffixed(program, std::env::consts::EXE_SUFFIX).exists();
-    match program.file_name() == Some(program.as_os_str()) && !is_here {
-        true => Ok(program.into()),
-        false => std::path::absolute(program).map_err(Error::Read),
-    }
-}
-
-fn locate_submission(folder: &Path) -> Result<PathBuf> {
-    match folder.metadata() {
-        Ok(found) if found.is_dir() => Ok(folder.into()),
-        Ok(_) => Err(Error::invalid(
-            "it is not a folder; name the folder of the source, or give a built program to zaplab test",
-        )),
-        Err(cause) => Err(Error::invalid(format!("cannot open it: {cause}"))),
-    }
-}
+use crate::grade::{self, Allowance, Grader, Trouble, Verdict};
+use crate::os::command::Interrupts;
+use crate::value::escape::ShownPath;
+use crate::value::{Error, Result, suffixed};
 
 pub(super) fn test(args: TestArgs) -> Result<ExitCode> {
     run(&args.options, None, &args.programs)
 }
 
 pub(super) fn grade(args: GradeArgs) -> Result<ExitCode> {
-    run(&args.options, Some(&args.source), &args.folders)
+    run(&args.options, Some(&args.build), &args.folders)
 }
 
-fn run(options: &Options, source: Option<&Source>, programs: &[PathBuf]) -> Result<ExitCode> {
-    let is_class = programs.len() > 1;
-    for (is_given, option) in
-        [(options.gradescope, "--gradescope"), (options.keep.is_some(), "--keep")]
-    {
-        if is_given && is_class {
+/// `build` is absent for programs that are already built.
+fn run(options: &Options, build: Option<&BuildOptions>, programs: &[PathBuf]) -> Result<ExitCode> {
+    let saved_program = build.and_then(|build| build.save_program.as_deref());
+    for (is_given, option) in [
+        (options.gradescope, "--gradescope"),
+        (options.keep.is_some(), "--keep"),
+        (saved_program.is_some(), "--save-program"),
+    ] {
+        if is_given && programs.len() > 1 {
             return Err(Error::invalid(format!("{option} takes one program")));
         }
     }
-    let jobs = options.jobs.min(programs.len().try_into().unwrap_or(options.jobs));
-    // One program's load must not make another run out of time. Where the wait for a processor
-    // cannot be taken off a program's time, each program gets a processor to itself.
-    let processors =
-        std::thread::available_parallelism().unwrap_or(std::num::NonZero::<usize>::MIN);
-    let jobs = if Family::MEASURES_QUEUEING { jobs } else { jobs.min(processors) };
-    let allowance = Allowance::new(options.timeout, options.deadline, jobs, options.valgrind);
+    let Options { timeout, deadline, valgrind, jobs, .. } = *options;
+    let allowance = Allowance::new(timeout, deadline, valgrind, programs.len(), jobs);
     // On Gradescope nobody is there to install it, so the other cases are still graded.
-    if let Some(problem) =
-        (options.valgrind && !options.gradescope).then(grade::valgrind_problem).flatten()
-    {
-        return Err(Error::invalid(format!(
-            "--valgrind needs the program valgrind, which cannot be run: {problem}; install it, or leave --valgrind out"
-        )));
+    if valgrind && !options.gradescope {
+        require_valgrind()?;
     }
-    let cases = options.cases(source.map(|source| source.phase.into()))?;
-    let course = source
-        .map(|source| Course::new(source.phase.into(), source.provided.as_deref()))
-        .transpose()?;
-    let reports =
-        options.reports.as_deref().map(|folder| report_paths(folder, programs)).transpose()?;
-    if options.csv {
-        messages::print(csv::header(&cases, programs))?;
-    }
-    let progress = Progress::start(programs.len(), cases.len());
-    let grade_one = |index: usize| {
-        let program = &programs[index];
-        let on_case = progress.begin(program, index);
-        let path = if source.is_some() { locate_submission(program) } else { locate(program) };
-        let outcome =
-            path.and_then(|path| grade::grade(&path, course.as_ref(), &cases, &allowance, on_case));
-        Graded { options, source, program, outcome }
-    };
-    let print_row = |graded: &Graded| match (options.json || options.gradescope, options.csv) {
-        (true, _) => Ok(()),
-        (_, true) => progress.print(&graded.csv_row(&cases)),
-        _ => progress.print(&graded.line(style::paint)),
-    };
-    let class = jobs::in_order(programs.len(), jobs, grade_one, print_row)?;
-    drop(progress);
+    let cases = options.cases(build.map(|build| build.phase.into()))?;
+    let course = build.map(BuildOptions::course).transpose()?;
+    let grader = Grader { cases: &cases, allowance: &allowance, course: course.as_ref() };
 
-    // The grades go first, so that a failure to save the rest cannot lose them.
-    if options.json {
-        messages::print(format!("{:#}\n", Value::from_iter(class.iter().map(Graded::as_json))))?;
-    } else if options.gradescope {
-        gradescope::print(class[0].for_gradescope())?;
-    } else if !options.csv {
-        messages::print(if is_class {
-            wording::summary(&class)
-        } else {
-            class[0].details(style::paint)
-        })?;
-    }
-    if let Some(folder) = &options.keep {
-        class[0].keep_files(folder)?;
-    }
-    for (graded, path) in class.iter().zip(reports.into_iter().flatten()) {
-        let report = graded.line(|_, text| text.into()) + &graded.details(|_, text| text.into());
-        files::write_together(&[], &[(path, &|file| file.write_all(report.as_bytes()))])?;
-    }
-    Ok(class.iter().map(Graded::verdict).max().map_or(0, |worst| worst as u8).into())
+    // From here, Ctrl-C stops the programs and lets what is finished be saved. It ends this process
+    // when the function returns.
+    let _interrupts = Interrupts::defer();
+    let verdict = match saved_program {
+        Some(destination) => save_program(&grader, &programs[0], destination)?,
+        None => grade_all(&grader, options, build, programs)?,
+    };
+    Ok(exit_code(verdict).into())
 }
 
-/// Makes `folder`, and gives each program a file of its own there, named after its path.
-fn report_paths(folder: &Path, programs: &[PathBuf]) -> Result<Vec<PathBuf>> {
-    const MOST_CHARACTERS: usize = 60;
-    std::fs::create_dir_all(folder).map_err(Error::Write).in_file(folder)?;
-    let mut taken = HashSet::new();
-    let path = |program: &PathBuf| {
-        let name = program.to_string_lossy();
-        let words = name.split(|sign: char| !sign.is_alphanumeric() && sign != '_');
-        let name =
-            Vec::from_iter(Vec::from_iter(words.filter(|word| !word.is_empty())).join("-").chars());
-        let name = String::from_iter(&name[name.len().saturating_sub(MOST_CHARACTERS)..]);
-        let name = if name.is_empty() { "report".into() } else { name };
-        let mut names =
-            (1..).map(|number| if number == 1 { name.clone() } else { format!("{name}-{number}") });
-        // Some file systems ignore case.
-        let name = names.find(|name| taken.insert(name.to_lowercase())).unwrap_or_default();
-        folder.join(name + ".txt")
+fn require_valgrind() -> Result<()> {
+    match grade::valgrind_problem() {
+        None => Ok(()),
+        Some(problem) => Err(Error::invalid(format!(
+            "--valgrind needs the program valgrind, which cannot be run: {problem}; install it, or leave --valgrind out"
+        ))),
+    }
+}
+
+fn save_program(grader: &Grader, folder: &Path, destination: &Path) -> Result<Verdict> {
+    let saved = locate_submission(folder).and_then(|path| grader.save_program(&path, destination));
+    let folder = ShownPath(folder);
+    match saved {
+        Ok(None) => Ok(Verdict::Ok),
+        Ok(Some(failure)) => {
+            messages::complain(format!("zaplab: {folder}: it does not build: {}", failure.actual));
+            Ok(Verdict::Wrong)
+        }
+        Err(trouble) => Err(Error::invalid(format!("{folder}: {}", wording::trouble(&trouble)))),
+    }
+}
+
+/// A program whose grading is over.
+struct Finished<'a> {
+    graded: Graded<'a>,
+    /// Its line, row or object in the results.
+    result: String,
+    /// Why its report or its kept files could not be saved, if they could not.
+    save_error: Option<Error>,
+}
+
+/// Gives the worst verdict.
+fn grade_all(
+    grader: &Grader,
+    options: &Options,
+    build: Option<&BuildOptions>,
+    programs: &[PathBuf],
+) -> Result<Verdict> {
+    let is_class = programs.len() > 1;
+    let reports = options.reports.as_deref().map(|folder| Reports::new(folder, programs));
+    let reports = reports.transpose()?;
+    if options.csv {
+        messages::print(csv::header(grader.cases, programs))?;
+    }
+    let progress = Progress::start(programs.len(), grader.cases.len());
+    let grade_one = |index: usize| {
+        if Interrupts::is_pending() {
+            return None;
+        }
+        let program = &programs[index];
+        let on_case = progress.begin(program, index);
+        let path = if build.is_some() { locate_submission(program) } else { locate(program) };
+        let outcome = path.and_then(|path| grader.grade(&path, index, on_case));
+        if matches!(outcome, Err(Trouble::Interrupted)) {
+            return None;
+        }
+        let mut graded = Graded { options, build, program, outcome };
+        let mut saved = reports.as_ref().map_or(Ok(()), |reports| reports.save(index, &graded));
+        if let Some(folder) = &options.keep {
+            saved = saved.and(graded.keep_files(folder));
+        }
+        let result = if options.json {
+            format!("{:#}", graded.as_json())
+        } else if options.csv {
+            graded.csv_row(grader.cases)
+        } else {
+            graded.line(style::paint)
+        };
+        if let (true, Ok(grade)) = (is_class, &mut graded.outcome) {
+            grade.forget_inputs();
+        }
+        Some(Finished { graded, result, save_error: saved.err() })
     };
-    Ok(programs.iter().map(path).collect())
+    let print_result = |finished: &Option<Finished>| match finished {
+        Some(finished) if !options.json && !options.gradescope => progress.print(&finished.result),
+        _ => Ok(()),
+    };
+    let finished = jobs::in_order(programs.len(), grader.allowance.jobs, grade_one, print_result)?;
+    drop(progress);
+
+    let (mut class, mut results, mut save_error) = (Vec::new(), Vec::new(), None);
+    for finished in finished.into_iter().flatten() {
+        class.push(finished.graded);
+        results.push(finished.result);
+        save_error = save_error.or(finished.save_error);
+    }
+    if options.json {
+        messages::print(json::array(&results))?;
+    } else if class.len() < programs.len() {
+        print_refusal("Grading was interrupted.");
+    } else if options.gradescope {
+        gradescope::print(class[0].for_gradescope())?;
+    } else if !options.csv && is_class {
+        messages::print(wording::summary(&class))?;
+    } else if !options.csv {
+        messages::print(class[0].details(style::paint))?;
+    }
+    // This comes last, so that a failure to save a report cannot lose the grades.
+    if let Some(error) = save_error {
+        return Err(error);
+    }
+    Ok(class.iter().map(Graded::verdict).max().unwrap_or(Verdict::Trouble))
+}
+
+/// Each run has its own folder, so the path must not depend on this one. A bare name is a file
+/// here if there is one, and else is left for `PATH`.
+fn locate(program: &Path) -> Result<PathBuf, Trouble> {
+    if program.is_dir() {
+        return Err(Trouble::Other(
+            "it is a folder; name the built program in it, or give the folder to zaplab grade"
+                .into(),
+        ));
+    }
+    let is_source = ["cpp", "cc", "cxx", "h", "hpp"]
+        .iter()
+        .any(|kind| program.extension() == Some(kind.as_ref()));
+    if is_source || program.ends_with("Makefile") {
+        return Err(Trouble::Other(
+            "it is source, not a built program; give its folder to zaplab grade".into(),
+        ));
+    }
+    let is_here = program.exists() || suffixed(program, std::env::consts::EXE_SUFFIX).exists();
+    if program.file_name() == Some(program.as_os_str()) && !is_here {
+        return Ok(program.into());
+    }
+    Ok(std::path::absolute(program).map_err(Error::Read)?)
+}
+
+fn locate_submission(folder: &Path) -> Result<PathBuf, Trouble> {
+    match folder.metadata() {
+        Ok(found) if found.is_dir() => Ok(folder.into()),
+        Ok(_) => Err(Trouble::Other(
+            "it is not a folder; name the folder of the source, or give a built program to zaplab test".into(),
+        )),
+        Err(cause) => Err(Trouble::Other(format!("cannot open it: {cause}"))),
+    }
 }

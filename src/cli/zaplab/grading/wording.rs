@@ -5,8 +5,9 @@ use std::collections::BTreeMap;
 
 use super::args::Phase;
 use super::evidence::row;
-use super::{Graded, Verdict};
-use crate::grade::{Case, Finding, Grade, Score, seconds};
+use super::graded::Graded;
+use crate::cli::zaplab::FLAGS;
+use crate::grade::{Case, Finding, Grade, Note, Outcome, Score, Trouble, Verdict, seconds};
 use crate::lab::{Paint, Tone, quantity};
 use crate::value::escape::ShownPath;
 
@@ -14,6 +15,39 @@ use crate::value::escape::ShownPath;
 const NAMED_CASES: usize = 4;
 /// The most diagnoses that a class's summary lists.
 const COMMONEST: usize = 8;
+
+/// The message, with any way out that an option offers.
+pub(super) fn trouble(trouble: &Trouble) -> String {
+    match trouble {
+        Trouble::OutOfDescriptors(_) => {
+            format!("{trouble}; raise the limit with ulimit -n, or use fewer --jobs")
+        }
+        Trouble::SlowCompiler => format!("{trouble}; raise --timeout"),
+        Trouble::CourseFiles(_) => format!(
+            "{trouble}; --provided must name a folder with the course's headers, and with its object files for this kind of machine"
+        ),
+        _ => trouble.to_string(),
+    }
+}
+
+pub(super) fn note(note: &Note) -> String {
+    match note {
+        Note::OddTree(note) => note.words(&FLAGS),
+        Note::Leak(leak) => {
+            format!("{leak}. That costs only the memory cases, which --valgrind adds")
+        }
+    }
+}
+
+/// What a reader should know of the whole grade, beside its cases.
+pub(super) fn remarks(grade: &Grade) -> Vec<String> {
+    let mut remarks = Vec::new();
+    if let Some(folder) = &grade.work_folder {
+        remarks.push(format!("the work was found in the folder {}", ShownPath(folder)));
+    }
+    remarks.extend(grade.notes.iter().map(note));
+    remarks
+}
 
 impl Graded<'_> {
     /// The verdict, with the names of the mistakes. Scripts read this line, so what is new goes at
@@ -24,8 +58,10 @@ impl Graded<'_> {
             Verdict::Wrong => Tone::Wrong,
             Verdict::Trouble => Tone::Doubtful,
         };
-        let rest =
-            self.outcome.as_ref().map_or_else(ToString::to_string, |grade| self.score(grade));
+        let rest = match &self.outcome {
+            Ok(grade) => self.score(grade),
+            Err(cause) => trouble(cause),
+        };
         format!(
             "{}: {}: {rest}\n",
             ShownPath(self.program),
@@ -34,85 +70,99 @@ impl Graded<'_> {
     }
 
     fn score(&self, grade: &Grade) -> String {
+        let mut words = String::new();
+        if let Some(trouble) = self.trouble() {
+            words += &format!("{trouble}; it passed ");
+        }
         let Score { earned, most } = grade.cases();
-        let uncounted = grade
-            .marks
-            .iter()
-            .filter(|mark| grade.finding_of(mark).is_some() && !mark.case.is_counted());
-        let points = (!self.options.weights.is_empty()).then(|| grade.points());
-        let times = grade.marks.iter().filter_map(|mark| {
-            let outcome = if mark.is_pass() { "passed in" } else { "failed after" };
-            Some(format!("{} {outcome} {}", mark.case.name, seconds(mark.time?)))
-        });
-        let lists = [
-            (": ", grade.mistakes().join(", ")),
-            ("; not counted: ", names(uncounted.map(|mark| mark.case)).join(", ")),
-            (
-                "; points: ",
-                String::from_iter(
-                    points.map(|Score { earned, most }| format!("{earned} of {most}")),
-                ),
-            ),
-            ("; times: ", Vec::from_iter(times).join(", ")),
-        ];
-        let lists = lists.into_iter().filter(|(_, list)| !list.is_empty());
-        let habits = match (grade.habits, self.source) {
-            (Some((edition, verb)), _) => format!(" ({edition}, {verb})"),
-            (None, Some(source)) if source.phase == Phase::One => " (phase one)".into(),
-            (None, _) => String::new(),
-        };
-        let trouble =
-            String::from_iter(grade.trouble().map(|trouble| format!("{trouble}; it passed ")));
-        format!("{trouble}{earned} of {most} cases{habits}")
-            + &String::from_iter(lists.map(|(lead, list)| lead.to_owned() + &list))
+        words += &format!("{earned} of {most} cases");
+        if let Some((edition, verb)) = grade.habits {
+            words += &format!(" ({edition}, {verb})");
+        } else if self.build.is_some_and(|build| build.phase == Phase::One) {
+            words += " (phase one)";
+        }
+        let mistakes = grade.mistakes();
+        if !mistakes.is_empty() {
+            words += &format!(": {}", mistakes.join(", "));
+        }
+        let failed = grade.marks.iter().filter(|mark| mark.outcome == Outcome::Failed);
+        let uncounted = names(failed.map(|mark| mark.case).filter(|case| !case.is_counted()));
+        if !uncounted.is_empty() {
+            words += &format!("; not counted: {}", uncounted.join(", "));
+        }
+        if !self.options.weights.is_empty() {
+            let Score { earned, most } = grade.points();
+            words += &format!("; points: {earned} of {most}");
+        }
+        let mut times = Vec::new();
+        for mark in &grade.marks {
+            if let Some(time) = mark.time {
+                let outcome = if mark.is_pass() { "passed in" } else { "failed after" };
+                times.push(format!("{} {outcome} {}", mark.case.name, seconds(time)));
+            }
+        }
+        if !times.is_empty() {
+            words += &format!("; times: {}", times.join(", "));
+        }
+        if let Some(folder) = &grade.work_folder {
+            words += &format!("; folder: {}", ShownPath(folder));
+        }
+        words
     }
 
     /// What follows the line of a program that is graded alone: a paragraph for each finding.
     pub(super) fn details(&self, paint: Paint) -> String {
         let Ok(grade) = &self.outcome else { return String::new() };
-        let mut findings = Vec::from_iter(&grade.findings);
-        findings.sort_by_key(|finding| !finding.example().is_counted());
-        let habits = grade.habits.map(|(edition, verb)| {
-            format!("It was tested with files in the {edition} format, and with {verb} as its verb for decoding.\n")
-        });
-        let mut unrun: BTreeMap<&str, Vec<&Case>> = BTreeMap::new();
-        for mark in &grade.marks {
-            mark.why_not_run()
-                .into_iter()
-                .for_each(|reason| unrun.entry(reason).or_default().push(mark.case));
+        let mut words = String::new();
+        if let Some((edition, verb)) = grade.habits {
+            words += &format!(
+                "It was tested with files in the {edition} format, and with {verb} as its verb for decoding.\n"
+            );
         }
-        let unrun = unrun.into_iter().map(|(reason, cases)| {
-            format!(
-                "\n{}: {}\n{}",
-                paint(Tone::Doubtful, "not run"),
-                first_few(cases),
-                row("because", reason)
-            )
-        });
-        let findings = findings.into_iter().map(|finding| self.paragraph(finding, paint));
-        let notes = grade.notes.iter().map(|note| format!("\nnote: {note}\n"));
-        habits.into_iter().chain(findings).chain(unrun).chain(notes).collect()
+        let mut findings: Vec<_> = grade.findings.iter().collect();
+        findings.sort_by_key(|finding| !finding.is_counted());
+        for finding in findings {
+            words += &self.paragraph(finding, paint);
+        }
+        let mut not_run: BTreeMap<String, Vec<&Case>> = BTreeMap::new();
+        for mark in &grade.marks {
+            if let Some(cause) = mark.why_not_run() {
+                not_run.entry(trouble(cause)).or_default().push(mark.case);
+            }
+        }
+        for (reason, cases) in not_run {
+            words += &format!("\n{}: {}\n", paint(Tone::Doubtful, "not run"), first_few(cases));
+            words += &row("because", &reason);
+        }
+        for remark in remarks(grade) {
+            words += &format!("\nnote: {remark}\n");
+        }
+        words
     }
 
     fn paragraph(&self, finding: &Finding, paint: Paint) -> String {
-        let is_counted = finding.example().is_counted();
-        let verdict = match is_counted {
-            true => paint(Tone::Wrong, "failed"),
-            false => paint(Tone::Doubtful, "not counted"),
+        let is_counted = finding.is_counted();
+        let verdict = if is_counted {
+            paint(Tone::Wrong, "failed")
+        } else {
+            paint(Tone::Doubtful, "not counted")
         };
         let headed = finding.cases.iter().copied().filter(|case| case.is_counted() == is_counted);
+        let mut words = format!("\n{verdict}: {}\n", first_few(headed));
         let mut uncounted: BTreeMap<&str, Vec<&Case>> = BTreeMap::new();
         for &case in &finding.cases {
             if let Some(reason) = case.why_not_counted() {
                 uncounted.entry(reason).or_default().push(case);
             }
         }
-        let notes = uncounted.into_iter().map(|(reason, cases)| {
+        for (reason, cases) in uncounted {
             let (cases, too) = (first_few(cases), if is_counted { " too" } else { "" });
-            row("note", &format!("{cases} failed{too}, but that costs nothing, because {reason}"))
-        });
-        let notes = String::from_iter(notes);
-        format!("\n{verdict}: {}\n{notes}{}", first_few(headed), self.evidence(finding))
+            words += &row(
+                "note",
+                &format!("{cases} failed{too}, but that costs nothing, because {reason}"),
+            );
+        }
+        words + &self.evidence(finding)
     }
 }
 
@@ -136,14 +186,14 @@ pub(super) fn summary(class: &[Graded]) -> String {
         "\nOf {} programs, {ok} passed, {wrong} failed and {trouble} could not be graded.\n",
         class.len()
     );
-    if class[0].source.is_none_or(|source| source.phase == Phase::Two) {
+    if class[0].build.is_none_or(|build| build.phase == Phase::Two) {
         words += "In brackets are each program's file format and its verb for decoding.\n";
     }
     let mut programs_with: BTreeMap<&str, usize> = BTreeMap::new();
     for mistake in class.iter().flat_map(|graded| &graded.outcome).flat_map(Grade::mistakes) {
         *programs_with.entry(mistake).or_default() += 1;
     }
-    let mut commonest = Vec::from_iter(programs_with);
+    let mut commonest: Vec<_> = programs_with.into_iter().collect();
     commonest.sort_by_key(|&(_, programs)| Reverse(programs));
     if !commonest.is_empty() {
         words += "Test one program alone to see why it failed. The commonest diagnoses are:\n";

@@ -5,7 +5,6 @@ use std::io;
 use std::os::unix::process::{CommandExt, ExitStatusExt};
 use std::process::{Child, Command, ExitStatus};
 use std::sync::atomic::{AtomicI32, Ordering::SeqCst};
-use std::sync::{Mutex, PoisonError};
 use std::time::{Duration, Instant};
 
 use rustix::process::{
@@ -97,6 +96,19 @@ impl Drop for Family {
     }
 }
 
+/// Has `command` run with a limit on open files that is no higher than is usual.
+pub(crate) fn cap_descriptors(command: &mut Command) {
+    const MOST: u64 = 4096;
+    let cap = || {
+        let capped = |limit: Option<u64>| Some(limit.map_or(MOST, |limit| limit.min(MOST)));
+        let Rlimit { current, maximum } = getrlimit(Resource::Nofile);
+        let limit = Rlimit { current: capped(current), maximum: capped(maximum) };
+        Ok(setrlimit(Resource::Nofile, limit)?)
+    };
+    // SAFETY: `cap` makes only system calls, which are async-signal-safe.
+    unsafe { command.pre_exec(cap) };
+}
+
 fn ending(status: ExitStatus) -> Ending {
     Ending::Crash(match status.signal() {
         None => return Ending::Exit(status.code().unwrap_or(-1)),
@@ -105,33 +117,29 @@ fn ending(status: ExitStatus) -> Ending {
         Some(libc::SIGSEGV) => "a segmentation fault".into(),
         Some(libc::SIGBUS) => "a bus error".into(),
         Some(libc::SIGFPE) => "a division by zero".into(),
-        Some(libc::SIGILL | libc::SIGTRAP) => "an illegal instruction".into(),
+        Some(libc::SIGILL | libc::SIGTRAP) => Ending::ILLEGAL_INSTRUCTION.into(),
         Some(other) => format!("signal {other}"),
     })
 }
 
 /// The signal that has been put off, or zero.
 static PENDING: AtomicI32 = AtomicI32::new(0);
-/// How many [`Interrupts`] are alive, and the signals that are being caught for them.
-static DEFERRALS: Mutex<(usize, Vec<c_int>)> = Mutex::new((0, Vec::new()));
 
-/// While any of these lives, a request to end this process waits, so that each thread can clear
-/// its family away. Once there is such a request, dropping one does not return.
-pub(crate) struct Interrupts(());
+/// While this lives, a request to end this process waits, so that families can be cleared away and
+/// results saved. If there has been such a request, dropping it ends the process.
+pub(crate) struct Interrupts {
+    caught: Vec<c_int>,
+}
 
 impl Interrupts {
     pub(crate) fn defer() -> Self {
         extern "C" fn note(signal: c_int) {
             PENDING.store(signal, SeqCst);
         }
+        let mut caught = vec![libc::SIGHUP, libc::SIGINT, libc::SIGQUIT, libc::SIGTERM];
         // SAFETY: the handler only stores an atomic.
-        let catch = |&signal: &c_int| unsafe { handle_if_default(signal, note) };
-        let (alive, caught) = &mut *DEFERRALS.lock().unwrap_or_else(PoisonError::into_inner);
-        *alive += 1;
-        caught.extend(
-            [libc::SIGHUP, libc::SIGINT, libc::SIGQUIT, libc::SIGTERM].into_iter().filter(catch),
-        );
-        Self(())
+        caught.retain(|&signal| unsafe { handle_if_default(signal, note) });
+        Self { caught }
     }
 
     pub(crate) fn is_pending() -> bool {
@@ -141,20 +149,11 @@ impl Interrupts {
 
 impl Drop for Interrupts {
     fn drop(&mut self) {
-        let mut deferrals = DEFERRALS.lock().unwrap_or_else(PoisonError::into_inner);
-        let (alive, caught) = &mut *deferrals;
-        *alive -= 1;
-        if *alive > 0 {
-            drop(deferrals);
-            // The last thread to get here ends the process.
-            while Self::is_pending() {
-                std::thread::park();
-            }
-            return;
-        }
         // SAFETY: restoring a signal's default, and raising it, run no code of ours.
         unsafe {
-            caught.drain(..).for_each(|signal| _ = libc::signal(signal, libc::SIG_DFL));
+            for &signal in &self.caught {
+                libc::signal(signal, libc::SIG_DFL);
+            }
             if Self::is_pending() {
                 libc::raise(PENDING.load(SeqCst));
             }

@@ -15,7 +15,7 @@ use std::os::unix::ffi::OsStrExt;
 use std::os::unix::fs::PermissionsExt;
 use std::path::{Path, PathBuf};
 
-pub(crate) use family::{Family, Interrupts};
+pub(crate) use family::{Family, Interrupts, cap_descriptors};
 pub(crate) use mapping::map;
 pub(crate) use offspring::container_memory;
 pub(super) use signals::die;
@@ -65,6 +65,14 @@ pub(crate) fn unlock(path: &Path, metadata: &fs::Metadata) {
     if mode & rights != rights {
         let _ = fs::set_permissions(path, fs::Permissions::from_mode(mode | rights));
     }
+}
+
+/// The room that is left on the disk that holds `path`, if the system knows it.
+pub(crate) fn free_bytes(path: &Path) -> Option<u64> {
+    let disk = rustix::fs::statvfs(path).ok().filter(|disk| disk.f_blocks > 0)?;
+    // Some blocks are kept for root.
+    let blocks = if rustix::process::geteuid().is_root() { disk.f_bfree } else { disk.f_bavail };
+    Some(blocks.saturating_mul(disk.f_frsize))
 }
 
 pub(crate) fn is_out_of_descriptors(error: &io::Error) -> bool {

@@ -2,9 +2,12 @@
 
 use std::os::windows::io::{AsRawHandle, HandleOrNull, OwnedHandle};
 use std::process::{Child, Command};
+use std::sync::atomic::{AtomicBool, Ordering::SeqCst};
 use std::time::Duration;
 use std::{io, ptr};
 
+use windows_sys::Win32::Foundation::STATUS_CONTROL_C_EXIT;
+use windows_sys::Win32::System::Console::{CTRL_C_EVENT, SetConsoleCtrlHandler};
 use windows_sys::Win32::System::JobObjects::{
     AssignProcessToJobObject, CreateJobObjectW, JOB_OBJECT_LIMIT_ACTIVE_PROCESS,
     JOB_OBJECT_LIMIT_DIE_ON_UNHANDLED_EXCEPTION, JOB_OBJECT_LIMIT_JOB_MEMORY,
@@ -57,6 +60,7 @@ impl Family {
             // The older C libraries' `abort`, the newer ones', and an uncaught C++ exception.
             3 | 0xC000_0409 | 0xE06D_7363 => Ending::Abort,
             0xC000_0005 => Ending::Crash("an access violation".into()),
+            0xC000_001D => Ending::Crash(Ending::ILLEGAL_INSTRUCTION.into()),
             0xC000_00FD => Ending::Crash("a stack overflow".into()),
             code @ 0xC000_0000..0xD000_0000 => Ending::Crash(format!("exception {code:#X}")),
             code => Ending::Exit(code as i32),
@@ -78,15 +82,38 @@ impl Drop for Family {
     }
 }
 
-/// A job ends with this process, so nothing needs to wait.
-pub(crate) struct Interrupts;
+pub(crate) fn cap_descriptors(_: &mut Command) {}
+
+static IS_PENDING: AtomicBool = AtomicBool::new(false);
+
+/// Runs on a thread of its own. It takes Ctrl-C, and leaves other events to the next handler.
+extern "system" fn note_interrupt(event: u32) -> i32 {
+    if event == CTRL_C_EVENT {
+        IS_PENDING.store(true, SeqCst);
+    }
+    (event == CTRL_C_EVENT).into()
+}
+
+pub(crate) struct Interrupts(());
 
 impl Interrupts {
     pub(crate) fn defer() -> Self {
-        Self
+        // SAFETY: the handler is a plain function, which lives as long as the process.
+        unsafe { SetConsoleCtrlHandler(Some(note_interrupt), 1) };
+        Self(())
     }
 
     pub(crate) fn is_pending() -> bool {
-        false
+        IS_PENDING.load(SeqCst)
+    }
+}
+
+impl Drop for Interrupts {
+    fn drop(&mut self) {
+        // SAFETY: as in `defer`.
+        unsafe { SetConsoleCtrlHandler(Some(note_interrupt), 0) };
+        if Self::is_pending() {
+            std::process::exit(STATUS_CONTROL_C_EXIT);
+        }
     }
 }

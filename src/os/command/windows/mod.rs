@@ -7,7 +7,7 @@ use std::io::{self, IsTerminal, Write};
 use std::os::windows::io::{AsHandle, AsRawHandle};
 use std::path::{Path, PathBuf};
 
-pub(crate) use family::{Family, Interrupts};
+pub(crate) use family::{Family, Interrupts, cap_descriptors};
 use memmap2::Mmap;
 use windows_sys::Win32::Foundation::{CompareObjectHandles, ERROR_INVALID_HANDLE};
 use windows_sys::Win32::Storage::FileSystem::FILE_TYPE_PIPE;
@@ -78,6 +78,10 @@ pub(crate) fn unlock(path: &Path, metadata: &std::fs::Metadata) {
         permissions.set_readonly(false);
         let _ = std::fs::set_permissions(path, permissions);
     }
+}
+
+pub(crate) fn free_bytes(_: &Path) -> Option<u64> {
+    None
 }
 
 pub(crate) fn is_out_of_descriptors(_: &io::Error) -> bool {

@@ -1,6 +1,7 @@
 //! `zaplab test` on the C++ program in tests/programs/cpp, with real compilers and valgrind.
 //! `.ci/run` runs these.
 
+mod building;
 mod recipes;
 mod source;
 
@@ -120,6 +121,28 @@ fn valgrind_places_a_crash_and_the_odder_leaks() {
 }
 
 #[test]
+#[ignore = "it needs valgrind and C++ compilers"]
+fn a_memory_case_passes_only_if_the_run_did_its_job() {
+    let folder = Folder::new();
+    folder.shell("echo 'int main() {}' | gcc -x c - -o zap").assert().success();
+    let idle = grade(&folder, "", "--valgrind --only memory", 1);
+    assert_eq!([&idle["passed"], &idle["counted"]], [0, 4]);
+}
+
+#[test]
+#[ignore = "it needs valgrind and C++ compilers"]
+fn a_leak_in_a_c_file_gets_its_line() {
+    let folder =
+        Folder::with("own.c", "#include <stdlib.h>\nint main() {\n    return !malloc(9);\n}\n");
+    folder.run("gcc -g own.c -o zap").assert().success();
+    assert_found(
+        &grade(&folder, "", "--valgrind --only memory/encode", 1),
+        "leak",
+        "in main (own.c:3)",
+    );
+}
+
+#[test]
 #[ignore = "it needs valgrind"]
 fn our_own_zap_passes_under_valgrind() {
     let run = Folder::new().run("zaplab test --timeout 100 --valgrind --only memory zap").assert();
@@ -158,6 +181,7 @@ fn a_sanitizers_report_gives_the_students_own_line() {
     assert!(actual.starts_with("exit 1\nAddressSanitizer: stack-buffer-overflow\n"), "{actual}");
 
     let leaky = grade(&folder, "leaks+encoder-leaks", "--only */7-bits", 0);
+    assert!(leaky["notes"][0].as_str().unwrap().ends_with("which --valgrind adds"), "{leaky:#}");
     let note = leaky["notes"][1].as_str().unwrap();
     assert!(note.contains(&place("read_node", "phaseOne.cpp", "leaf")), "{leaky:#}");
     let null = grade(&folder, "one-leaf-crash+leaks", "--only decode/one-byte", 1);

@@ -31,7 +31,7 @@ fn a_folder_of_submissions_is_built_and_graded() {
     let [_, broken, leaky] = Vec::from_iter(grades.lines())[..] else { panic!("{grades}") };
     assert_eq!(broken, "\"submissions/a broken\",wrong,0,59,0,59,build-failed,,0,0,0,0,0,0,0,0,0");
     assert_eq!(leaky, "submissions/b,wrong,58,59,58,59,leak,,2,19,22,3,1,4,4,3,0");
-    folder.run("grep main.cpp:1: reports/submissions-a-broken.txt").assert().success();
+    folder.shell("grep main.cpp:1: reports/submissions-a-broken.*.txt").assert().success();
 }
 
 #[test]

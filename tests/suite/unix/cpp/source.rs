@@ -17,7 +17,12 @@ pub(super) fn handed_in() -> Folder {
     folder
 }
 
-fn grade(folder: &Folder, variables: &[(&str, &str)], options: &str, code: i32) -> Value {
+pub(super) fn grade(
+    folder: &Folder,
+    variables: &[(&str, &str)],
+    options: &str,
+    code: i32,
+) -> Value {
     let mut command = folder.run(&format!("zaplab grade --json --timeout 100 {options} s"));
     json_of(command.env_remove("CXX").envs(variables.iter().copied()), code)[0].take()
 }
@@ -77,13 +82,13 @@ fn a_build_that_fails_or_runs_away_is_a_grade() {
     let actual = graded["failures"][0]["actual"].as_str().unwrap();
     assert!(actual.starts_with("exit 2\nmain.cpp:1:") && !actual.contains('\x1B'), "{actual}");
 
-    for (recipe, options, end) in
-        [("yes", "", "flooding"), ("sleep 100", " --timeout 0.01", "after 0.24 s")]
-    {
-        folder.write("s/Makefile", format!("zap:\n\t{recipe}\n"));
-        let graded = grade(&folder, &[], &format!("--only build/make{options}"), 1);
-        assert!(graded["failures"][0]["actual"].as_str().unwrap().contains(end), "{graded}");
-    }
+    folder.write("s/Makefile", "zap:\n\tyes\n");
+    let graded = grade(&folder, &[], "--only build/make", 1);
+    assert!(graded["failures"][0]["actual"].as_str().unwrap().contains("flooding"), "{graded}");
+
+    // No compiler is as quick as this, so the student is not to blame.
+    let graded = grade(&folder, &[], "--only build/make --timeout 0.0001", 2);
+    assert!(graded["error"].as_str().unwrap().ends_with("raise --timeout"), "{graded}");
 }
 
 #[test]
@@ -132,9 +137,51 @@ fn a_wrong_name_or_a_leak_costs_only_that_function_s_points() {
     run.stdout(contains(",count_freqs,serialize_tree,deserialize_tree,memory,sanitizer\n"))
         .stdout(contains("s,wrong,20,32,20,32,\"wrong-signature leak\",,9,0,10,1,0\n"));
     let report = String::from_utf8(folder.read("r/s.txt")).unwrap();
+    assert!(report.contains("diagnosis: wrong-signature: "), "{report}");
     assert!(report.contains("as: std::string serialize_tree(HuffmanTreeNode *root)"), "{report}");
 
     let extra =
         grade(&folder, &[("STUDENT", "counts-eof")], "--phase one --only count_freqs/hi", 1);
     assert_eq!(mistakes(&extra), ["last-byte-doubled"]);
+}
+
+#[test]
+#[ignore = "it needs valgrind and C++ compilers"]
+fn the_mistakes_of_unfinished_work_are_named() {
+    let folder = handed_in();
+    // These are the names of helpers in our own `main`, and one that it uses.
+    let header = "#define FORGETS_RETURN\nvoid delete_tree(HuffmanTreeNode *);\nint write_tree();\n#define input 1";
+    folder.shell(&format!("echo '{header}' >>s/phaseOne.h")).assert().success();
+    let options = "--phase one --provided course --only */banana";
+    let unfinished = grade(&folder, &[("STUDENT", "counts-unset")], options, 1);
+    assert_eq!(mistakes(&unfinished), ["uninitialised", "missing-return"], "{unfinished:#}");
+    assert_eq!([&unfinished["passed"], &unfinished["counted"]], [1, 3]);
+    for (failure, place) in
+        [(0, "in count_freqs (phaseOne.cpp:"), (1, "serialize_tree (phaseOne.cpp:")]
+    {
+        let advice = unfinished["failures"][failure]["diagnoses"][0]["message"].as_str().unwrap();
+        assert!(advice.contains(place), "{advice}");
+    }
+    let options = "--phase one --provided course --only count_freqs/banana";
+    let wrong_form = grade(&folder, &[("STUDENT", "counts-with-equals")], options, 1);
+    assert_eq!(mistakes(&wrong_form), ["count-lines"]);
+}
+
+#[test]
+#[ignore = "it needs C++ compilers"]
+fn the_set_up_and_run_lines_work_when_they_are_typed() {
+    let folder = handed_in();
+    for (options, printed) in [
+        ("--only encode/one-byte", "what():  the index 300"),
+        ("--phase one --only count_freqs/final-newline", "\u{FFFD}: 1\n"),
+    ] {
+        let line = format!("zaplab grade --timeout 100 --provided course {options} s");
+        let report = folder.run(&line).env("STUDENT", "throws+counts-eof").output().unwrap().stdout;
+        let report = String::from_utf8(report).unwrap();
+        let rows = report.split_once("  set up:").unwrap().1.split_once("  text:").unwrap().0;
+        let script = format!("exec 2>&1; {}", rows.replace("  run:", ""));
+        let shown =
+            folder.shell(&script).env("STUDENT", "throws+counts-eof").output().unwrap().stdout;
+        assert!(String::from_utf8_lossy(&shown).contains(printed), "{report}");
+    }
 }

@@ -1,0 +1,42 @@
+//! What a student is told of a build that fails.
+
+use super::messages::first_errors;
+use crate::grade::report::cause::{BuildFault, Detail};
+use crate::grade::report::failure::Failure;
+use crate::grade::run::{Run, Task};
+use crate::lab::check::{Diagnosis, Mistake};
+
+/// `call` is shown as what was run.
+pub(super) fn failure(run: &Run, call: &'static str, expected: &str, fault: BuildFault) -> Failure {
+    Failure {
+        task: Task { call: Some(call), ..Task::default() },
+        actual: first_errors(run),
+        diagnoses: vec![diagnosis(&fault)],
+        detail: Detail::Build(fault),
+        ..Failure::of(run, expected, [])
+    }
+}
+
+fn diagnosis(fault: &BuildFault) -> Diagnosis {
+    use Mistake::{BuildFailed, Makefile, WrongSignature};
+    match fault {
+        BuildFault::NoMakefile => Makefile.because("there is no file named Makefile; hand it in with the code"),
+        BuildFault::NeedsTab => Makefile.because("that line of the Makefile starts with spaces, but each command under a rule must start with a tab; some editors put in spaces when you press Tab"),
+        BuildFault::Unreadable => Makefile.because("make cannot read that line of the Makefile; a rule is a line of the form 'target: files', with its commands below it, each after a tab"),
+        BuildFault::NoRule => Makefile.because("make has no rule for something that it needs; check the names in the Makefile, and that every file was handed in"),
+        BuildFault::FirstTarget(name) => Makefile.because(format!("plain make runs the first target in the Makefile, which is {name}, and that does not make zap; put the rule for zap first")),
+        BuildFault::NoCommand => Makefile.because("the Makefile runs a command that does not exist; check its spelling, and that any variable at the start of that command is set"),
+        BuildFault::NoProgram => Makefile.because("make ended well, but made no program named zap; link with -o zap"),
+        BuildFault::NotRunnable => Makefile.because("make left a file named zap, but it is not a program that can be run; the command that makes zap must link, so it must not have -c"),
+        BuildFault::Recipe => BuildFailed.because("a command of the build failed; its message is shown above"),
+        BuildFault::Compile => BuildFailed.because("it does not build; mend the first error, since the later ones often follow from it"),
+        BuildFault::Link => BuildFailed.because("it compiles, but does not link; each function that is called must be defined exactly once, in a file that is part of the link"),
+        BuildFault::Stopped => BuildFailed.because("the build had to be stopped; it must only compile and link, and not run the program"),
+        BuildFault::MissingFile(name) => BuildFailed.because(format!("there is no file named {name}; hand it in under exactly that name")),
+        BuildFault::WrongSignature(function) => WrongSignature.because(format!(
+            "our main cannot call {}; declare it in phaseOne.h, and define it in phaseOne.cpp, as: {}",
+            function.name(),
+            function.declaration()
+        )),
+    }
+}

@@ -1,0 +1,126 @@
+//! Reading what make, the compiler and the linker print.
+
+use crate::grade::report::cause::BuildFault;
+use crate::grade::run::Run;
+use crate::grade::run::printed::{contains, lines};
+use crate::grade::run::stack::SourceLine;
+
+const SHOWN_LINES: usize = 12;
+const SHOWN_LINE_BYTES: usize = 200;
+
+/// A warning of the compiler's that can explain a failure.
+#[derive(Clone)]
+pub(crate) struct Warning {
+    pub kind: WarningKind,
+    pub line: SourceLine,
+    /// The compiler's own words, in printable ASCII.
+    pub message: String,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum WarningKind {
+    MissingReturn,
+    Uninitialised,
+}
+
+pub(super) fn warnings(run: &Run) -> Vec<Warning> {
+    let warning = |line: &[u8]| {
+        let message = printable(line);
+        let kind = if contains(line, "[-Wreturn-type]") {
+            WarningKind::MissingReturn
+        } else if contains(line, "[-Wuninitialized]") {
+            WarningKind::Uninitialised
+        } else {
+            return None;
+        };
+        Some(Warning { kind, line: SourceLine::at_start_of(&message)?, message })
+    };
+    lines(&run.stderr).filter_map(warning).collect()
+}
+
+/// Whether a compiler reports an error in this line, at a place in the source.
+fn is_compile_error(line: &[u8]) -> bool {
+    let line = String::from_utf8_lossy(line);
+    let Some((place, message)) = line.split_once(": ") else { return false };
+    (message.starts_with("error: ") || message.starts_with("fatal error: "))
+        && SourceLine::at_start_of(place).is_some()
+}
+
+pub(super) fn has_compile_error(run: &Run) -> bool {
+    lines(&run.stderr).chain(lines(&run.stdout)).any(is_compile_error)
+}
+
+/// Whether this is the line with which a compiler says that the linker failed.
+fn is_link_failure(line: &[u8]) -> bool {
+    contains(line, "linker command failed") || contains(line, "error: ld returned")
+}
+
+/// Whether this line belongs to a compiler's warning, and can be its last.
+fn ends_a_warning(line: &[u8]) -> bool {
+    // g++ quotes the source after a margin, such as "   12 | ".
+    let is_quotation = line.iter().find(|byte| !b" +0123456789".contains(byte)) == Some(&b'|');
+    let is_remark = contains(line, ": warning: ") || contains(line, ": note: ");
+    is_quotation || line.ends_with(b" generated.\n") || (is_remark && !contains(line, "ld: "))
+}
+
+/// How a build ended, and what it printed from the line that gives the cause.
+pub(super) fn first_errors(run: &Run) -> String {
+    // A recipe may have sent the compiler's messages to stdout.
+    let is_on_stdout = run.stderr.is_empty() || lines(&run.stdout).any(is_compile_error);
+    let printed: Vec<_> = lines(if is_on_stdout { &run.stdout } else { &run.stderr }).collect();
+    let start = printed.iter().position(|line| is_compile_error(line)).unwrap_or_else(|| {
+        // A linker or a shell gives the cause first, and its caller then says only that it failed.
+        let is_summary = |line: &&[u8]| is_link_failure(line) || contains(line, ": *** ");
+        let summary = printed.iter().position(is_summary).unwrap_or(printed.len());
+        printed[..summary].iter().rposition(|line| ends_a_warning(line)).map_or(0, |last| last + 1)
+    });
+    let mut rows = vec![run.stop.to_string()];
+    rows.extend(printed[start..].iter().take(SHOWN_LINES).map(|line| printable(line)));
+    rows.join("\n")
+}
+
+/// Quotes and backslashes stay as they are, so that the compiler's marks point at the right place.
+fn printable(line: &[u8]) -> String {
+    let sign = |&byte: &u8| match byte {
+        b' '..=b'~' => char::from(byte).to_string(),
+        _ => byte.escape_ascii().to_string(),
+    };
+    line.trim_ascii_end().iter().take(SHOWN_LINE_BYTES).map(sign).collect()
+}
+
+/// Why a build failed, as far as its messages tell.
+pub(super) fn fault(run: &Run) -> BuildFault {
+    if run.stop.was_forced() {
+        BuildFault::Stopped
+    } else if has_compile_error(run) {
+        BuildFault::Compile
+    } else if is_link_failure(&run.stderr) {
+        BuildFault::Link
+    } else if contains(&run.stderr, "No rule to make target") {
+        BuildFault::NoRule
+    } else if contains(&run.stderr, "] Error 127") {
+        BuildFault::NoCommand
+    } else if unreadable_line(run).is_some() {
+        BuildFault::Unreadable
+    } else {
+        BuildFault::Recipe
+    }
+}
+
+/// The line of a Makefile that make could not read, from "Makefile:3: *** missing separator."
+pub(super) fn unreadable_line(run: &Run) -> Option<SourceLine> {
+    let stderr = String::from_utf8_lossy(&run.stderr);
+    stderr.lines().find_map(|line| SourceLine::at_start_of(line.split_once(": *** ")?.0))
+}
+
+/// Whether the build says that there is no file `name`.
+pub(super) fn misses(run: &Run, name: &str) -> bool {
+    let phrases = [
+        format!("No rule to make target '{name}'"),
+        format!("No rule to make target `{name}'"),
+        format!("'{name}' file not found"),
+        format!("{name}: No such file"),
+        format!("no such file or directory: '{name}'"),
+    ];
+    phrases.iter().any(|phrase| contains(&run.stderr, phrase))
+}

@@ -1,0 +1,113 @@
+//! What is being graded, and what has been learnt of it so far.
+
+use std::cell::{Cell, RefCell};
+use std::path::{Path, PathBuf};
+
+use super::program::{Habits, Log, Program};
+use crate::grade::build::{Flavour, Submission, Unbuilt};
+use crate::grade::plan::cases::Case;
+use crate::grade::plan::trial::{Recipe, Trial};
+use crate::grade::report::failure::Failure;
+use crate::grade::report::{Finding, Grade, Mark};
+use crate::grade::run::Runner;
+use crate::grade::trouble::Result;
+use crate::value::{Error, InFile};
+
+/// A case on which even a right program may hang gets this fraction of the timeout.
+const INNOCENT_HANG_DIVISOR: u32 = 5;
+
+pub(crate) struct Subject<'a> {
+    /// The program, or the folder of a submission.
+    path: &'a Path,
+    submission: Option<Submission<'a>>,
+    pub runner: &'a Runner<'a>,
+    habits: Cell<Option<Habits>>,
+    log: RefCell<Log>,
+}
+
+/// The program that a case is about, and how it was built if its source is at hand.
+pub(crate) struct Target {
+    path: PathBuf,
+    recipe: Recipe,
+}
+
+impl<'a> Subject<'a> {
+    pub(crate) fn new(
+        path: &'a Path,
+        submission: Option<Submission<'a>>,
+        runner: &'a Runner,
+    ) -> Self {
+        Self { path, submission, runner, habits: Cell::new(None), log: RefCell::default() }
+    }
+
+    /// Builds the program that `case` is about, if it has not been built.
+    pub(crate) fn target(&self, case: &Case) -> Result<Result<Target, Unbuilt>> {
+        let recipe = case.trial.recipe();
+        let Some(submission) = &self.submission else {
+            return Ok(Ok(Target { path: self.path.into(), recipe }));
+        };
+        let build = |recipe| -> Result<_> {
+            Ok(submission.program(recipe, Flavour::Plain)?.map(|path| Target { path, recipe }))
+        };
+        let first = build(recipe)?;
+        if first.is_ok() || recipe != Recipe::MakeZap || matches!(case.trial, Trial::Build(_)) {
+            return Ok(first);
+        }
+        // The program is tested if either way of running make gives it.
+        Ok(build(Recipe::Make)?.or(first))
+    }
+
+    /// The program at `target`, ready for `case`.
+    pub(crate) fn program<'b>(
+        &'b self,
+        target: &'b Target,
+        case: &Case,
+    ) -> Result<Program<'b, 'a>> {
+        let source = self.submission.as_ref().map(|submission| (submission, target.recipe));
+        let mut program = Program::new(&target.path, source, self.runner, &self.log);
+        let is_run_as_zap =
+            !matches!(target.recipe, Recipe::Driver(_)) && !matches!(case.trial, Trial::Build(_));
+        if is_run_as_zap {
+            program.habits = match self.habits.get() {
+                Some(habits) => habits,
+                None => program.find_habits()?,
+            };
+            self.habits.set(Some(program.habits));
+        }
+        if case.may_hang_innocently() {
+            program.timeout /= INNOCENT_HANG_DIVISOR;
+        }
+        Ok(program)
+    }
+
+    /// Saves the program that `case` runs, or gives how it failed to build.
+    pub(crate) fn save_program(&self, case: &Case, destination: &Path) -> Result<Option<Failure>> {
+        let built = match (self.target(case)?, &self.submission, &case.trial) {
+            (Ok(target), Some(submission), Trial::Sanitizer(_)) => {
+                submission.program(target.recipe, Flavour::Sanitized)?
+            }
+            (target, ..) => target.map(|target| target.path),
+        };
+        match built {
+            Ok(path) => {
+                std::fs::copy(path, destination).map_err(Error::Write).in_file(destination)?;
+                Ok(None)
+            }
+            Err(failure) => Ok(Some(*failure)),
+        }
+    }
+
+    pub(crate) fn into_grade<'c>(
+        self,
+        marks: Vec<Mark<'c>>,
+        findings: Vec<Finding<'c>>,
+    ) -> Grade<'c> {
+        Grade {
+            habits: self.habits.get().map(|habits| (habits.edition, habits.verb)),
+            work_folder: self.submission.as_ref().and_then(Submission::work_folder),
+            marks,
+            findings,
+            notes: self.log.take().notes,
+        }
+    }
+}

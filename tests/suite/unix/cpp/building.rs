@@ -1,0 +1,171 @@
+//! Building a submission: right work builds however its Makefile is written, a student is told the
+//! cause of a failure, and our own trouble is never theirs. The programs here are tiny, to be quick.
+
+use predicates::str::contains;
+use serde_json::Value;
+
+use super::source::{grade, handed_in};
+use crate::grading::mistakes;
+use crate::support::Folder;
+
+const BUILD: &str = "--provided course --only build";
+const MAKEFILE: &str = "zap:\n\t$(CXX) main.cpp HuffmanTreeNode.o -o zap\n";
+const MAIN: &str = "#include \"HuffmanTreeNode.h\"\nint main() { HuffmanTreeNode('a', 1); }\n";
+
+/// Has the course's files, and in `s` a submission that builds.
+fn small() -> Folder {
+    let folder = handed_in();
+    folder.shell("rm s/*").assert().success();
+    folder.write("s/Makefile", MAKEFILE);
+    folder.write("s/main.cpp", MAIN);
+    folder
+}
+
+fn error(graded: &Value) -> &str {
+    assert_eq!(graded["verdict"], "trouble");
+    graded["error"].as_str().unwrap()
+}
+
+#[test]
+#[ignore = "it needs C++ compilers"]
+fn right_work_builds_however_its_compiler_is_spelt() {
+    let folder = small();
+    // It needs the Makefile's flag, and C++17.
+    folder.write("s/main.cpp", format!("{MAIN}static_assert(X && __cplusplus == 201703);\n"));
+    let rest = "main.cpp HuffmanTreeNode.o -o zap";
+    for (variables, compiler) in [
+        ("CXX += -DX", "$(CXX)"),
+        ("CXX = /usr/bin/clang++ -DX", "${CXX}"),
+        ("CC = /usr/bin/clang++", "$(CC) -DX"),
+        ("export CXX = /usr/bin/g++", "$$CXX -DX"),
+        ("override CXX := /opt/absent/clang++-16 -DX", "@$(CXX)"),
+        ("SHELL = /bin/sh", "cd . && /usr/bin/g++ -DX"),
+    ] {
+        folder.write("s/Makefile", format!("{variables}\nzap:\n\t{compiler} {rest}\n"));
+        let save = "zaplab grade --timeout 100 --provided course --save-program built s";
+        folder.shell(&format!("{save}; grep -q debug_line built")).assert().success();
+    }
+    folder.write("s/main.cpp", format!("{MAIN}static_assert(__cplusplus == 201103, \"\");\n"));
+    folder.write("s/Makefile", format!("zap:\n\tg++ -std=c++11 {rest}\n"));
+    folder.shell("mkdir tools; ln -s $(command -v clang++) tools").assert().success();
+    grade(&folder, &[("CXX", "tools/clang++")], BUILD, 0);
+}
+
+#[test]
+#[ignore = "it needs C++ compilers"]
+fn the_work_is_found_by_its_contents() {
+    let folder = small();
+    let script = "cd s; mkdir -p cs15/proj{2,3}; mv Makefile main.cpp cs15/proj3; cd cs15
+        echo '// unzap' >>proj3/main.cpp; echo 'calc:' >proj2/Makefile; touch proj2/main.cpp";
+    folder.shell(script).assert().success();
+    assert_eq!(grade(&folder, &[], BUILD, 0)["folder"], "cs15/proj3");
+    folder.run("cp -R s/cs15/proj3 s/old").assert().success();
+    assert!(error(&grade(&folder, &[], BUILD, 2)).contains(": old, cs15/proj3;"));
+}
+
+#[test]
+#[ignore = "it needs C++ compilers"]
+fn course_files_that_cannot_be_used_are_the_grader_s_trouble() {
+    let folder = small();
+    // Bytes 18 and 19 of an object file name its machine, and 183 is 64-bit ARM.
+    let script = r"mkdir empty headers; cp course/*.h headers; cp -R course foreign
+        printf '\267' | dd of=foreign/HuffmanTreeNode.o bs=1 seek=18 conv=notrunc";
+    folder.shell(script).assert().success();
+    for (provided, cause) in [
+        ("empty", "needs the course's file HuffmanTreeNode."),
+        ("headers", "needs the course's file HuffmanTreeNode.o"),
+        ("foreign", "a small right program does not build here either"),
+    ] {
+        let graded = grade(&folder, &[], &format!("--provided {provided} --only build"), 2);
+        assert!(
+            error(&graded).contains(cause) && error(&graded).contains("--provided"),
+            "{graded}"
+        );
+    }
+}
+
+#[test]
+#[ignore = "it needs C++ compilers"]
+fn a_compiler_that_cannot_work_is_the_grader_s_trouble() {
+    let folder = small();
+    for (complaint, cause) in [
+        ("error: No space left on device", "set TMPDIR to another place"),
+        ("cannot execute cc1plus", "either (exit 2; cannot execute cc1plus"),
+    ] {
+        folder
+            .write("script", format!("#!/bin/sh\n[ $1 = --version ] || ! echo {complaint} >&2\n"));
+        folder.run("install script broken").assert().success();
+        let graded = grade(&folder, &[("CXX", "./broken")], BUILD, 2);
+        assert!(error(&graded).contains(cause), "{graded}");
+    }
+}
+
+#[test]
+#[ignore = "it needs C++ compilers"]
+fn a_failed_build_shows_its_cause() {
+    let folder = small();
+    let warnings = "#warning once more\n".repeat(20);
+    for (file, contents, mistake, shown) in [
+        (
+            "main.cpp",
+            format!("{warnings}int main() {{ x; }}"),
+            "build-failed",
+            "exit 2\nmain.cpp:21:14: error",
+        ),
+        (
+            "main.cpp",
+            format!("{warnings}void f(); int main() {{ f(); }}"),
+            "build-failed",
+            "\nmain.cpp:21: undefined reference to `f()'",
+        ),
+        ("Makefile", "zap:\n\tclnag++x main.cpp".into(), "makefile", "clnag++x: command not found"),
+        ("Makefile", MAKEFILE.replace('\t', "    "), "makefile", "must start with a tab"),
+        (
+            "Makefile",
+            format!("clean:\n\trm zap\n{MAKEFILE}"),
+            "makefile",
+            "the first target in the Makefile, which is clean",
+        ),
+        (
+            "Makefile",
+            "zap:\n\t$(CXX) -c main.cpp -o zap".into(),
+            "makefile",
+            "not a program that can be run",
+        ),
+    ] {
+        folder.write("s/Makefile", MAKEFILE);
+        folder.write("s/main.cpp", MAIN);
+        folder.write(&format!("s/{file}"), contents);
+        let graded = grade(&folder, &[], BUILD, 1);
+        assert_eq!(mistakes(&graded), [mistake], "{graded:#}");
+        let failure = &graded["failures"][0];
+        let parts = [&failure["actual"], &failure["diagnoses"][0]["message"]];
+        assert!(parts.iter().any(|part| part.as_str().unwrap().contains(shown)), "{graded:#}");
+    }
+}
+
+#[test]
+#[ignore = "it needs C++ compilers"]
+fn nothing_is_copied_after_the_deadline() {
+    // A copy would fail, since this is more files than a submission may have.
+    let folder = Folder::new();
+    folder.shell("mkdir s; cd s; touch Makefile {1..501}").assert().success();
+    folder.run("zaplab grade s").assert().code(2).stdout(contains("500 files"));
+    assert!(error(&grade(&folder, &[], "--deadline 1e-9", 2)).starts_with("the deadline passed"));
+}
+
+#[test]
+#[ignore = "it needs root and C++ compilers"]
+fn a_full_disk_is_the_grader_s_trouble() {
+    // The first is too small for the copy, the second for the build, and the third for a run.
+    let script = "mkdir tmp; for size in 8k 32k 200k; do mount -t tmpfs -o size=$size none tmp
+        TMPDIR=$PWD/tmp zaplab grade --timeout 100 --provided course --only usage s || true; done";
+    let folder = small();
+    let output = folder.run("unshare --mount bash -e -c").arg(script).output().unwrap();
+    let lines = String::from_utf8(output.stdout).unwrap();
+    assert_eq!(
+        lines.matches("s: trouble: cannot work in the temporary folder").count(),
+        3,
+        "{lines}"
+    );
+}
