@@ -15,6 +15,11 @@ fn has(habit: &str) -> bool {
 
 /// As an uncaught exception does.
 fn throw(message: &str) -> ! {
+    let message = if has("own-words") { "Something went wrong." } else { message };
+    if has("exits-with-0") {
+        eprintln!("{message}");
+        exit(0);
+    }
     eprintln!(
         "terminate called after throwing an instance of 'std::runtime_error'\n  what():  {message}"
     );
@@ -131,7 +136,10 @@ fn parse_tree(serial: &mut impl Iterator<Item = u8>) -> Node {
         if has("markers-as-leaves") && b"IL".contains(&byte) {
             abort();
         }
-        return Node::Leaf(byte);
+        if has("nul-means-inner") && byte == 0 {
+            abort();
+        }
+        return Node::Leaf(if has("garbles") { b'?' } else { byte });
     }
     let (first, second) = (parse_tree(serial), parse_tree(serial));
     Node::Inner(Box::new(if has("mirrors") { [second, first] } else { [first, second] }))

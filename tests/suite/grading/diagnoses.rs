@@ -1,6 +1,67 @@
 //! Each bug gets its own diagnosis, and no other.
 
+use std::path::Path;
+
 use super::{PATIENT, grade, mistakes};
+use crate::kit::files::{entries, read, root};
+
+/// The lines that are not comments, in the files at or below `path` whose names end so.
+fn lines_under(path: &Path, ending: &str) -> String {
+    if path.is_dir() {
+        return entries(path, "").iter().map(|entry| lines_under(entry, ending)).collect();
+    }
+    if !path.to_str().unwrap().ends_with(ending) {
+        return String::new();
+    }
+    let text = String::from_utf8(read(path)).unwrap();
+    text.split_inclusive('\n').filter(|line| !line.trim_start().starts_with("//")).collect()
+}
+
+#[test]
+fn every_diagnosis_has_a_test_and_is_in_the_manual() {
+    let source = lines_under(&root().join("src/lab/check/mistake.rs"), "");
+    let variants = source.split_once("enum Mistake {").unwrap().1.split_once('}').unwrap().0;
+    let tests = lines_under(&root().join("tests/suite"), ".rs")
+        + &lines_under(&root().join("src/tests"), ".rs");
+    let docs = lines_under(&root().join("docs"), ".md");
+    let (mut names, mut lacking) = (0, Vec::new());
+    for variant in variants.split_whitespace().map(|word| word.trim_end_matches(',')) {
+        let mut name = String::new();
+        for letter in variant.chars() {
+            if letter.is_uppercase() && !name.is_empty() {
+                name.push('-');
+            }
+            name.push(letter.to_ascii_lowercase());
+        }
+        // A test names a diagnosis as a whole string, as a report starts it, or as the library does.
+        let is_tested =
+            [format!("\"{name}\""), format!("diagnosis: {name}"), format!("Mistake::{variant}")]
+                .iter()
+                .any(|mention| tests.contains(mention));
+        if !is_tested || !docs.contains(&format!("`{name}`")) {
+            lacking.push(name);
+        }
+        names += 1;
+    }
+    assert!(names > 40 && lacking.is_empty(), "{lacking:?}");
+}
+
+#[test]
+fn a_text_with_nul_is_tried_but_counts_only_if_it_is_given_points() {
+    let options = format!("{PATIENT} --only decode/nul-and-del");
+    assert_eq!(mistakes(&grade("nul-means-inner", &options, 0)), ["nul-as-marker"]);
+    let weighed = grade("nul-means-inner", &format!("{options} --points decode/nul-and-del=1"), 1);
+    assert_eq!([&weighed["passed"], &weighed["counted"]], [0, 1]);
+}
+
+#[test]
+fn a_failure_that_fits_no_known_mistake_is_named_by_its_symptom() {
+    for (habit, only, symptom) in
+        [("floods", "usage/too-few", "runaway"), ("garbles", "decode/banana", "unexplained")]
+    {
+        assert_eq!(mistakes(&grade(habit, &format!("{PATIENT} --only {only}"), 1)), [symptom]);
+    }
+}
 
 #[test]
 fn each_bug_gets_its_diagnosis_and_a_smallest_text() {
@@ -27,6 +88,8 @@ fn each_bug_gets_its_diagnosis_and_a_smallest_text() {
         ("accepts-mismatch", "error/mismatch-all-zeros", "mismatch-accepted", None),
         ("accepts-mismatch+decoder-debugs", "error/mismatch", "mismatch-accepted", None),
         ("accepts-mismatch", "error/mismatch", "mismatch-accepted", None),
+        ("own-words", "error/missing-text", "error-text", None),
+        ("exits-with-0", "error/mismatch", "error-text", None),
         ("wrong-verb-succeeds", "usage", "usage", None),
         ("argv-unchecked", "usage", "usage", None),
     ] {
