@@ -1,6 +1,7 @@
 //! The benchmark: `make bench [FILES="a b"] [ONLY="group ..."]`. docs/performance.md gives the
 //! method.
 
+mod building;
 mod chart;
 mod codec;
 mod defaults;
@@ -21,6 +22,10 @@ use zap::Format;
 fn main() {
     if levels::is_child() {
         return print_rows();
+    }
+    // This one takes long, and is the same at every level of instructions.
+    if std::env::var("ONLY").is_ok_and(|only| only == "building") {
+        return building::print();
     }
     println!("On {}, each ratio is zap's speed divided by the peer's.", levels::processor());
     let runs = levels::run_each();

@@ -27,7 +27,7 @@ pub fn race(rounds: usize, mut ours: impl FnMut() -> f64, mut peer: impl FnMut()
     }
 }
 
-fn median(mut values: Vec<f64>) -> f64 {
+pub fn median(mut values: Vec<f64>) -> f64 {
     values.sort_by(f64::total_cmp);
     values[values.len() / 2]
 }
