@@ -30,11 +30,12 @@ pub(crate) use build::Course;
 use build::Submission;
 pub(crate) use plan::cases::Case;
 pub(crate) use plan::points::{Points, Weight};
-pub(crate) use plan::{Phase, Selection, Unknown};
+pub(crate) use plan::{Phase, Rules, Selection, Unknown};
 pub(crate) use report::failure::Failure;
 pub(crate) use report::{Finding, Grade, Mark, Note, Outcome, Score, Verdict};
 use run::Runner;
 pub(crate) use run::allowance::Allowance;
+use run::folder::Folder;
 pub(crate) use run::printed::show;
 pub(crate) use run::seconds;
 pub(crate) use run::valgrind::{
@@ -50,6 +51,9 @@ pub(crate) struct Grader<'a> {
     pub allowance: &'a Allowance,
     /// It is absent for programs that are already built.
     pub course: Option<&'a Course>,
+    pub rules: Rules,
+    /// Whether anyone will read a grade's notes. Looking for some of them takes a second build.
+    pub wants_notes: bool,
 }
 
 impl<'a> Grader<'a> {
@@ -61,7 +65,29 @@ impl<'a> Grader<'a> {
         index: usize,
         on_case: impl FnMut(&Case),
     ) -> Result<Grade<'a>> {
-        self.grade_with(&Runner::new(self.allowance), path, index, on_case)
+        let runner = Runner::new(self.allowance);
+        let is_program = self.course.is_none() && path.is_file();
+        if let (true, Some(account), Some(name)) =
+            (is_program, self.allowance.account, path.file_name())
+        {
+            // The program's own folder should be closed to the account, so a copy is run.
+            let folder = Folder::new(Some(account))?;
+            let (metadata, copy) =
+                (path.metadata().map_err(Trouble::cannot_start)?, folder.path().join(name));
+            build::copy_file(path, &metadata, &copy)?;
+            folder.hand_over()?;
+            return self.grade_with(&runner, &copy, index, on_case);
+        }
+        self.grade_with(&runner, path, index, on_case)
+    }
+
+    /// Fails if there is an account to run programs under, and that cannot be done.
+    pub(crate) fn check_account(&self) -> Result<()> {
+        if self.allowance.account.is_some() {
+            Runner::new(self.allowance).try_account()
+        } else {
+            Ok(())
+        }
     }
 
     fn grade_with(
@@ -75,7 +101,9 @@ impl<'a> Grader<'a> {
         let (marks, failures) = score::run_cases(&subject, self.cases, on_case)?;
         runner.stop_at(self.allowance.deadline_for_diagnosing(index));
         let findings = diagnose::findings(&subject, failures);
-        diagnose::note_leaks(&subject, &marks);
+        if self.wants_notes {
+            diagnose::note_leaks(&subject, &marks);
+        }
         // An interrupt may have cut the diagnoses short, or have been what ended a program.
         Runner::check_for_interrupt()?;
         Ok(subject.into_grade(marks, findings))
@@ -94,6 +122,6 @@ impl<'a> Grader<'a> {
 
     fn subject<'b>(&'b self, path: &'b Path, runner: &'b Runner) -> Subject<'b> {
         let submission = self.course.map(|course| Submission::new(path, course, runner));
-        Subject::new(path, submission, runner)
+        Subject::new(path, submission, self.rules, runner)
     }
 }

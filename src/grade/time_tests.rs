@@ -8,7 +8,7 @@ use std::time::Duration;
 
 use super::plan::texts::{BANANA, usual_tree};
 use super::run::{Run, Runner, StandIn, Stop, Task};
-use super::{Allowance, Case, Grade, Grader, Outcome, Selection, Trouble, Verdict};
+use super::{Allowance, Case, Grade, Grader, Outcome, Rules, Selection, Trouble, Verdict};
 use crate::format::coding::count;
 use crate::huffman::coded_bits;
 use crate::lab::courses::serial::Bits;
@@ -31,7 +31,8 @@ fn cases(only: Option<&str>, inputs: Vec<(String, Vec<u8>)>) -> Vec<Case> {
 fn grade<'a>(cases: &'a [Case], allowance: &'a Allowance, stand_in: StandIn) -> Grade<'a> {
     let mut runner = Runner::new(allowance);
     runner.stand_in = Some(stand_in);
-    let grader = Grader { cases, allowance, course: None };
+    let grader =
+        Grader { cases, allowance, course: None, rules: Rules::default(), wants_notes: true };
     grader.grade_with(&runner, Path::new("absent"), 0, |_| {}).unwrap()
 }
 

@@ -39,6 +39,10 @@ impl Trouble {
         }
     }
 
+    pub(crate) fn cannot_use_account(cause: io::Error) -> Self {
+        Self::Other(format!("this process has too few rights to use that account: {cause}"))
+    }
+
     /// For a failure to make a temporary folder, or a file in it.
     pub(crate) fn no_room(cause: io::Error) -> Self {
         if is_out_of_descriptors(&cause) {

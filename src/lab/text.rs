@@ -100,7 +100,7 @@ pub(crate) fn without_crlf(bytes: &[u8]) -> Vec<u8> {
 }
 
 /// The number of the line that holds byte `offset`.
-pub(super) fn line_at(text: &[u8], offset: usize) -> usize {
+pub(crate) fn line_at(text: &[u8], offset: usize) -> usize {
     1 + text[..offset].iter().filter(|&&byte| byte == b'\n').count()
 }
 

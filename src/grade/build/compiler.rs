@@ -1,7 +1,7 @@
 //! The C++ compiler that submissions are built with.
 //!
 //! A Makefile may spell its compiler in any way, so its text is never searched for one. Make runs
-//! as usual, and the three scripts in this folder lead each compiler that it starts to ours.
+//! as usual, and `build.sh`, `recipe.sh` and `compiler.sh` lead each compiler that it starts to ours.
 
 use std::ffi::OsStr;
 use std::path::{Path, PathBuf};

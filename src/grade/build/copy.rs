@@ -5,6 +5,7 @@ use std::io;
 use std::path::{Path, PathBuf};
 
 use crate::grade::trouble::{Result, Trouble};
+use crate::os::command::ordinary_permissions;
 use crate::value::{Error, InFile};
 
 const MOST_FILES: usize = 500;
@@ -96,11 +97,11 @@ impl Copier {
 }
 
 /// The copy gets the time of now, which `fs::copy` does not give it on every system.
-fn copy_file(path: &Path, metadata: &fs::Metadata, copy: &Path) -> Result<()> {
+pub(crate) fn copy_file(path: &Path, metadata: &fs::Metadata, copy: &Path) -> Result<()> {
     let mut original = File::open(path).map_err(Error::Read).in_file(path)?;
     // The student's own file of this name may be read-only.
     let _ = fs::remove_file(copy);
     let mut copy = File::create_new(copy).map_err(Trouble::no_room)?;
     io::copy(&mut original, &mut copy).map_err(Trouble::no_room)?;
-    copy.set_permissions(metadata.permissions()).map_err(Trouble::no_room)
+    copy.set_permissions(ordinary_permissions(metadata)).map_err(Trouble::no_room)
 }

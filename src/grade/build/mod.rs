@@ -6,6 +6,7 @@ mod compiler;
 mod control;
 mod copy;
 mod driver;
+mod fallback;
 mod locate;
 mod make;
 mod messages;
@@ -18,6 +19,8 @@ use std::rc::Rc;
 use compiler::Compiler;
 pub(crate) use compiler::Flavour;
 use copy::Owner;
+pub(crate) use copy::copy_file;
+pub(crate) use locate::files_under;
 pub(crate) use messages::{Warning, WarningKind};
 use workspace::Workspace;
 
@@ -35,11 +38,17 @@ pub(crate) struct Course {
     compiler: Compiler,
     /// The folder of the course's headers and object files.
     provided: Option<PathBuf>,
+    /// Whether we build a submission ourselves if its Makefile gives no program.
+    has_fallback: bool,
 }
 
 impl Course {
     /// Fails if something is missing that every build needs.
-    pub(crate) fn new(phase: Phase, provided: Option<&Path>) -> Result<Self, Error> {
+    pub(crate) fn new(
+        phase: Phase,
+        provided: Option<&Path>,
+        has_fallback: bool,
+    ) -> Result<Self, Error> {
         if let Some(folder) = provided {
             std::fs::read_dir(folder)
                 .map_err(|source| Error::Open { path: folder.into(), source })?;
@@ -48,7 +57,10 @@ impl Course {
         if phase == Phase::Two {
             compiler::require("make", "the program make; install it")?;
         }
-        Ok(Self { phase, compiler, provided: provided.map(PathBuf::from) })
+        if has_fallback {
+            compiler::require("ar", "the program ar; install binutils")?;
+        }
+        Ok(Self { phase, compiler, provided: provided.map(PathBuf::from), has_fallback })
     }
 }
 
@@ -78,6 +90,8 @@ pub(crate) struct Submission<'a> {
     runner: &'a Runner<'a>,
     /// Where in `folder` the work is, once that has been looked for.
     work_folder: OnceCell<PathBuf>,
+    /// The file with the `main` for our own build, once that has been looked for.
+    main: OnceCell<Option<PathBuf>>,
     builds: RefCell<Vec<(Recipe, Flavour, Build<'a>)>>,
     /// Phase one as compiled in the plain flavour, and in the sanitized one.
     phase_one: [OnceCell<(Rc<Workspace<'a>>, driver::Compiled)>; 2],
@@ -91,6 +105,7 @@ impl<'a> Submission<'a> {
             course,
             runner,
             work_folder: OnceCell::new(),
+            main: OnceCell::new(),
             builds: RefCell::default(),
             phase_one: Default::default(),
             has_passed_control: Cell::new(false),
@@ -103,11 +118,29 @@ impl<'a> Submission<'a> {
     }
 
     /// The path of the folder that holds the work.
-    fn work(&self) -> Result<PathBuf> {
+    pub(crate) fn work(&self) -> Result<PathBuf> {
         self.runner.check_in_time()?;
         let inner =
             get_or_try(&self.work_folder, || locate::work_in(self.folder, self.course.phase))?;
         Ok(self.folder.join(inner))
+    }
+
+    /// Whether [`Recipe::Fallback`] is allowed, and has a `main` to start from.
+    pub(crate) fn may_fall_back(&self) -> Result<bool> {
+        Ok(self.course.has_fallback && self.main()?.is_some())
+    }
+
+    fn main(&self) -> Result<Option<&Path>> {
+        Ok(get_or_try(&self.main, || Ok(fallback::find_main(&self.work()?)))?.as_deref())
+    }
+
+    /// The file whose `main` was used, if our own build has given a program.
+    pub(crate) fn fallback_main(&self) -> Option<PathBuf> {
+        let builds = self.builds.borrow();
+        let has_built = builds
+            .iter()
+            .any(|(recipe, _, build)| *recipe == Recipe::Fallback && build.program.is_ok());
+        if has_built { self.main.get()?.clone() } else { None }
     }
 
     pub(crate) fn program(&self, recipe: Recipe, flavour: Flavour) -> Result<Built> {
@@ -130,6 +163,11 @@ impl<'a> Submission<'a> {
             Recipe::MakeZap => {
                 let workspace = self.workspace(flavour)?;
                 self.conclude(make::with_goal(&workspace)?, workspace, flavour)?
+            }
+            Recipe::Fallback => {
+                let main = self.main()?.expect("it may fall back");
+                let workspace = self.workspace(flavour)?;
+                self.conclude(fallback::build(&workspace, main)?, workspace, flavour)?
             }
             Recipe::Driver(function) => self.drive(function, flavour)?,
         };

@@ -29,11 +29,12 @@ impl<'a> Workspace<'a> {
         owner: Owner,
     ) -> Result<Self> {
         runner.check_in_time()?;
-        let folder = Folder::new()?;
+        let folder = Folder::new(runner.allowance.account)?;
         copy::copy(work, owner, folder.path())?;
         if let Some(provided) = &course.provided {
             copy::copy(provided, Owner::Course, folder.path())?;
         }
+        folder.hand_over()?;
         Ok(Self { folder, course, runner, flavour })
     }
 

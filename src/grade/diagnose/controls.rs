@@ -9,8 +9,9 @@ use crate::grade::plan::texts::{BANANA, LONG_BYTES, distinct_bytes};
 use crate::grade::plan::trial::{BadInput, TextTrial, Trial};
 use crate::grade::report::failure::Failure;
 use crate::grade::run::{Stop, Topic, seconds};
-use crate::grade::score::judge::READS_MIRRORED;
-use crate::grade::score::program::{Mirroring, Program};
+use crate::grade::score::habits::Mirroring;
+use crate::grade::score::judge::{READS_MIRRORED, other_edition};
+use crate::grade::score::program::Program;
 use crate::grade::score::{refusal, trials};
 use crate::grade::trouble::Result;
 use crate::lab::check::{Diagnosis, Mistake};
@@ -50,6 +51,26 @@ fn all_zeros() -> Diagnosis {
     Mistake::AllZeros.because(
         "it fails only when every bit is 0; that need not mean a tree of one leaf, so ask whether the root is a leaf instead of looking at the bits",
     )
+}
+
+/// The diagnoses for a failure that comes of a verb or an edition which the course does not accept.
+/// The control was run when the program's habits were found.
+pub(super) fn blame_forbidden_habits(program: Program, failure: &Failure) -> Vec<Diagnosis> {
+    let (taught, mut diagnoses) = (program.habits, Vec::new());
+    let Some((verb, edition)) = taught.forbidden else { return diagnoses };
+    let reads_file = matches!(failure.task.topic, Topic::Half(Half::Decoder) | Topic::Mismatch);
+    if verb != taught.verb
+        && (reads_file || failure.task.topic == Topic::MissingFile(Half::Decoder))
+    {
+        diagnoses.push(Mistake::WrongVerb.because(format!(
+            "its verb for decoding is {verb}, but this course's is {}; change it in main, and in the usage line",
+            taught.verb
+        )));
+    }
+    if edition != taught.edition && reads_file {
+        diagnoses.push(other_edition(edition, taught.edition));
+    }
+    diagnoses
 }
 
 /// Improves the diagnoses of a failure of `trial`, which is not one of the trials on a text.

@@ -42,8 +42,13 @@ pub(crate) fn findings<'a>(subject: &Subject, failures: Failures<'a>) -> Vec<Fin
     let mut refined = Vec::new();
     for mut finding in findings {
         let case = finding.example();
-        // Garbage differs from run to run, so a shorter text would show nothing more.
-        if finding.failure.mistakes() != [Mistake::Uninitialised] {
+        // Garbage differs from run to run, and a forbidden habit fails on any text. So a shorter
+        // one would show nothing more.
+        let is_settled = matches!(
+            finding.failure.mistakes()[..],
+            [Mistake::Uninitialised | Mistake::WrongVerb | Mistake::WrongEdition, ..]
+        );
+        if !is_settled {
             let _ = with_program(subject, case, &mut finding.failure, |program, failure| {
                 shrink::shrink(program, &case.trial, failure)?;
                 tools::place_crash(program, failure)
@@ -73,13 +78,16 @@ fn look_for_unset_values(subject: &Subject, findings: &mut [Finding]) {
     }
 }
 
-/// Lets `work` improve `failure`, unless it is that of a build, which has no program to run.
+/// Lets `work` improve `failure`, unless there is no program to run, as for a build that failed.
 fn with_program(
     subject: &Subject,
     case: &Case,
     failure: &mut Failure,
     work: impl FnOnce(Program, &mut Failure) -> Result<()>,
 ) -> Result<()> {
+    if case.required_file().is_some() {
+        return Ok(());
+    }
     match subject.target(case)? {
         Ok(target) => work(subject.program(&target, case)?.for_trial(&case.trial), failure),
         Err(_) => Ok(()),
@@ -87,6 +95,11 @@ fn with_program(
 }
 
 fn explain(program: Program, trial: &Trial, failure: &mut Failure) -> Result<()> {
+    let forbidden = controls::blame_forbidden_habits(program, failure);
+    if !forbidden.is_empty() {
+        failure.diagnoses = forbidden;
+        return Ok(());
+    }
     match trial {
         Trial::Text(trial, _) => return explain_on_text(program, trial, failure),
         // The sanitizer's report is all that there is to say.
@@ -103,10 +116,12 @@ fn explain_on_text(program: Program, trial: &TextTrial, failure: &mut Failure) -
     Ok(())
 }
 
-/// Merges `new` into the finding that has the same cause, if there is one.
+/// Merges `new` into the finding that has the same cause, if there is one. A hidden case never
+/// shares a finding with one that is shown, since it might become the example.
 fn add<'a>(findings: &mut Vec<Finding<'a>>, mut new: Finding<'a>) {
-    let cause = new.failure.cause();
-    let Some(old) = findings.iter_mut().find(|old| old.failure.cause() == cause) else {
+    let key = |finding: &Finding| (finding.failure.cause(), finding.example().is_hidden);
+    let new_key = key(&new);
+    let Some(old) = findings.iter_mut().find(|old| key(old) == new_key) else {
         return findings.push(new);
     };
     if rank_as_example(new.example()) < rank_as_example(old.example()) {

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use super::points::Points;
 use super::routine::{Function, Half, Routine, Shape};
 use super::texts::{self, APPLE, MOST_VALGRIND_BYTES, handout_tree, ladder_of, rungs};
-use super::trial::{BadInput, Recipe, TextTrial, Trial};
+use super::trial::{BadInput, Recipe, StrictRule, TextTrial, Trial};
 
 /// A case reports its time if its text has at least this many bytes.
 const TIMED_BYTES: usize = 1_000_000;
@@ -19,6 +19,8 @@ pub(crate) struct Case {
     pub name: String,
     pub(crate) trial: Trial,
     pub(crate) worth: Worth,
+    /// Whether students are to see nothing of it for now.
+    pub is_hidden: bool,
 }
 
 pub(crate) enum Worth {
@@ -31,7 +33,7 @@ impl Case {
     fn new(name: impl Into<String>, trial: Trial) -> Self {
         let worth =
             trial.outside_the_course().map_or(Worth::Points(Points::ONE), Worth::NotCounted);
-        Self { name: name.into(), trial, worth }
+        Self { name: name.into(), trial, worth, is_hidden: false }
     }
 
     /// The start of its name, such as `decode`.
@@ -70,6 +72,11 @@ impl Case {
     /// Whether it has the text called `LARGE_NAME`.
     pub(crate) fn is_large(&self) -> bool {
         self.name.split_once('/').is_some_and(|(_, text)| text == LARGE_NAME)
+    }
+
+    /// The name of the file that it requires, if it is such a case.
+    pub(crate) fn required_file(&self) -> Option<&str> {
+        if let Trial::Required(name) = &self.trial { Some(name) } else { None }
     }
 
     pub(crate) fn needs_valgrind(&self) -> bool {
@@ -140,6 +147,31 @@ pub(crate) fn under_valgrind(inputs: Inputs) -> Vec<Case> {
     let inputs =
         inputs.map(|(name, text)| Case::new(format!("memory/{name}"), on(Half::Encoder, text)));
     built_in.into_iter().chain(inputs).collect()
+}
+
+/// The part that has the cases of [`strict`].
+pub(crate) const STRICT_PART: &str = "strict";
+
+/// The cases that hold a whole program to the letter of the handout.
+pub(crate) fn strict() -> [Case; 4] {
+    [
+        ("missing-text", StrictRule::Throws(BadInput::MissingFile(Half::Encoder))),
+        ("missing-zap", StrictRule::Throws(BadInput::MissingFile(Half::Decoder))),
+        ("mismatch", StrictRule::Throws(BadInput::MISMATCH)),
+        ("usage", StrictRule::OnlyUsage),
+    ]
+    .map(|(name, rule)| Case::new(format!("{STRICT_PART}/{name}"), Trial::Strict(rule)))
+}
+
+/// A case for each file that must be handed in.
+pub(crate) fn for_required(names: &[String]) -> Vec<Case> {
+    let mut cases: Vec<Case> = Vec::new();
+    for name in names {
+        if !cases.iter().any(|case| case.required_file() == Some(name)) {
+            cases.push(Case::new(format!("require/{name}"), Trial::Required(name.clone())));
+        }
+    }
+    cases
 }
 
 /// The cases that go before and after a whole program's, when it is built from its source.

@@ -6,8 +6,10 @@ pub(crate) mod routine;
 pub(crate) mod texts;
 pub(crate) mod trial;
 
-use cases::{Case, Worth};
+use cases::{Case, STRICT_PART, Worth};
 use points::{Points, Weight};
+
+use crate::value::Format;
 
 /// The assignment is handed in twice: first three functions, and then the whole program.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -16,10 +18,19 @@ pub(crate) enum Phase {
     Two,
 }
 
+/// Where courses differ, the choice that this one teaches. What it leaves open may be either.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Rules {
+    /// The verb for decoding: `unzap` or `unzip`.
+    pub verb: Option<&'static str>,
+    pub edition: Option<Format>,
+}
+
 /// What was asked for, and fits no case.
 pub(crate) enum Unknown<'a> {
     Only(&'a str),
     Weighted(&'a str),
+    Hidden(&'a str),
 }
 
 #[derive(Default)]
@@ -30,35 +41,34 @@ pub(crate) struct Selection<'a> {
     pub inputs: Vec<(String, Vec<u8>)>,
     pub with_large: bool,
     pub with_valgrind: bool,
+    /// The names of the files that a submission must hold.
+    pub required: &'a [String],
     /// The case, part or pattern to run.
     pub only: Option<&'a str>,
     /// Where several fit a case, the last one holds.
     pub weights: &'a [Weight],
+    /// The patterns of the cases to hide.
+    pub hidden: &'a [String],
 }
 
 impl<'a> Selection<'a> {
     pub(crate) fn cases(self) -> Result<Vec<Case>, Unknown<'a>> {
-        let whole_program = || {
-            let memory = self.with_valgrind.then(|| cases::under_valgrind(&self.inputs));
-            cases::ordinary(&self.inputs, self.with_large)
-                .into_iter()
-                .chain(memory.into_iter().flatten())
-        };
-        let mut cases: Vec<_> = match self.phase {
-            None => whole_program().collect(),
-            Some(Phase::One) => {
-                cases::for_phase_one(&self.inputs, self.with_large, self.with_valgrind)
-            }
-            Some(Phase::Two) => {
-                let [before, after] = cases::for_source();
-                before.into_iter().chain(whole_program()).chain(after).collect()
-            }
-        };
+        let mut cases = self.all_cases();
         for weight in self.weights {
             weigh(&mut cases, weight)?;
         }
-        let is_asked_for = |case: &Case| self.only == Some(&case.name) || case.is_counted();
-        cases.retain(|case| !case.trial.decodes_empty_text() || is_asked_for(case));
+        for pattern in self.hidden {
+            if !cases.iter().any(|case| fits(case, pattern)) {
+                return Err(Unknown::Hidden(pattern));
+            }
+            for case in &mut cases {
+                case.is_hidden |= fits(case, pattern);
+            }
+        }
+        cases.retain(|case| {
+            let is_named = self.only.is_some_and(|only| singles_out(case, only));
+            !is_only_on_request(case) || is_named || case.is_counted()
+        });
         if let Some(only) = self.only {
             // The name of an input file may hold a wildcard, and then stands only for itself.
             let is_name = cases.iter().any(|case| is_within(case, only));
@@ -69,6 +79,37 @@ impl<'a> Selection<'a> {
         }
         Ok(cases)
     }
+
+    fn all_cases(&self) -> Vec<Case> {
+        let mut all = Vec::new();
+        if self.phase == Some(Phase::One) {
+            all = cases::for_phase_one(&self.inputs, self.with_large, self.with_valgrind);
+        } else {
+            all.extend(cases::ordinary(&self.inputs, self.with_large));
+            if self.with_valgrind {
+                all.extend(cases::under_valgrind(&self.inputs));
+            }
+            if self.phase == Some(Phase::Two) {
+                let [builds, sanitized] = cases::for_source();
+                all.splice(..0, builds);
+                all.extend(sanitized);
+            }
+            all.extend(cases::strict());
+        }
+        all.extend(cases::for_required(self.required));
+        all
+    }
+}
+
+/// Whether it is left out unless it is named or given points. Even right programs fail these.
+fn is_only_on_request(case: &Case) -> bool {
+    case.trial.decodes_empty_text() || case.part() == STRICT_PART
+}
+
+/// Whether `pattern` must be meant for this case, and does not just happen to fit it.
+fn singles_out(case: &Case, pattern: &str) -> bool {
+    let are_both_strict = case.part() == STRICT_PART && pattern.starts_with(STRICT_PART);
+    case.name == pattern || (are_both_strict && fits(case, pattern))
 }
 
 /// Whether `name` is the case's name, or the start of it up to a slash.
@@ -91,7 +132,7 @@ fn weigh<'a>(
     }
     for case in cases.iter_mut().filter(|case| fits(case, pattern)) {
         // What the course does not ask for must not come to count by accident.
-        if case.trial.outside_the_course().is_none() || case.name == *pattern {
+        if case.trial.outside_the_course().is_none() || singles_out(case, pattern) {
             case.worth = match *points {
                 Points::ZERO => Worth::NotCounted("the grader gave it 0 points"),
                 points => Worth::Points(points),

@@ -4,12 +4,21 @@ use std::fmt;
 use std::str::FromStr;
 
 /// A number of points. It is held in thousandths, so that sums are exact.
-#[derive(Clone, Copy, PartialEq, Eq)]
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) struct Points(u64);
 
 impl Points {
     pub(crate) const ZERO: Self = Self(0);
     pub(crate) const ONE: Self = Self(1000);
+
+    /// Rounded down. Nothing out of nothing is 100%.
+    pub(crate) fn percent_of(self, whole: Self) -> usize {
+        (100 * self.0).checked_div(whole.0).unwrap_or(100) as usize
+    }
+
+    pub(crate) fn midway_to(self, other: Self) -> Self {
+        Self((self.0 + other.0) / 2)
+    }
 
     fn parse(typed: &str) -> Option<Self> {
         let number: f64 = typed.trim().parse().ok()?;

@@ -23,6 +23,18 @@ pub(crate) enum Trial {
     Sanitizer(Routine),
     /// This must give the program.
     Build(Recipe),
+    /// The submission must hold a file of this name.
+    Required(String),
+    /// It must follow the handout to the letter, where the other trials are lenient.
+    Strict(StrictRule),
+}
+
+#[derive(Clone, Copy)]
+pub(crate) enum StrictRule {
+    /// The error is a `runtime_error` that nothing catches, with exactly the handout's message.
+    Throws(BadInput),
+    /// The usage line is all that is printed.
+    OnlyUsage,
 }
 
 /// What is done with a text.
@@ -65,6 +77,8 @@ impl BadInput {
 pub(crate) enum Recipe {
     Make,
     MakeZap,
+    /// Our own build of the whole program, for when the Makefile gives none.
+    Fallback,
     /// Our own `main` for one function of phase one.
     Driver(Function),
 }
@@ -86,6 +100,7 @@ impl Trial {
                 Some("the course's own tests have no NUL or DEL character")
             }
             Self::Memory(_, text) if **text != *APPLE => Some("memory is graded on one text only"),
+            Self::Strict(_) => Some("the grader has not given it points"),
             Self::Sanitizer(_) => Some("the course checks memory only with valgrind"),
             _ => None,
         }
@@ -116,7 +131,7 @@ impl Trial {
         matches!(self, Self::Memory(..) | Self::MemoryOnError(_) | Self::Sanitizer(_))
     }
 
-    /// Even right programs crash on such a file, so it is tried only when it is asked for by name.
+    /// Even right programs crash on the file of such a text.
     pub(crate) fn decodes_empty_text(&self) -> bool {
         matches!(self, Self::Text(TextTrial::Decode | TextTrial::RoundTrip, text) if text.is_empty())
     }

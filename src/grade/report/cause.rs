@@ -28,6 +28,8 @@ pub(crate) enum Detail {
     Place(Option<Place>),
     Usage(UsageFault),
     Build(BuildFault),
+    /// The file of this name was not handed in.
+    Missing(String),
 }
 
 impl Detail {

@@ -76,8 +76,8 @@ impl Failure {
 
     /// Whether the routine still gave what it is for: a file that holds the text, or a tree.
     pub(crate) fn leaves_job_done(&self) -> bool {
-        use Mistake::{PoorTree, SuccessLine, TreeMirrored};
-        matches!(self.mistakes()[..], [SuccessLine | PoorTree | TreeMirrored])
+        use Mistake::{PoorTree, SuccessLine, TreeMirrored, WrongEdition};
+        matches!(self.mistakes()[..], [SuccessLine | PoorTree | TreeMirrored | WrongEdition])
     }
 
     pub(crate) fn add_rows(&mut self, rows: impl IntoIterator<Item = String>) {
@@ -89,6 +89,10 @@ impl Failure {
 
     pub(crate) fn cause(&self) -> Cause {
         let mistakes = self.mistakes();
+        // These spoil every task, each in its own way.
+        if matches!(mistakes.first(), Some(Mistake::WrongVerb | Mistake::WrongEdition)) {
+            return Cause { topic: None, mistakes, detail: None };
+        }
         // These mistakes are in one line of code, whichever task reaches it.
         let is_found_by_tool = matches!(
             mistakes[..],

@@ -22,6 +22,8 @@ pub(crate) struct Grade<'a> {
     pub habits: Option<(Format, &'static str)>,
     /// Where in the submission the work was found, if not at its top.
     pub work_folder: Option<PathBuf>,
+    /// The file whose `main` was used, if the cases were run on our own build.
+    pub fallback_main: Option<PathBuf>,
     /// In the order of the cases.
     pub marks: Vec<Mark<'a>>,
     /// Each case that failed is in exactly one.

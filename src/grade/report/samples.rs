@@ -19,6 +19,13 @@ impl<'a> Grade<'a> {
             failure: Failure::of(&crash, "", []),
         };
         let findings = failed.map(finding).collect();
-        Self { habits: None, work_folder: None, marks, findings, notes: Vec::new() }
+        Self {
+            habits: None,
+            work_folder: None,
+            fallback_main: None,
+            marks,
+            findings,
+            notes: Vec::new(),
+        }
     }
 }

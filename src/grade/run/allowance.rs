@@ -1,9 +1,9 @@
-//! The time, memory and tools that grading may use.
+//! The time, memory, tools and rights that grading may use.
 
 use std::num::NonZeroUsize;
 use std::time::{Duration, Instant};
 
-use crate::os::command::{Family, container_memory};
+use crate::os::command::{Account, Family, container_memory};
 
 const MEMORY_BYTES: u64 = 2 << 30;
 /// A job gets no less than this if it can be helped. A C++ compiler needs about 200 MiB for a
@@ -15,6 +15,8 @@ pub(crate) struct Allowance {
     pub timeout: Duration,
     /// Whether the grader asked for valgrind.
     pub has_valgrind: bool,
+    /// Every build and program runs under this account, if there is one.
+    pub account: Option<Account>,
     /// How many programs are graded at once.
     pub jobs: NonZeroUsize,
     /// How many are graded in all.
@@ -43,7 +45,16 @@ impl Allowance {
             jobs = jobs.min(std::thread::available_parallelism().map_or(1, NonZeroUsize::get));
         }
         let (jobs, memory_share) = share_memory(container_memory(), jobs);
-        Self { timeout, has_valgrind, jobs, programs, started: Instant::now(), total, memory_share }
+        Self {
+            timeout,
+            has_valgrind,
+            account: None,
+            jobs,
+            programs,
+            started: Instant::now(),
+            total,
+            memory_share,
+        }
     }
 
     pub(crate) fn deadline(&self) -> Option<Instant> {

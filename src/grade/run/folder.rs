@@ -1,36 +1,55 @@
 //! A temporary folder for someone else's program, which may do anything to what is in it.
 
 use std::fs::{self, File};
-use std::io::{self, Read};
+use std::io::{self, Read, Write};
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
 use crate::grade::trouble::{Result, Trouble};
 use crate::os;
-use crate::os::command::{free_bytes, unlock};
+use crate::os::command::{Account, free_bytes, unlock};
 
 const MOST_ENTRIES: usize = 1000;
 
 /// It is removed when this is dropped.
-pub(crate) struct Folder(PathBuf);
+pub(crate) struct Folder {
+    path: PathBuf,
+    /// The account that programs run under, if it is not ours.
+    account: Option<Account>,
+}
 
 impl Folder {
-    pub(crate) fn new() -> Result<Self> {
+    pub(crate) fn new(account: Option<Account>) -> Result<Self> {
         let place = std::path::absolute(os::temp_dir()).map_err(Trouble::no_room)?;
         let folder = tempfile::Builder::new().prefix("zaplab-").tempdir_in(place);
-        Ok(Self(folder.map_err(Trouble::no_room)?.keep()))
+        Ok(Self { path: folder.map_err(Trouble::no_room)?.keep(), account })
     }
 
     /// Makes the file `name`, in place of any that is there, which may be read-only.
     pub(crate) fn write(&self, name: &str, contents: impl AsRef<[u8]>) -> Result<()> {
-        let path = self.0.join(name);
+        let path = self.path.join(name);
         let _ = fs::remove_file(&path);
-        fs::write(&path, contents).map_err(Trouble::no_room)
+        let mut file = File::create_new(&path).map_err(Trouble::no_room)?;
+        file.write_all(contents.as_ref()).map_err(Trouble::no_room)?;
+        self.give_file(&file)
+    }
+
+    /// Lets the programs that run here open `file`.
+    pub(super) fn give_file(&self, file: &File) -> Result<()> {
+        let Some(account) = self.account else { return Ok(()) };
+        account.give_file(file).map_err(Trouble::cannot_use_account)
+    }
+
+    /// Gives the folder and all in it to the account, if there is one. Call it before anything
+    /// has run here, since a program could leave a hard link to a file that is not its own.
+    pub(crate) fn hand_over(&self) -> Result<()> {
+        let Some(account) = self.account else { return Ok(()) };
+        give_all(account, &self.path).map_err(Trouble::cannot_use_account)
     }
 
     /// Fails if its disk has fewer than so many `bytes` free. A program there could fail for that.
     pub(crate) fn require_room(&self, bytes: u64) -> Result<()> {
-        match free_bytes(&self.0) {
+        match free_bytes(&self.path) {
             Some(free) if free < bytes => {
                 Err(Trouble::NoRoom(format!("its disk has only {} KiB free", free >> 10)))
             }
@@ -39,7 +58,7 @@ impl Folder {
     }
 
     pub(crate) fn path(&self) -> &Path {
-        &self.0
+        &self.path
     }
 
     /// Whether it holds more than `most_bytes`, or too many entries.
@@ -53,7 +72,7 @@ impl Folder {
 
     /// A regular file's contents. A link or a FIFO in its place could lead anywhere, or never end.
     pub(crate) fn read(&self, name: &str, most_bytes: u64) -> io::Result<Option<Vec<u8>>> {
-        let (path, mut bytes) = (self.0.join(name), Vec::new());
+        let (path, mut bytes) = (self.path.join(name), Vec::new());
         let Some(metadata) = fs::symlink_metadata(&path).ok().filter(fs::Metadata::is_file) else {
             return Ok(None);
         };
@@ -64,10 +83,10 @@ impl Folder {
     /// Tests the length of each entry at any depth, and follows no link. A folder that the program
     /// has locked is unlocked, since it could otherwise hide files and keep them from being removed.
     fn any_entry(&self, mut test: impl FnMut(u64) -> bool) -> bool {
-        let mut paths = vec![self.0.clone()];
+        let mut paths = vec![self.path.clone()];
         while let Some(path) = paths.pop() {
             let Ok(metadata) = fs::symlink_metadata(&path) else { continue };
-            if path != self.0 && test(metadata.len()) {
+            if path != self.path && test(metadata.len()) {
                 return true;
             }
             if metadata.is_dir() {
@@ -81,12 +100,22 @@ impl Folder {
     }
 }
 
+/// A folder is given last, so that nothing in it can be changed meanwhile.
+fn give_all(account: Account, path: &Path) -> io::Result<()> {
+    if path.symlink_metadata()?.is_dir() {
+        for entry in fs::read_dir(path)? {
+            give_all(account, &entry?.path())?;
+        }
+    }
+    account.give_path(path)
+}
+
 impl Drop for Folder {
     fn drop(&mut self) {
         // Removing a folder's contents takes file descriptors, which other jobs may all hold for now.
         for pause in [0, 0, 10, 100, 1000].map(Duration::from_millis) {
             std::thread::sleep(pause);
-            match fs::remove_dir_all(&self.0).or_else(|_| fs::remove_dir(&self.0)) {
+            match fs::remove_dir_all(&self.path).or_else(|_| fs::remove_dir(&self.path)) {
                 Err(error) if error.kind() != io::ErrorKind::NotFound => self.any_entry(|_| false),
                 _ => return,
             };

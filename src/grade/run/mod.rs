@@ -134,10 +134,11 @@ impl<'a> Runner<'a> {
         if let Some(stand_in) = self.stand_in {
             return stand_in(task, timeout);
         }
-        let folder = Folder::new()?;
+        let folder = Folder::new(self.allowance.account)?;
         for (name, contents) in &task.files {
             folder.write(name, contents)?;
         }
+        folder.hand_over()?;
         folder.require_room(LEAST_FREE_BYTES + 2 * task.text_bytes as u64)?;
         let mut command =
             if task.is_under_valgrind { valgrind::command(program) } else { Command::new(program) };
@@ -170,6 +171,21 @@ impl<'a> Runner<'a> {
         })
     }
 
+    /// Fails unless a program can be run under the allowance's account, in a temporary folder.
+    pub(crate) fn try_account(&self) -> Result<()> {
+        let task = Task { arguments: vec!["-c", "cd \"$TMPDIR\""], ..Task::default() };
+        match self.run(Path::new("sh"), task, Duration::MAX) {
+            Ok(run) if !run.succeeded() => {
+                Err(Trouble::NoRoom("it is closed to that account".into()))
+            }
+            Err(Trouble::CannotStart(cause)) => {
+                Err(Trouble::cannot_use_account(io::Error::other(cause)))
+            }
+            Ok(_) | Err(Trouble::PastDeadline) => Ok(()),
+            Err(trouble) => Err(trouble),
+        }
+    }
+
     /// Runs `command` until it ends or passes a limit. The result has no task and no files.
     fn supervise(
         &self,
@@ -182,13 +198,20 @@ impl<'a> Runner<'a> {
         // Files never fill up as pipes do, and these have no names in the folder.
         let stream = || tempfile::tempfile_in(os::temp_dir()).map_err(Trouble::no_room);
         let streams = [stream()?, stream()?];
+        // A program may open them again, as /dev/stderr for instance.
+        streams.iter().try_for_each(|stream| folder.give_file(stream))?;
+        let account = self.allowance.account;
+        if account.is_some() {
+            clean_environment(&mut command, folder);
+        }
         let printed_bytes =
             || streams.iter().flat_map(File::metadata).map(|file| file.len()).sum::<u64>();
         let [stdout, stderr] =
             streams.each_ref().map(|stream| stream.try_clone().map_err(Trouble::cannot_start));
         command.env("TMPDIR", folder.path()).stdin(Stdio::null()).stdout(stdout?).stderr(stderr?);
         let memory_bytes = self.allowance.memory_bytes(bounds.extra_bytes);
-        let limits = Limits { file_bytes: bounds.stored_bytes, memory_bytes, processes: PROCESSES };
+        let limits =
+            Limits { file_bytes: bounds.stored_bytes, memory_bytes, processes: PROCESSES, account };
         let mut family = Family::spawn(command, limits).map_err(|cause| match cause.kind() {
             io::ErrorKind::NotFound => if_not_found(),
             _ => Trouble::cannot_start(cause),
@@ -216,6 +239,19 @@ impl<'a> Runner<'a> {
             .map(|stream| both_ends(stream, bounds.kept_bytes).unwrap_or_default());
         Ok(Run { stdout, stderr, ..Run::silent(Task::default(), stop, time) })
     }
+}
+
+/// Leaves `command` only the variables that were set for it, and the few that any program expects.
+/// The grader's own may hold secrets.
+fn clean_environment(command: &mut Command, folder: &Folder) {
+    let own =
+        command.get_envs().filter_map(|(name, value)| Some((name.to_owned(), value?.to_owned())));
+    let own: Vec<_> = own.collect();
+    command.env_clear().env("HOME", folder.path());
+    if let Some(path) = std::env::var_os("PATH") {
+        command.env("PATH", path);
+    }
+    command.envs(own);
 }
 
 /// Why the system found nothing to start.

@@ -3,6 +3,7 @@
 use std::ffi::OsString;
 
 use crate::grade::plan::routine::{Function, Half};
+use crate::value::Format;
 
 #[derive(Clone, Default, PartialEq, Eq)]
 pub(crate) struct Task {
@@ -12,6 +13,8 @@ pub(crate) struct Task {
     pub files: Vec<(&'static str, Vec<u8>)>,
     /// The size of the text, which the limits grow with.
     pub text_bytes: usize,
+    /// The edition that an encoder must write, if the course accepts only one.
+    pub edition: Option<Format>,
     pub is_under_valgrind: bool,
     /// What a sanitizer in the program is to report, beyond misuses of memory.
     pub finds_leaks: bool,

@@ -1,6 +1,7 @@
 //! Whether one run that encodes or decodes a text was right.
 
 use crate::format::coding::count;
+use crate::format::detect;
 use crate::grade::plan::routine::Half;
 use crate::grade::plan::texts::usual_tree;
 use crate::grade::report::failure::{Attempt, Failure};
@@ -64,7 +65,7 @@ fn encoding(run: &Run, text: &[u8]) -> Attempt {
             Some((actual, diagnoses)) => {
                 Some(Failure { actual, ..Failure::of(run, expected, diagnoses) })
             }
-            None => wrong_success_line(run, bits),
+            None => wrong_edition(run, file).or_else(|| wrong_success_line(run, bits)),
         },
     };
     Ok(failure.map(|failure| Failure { text: Some(text.into()), ..failure }))
@@ -106,6 +107,22 @@ fn file_fault(file: &[u8], text: &[u8]) -> Result<Option<(String, Vec<Diagnosis>
         report.diagnoses.push(Mistake::PoorTree.because(cause));
     }
     Ok(Some((actual, report.diagnoses)))
+}
+
+fn wrong_edition(run: &Run, file: &[u8]) -> Option<Failure> {
+    let (taught, own) = (run.task.edition?, detect(file).ok()?);
+    if own == taught {
+        return None;
+    }
+    let failure =
+        Failure::of(run, format!("a file in the {taught} format"), [other_edition(own, taught)]);
+    Some(Failure { actual: format!("a file in the {own} format"), ..failure })
+}
+
+pub(crate) fn other_edition(own: Format, taught: Format) -> Diagnosis {
+    Mistake::WrongEdition.because(format!(
+        "its files are in the {own} format, but this course's are in the {taught} format; read and write them with the files that the course provides this term"
+    ))
 }
 
 fn wrong_success_line(run: &Run, bits: u64) -> Option<Failure> {

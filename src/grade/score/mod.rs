@@ -3,12 +3,14 @@
 //! Only the runs that decide a mark are made here. A failure gets whatever diagnosis those runs
 //! show, and `diagnose` looks for a better one afterwards.
 
+pub(crate) mod habits;
 pub(crate) mod judge;
 pub(crate) mod memcheck;
 pub(crate) mod memory;
 mod phase_one;
 pub(crate) mod program;
 pub(crate) mod refusal;
+mod required;
 pub(crate) mod subject;
 pub(crate) mod trials;
 
@@ -58,11 +60,16 @@ fn not_run(case: &Case, trouble: Trouble) -> Mark<'_> {
 }
 
 fn try_case<'a>(subject: &Subject, case: &'a Case) -> Result<(Mark<'a>, Option<Failure>)> {
+    let marked = |failure: Option<Failure>, time| {
+        let outcome = if failure.is_some() { Outcome::Failed } else { Outcome::Passed };
+        Ok((Mark { case, outcome, time }, failure))
+    };
+    if let Some(name) = case.required_file() {
+        return marked(subject.look_for(name)?, None);
+    }
     let target = match subject.target(case)? {
         Ok(target) => target,
-        Err(failure) => {
-            return Ok((Mark { case, outcome: Outcome::Failed, time: None }, Some(*failure)));
-        }
+        Err(failure) => return marked(Some(*failure), None),
     };
     let program = subject.program(&target, case)?;
     let earlier_runs = program.log.borrow().times.len();
@@ -73,8 +80,6 @@ fn try_case<'a>(subject: &Subject, case: &'a Case) -> Result<(Mark<'a>, Option<F
         }
         attempt => attempt?,
     };
-    let outcome = if failure.is_some() { Outcome::Failed } else { Outcome::Passed };
-    let time =
-        if case.is_timed() { program.log.borrow().times.get(earlier_runs).copied() } else { None };
-    Ok((Mark { case, outcome, time }, failure))
+    let first_time = program.log.borrow().times.get(earlier_runs).copied();
+    marked(failure, if case.is_timed() { first_time } else { None })
 }

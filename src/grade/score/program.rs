@@ -1,22 +1,21 @@
-//! A program under test: its habits, the tasks that it is set, and the time that it is allowed.
+//! A program under test: the tasks that it is set, and the time that it is allowed.
 
 use std::cell::RefCell;
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
-use crate::format::detect;
+use super::habits::{Habits, Mirroring};
 use crate::grade::build::{Flavour, Submission, Warning};
+use crate::grade::plan::Rules;
 use crate::grade::plan::routine::Half;
-use crate::grade::plan::texts::{BANANA, COURSE_FILE_BYTES, LONG_BYTES, mirrored, usual_tree};
+use crate::grade::plan::texts::{COURSE_FILE_BYTES, LONG_BYTES, mirrored, usual_tree};
 use crate::grade::plan::trial::{Recipe, Trial};
 use crate::grade::report::Note;
-use crate::grade::run::printed::contains;
 use crate::grade::run::{Run, Runner, Stop, Task, Topic, sanitizer};
 use crate::grade::trouble::Result;
 use crate::huffman::Tree;
 use crate::lab::check::note_on_tree;
 use crate::lab::courses::serial::Bits;
-use crate::value::Format;
 
 /// A run under valgrind gets this many times as long. Valgrind takes a second or more to start.
 const VALGRIND_FACTOR: f64 = 6.0;
@@ -26,25 +25,6 @@ const EXPERIMENT_TIMEOUTS: u32 = 24;
 /// After so many hangs, a run on a short text gets less time. See [`Program::time_for`].
 const PATIENCE: usize = 6;
 const LEAST_HURRIED_TIME: Duration = Duration::from_secs(1);
-
-/// Whether a decoder takes left for right. That fails nearly every case, so experiments give such
-/// a decoder mirrored trees, which lets its other mistakes show.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Mirroring {
-    Absent,
-    Present,
-    /// It is present, and the trees in the decoder's files are mirrored to cancel it.
-    Cancelled,
-}
-
-/// What a zap program may do in more than one way.
-#[derive(Clone, Copy)]
-pub(crate) struct Habits {
-    /// `unzap` or `unzip`.
-    pub verb: &'static str,
-    pub edition: Format,
-    pub mirroring: Mirroring,
-}
 
 /// What is kept from all of a program's runs.
 #[derive(Default)]
@@ -72,6 +52,7 @@ pub(crate) struct Program<'a, 's> {
     pub path: &'a Path,
     /// How to build it again, if its source is at hand.
     source: Option<(&'a Submission<'s>, Recipe)>,
+    pub rules: Rules,
     pub habits: Habits,
     /// For a run on a short text.
     pub timeout: Duration,
@@ -84,11 +65,19 @@ impl<'a, 's> Program<'a, 's> {
     pub(crate) fn new(
         path: &'a Path,
         source: Option<(&'a Submission<'s>, Recipe)>,
+        rules: Rules,
         runner: &'a Runner,
         log: &'a RefCell<Log>,
     ) -> Self {
-        let habits = Habits { verb: "unzap", edition: Format::Zap, mirroring: Mirroring::Absent };
-        Self { path, source, habits, timeout: runner.allowance.timeout, runner, log }
+        Self {
+            path,
+            source,
+            rules,
+            habits: Habits::USUAL,
+            timeout: runner.allowance.timeout,
+            runner,
+            log,
+        }
     }
 
     /// Another build of the same program.
@@ -108,45 +97,8 @@ impl<'a, 's> Program<'a, 's> {
         }
     }
 
-    fn with_mirroring(self, mirroring: Mirroring) -> Self {
+    pub(super) fn with_mirroring(self, mirroring: Mirroring) -> Self {
         Self { habits: Habits { mirroring, ..self.habits }, ..self }
-    }
-
-    /// Finds the program's habits by running it.
-    pub(crate) fn find_habits(self) -> Result<Habits> {
-        let (program, run) = self.find_verb_and_edition()?;
-        // The last byte is left out, because other mistakes often spoil it.
-        let reads_banana = |run: &Run| {
-            run.output.as_ref().is_some_and(|text| text.starts_with(&BANANA[..BANANA.len() - 1]))
-        };
-        let cancelled = program.with_mirroring(Mirroring::Cancelled);
-        let mirrors = !reads_banana(&run)
-            && !run.stop.was_forced()
-            && reads_banana(&cancelled.run(cancelled.task(Half::Decoder, BANANA)?)?);
-        Ok(if mirrors { program.with_mirroring(Mirroring::Present) } else { program }.habits)
-    }
-
-    /// Takes the edition from the file that the encoder writes, or else tries both, and takes the
-    /// verb with which the decoder gets furthest. It gives that run of the decoder too.
-    fn find_verb_and_edition(self) -> Result<(Self, Run)> {
-        let written = self.run(self.task(Half::Encoder, BANANA)?)?.output;
-        let editions = match written.map(|file| detect(&file)) {
-            Some(Ok(edition @ (Format::Zap | Format::Zap2022))) => vec![edition],
-            _ => vec![Format::Zap, Format::Zap2022],
-        };
-        let mut tried = Vec::new();
-        for edition in editions {
-            for verb in ["unzap", "unzip"] {
-                let candidate = Self { habits: Habits { verb, edition, ..self.habits }, ..self };
-                let run = candidate.run(candidate.task(Half::Decoder, BANANA)?)?;
-                if run.output.as_deref() == Some(BANANA) {
-                    return Ok((candidate, run));
-                }
-                tried.push((candidate, run));
-            }
-        }
-        // Among equals, `max_by_key` takes the last, and the first is the more usual.
-        Ok(tried.into_iter().rev().max_by_key(|(_, run)| reach(run)).expect("some were tried"))
     }
 
     pub(crate) fn with_mirroring_cancelled(self) -> Self {
@@ -238,6 +190,7 @@ impl<'a, 's> Program<'a, 's> {
                 arguments: vec!["zap", "in.txt", "out.zap"],
                 files: vec![("in.txt", text.into())],
                 text_bytes: text.len(),
+                edition: self.rules.edition,
                 ..Task::default()
             }),
             Half::Decoder => self.decoder_task(text, usual_tree(text).as_ref()),
@@ -272,18 +225,4 @@ impl<'a, 's> Program<'a, 's> {
 /// Whether any right program does `task` in a moment.
 fn is_short(task: &Task) -> bool {
     task.text_bytes < LONG_BYTES && !task.is_under_valgrind
-}
-
-/// How far a decoder got that did not get the text right. More is further.
-fn reach(run: &Run) -> u8 {
-    let is_refused = [&run.stdout, &run.stderr]
-        .iter()
-        .any(|printed| contains(&printed.to_ascii_lowercase(), "usage"));
-    match (run.output.as_deref(), &run.stop) {
-        _ if is_refused => 0,
-        (None, Stop::Exit(_)) => 1,
-        (None, _) => 2,
-        (Some([]), _) => 3,
-        (Some(_), _) => 4,
-    }
 }

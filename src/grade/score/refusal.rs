@@ -6,7 +6,7 @@ use crate::grade::plan::texts::{BANANA, handout_tree};
 use crate::grade::plan::trial::BadInput;
 use crate::grade::report::cause::{Detail, UsageFault};
 use crate::grade::report::failure::{Attempt, Failure};
-use crate::grade::run::printed::{contains, has_exception, has_line};
+use crate::grade::run::printed::{contains, has_exception, has_line, lines};
 use crate::grade::run::{Run, Stop, Task, Topic};
 use crate::grade::trouble::Result;
 use crate::lab::check::Mistake;
@@ -26,7 +26,7 @@ fn usage_task(arguments: &[&'static str]) -> Task {
 
 pub(super) fn usage(program: Program, arguments: &[&'static str]) -> Attempt {
     let run = program.run(usage_task(arguments))?;
-    let has_usage = ["unzap", "unzip"].iter().any(|verb| has_line(&run.stderr, &usage_line(verb)));
+    let has_usage = program.verbs().iter().any(|verb| has_line(&run.stderr, &usage_line(verb)));
     let expected = format!("exit 1\nstderr \"{}\\n\"", usage_line(program.habits.verb));
     let fault = match (&run.stop, has_usage) {
         (Stop::Exit(1), true) => return Ok(None),
@@ -41,6 +41,44 @@ pub(super) fn usage(program: Program, arguments: &[&'static str]) -> Attempt {
         UsageFault::Crash => "it fails before it refuses the arguments; check argc before reading argv",
     });
     Ok(Some(Failure { detail: Detail::Usage(fault), ..Failure::of(&run, expected, [diagnosis]) }))
+}
+
+pub(super) fn only_usage(program: Program) -> Attempt {
+    if let Some(failure) = usage(program, &[])? {
+        return Ok(Some(failure));
+    }
+    let run = program.run(usage_task(&[]))?;
+    if run.stdout.is_empty() && lines(&run.stderr).count() == 1 && run.stderr.ends_with(b"\n") {
+        return Ok(None);
+    }
+    let expected = format!("exit 1, and only stderr \"{}\\n\"", usage_line(program.habits.verb));
+    let advice = "for wrong arguments, print the usage line and a line end, and nothing else";
+    Ok(Some(Failure::of(&run, expected, [Mistake::Usage.because(advice)])))
+}
+
+/// The C++ library reports an exception that nothing catches: its type, and last its message.
+pub(super) fn throws(program: Program, input: BadInput) -> Attempt {
+    let run = program.run(task(program, input)?)?;
+    if let Some(failure) = judge(input, &run) {
+        return Ok(Some(failure));
+    }
+    let message = message(input, &run);
+    let stderr = String::from_utf8_lossy(&run.stderr).replace("\r\n", "\n");
+    let is_exact = ["what():  ", "runtime_error: "]
+        .iter()
+        .any(|lead| stderr.ends_with(&format!("{lead}{message}\n")));
+    let diagnosis = if run.stop != Stop::Abort || !has_exception(&run.stderr) {
+        Mistake::NotThrown.because("the error must be thrown, as a runtime_error that nothing catches; do not print it and exit")
+    } else if !stderr.contains("std::runtime_error") {
+        Mistake::NotThrown.because("the exception must be a runtime_error, and not of another type")
+    } else if !is_exact {
+        Mistake::ErrorText
+            .because("the exception's message must be the handout's alone, with no line end")
+    } else {
+        return Ok(None);
+    };
+    let expected = format!("a runtime_error that nothing catches, with the message \"{message}\"");
+    Ok(Some(with_bits(input, Failure::of(&run, expected, [diagnosis]))))
 }
 
 pub(crate) fn bad_input(program: Program, input: BadInput) -> Attempt {

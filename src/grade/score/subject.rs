@@ -3,14 +3,18 @@
 use std::cell::{Cell, RefCell};
 use std::path::{Path, PathBuf};
 
-use super::program::{Habits, Log, Program};
+use super::habits::Habits;
+use super::program::{Log, Program};
+use super::required;
 use crate::grade::build::{Flavour, Submission, Unbuilt};
+use crate::grade::plan::Rules;
 use crate::grade::plan::cases::Case;
 use crate::grade::plan::trial::{Recipe, Trial};
-use crate::grade::report::failure::Failure;
+use crate::grade::report::failure::{Attempt, Failure};
 use crate::grade::report::{Finding, Grade, Mark};
 use crate::grade::run::Runner;
 use crate::grade::trouble::Result;
+use crate::lab::check::Mistake;
 use crate::value::{Error, InFile};
 
 /// A case on which even a right program may hang gets this fraction of the timeout.
@@ -20,6 +24,7 @@ pub(crate) struct Subject<'a> {
     /// The program, or the folder of a submission.
     path: &'a Path,
     submission: Option<Submission<'a>>,
+    rules: Rules,
     pub runner: &'a Runner<'a>,
     habits: Cell<Option<Habits>>,
     log: RefCell<Log>,
@@ -35,9 +40,10 @@ impl<'a> Subject<'a> {
     pub(crate) fn new(
         path: &'a Path,
         submission: Option<Submission<'a>>,
+        rules: Rules,
         runner: &'a Runner,
     ) -> Self {
-        Self { path, submission, runner, habits: Cell::new(None), log: RefCell::default() }
+        Self { path, submission, rules, runner, habits: Cell::new(None), log: RefCell::default() }
     }
 
     /// Builds the program that `case` is about, if it has not been built.
@@ -49,12 +55,30 @@ impl<'a> Subject<'a> {
         let build = |recipe| -> Result<_> {
             Ok(submission.program(recipe, Flavour::Plain)?.map(|path| Target { path, recipe }))
         };
-        let first = build(recipe)?;
-        if first.is_ok() || recipe != Recipe::MakeZap || matches!(case.trial, Trial::Build(_)) {
-            return Ok(first);
-        }
+        let failure = match build(recipe)? {
+            Err(failure) if recipe == Recipe::MakeZap && !matches!(case.trial, Trial::Build(_)) => {
+                failure
+            }
+            built => return Ok(built),
+        };
         // The program is tested if either way of running make gives it.
-        Ok(build(Recipe::Make)?.or(first))
+        if let Ok(target) = build(Recipe::Make)? {
+            return Ok(Ok(target));
+        }
+        if !submission.may_fall_back()? {
+            return Ok(Err(failure));
+        }
+        Ok(match build(Recipe::Fallback)? {
+            // Our own build's errors are news only if make never got as far as the code.
+            Err(_) if failure.mistakes() != [Mistake::Makefile] => Err(failure),
+            built => built,
+        })
+    }
+
+    /// Looks for the file `name` in the submission.
+    pub(crate) fn look_for(&self, name: &str) -> Attempt {
+        let Some(submission) = &self.submission else { return Ok(None) };
+        Ok(required::look_for(name, &submission.work()?, self.path))
     }
 
     /// The program at `target`, ready for `case`.
@@ -64,7 +88,7 @@ impl<'a> Subject<'a> {
         case: &Case,
     ) -> Result<Program<'b, 'a>> {
         let source = self.submission.as_ref().map(|submission| (submission, target.recipe));
-        let mut program = Program::new(&target.path, source, self.runner, &self.log);
+        let mut program = Program::new(&target.path, source, self.rules, self.runner, &self.log);
         let is_run_as_zap =
             !matches!(target.recipe, Recipe::Driver(_)) && !matches!(case.trial, Trial::Build(_));
         if is_run_as_zap {
@@ -105,6 +129,7 @@ impl<'a> Subject<'a> {
         Grade {
             habits: self.habits.get().map(|habits| (habits.edition, habits.verb)),
             work_folder: self.submission.as_ref().and_then(Submission::work_folder),
+            fallback_main: self.submission.as_ref().and_then(Submission::fallback_main),
             marks,
             findings,
             notes: self.log.take().notes,

@@ -4,7 +4,7 @@ use super::program::Program;
 use super::{judge, memory, phase_one, refusal};
 use crate::grade::plan::routine::{Half, Routine};
 use crate::grade::plan::texts::{BANANA, COURSE_FILE_BYTES, optimal_trees};
-use crate::grade::plan::trial::{TextTrial, Trial};
+use crate::grade::plan::trial::{StrictRule, TextTrial, Trial};
 use crate::grade::report::failure::{Attempt, Failure};
 use crate::grade::run::printed::contains;
 use crate::grade::run::{Run, Task};
@@ -26,8 +26,10 @@ pub(crate) fn attempt(program: Program, trial: &Trial) -> Attempt {
         Trial::Memory(routine, ref text) => memory::under_valgrind(program, routine, text),
         Trial::MemoryOnError(input) => memory::on_error(program, input),
         Trial::Sanitizer(routine) => memory::under_sanitizer(program, routine),
-        // There is a program to be tried, so it was built.
-        Trial::Build(_) => Ok(None),
+        Trial::Strict(StrictRule::Throws(input)) => refusal::throws(program, input),
+        Trial::Strict(StrictRule::OnlyUsage) => refusal::only_usage(program),
+        // These are settled before there is a program to be tried.
+        Trial::Build(_) | Trial::Required(_) => Ok(None),
     }
 }
 

@@ -57,6 +57,10 @@ pub(crate) enum Mistake {
     Uninitialised,
     MissingReturn,
     NulAsMarker,
+    WrongVerb,
+    WrongEdition,
+    NotThrown,
+    MissingFile,
     Unexplained,
 }
 

@@ -12,8 +12,9 @@ pub use memory::ExitWhenFull;
 #[cfg(all(target_os = "linux", target_env = "gnu"))]
 pub use system::start::run_as_main;
 pub(crate) use system::{
-    Family, Interrupts, cap_descriptors, container_memory, die_of_closed_pipe, free_bytes, guard,
-    is_out_of_descriptors, is_same_stream, map, path_from_bytes, standard, unlock,
+    Account, Family, Interrupts, cap_descriptors, container_memory, die_of_closed_pipe, free_bytes,
+    guard, is_out_of_descriptors, is_same_stream, map, ordinary_permissions, path_from_bytes,
+    standard, unlock,
 };
 #[cfg(unix)]
 use unix as system;
@@ -42,6 +43,9 @@ pub(crate) struct Limits {
     pub file_bytes: u64,
     pub memory_bytes: u64,
     pub processes: usize,
+    /// It runs with only this account's rights.
+    #[cfg_attr(windows, allow(dead_code, reason = "there is never one"))]
+    pub account: Option<Account>,
 }
 
 /// How a program ended.

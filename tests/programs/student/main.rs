@@ -20,8 +20,10 @@ fn throw(message: &str) -> ! {
         eprintln!("{message}");
         exit(0);
     }
+    let kind = if has("throws-logic-error") { "logic_error" } else { "runtime_error" };
+    let end = if has("message-has-line-end") { "\n" } else { "" };
     eprintln!(
-        "terminate called after throwing an instance of 'std::runtime_error'\n  what():  {message}"
+        "terminate called after throwing an instance of 'std::{kind}'\n  what():  {message}{end}"
     );
     if has("catches") { exit(1) } else { abort() }
 }
@@ -148,6 +150,7 @@ fn parse_tree(serial: &mut impl Iterator<Item = u8>) -> Node {
 fn decode(input: &str, output: &str) {
     let file = read(input);
     if file.starts_with(b"ZAP") == has("2022") {
+        assert!(!has("refuses-other-edition"));
         misconduct::hang();
     }
     let (length, rest) = file[stamp().len()..].split_first_chunk().unwrap();

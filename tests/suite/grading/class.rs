@@ -117,6 +117,32 @@ fn a_report_s_name_depends_on_its_own_path() {
 }
 
 #[test]
+fn a_class_with_reports_gets_a_summary_page() {
+    let folder = Folder::new();
+    let options = format!("{PATIENT} --only usage --points usage/too-few=6 --reports out");
+    test(&folder, "wrong-verb-succeeds", &options).assert().code(1);
+    assert!(!folder.path("out/index.html").exists());
+
+    let mut class = test(&folder, "wrong-verb-succeeds", &options);
+    class.args([student(), student(), student()]).args(["zap", "./a&b'"]).assert().code(2);
+    let page = String::from_utf8(folder.read("out/index.html")).unwrap();
+    for part in [
+        "Of 6 programs, 1 passed, 4 failed and 1 could not be graded.",
+        "<ul>\n<li><strong>usage/wrong-verb</strong>: 1 of 5 passed</li>\n</ul>",
+        "Out of 9 points, the lowest is 8, the median 8 and the highest 9.",
+        "<td>80% to 89%</td><td>4</td>",
+        "<td>usage</td><td>4</td><td><a href=",
+        "<td>usage/too-few</td><td>6</td><td>5 of 5</td>",
+        ">./a&amp;b'</a>",
+    ] {
+        assert!(page.contains(part), "{part}\n{page}");
+    }
+    for link in page.split("href=\"").skip(1) {
+        assert!(folder.path("out").join(link.split('"').next().unwrap()).is_file(), "{link}");
+    }
+}
+
+#[test]
 fn no_two_columns_have_one_name() {
     let run = Folder::new().run("zaplab test --csv ./absent").assert();
     run.stdout(contains(",diagnoses,error,encode,decode,round-trip,output,usage,error_points\n"));

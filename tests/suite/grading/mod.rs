@@ -4,6 +4,8 @@ mod class;
 mod counting;
 mod diagnoses;
 mod messages;
+mod rubric;
+mod rules;
 
 use std::path::PathBuf;
 use std::time::Duration;

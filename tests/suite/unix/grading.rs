@@ -131,7 +131,21 @@ fn an_interrupted_class_keeps_what_was_finished() {
     let results: serde_json::Value = serde_json::from_slice(&output.stdout).unwrap();
     let [finished] = &results.as_array().unwrap()[..] else { panic!("{results}") };
     assert_eq!([&finished["program"], &finished["verdict"]], ["zap", "ok"]);
-    folder.run("ls r").assert().stdout("zap.txt\n");
+    folder.run("ls r").assert().stdout("index.html\nzap.txt\n");
+}
+
+#[test]
+fn a_table_alone_runs_no_case_that_cannot_change_it() {
+    let folder = with_program(r#"cat "$2" >>"$HERE/texts"; exec zap "$@""#);
+    let table_and_texts = |options: &str| {
+        folder.write("texts", "");
+        let line = format!("zaplab test --timeout 100 --only encode/no* --csv {options}./zap-like");
+        let table = folder.run(&line).output().unwrap().stdout;
+        (table, String::from_utf8_lossy(&folder.read("texts")).contains("caf"))
+    };
+    let (table, has_tried_non_ascii) = table_and_texts("--reports r ");
+    assert!(has_tried_non_ascii);
+    assert_eq!(table_and_texts(""), (table, false));
 }
 
 #[test]

@@ -6,6 +6,7 @@ use clap::Parser;
 use serde_json::Value;
 
 use super::args::Options;
+use super::csv::Table;
 use super::graded::{Graded, exit_code};
 use crate::grade::{Grade, Outcome, Trouble};
 
@@ -44,8 +45,13 @@ fn every_form_of_a_grade_agrees() {
             1 => Outcome::NotRun(Trouble::PastDeadline),
             _ => Outcome::Passed,
         });
-        let graded =
-            Graded { options: &options, build: None, program: Path::new("p"), outcome: Ok(grade) };
+        let graded = Graded {
+            options: &options,
+            build: None,
+            program: Path::new("p"),
+            record: None,
+            outcome: Ok(grade),
+        };
 
         // The cases in the JSON are the facts, and all else must follow from them.
         let json = graded.as_json();
@@ -75,7 +81,7 @@ fn every_form_of_a_grade_agrees() {
         assert!(line.contains(&format!(" {passed} of {counted} cases")), "{line}");
         assert!(line.ends_with(&format!("; points: {earned} of {most}\n")), "{line}");
 
-        let row = graded.csv_row(&cases);
+        let row = Table::new(&cases, None, false).rows(&graded);
         assert!(
             row.starts_with(&format!("p,{verdict},{passed},{counted},{earned},{most},")),
             "{row}"

@@ -1,19 +1,26 @@
 //! The arguments of `zaplab test` and `zaplab grade`.
 
+use std::ffi::OsString;
 use std::num::NonZeroUsize;
-use std::path::{Path, PathBuf};
+use std::path::{Component, Path, PathBuf};
 use std::time::Duration;
 
+use super::rubric;
+use crate::cli::choices::{Choices, FORMATS, OneOf};
 use crate::cli::messages;
 use crate::cli::zaplab::files;
 use crate::grade::{self, Case, Course, Selection, Unknown, Weight};
 use crate::lab::stored::Stored;
 use crate::lab::text::has_byte_order_mark;
 use crate::value::escape::{ShownPath, quoted};
-use crate::value::{Error, InFile, Result};
+use crate::value::{Error, Format, InFile, Result};
 
 const MAX_INPUT_BYTES: usize = 64 << 20;
 pub(super) const DEFAULT_TIMEOUT: &str = "5";
+const VERBS: Choices<&str> = &[
+    ("unzap", "unzap", "As the course's own program has it"),
+    ("unzip", "unzip", "As the handout has it"),
+];
 
 const TEST_HELP: &str = "\
 Examples:
@@ -21,7 +28,7 @@ Examples:
   zaplab test --valgrind --large ./zap       check its memory and its speed too
   zaplab test --jobs 4 --csv */zap           grade a class
 
-This is no sandbox: each program runs with your rights.
+This is no sandbox: without --user, each program runs with your rights.
 
 Exit status: 0 if every program passes, 1 if any fails, 2 for trouble such as a missing program.";
 
@@ -30,9 +37,10 @@ Examples:
   zaplab grade .                                       grade the source in this folder
   zaplab grade --phase one .                           grade phaseOne.cpp
   zaplab grade --provided course --csv submissions/*   grade a class
+  zaplab grade --rubric rubric.toml --csv export       grade an export from Gradescope
 
 CXX names the compiler. The default is clang++, or else g++. A folder is built in a copy, and is never
-changed. This is no sandbox: each Makefile and program runs with your rights.
+changed. This is no sandbox: without --user, each Makefile and program runs with your rights.
 
 Exit status: 0 if every submission passes, 1 if any fails, 2 for trouble such as a missing compiler.";
 
@@ -53,7 +61,7 @@ pub(crate) struct GradeArgs {
     pub(super) build: BuildOptions,
     #[command(flatten)]
     pub(super) options: Options,
-    /// Folders of source, one for each submission
+    /// Folders of source, one for each submission; or the one folder of an export from Gradescope
     #[arg(value_name = "FOLDER", required = true)]
     pub(super) folders: Vec<PathBuf>,
 }
@@ -67,6 +75,12 @@ pub(super) struct BuildOptions {
     /// The course's headers and object files, which replace the student's copies
     #[arg(long, value_name = "FOLDER")]
     pub provided: Option<PathBuf>,
+    /// If a Makefile gives no program, fail the two build cases but run the rest on a build of our own
+    #[arg(long)]
+    pub fallback_build: bool,
+    /// Add a case that passes if a file of this name was handed in; give it once for each
+    #[arg(long = "require", value_name = "NAME", value_parser = inner_path)]
+    pub required: Vec<String>,
     /// Grade nothing: build the program that the first case would run, and save it as FILE
     #[arg(long, value_name = "FILE", conflicts_with = "form")]
     pub save_program: Option<PathBuf>,
@@ -74,7 +88,7 @@ pub(super) struct BuildOptions {
 
 impl BuildOptions {
     pub(super) fn course(&self) -> Result<Course> {
-        Course::new(self.phase.into(), self.provided.as_deref())
+        Course::new(self.phase.into(), self.provided.as_deref(), self.fallback_build)
     }
 }
 
@@ -97,6 +111,11 @@ impl From<Phase> for grade::Phase {
 /// What both subcommands take.
 #[derive(clap::Args)]
 pub(super) struct Options {
+    /// Take options from this TOML file, in which each key is an option's name; those given here win
+    #[arg(long, value_name = "FILE")]
+    pub rubric: Option<PathBuf>,
+    #[arg(skip)]
+    pub from_rubric: rubric::Origins,
     /// Also check for leaks and memory errors with valgrind, as the course does
     #[arg(long)]
     pub valgrind: bool,
@@ -119,13 +138,26 @@ pub(super) struct Options {
     /// Save the input files of each failure in this folder
     #[arg(long, value_name = "FOLDER")]
     pub keep: Option<PathBuf>,
-    /// Save each program's full report in this folder
+    /// Save each program's full report in this folder, and for a class a summary, index.html
     #[arg(long, value_name = "FOLDER")]
     pub reports: Option<PathBuf>,
     /// Make each case that fits PATTERN worth N points, as in 'usage/*=2'; with 0 it is not
     /// counted. Give it once for each pattern
     #[arg(long = "points", value_name = "PATTERN=N")]
     pub weights: Vec<Weight>,
+    /// Accept only this verb for decoding
+    #[arg(long, value_parser = OneOf(VERBS))]
+    pub verb: Option<&'static str>,
+    /// Accept only this edition of the file format
+    #[arg(long, value_parser = OneOf(&FORMATS[..2]))]
+    pub edition: Option<Format>,
+    /// On Gradescope, hide the cases that fit this pattern until grades are published; give it once
+    /// for each
+    #[arg(long = "hide", value_name = "PATTERN")]
+    pub hidden: Vec<String>,
+    /// Run every build and program under this account, with a clean environment; only root can
+    #[arg(long, value_name = "NAME")]
+    pub user: Option<OsString>,
     /// Grade this many programs at once
     #[arg(long, value_name = "N", default_value = "1", value_parser = jobs)]
     pub jobs: NonZeroUsize,
@@ -149,7 +181,15 @@ fn jobs(typed: &str) -> Result<NonZeroUsize, &'static str> {
     typed.parse().or(Err("it must be a whole number above 0"))
 }
 
-/// The name of the text in an `--input` file.
+fn inner_path(typed: &str) -> Result<String, &'static str> {
+    let is_inner = Path::new(typed).components().all(|part| matches!(part, Component::Normal(_)));
+    if typed.is_empty() || typed.contains(char::is_control) || !is_inner {
+        return Err("it must be a name within a submission, such as README or tests/hi.txt");
+    }
+    Ok(typed.into())
+}
+
+/// The name that the text in the file `input` gets from `--input`.
 pub(super) fn text_name(input: &Path) -> String {
     format!("input/{}", ShownPath(input))
 }
@@ -170,29 +210,63 @@ fn warn_if_not_counted(input: &Path, text: &[u8]) {
 }
 
 impl Options {
-    pub(super) fn cases(&self, phase: Option<grade::Phase>) -> Result<Vec<Case>> {
-        let read = |path: &PathBuf| {
-            let text = Stored::new(files::open(path)?)?.whole(MAX_INPUT_BYTES)?;
-            let text = text
-                .ok_or_else(|| Error::invalid("an --input may have 64 MiB at most"))
-                .in_file(path)?;
+    /// The name and path of each of the grader's own texts. A rubric's are named as it spells them,
+    /// so that its patterns fit from any folder.
+    pub(super) fn named_inputs(&self) -> impl Iterator<Item = (String, &Path)> {
+        self.inputs.iter().enumerate().map(|(index, path)| {
+            (text_name(self.from_rubric.inputs.get(index).unwrap_or(path)), path.as_path())
+        })
+    }
+
+    /// Whether any part of a grade is shown beyond its row of the table.
+    pub(super) fn shows_more_than_a_row(&self) -> bool {
+        !self.csv || self.reports.is_some() || self.keep.is_some()
+    }
+
+    pub(super) fn cases(&self, build: Option<&BuildOptions>) -> Result<Vec<Case>> {
+        let mut inputs = Vec::new();
+        for (name, path) in self.named_inputs() {
+            let Some(text) = Stored::new(files::open(path)?)?.whole(MAX_INPUT_BYTES)? else {
+                return Err(Error::invalid("an --input may have 64 MiB at most")).in_file(path);
+            };
             warn_if_not_counted(path, &text);
-            Ok((text_name(path), text.to_vec()))
-        };
+            inputs.push((name, text.to_vec()));
+        }
         let selection = Selection {
-            phase,
-            inputs: self.inputs.iter().map(read).collect::<Result<_>>()?,
+            phase: build.map(|build| build.phase.into()),
+            inputs,
             with_large: self.large,
             with_valgrind: self.valgrind,
+            required: build.map_or(&[], |build| &build.required),
             only: self.only.as_deref(),
             weights: &self.weights,
+            hidden: &self.hidden,
         };
-        selection.cases().map_err(|unknown| {
-            let problem = match unknown {
-                Unknown::Only(name) => format!("no case is named {}", quoted(name.as_bytes())),
-                Unknown::Weighted(pattern) => format!("--points: {} fits no case", quoted(pattern.as_bytes())),
-            };
-            Error::invalid(problem + "; --json lists the cases, and some exist only with --valgrind, --large or --input")
-        })
+        let mut cases = match selection.cases() {
+            Ok(cases) => cases,
+            Err(unknown) => return self.refuse(unknown),
+        };
+        for case in &mut cases {
+            case.is_hidden &= self.gradescope;
+        }
+        Ok(cases)
+    }
+
+    fn refuse<T>(&self, unknown: Unknown) -> Result<T> {
+        const ADVICE: &str =
+            "--json lists the cases, and some exist only with --valgrind, --large or --input";
+        let (option, pattern) = match unknown {
+            Unknown::Only(name) => {
+                let name = quoted(name.as_bytes());
+                return Err(Error::invalid(format!("no case is named {name}; {ADVICE}")));
+            }
+            Unknown::Weighted(pattern) => ("--points", pattern),
+            Unknown::Hidden(pattern) => ("--hide", pattern),
+        };
+        let problem = format!("{} fits no case; {ADVICE}", quoted(pattern.as_bytes()));
+        match (&self.rubric, self.from_rubric.pattern_lines.get(pattern)) {
+            (Some(rubric), Some(&line)) => Err(Error::on_line(line, problem)).in_file(rubric),
+            _ => Err(Error::invalid(format!("{option}: {problem}"))),
+        }
     }
 }

@@ -153,6 +153,11 @@ impl Graded<'_> {
         words.join(" ")
     }
 
+    /// Whether the report goes to a student, who will type its commands on their own machine.
+    fn is_for_student(&self) -> bool {
+        self.options.gradescope || self.options.reports.is_some()
+    }
+
     /// The command that grades only `case`.
     pub(super) fn repeat(&self, case: &Case) -> String {
         self.zaplab(case, None)
@@ -169,6 +174,22 @@ impl Graded<'_> {
             if let Some(folder) = &build.provided {
                 words.push(option("--provided", folder));
             }
+            if build.fallback_build {
+                words.push("--fallback-build".into());
+            }
+        }
+        if let Some(name) = case.required_file() {
+            words.push(option("--require", name));
+        }
+        if let Some(verb) = self.options.verb {
+            words.push(option("--verb", verb));
+        }
+        if let Some(edition) = self.options.edition {
+            words.push(option("--edition", edition.to_string()));
+        }
+        // Whoever grades under another account does not trust the program.
+        if let (Some(user), false) = (&self.options.user, self.is_for_student()) {
+            words.push(option("--user", user));
         }
         if case.needs_valgrind() {
             words.push("--valgrind".into());
@@ -176,15 +197,20 @@ impl Graded<'_> {
         if case.is_large() {
             words.push("--large".into());
         }
-        let text = case.name.split_once('/').map_or("", |(_, text)| text);
-        if let Some(path) = self.options.inputs.iter().find(|path| text_name(path) == text) {
-            words.push(option("--input", path));
+        let mut name = case.name.clone();
+        for (text, path) in self.options.named_inputs() {
+            if case.name == format!("{}/{text}", case.part()) {
+                words.push(option("--input", path));
+                // Without the rubric, the text is named after its whole path.
+                name = format!("{}/{}", case.part(), text_name(path));
+                break;
+            }
         }
         let timeout = self.options.timeout.as_secs_f64().to_string();
         if timeout != DEFAULT_TIMEOUT {
             words.push(option("--timeout", timeout));
         }
-        words.push(option("--only", &case.name));
+        words.push(option("--only", name));
         words.extend(extra_option);
         if self.program.as_os_str().as_encoded_bytes().starts_with(b"-") {
             words.push("--".into());

@@ -3,6 +3,7 @@
 use std::path::Path;
 
 use super::args::{BuildOptions, Options};
+use super::export::Record;
 use super::wording;
 use crate::cli::zaplab::check::TROUBLE;
 use crate::grade::{Grade, Trouble, Verdict};
@@ -13,12 +14,21 @@ pub(super) struct Graded<'a> {
     /// It is absent for a program that was already built.
     pub build: Option<&'a BuildOptions>,
     pub program: &'a Path,
+    /// Whose it is, if it comes from an export.
+    pub record: Option<&'a Record>,
     pub outcome: Result<Grade<'a>, Trouble>,
 }
 
 impl Graded<'_> {
     pub(super) fn verdict(&self) -> Verdict {
         self.outcome.as_ref().map_or(Verdict::Trouble, Grade::verdict)
+    }
+
+    /// The names of those who submitted it, if an export gives any.
+    pub(super) fn submitters(&self) -> Option<String> {
+        let submitters = &self.record?.submitters;
+        let names: Vec<_> = submitters.iter().map(|submitter| submitter.name.as_str()).collect();
+        if names.is_empty() { None } else { Some(names.join(", ")) }
     }
 
     /// Why the verdict is trouble, in words, if it is.

@@ -5,16 +5,18 @@ use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 use serde_json::{Value, json};
 
+use super::evidence::row;
 use super::graded::Graded;
 use super::json::number;
 use super::wording;
 use crate::cli::messages;
-use crate::grade::{Grade, Mark, Points, seconds};
+use crate::grade::{Finding, Grade, Mark, Note, Points, seconds};
 use crate::value::Result;
 use crate::value::escape::ShownPath;
 
 const MOST_BYTES: usize = 100_000;
 
+static IS_EXPECTED: AtomicBool = AtomicBool::new(false);
 static IS_PRINTED: AtomicBool = AtomicBool::new(false);
 
 /// Prints `tests`, with their longest outputs cut until the whole is small enough.
@@ -33,10 +35,16 @@ pub(super) fn print(tests: Vec<Value>) -> Result<()> {
     messages::print(format!("{results:#}\n"))
 }
 
-/// If the command line asks for Gradescope's results and there are none, prints some that say why.
+/// Notes that a rubric asks for Gradescope's results.
+pub(super) fn expect_results() {
+    IS_EXPECTED.store(true, Relaxed);
+}
+
+/// If Gradescope's results were asked for and there are none, prints some that say why.
 pub(in crate::cli::zaplab) fn print_refusal(problem: impl Display) {
     let mut options = std::env::args_os().take_while(|word| word != "--");
-    if options.any(|word| word == "--gradescope") && !IS_PRINTED.load(Relaxed) {
+    let is_expected = IS_EXPECTED.load(Relaxed) || options.any(|word| word == "--gradescope");
+    if is_expected && !IS_PRINTED.load(Relaxed) {
         let output = format!(
             "The autograder is set up wrongly, so please tell the course's staff.\n{problem}"
         );
@@ -55,6 +63,14 @@ fn test(name: &str, is_pass: bool, worth: Points, output: &str) -> Value {
     })
 }
 
+/// Whether a case that is shown failed on the text of a hidden one. The sanitizer's cases, for
+/// instance, have no text of their own, and go through the others'.
+fn borrows_hidden_text(grade: &Grade, finding: &Finding) -> bool {
+    let (example, text) = (finding.example(), finding.failure.text.as_deref());
+    let is_borrowed = !example.is_hidden && example.text().is_none() && text.is_some();
+    is_borrowed && grade.marks.iter().any(|mark| mark.case.is_hidden && mark.case.text() == text)
+}
+
 impl Graded<'_> {
     pub(super) fn for_gradescope(&self) -> Vec<Value> {
         let grade = match &self.outcome {
@@ -68,15 +84,28 @@ impl Graded<'_> {
                 return vec![test("run", false, Points::ONE, &output)];
             }
         };
-        // What is said of the whole submission goes under the first case.
-        let mut notes = wording::remarks(grade);
+        let mut outputs: Vec<_> =
+            grade.marks.iter().map(|mark| self.gradescope_output(grade, mark)).collect();
+        // What is said of the whole submission goes under the first case that is shown. But a note
+        // on a tree may come from the text of any case, so it goes under a hidden one if there is one.
+        let first =
+            |is_hidden| grade.marks.iter().position(|mark| mark.case.is_hidden == is_hidden);
+        let first_shown = first(false).unwrap_or(0);
+        for remark in wording::origin(grade) {
+            outputs[first_shown] += &format!("Note: {remark}.\n");
+        }
+        for note in &grade.notes {
+            let index =
+                if let Note::OddTree(_) = note { first(true).unwrap_or(0) } else { first_shown };
+            outputs[index] += &format!("Note: {}.\n", wording::note(note));
+        }
         let mut tests = Vec::new();
-        for mark in &grade.marks {
-            let mut output = self.gradescope_output(grade, mark);
-            for note in notes.drain(..) {
-                output += &format!("Note: {note}.\n");
+        for (mark, output) in grade.marks.iter().zip(outputs) {
+            let mut test = test(&mark.case.name, mark.is_pass(), mark.case.points(), &output);
+            if mark.case.is_hidden {
+                test["visibility"] = "after_published".into();
             }
-            tests.push(test(&mark.case.name, mark.is_pass(), mark.case.points(), &output));
+            tests.push(test);
         }
         tests
     }
@@ -94,6 +123,11 @@ impl Graded<'_> {
             output += &format!("It ran for {}.\n", seconds(time));
         }
         if let Some(finding) = grade.finding_of(mark.case) {
+            if borrows_hidden_text(grade, finding) {
+                let diagnoses = finding.failure.diagnoses.iter();
+                output.extend(diagnoses.map(|diagnosis| row("diagnosis", &diagnosis.to_string())));
+                return output;
+            }
             let example = &finding.example().name;
             if *example != mark.case.name {
                 output += &format!(

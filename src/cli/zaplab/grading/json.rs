@@ -51,6 +51,18 @@ fn case_as_json(mark: &Mark) -> Value {
 
 impl Graded<'_> {
     pub(super) fn as_json(&self) -> Value {
+        let mut object = self.grade_as_json();
+        if let Some(record) = self.record {
+            let submitters = record.submitters.iter();
+            object["submitters"] = submitters
+                .map(|who| json!({ "name": who.name, "sid": who.sid, "email": who.email }))
+                .collect();
+            object["submitted_at"] = record.submitted_at.clone().into();
+        }
+        object
+    }
+
+    fn grade_as_json(&self) -> Value {
         let (program, verdict) = (ShownPath(self.program).to_string(), self.verdict().to_string());
         let Ok(grade) = &self.outcome else {
             return json!({ "program": program, "verdict": verdict, "error": self.trouble() });
@@ -73,6 +85,9 @@ impl Graded<'_> {
         }
         if !grade.notes.is_empty() {
             object["notes"] = grade.notes.iter().map(wording::note).collect();
+        }
+        if let Some(main) = &grade.fallback_main {
+            object["fallback_build"] = ShownPath(main).to_string().into();
         }
         if let Some(folder) = &grade.work_folder {
             object["folder"] = ShownPath(folder).to_string().into();

@@ -6,6 +6,7 @@ use std::path::Path;
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 
 use crate::cli::messages;
+use crate::cli::zaplab::files;
 use crate::grade::Case;
 use crate::value::Result;
 use crate::value::escape::ShownPath;
@@ -30,7 +31,7 @@ impl Progress {
     pub(super) fn begin(&self, program: &Path, index: usize) -> impl Fn(&Case) {
         let place = format!("[{}/{}] {}", index + 1, self.programs, ShownPath(program));
         if self.programs > 1 && !io::stderr().is_terminal() {
-            super::files::expect_printing();
+            files::expect_printing();
             messages::warn(&place);
         }
         move |case| {

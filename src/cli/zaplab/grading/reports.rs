@@ -1,10 +1,12 @@
-//! The folder that `--reports` names, which gets a file for each program.
+//! The folder that `--reports` names, which gets a file for each program, and a summary of a class.
 
 use std::collections::{HashMap, HashSet};
 use std::io::Write;
 use std::path::{Component, Path, PathBuf};
 
 use super::graded::Graded;
+use super::html;
+use super::roster::Entry;
 use crate::cli::zaplab::files;
 use crate::value::{Error, InFile, Result};
 
@@ -19,9 +21,9 @@ pub(super) struct Reports<'a> {
 
 impl<'a> Reports<'a> {
     /// Makes `folder` if it is not there.
-    pub(super) fn new(folder: &'a Path, programs: &[PathBuf]) -> Result<Self> {
+    pub(super) fn new(folder: &'a Path, entries: &[Entry]) -> Result<Self> {
         std::fs::create_dir_all(folder).map_err(Error::Write).in_file(folder)?;
-        let names: Vec<_> = programs.iter().map(|program| Name::of(program)).collect();
+        let names: Vec<_> = entries.iter().map(|entry| Name::of(&entry.path)).collect();
         // Two ordinary paths can still have the same words, as `a/b` and `a-b` do, or words that
         // differ only in case, which some file systems ignore. Then neither gets the short name.
         let mut owners: HashMap<String, HashSet<u32>> = HashMap::new();
@@ -44,8 +46,20 @@ impl<'a> Reports<'a> {
     /// Saves the report of the program at `index`.
     pub(super) fn save(&self, index: usize, graded: &Graded) -> Result<()> {
         let report = graded.line(|_, text| text.into()) + &graded.details(|_, text| text.into());
-        let path = self.folder.join(&self.names[index]);
-        files::write_together(&[], &[(path, &|file| file.write_all(report.as_bytes()))])
+        self.write(&self.names[index], &report)
+    }
+
+    /// `indices` are those of the programs in `class`, which lacks any that were not finished.
+    pub(super) fn save_summary(&self, class: &[Graded], indices: &[usize]) -> Result<()> {
+        let names: Vec<_> = indices.iter().map(|&index| self.names[index].as_str()).collect();
+        self.write("index.html", &html::summary(class, &names, self.names.len()))
+    }
+
+    fn write(&self, name: &str, text: &str) -> Result<()> {
+        files::write_together(
+            &[],
+            &[(self.folder.join(name), &|file| file.write_all(text.as_bytes()))],
+        )
     }
 }
 

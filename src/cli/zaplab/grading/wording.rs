@@ -5,6 +5,7 @@ use std::collections::BTreeMap;
 
 use super::args::Phase;
 use super::evidence::row;
+use super::export::{METADATA_NAME, Submitter};
 use super::graded::Graded;
 use crate::cli::zaplab::FLAGS;
 use crate::grade::{Case, Finding, Grade, Note, Outcome, Score, Trouble, Verdict, seconds};
@@ -39,13 +40,18 @@ pub(super) fn note(note: &Note) -> String {
     }
 }
 
-/// What a reader should know of the whole grade, beside its cases.
-pub(super) fn remarks(grade: &Grade) -> Vec<String> {
+/// What a reader should know of where the program came from.
+pub(super) fn origin(grade: &Grade) -> Vec<String> {
     let mut remarks = Vec::new();
     if let Some(folder) = &grade.work_folder {
         remarks.push(format!("the work was found in the folder {}", ShownPath(folder)));
     }
-    remarks.extend(grade.notes.iter().map(note));
+    if let Some(main) = &grade.fallback_main {
+        remarks.push(format!(
+            "make gave no program, so the cases were run on a build of our own, from {} and the files that it needs",
+            ShownPath(main)
+        ));
+    }
     remarks
 }
 
@@ -58,10 +64,15 @@ impl Graded<'_> {
             Verdict::Wrong => Tone::Wrong,
             Verdict::Trouble => Tone::Doubtful,
         };
-        let rest = match &self.outcome {
+        let mut rest = match &self.outcome {
             Ok(grade) => self.score(grade),
             Err(cause) => trouble(cause),
         };
+        if let Some(names) = self.submitters() {
+            rest += &format!("; submitted by: {names}");
+        } else if self.record.is_some() {
+            rest += &format!("; {METADATA_NAME} does not say whose it is");
+        }
         format!(
             "{}: {}: {rest}\n",
             ShownPath(self.program),
@@ -107,13 +118,24 @@ impl Graded<'_> {
         if let Some(folder) = &grade.work_folder {
             words += &format!("; folder: {}", ShownPath(folder));
         }
+        if grade.fallback_main.is_some() {
+            words += "; fallback build";
+        }
         words
     }
 
     /// What follows the line of a program that is graded alone: a paragraph for each finding.
     pub(super) fn details(&self, paint: Paint) -> String {
-        let Ok(grade) = &self.outcome else { return String::new() };
         let mut words = String::new();
+        if let Some(record) = self.record {
+            for who in &record.submitters {
+                words += &format!("Submitted by {}\n", contact(who));
+            }
+            if !record.submitted_at.is_empty() {
+                words += &format!("Submitted at {}\n", record.submitted_at);
+            }
+        }
+        let Ok(grade) = &self.outcome else { return words };
         if let Some((edition, verb)) = grade.habits {
             words += &format!(
                 "It was tested with files in the {edition} format, and with {verb} as its verb for decoding.\n"
@@ -134,7 +156,7 @@ impl Graded<'_> {
             words += &format!("\n{}: {}\n", paint(Tone::Doubtful, "not run"), first_few(cases));
             words += &row("because", &reason);
         }
-        for remark in remarks(grade) {
+        for remark in origin(grade).into_iter().chain(grade.notes.iter().map(note)) {
             words += &format!("\nnote: {remark}\n");
         }
         words
@@ -166,6 +188,13 @@ impl Graded<'_> {
     }
 }
 
+/// A name, with whichever of the ID and the address are known.
+pub(super) fn contact(Submitter { name, sid, email }: &Submitter) -> String {
+    let known: Vec<&str> =
+        [sid, email].into_iter().filter(|text| !text.is_empty()).map(String::as_str).collect();
+    if known.is_empty() { name.clone() } else { format!("{name} ({})", known.join(", ")) }
+}
+
 fn names<'a>(cases: impl IntoIterator<Item = &'a Case>) -> Vec<&'a str> {
     cases.into_iter().map(|case| case.name.as_str()).collect()
 }
@@ -178,28 +207,39 @@ fn first_few<'a>(cases: impl IntoIterator<Item = &'a Case>) -> String {
     }
 }
 
-/// What follows the lines of a class. It ends with the diagnoses that most programs got.
-pub(super) fn summary(class: &[Graded]) -> String {
+/// How many of a class got each verdict.
+pub(super) fn tally(class: &[Graded]) -> String {
     let [ok, wrong, trouble] = [Verdict::Ok, Verdict::Wrong, Verdict::Trouble]
         .map(|verdict| class.iter().filter(|graded| graded.verdict() == verdict).count());
-    let mut words = format!(
-        "\nOf {} programs, {ok} passed, {wrong} failed and {trouble} could not be graded.\n",
-        class.len()
-    );
+    let programs = quantity(class.len(), "program");
+    format!("Of {programs}, {ok} passed, {wrong} failed and {trouble} could not be graded.")
+}
+
+/// The mistakes that cost points, the commonest first, each with the indices of those who made it.
+pub(super) fn commonest_mistakes(class: &[Graded]) -> Vec<(&'static str, Vec<usize>)> {
+    let mut makers: BTreeMap<&str, Vec<usize>> = BTreeMap::new();
+    for (index, graded) in class.iter().enumerate() {
+        for mistake in graded.outcome.iter().flat_map(Grade::mistakes) {
+            makers.entry(mistake).or_default().push(index);
+        }
+    }
+    let mut commonest: Vec<_> = makers.into_iter().collect();
+    commonest.sort_by_key(|(_, makers)| Reverse(makers.len()));
+    commonest
+}
+
+/// What follows the lines of a class. It ends with the diagnoses that most programs got.
+pub(super) fn summary(class: &[Graded]) -> String {
+    let mut words = format!("\n{}\n", tally(class));
     if class[0].build.is_none_or(|build| build.phase == Phase::Two) {
         words += "In brackets are each program's file format and its verb for decoding.\n";
     }
-    let mut programs_with: BTreeMap<&str, usize> = BTreeMap::new();
-    for mistake in class.iter().flat_map(|graded| &graded.outcome).flat_map(Grade::mistakes) {
-        *programs_with.entry(mistake).or_default() += 1;
-    }
-    let mut commonest: Vec<_> = programs_with.into_iter().collect();
-    commonest.sort_by_key(|&(_, programs)| Reverse(programs));
+    let commonest = commonest_mistakes(class);
     if !commonest.is_empty() {
         words += "Test one program alone to see why it failed. The commonest diagnoses are:\n";
     }
-    for (mistake, programs) in commonest.into_iter().take(COMMONEST) {
-        words += &format!("  {mistake}: {}\n", quantity(programs, "program"));
+    for (mistake, makers) in commonest.into_iter().take(COMMONEST) {
+        words += &format!("  {mistake}: {}\n", quantity(makers.len(), "program"));
     }
     words
 }

@@ -54,6 +54,11 @@ impl Family {
             lower(Resource::Core, 0)?;
             lower(Resource::Fsize, limits.file_bytes)?;
             offspring::prepare_child();
+            if let Some(account) = limits.account {
+                account.switch_to()?;
+            }
+            // A change of account would undo this.
+            offspring::die_with_parent();
             // SAFETY: restoring a signal's default runs no code.
             unsafe { libc::signal(libc::SIGXFSZ, libc::SIG_DFL) };
             Ok(())

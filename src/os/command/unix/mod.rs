@@ -1,5 +1,6 @@
 //! Unix systems.
 
+mod account;
 mod family;
 mod mapping;
 #[cfg_attr(target_os = "linux", path = "offspring/linux.rs")]
@@ -15,6 +16,7 @@ use std::os::unix::ffi::OsStrExt;
 use std::os::unix::fs::PermissionsExt;
 use std::path::{Path, PathBuf};
 
+pub(crate) use account::Account;
 pub(crate) use family::{Family, Interrupts, cap_descriptors};
 pub(crate) use mapping::map;
 pub(crate) use offspring::container_memory;
@@ -65,6 +67,11 @@ pub(crate) fn unlock(path: &Path, metadata: &fs::Metadata) {
     if mode & rights != rights {
         let _ = fs::set_permissions(path, fs::Permissions::from_mode(mode | rights));
     }
+}
+
+/// For a copy of someone else's file, which must not run with the rights of whoever copied it.
+pub(crate) fn ordinary_permissions(metadata: &fs::Metadata) -> fs::Permissions {
+    fs::Permissions::from_mode(metadata.permissions().mode() & 0o777)
 }
 
 /// The room that is left on the disk that holds `path`, if the system knows it.

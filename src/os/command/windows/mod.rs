@@ -80,6 +80,28 @@ pub(crate) fn unlock(path: &Path, metadata: &std::fs::Metadata) {
     }
 }
 
+pub(crate) fn ordinary_permissions(metadata: &std::fs::Metadata) -> std::fs::Permissions {
+    metadata.permissions()
+}
+
+/// There is never one.
+#[derive(Clone, Copy)]
+pub(crate) enum Account {}
+
+impl Account {
+    pub(crate) fn named(_: &std::ffi::OsStr) -> Result<Self, &'static str> {
+        Err("programs cannot be run under another account on Windows; use WSL")
+    }
+
+    pub(crate) fn give_path(self, _: &Path) -> io::Result<()> {
+        match self {}
+    }
+
+    pub(crate) fn give_file(self, _: &File) -> io::Result<()> {
+        match self {}
+    }
+}
+
 pub(crate) fn free_bytes(_: &Path) -> Option<u64> {
     None
 }

@@ -13,7 +13,7 @@ const MAKEFILE: &str = "zap:\n\t$(CXX) main.cpp HuffmanTreeNode.o -o zap\n";
 const MAIN: &str = "#include \"HuffmanTreeNode.h\"\nint main() { HuffmanTreeNode('a', 1); }\n";
 
 /// Has the course's files, and in `s` a submission that builds.
-fn small() -> Folder {
+pub(super) fn small() -> Folder {
     let folder = handed_in();
     folder.shell("rm s/*").assert().success();
     folder.write("s/Makefile", MAKEFILE);
@@ -168,4 +168,56 @@ fn a_full_disk_is_the_grader_s_trouble() {
         3,
         "{lines}"
     );
+}
+
+#[test]
+#[ignore = "it needs C++ compilers"]
+fn a_fallback_build_saves_all_but_the_two_build_cases() {
+    let folder = handed_in();
+    folder.shell("cd s; rm Makefile; mkdir src; mv main.cpp src/zap.cpp").assert().success();
+    folder.write("s/main.cpp", "int main() { return 7; }");
+    folder.write("s/broken_test.cpp", "int main( {");
+    folder.write("s/phaseOne_backup.cpp", "void count_freqs() {} int has(int);");
+    folder.write("s/t.cpp", "int free_tree; int main() {}");
+    let line = "zaplab grade --timeout 100 --provided course --fallback-build";
+    let run = folder.run(&format!("{line} --csv s")).assert().code(1);
+    run.stdout(contains(
+        ",sanitizer,fallback_build\ns,wrong,53,55,53,55,makefile,,0,19,22,3,1,4,4,0,yes\n",
+    ));
+
+    // With no Makefile to blame, an error in the code is worth showing.
+    folder.shell("cd s; rm -r *.cpp src").assert().success();
+    folder.write("s/main.cpp", "int main(int argc) { x; }");
+    let graded = grade(&folder, &[], "--provided course --fallback-build --only */[mh][ai]*", 1);
+    assert_eq!(mistakes(&graded), ["makefile", "build-failed"]);
+    folder.write("s/main.cpp", MAIN);
+    let run = folder.run(&format!("{line} --only usage/too-few s")).assert();
+    run.stdout(contains("; fallback build\n"))
+        .stdout(contains("a build of our own, from main.cpp "));
+}
+
+#[test]
+#[ignore = "it needs C++ compilers"]
+fn each_required_file_is_a_case_that_names_a_near_miss() {
+    let folder = Folder::new();
+    folder
+        .shell("mkdir -p s/t; cd s; touch main.cpp readme.txt Coder.o unit_test.h t/hi.txt")
+        .assert()
+        .success();
+    let required = ["main.cpp", "t/hi.txt", "README", "unit_tests.h", "hi.txt", "Coder.h"];
+    let options = format!("--only require --require {}", required.join(" --require "));
+    let graded = grade(&folder, &[], &options, 1);
+    assert_eq!([&graded["passed"], &graded["counted"]], [2, 6]);
+    assert_eq!(mistakes(&graded), ["missing-file"; 4]);
+    let failures = graded["failures"].as_array().unwrap().iter();
+    let near: Vec<_> = failures
+        .map(|failure| failure["actual"].as_str().unwrap().split(" named ").nth(1))
+        .collect();
+    assert_eq!(near, [Some("readme.txt"), Some("unit_test.h"), Some("t/hi.txt"), None]);
+    folder.run(graded["failures"][0]["repeat"].as_str().unwrap()).assert().code(1);
+    folder
+        .run("zaplab grade --require ../README s")
+        .assert()
+        .code(2)
+        .stderr(contains("within a submission"));
 }

@@ -1,7 +1,9 @@
 //! `zaplab test` on the C++ program in tests/programs/cpp, with real compilers and valgrind.
 //! `.ci/run` runs these.
 
+mod account;
 mod building;
+mod export;
 mod recipes;
 mod source;
 

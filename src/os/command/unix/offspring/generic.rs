@@ -16,6 +16,8 @@ pub(crate) fn spawn(command: &mut Command) -> io::Result<Child> {
 
 pub(crate) fn prepare_child() {}
 
+pub(crate) fn die_with_parent() {}
+
 pub(crate) fn census(_: Pid) -> Census {
     Census::default()
 }

@@ -85,10 +85,14 @@ pub(crate) fn spawn(command: &mut Command) -> io::Result<Child> {
 /// For a new child to call before it starts the program. It is async-signal-safe.
 pub(crate) fn prepare_child() {
     adopt_orphans();
-    let _ = process::set_parent_process_death_signal(Some(Signal::KILL));
     // If memory runs out before a census sees it, the kernel must kill the program and not its grader.
     let score = rustix::fs::open(c"/proc/self/oom_score_adj", OFlags::WRONLY, Mode::empty());
     let _ = score.and_then(|score| rustix::io::write(score, b"1000"));
+}
+
+/// For a new child to call, so that it is killed if this process is. It is async-signal-safe.
+pub(crate) fn die_with_parent() {
+    let _ = process::set_parent_process_death_signal(Some(Signal::KILL));
 }
 
 /// The lowest limit on memory among this process's control groups, of either version.
