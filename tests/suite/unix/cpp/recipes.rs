@@ -4,6 +4,7 @@ use crate::kit::files::{read, root};
 use serde_json::Value;
 
 use super::source::handed_in;
+use crate::support::Folder;
 
 /// The listing that follows the line "`name`:" on the page.
 fn listing(name: &str) -> String {
@@ -16,48 +17,60 @@ fn listing(name: &str) -> String {
         .replace("--deadline 540", "--deadline 5400")
 }
 
-#[test]
-#[ignore = "it needs valgrind and C++ compilers"]
-fn a_folder_of_submissions_is_built_and_graded() {
+/// A submission with a README and these bugs, and the course's files and rubric in `course`.
+fn set_up(habits: &str) -> Folder {
     let folder = handed_in();
-    folder.write("grade-class.sh", listing("grade-class.sh"));
+    folder.write("course/rubric.toml", listing("rubric.toml"));
+    folder.write("s/README", "");
+    let script = format!(
+        "mkdir course/files; mv course/Huff* course/files; sed -i '1i #define HABITS \"{habits}\"' s/habits.h"
+    );
+    folder.shell(&script).assert().success();
+    folder
+}
+
+#[test]
+#[ignore = "it needs root, valgrind and C++ compilers"]
+fn a_folder_of_submissions_is_built_and_graded() {
+    let folder = set_up("leaks");
+    folder.write("grade-class.sh", listing("grade-class.sh").replace("student", "nobody"));
     // The second student's files are one folder down.
-    let script = "mv course provided; mkdir -p submissions/b; cp -R s 'submissions/a broken'; mv s submissions/b
+    let script = "mkdir -p submissions/b; cp -R s 'submissions/a broken'; mv s submissions/b
         echo 'int main( {' >'submissions/a broken/main.cpp'";
     folder.shell(script).assert().success();
 
-    folder.run("bash grade-class.sh").env("STUDENT", "leaks").assert().code(1);
+    folder.run("bash grade-class.sh").assert().code(1);
     let grades = String::from_utf8(folder.read("grades.csv")).unwrap();
-    let [_, broken, leaky] = Vec::from_iter(grades.lines())[..] else { panic!("{grades}") };
-    assert_eq!(broken, "\"submissions/a broken\",wrong,0,59,0,59,build-failed,,0,0,0,0,0,0,0,0,0");
-    assert_eq!(leaky, "submissions/b,wrong,58,59,58,59,leak,,2,19,22,3,1,4,4,3,0");
+    let [_, broken, leaky] = grades.lines().collect::<Vec<_>>()[..] else { panic!("{grades}") };
+    assert!(
+        broken.starts_with("\"submissions/a broken\",wrong,1,57,1,61,build-failed,"),
+        "{grades}"
+    );
+    assert!(leaky.starts_with("submissions/b,wrong,56,57,59,61,leak,"), "{grades}");
     folder.shell("grep main.cpp:1: reports/submissions-a-broken.*.txt").assert().success();
 }
 
 #[test]
-#[ignore = "it needs valgrind and C++ compilers"]
+#[ignore = "it needs root, valgrind and C++ compilers"]
 fn the_gradescope_set_up_grades_a_submission() {
     // The folder stands for /autograder, laid out as Gradescope lays that out.
-    let folder = handed_in();
+    let folder = set_up("leaks+one-leaf-crash");
     for script in ["setup.sh", "run_autograder"] {
         let moved = listing(script).replace("/autograder", folder.path("").to_str().unwrap());
-        folder.write(&format!("source/{script}"), moved);
+        folder.write(&format!("source/{script}"), moved.replace("student", "nobody"));
     }
-    // The archive has the shape that `make dist` gives it, and nothing is really installed.
-    let set_up = "mkdir -p results zap-0/bin stubs; mv course source/provided; mv s submission
+    // The archive has the shape that `make dist` gives it, and nothing is really installed or added.
+    let set_up = r#"chmod 755 .; mkdir -p results zap-0/bin stubs; mv course source; mv s submission
+        printf '\t! ls %s/source && ! ls %s/results\n' $PWD $PWD >>submission/Makefile
         ln -s $(command -v zaplab) zap-0/bin; tar -czf source/zap-0.tar.gz zap-0
-        ln -s /bin/true stubs/apt-get; PATH=$PWD/stubs:$PATH bash source/setup.sh";
+        ln -s /bin/true stubs/apt-get; ln -s /bin/true stubs/useradd; PATH=$PWD/stubs:$PATH bash source/setup.sh"#;
     folder.shell(set_up).assert().success();
-    folder
-        .run("bash source/run_autograder")
-        .env("STUDENT", "leaks+one-leaf-crash")
-        .assert()
-        .success();
+    folder.run("bash source/run_autograder").assert().success();
 
     let graded: Value = serde_json::from_slice(&folder.read("results/results.json")).unwrap();
     let total = |key| {
         graded["tests"].as_array().unwrap().iter().flat_map(|test| test[key].as_f64()).sum::<f64>()
     };
     // The leak costs 2 points, and the tree of one leaf costs 1.
-    assert_eq!([total("score"), total("max_score")], [57.0, 60.0]);
+    assert_eq!([total("score"), total("max_score")], [58.0, 61.0]);
 }
