@@ -3,6 +3,7 @@
 
 mod building;
 mod chart;
+mod class;
 mod codec;
 mod defaults;
 mod huff0;
@@ -23,9 +24,11 @@ fn main() {
     if levels::is_child() {
         return print_rows();
     }
-    // This one takes long, and is the same at every level of instructions.
-    if std::env::var("ONLY").is_ok_and(|only| only == "building") {
-        return building::print();
+    // These take long, and are the same at every level of instructions.
+    match std::env::var("ONLY").as_deref() {
+        Ok("building") => return building::print(),
+        Ok("class") => return class::print_table(),
+        _ => {}
     }
     println!("On {}, each ratio is zap's speed divided by the peer's.", levels::processor());
     let runs = levels::run_each();
