@@ -170,7 +170,7 @@ impl BitString<'_, '_> {
         let usages = entries.clone().map(|(entry, count)| Usage {
             name: entry.symbol.clone(),
             count,
-            length: entry.digits.len(),
+            code: entry.digits.escape_ascii().to_string(),
         });
         if let Some(waste) = waste::measure(usages.collect(), walk.bits()) {
             report.add_waste(waste);

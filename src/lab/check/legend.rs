@@ -95,17 +95,20 @@ fn read_list(list: &Stored, edition: Option<Edition>) -> Result<Counted, Trouble
 
 fn judge(file: &[u8], kind: Kind, edition: Edition, counted: Option<&Counted>) -> Report {
     let mut doubt = None;
-    let lengths: Result<BTreeMap<Name, usize>> = match kind {
+    let codes: Result<BTreeMap<Name, String>> = match kind {
         Kind::Legend => symbols::read_legend(file, |spelling| name_of(spelling, edition)),
         // An empty list prints nothing.
         _ if file.is_empty() => Ok(BTreeMap::new()),
         _ => Spec::parse(file, edition).map(|spec| {
             doubt = spec.doubt;
-            spec.tree.paths().map(|(&symbol, code)| (Name::Symbol(symbol), code.len())).collect()
+            spec.tree
+                .paths()
+                .map(|(&symbol, code)| (Name::Symbol(symbol), code.to_string()))
+                .collect()
         }),
     };
-    let lengths = match lengths {
-        Ok(lengths) => lengths,
+    let codes = match codes {
+        Ok(codes) => codes,
         Err(error) => return Report::malformed(kind, 0, error.to_string()),
     };
     let mut report =
@@ -113,17 +116,16 @@ fn judge(file: &[u8], kind: Kind, edition: Edition, counted: Option<&Counted>) -
     let Some(Counted { counts, may_lack_end }) = counted else { return report };
 
     let end = Name::Symbol(Symbol::End);
-    let is_missing =
-        |name: &&Name| !(lengths.contains_key(name) || (*may_lack_end && **name == end));
+    let is_missing = |name: &&Name| !(codes.contains_key(name) || (*may_lack_end && **name == end));
     let missing: Vec<Name> = counts.keys().filter(is_missing).cloned().collect();
     report.equals_original = Some(missing.is_empty());
     if missing.is_empty() {
         let usage =
-            |(name, length)| Usage { count: counts.get(&name).copied().unwrap_or(0), name, length };
-        let leaves: Vec<_> = lengths.into_iter().map(usage).collect();
+            |(name, code)| Usage { count: counts.get(&name).copied().unwrap_or(0), name, code };
+        let leaves: Vec<_> = codes.into_iter().map(usage).collect();
         let bits = leaves
             .iter()
-            .map(|leaf| leaf.count.saturating_mul(leaf.length as u64))
+            .map(|leaf| leaf.count.saturating_mul(leaf.code.len() as u64))
             .fold(0, u64::saturating_add);
         report.bits = Some(bits);
         report.optimal = Some(true);

@@ -25,8 +25,8 @@ pub(crate) use examine::{decode, is_damage, note_on_tree};
 pub(crate) use identify::{Request, check};
 pub(crate) use mistake::{Diagnosis, Mistake};
 pub(crate) use note::Note;
-pub(crate) use report::{Excerpt, Fault, FileVerdict, Kind, Name, Report};
-pub(crate) use waste::bits_if_optimal;
+pub(crate) use report::{Excerpt, Fault, FileVerdict, Kind, Name, Report, Waste};
+pub(crate) use waste::{Usage, bits_if_optimal};
 
 use compare::{Visitor, compare_with};
 use text::Stage;

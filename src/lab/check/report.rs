@@ -4,6 +4,7 @@ use std::fmt;
 
 use super::mistake::Diagnosis;
 use super::note::Note;
+use super::waste::Usage;
 use crate::huffman::{Symbol, Ties};
 use crate::lab::{Terms, label, quantity};
 use crate::value::Format;
@@ -222,6 +223,8 @@ pub(crate) struct Waste {
     pub culprits: Vec<Culprit>,
     /// Leaves that the text never needs.
     pub spare_leaves: Vec<Name>,
+    /// All the leaves, from which the tree can be drawn.
+    pub leaves: Vec<Usage>,
 }
 
 /// A symbol whose code is longer than in an optimal tree.

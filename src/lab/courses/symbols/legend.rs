@@ -7,13 +7,13 @@ use crate::lab::text;
 use crate::value::escape::quoted;
 use crate::value::{Error, Result};
 
-/// The length of each code, by what `identify` makes of its name. No code may start another.
+/// Each code as digits, by what `identify` makes of its name. No code may start another.
 pub(crate) fn read<K: Ord>(
     file: &[u8],
     identify: impl Fn(&[u8]) -> K,
-) -> Result<BTreeMap<K, usize>> {
+) -> Result<BTreeMap<K, String>> {
     let file = text::without_crlf(&text::decode(file)?);
-    let (mut lengths, mut table, mut rest, mut line) =
+    let (mut codes, mut table, mut rest, mut line) =
         (BTreeMap::new(), CodeTable::default(), &file[..], 1);
     while !rest.trim_ascii().is_empty() {
         // In 4a a name can itself be a line break or a TAB.
@@ -35,12 +35,12 @@ pub(crate) fn read<K: Ord>(
         let (name, code) = (&entry[..tab], entry[tab + 1..].trim_ascii());
         text::check_bits(code).map_err(fault)?;
         // A lone symbol's code is empty.
-        if !(code.is_empty() && lengths.is_empty() && rest.trim_ascii().is_empty()) {
+        if !(code.is_empty() && codes.is_empty() && rest.trim_ascii().is_empty()) {
             table.insert(number, (), code)?;
         }
-        if lengths.insert(identify(name), code.len()).is_some() {
+        if codes.insert(identify(name), code.escape_ascii().to_string()).is_some() {
             return Err(fault(format!("the symbol {} is repeated", quoted(name))));
         }
     }
-    Ok(lengths)
+    Ok(codes)
 }
