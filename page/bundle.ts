@@ -21,7 +21,7 @@ function hash(text: string): string {
 }
 
 const worker = bundle("src/worker.ts", { loader: { ".wasm": "binary" } });
-const script = bundle("src/main.ts", { define: { WORKER_SOURCE: JSON.stringify(worker) } });
+const script = bundle("src/main.tsx", { define: { WORKER_SOURCE: JSON.stringify(worker) } });
 const style = bundle("src/style.css");
 // The page may run its own script and worker, and may ask for nothing at all.
 const policy = [

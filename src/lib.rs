@@ -87,7 +87,7 @@ pub mod internal {
     #[cfg(feature = "fuzzing")]
     pub use crate::fuzz::run as fuzz;
     pub use crate::kernel::level;
-    #[cfg(feature = "page")]
+    #[cfg(any(feature = "page", test))]
     pub use crate::lab::page;
     pub use crate::options::{at_each_level, portable};
     #[cfg(all(feature = "compressors", target_os = "linux", target_env = "gnu"))]

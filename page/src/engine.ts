@@ -1,49 +1,69 @@
-// The page's side of a worker. Only the newest request matters, so older ones are dropped.
+// The page's side of a worker. Only the newest question matters, so one that is still waiting when
+// another comes is dropped.
 
-import type { Reply, Request, Results } from "./model";
+import type { Reply } from "./messages";
 
 const WORKER_ADDRESS = URL.createObjectURL(new Blob([WORKER_SOURCE], { type: "text/javascript" }));
-/** Work that has taken this long is abandoned for a newer request, and not waited for. */
+/** Work that has taken this long is abandoned for a newer question, and not waited for. */
 const PATIENCE_MS = 500;
 
-export class Engine<Job extends keyof Results> {
+interface Job<Question, Result> {
+  question: Question;
+  onReply: (reply: Reply<Result>) => void;
+}
+
+export class Engine<Question, Result> {
   private worker: Worker | undefined;
-  private busySince: number | undefined;
-  private waiting: Request | undefined;
+  private running: (Job<Question, Result> & { since: number }) | undefined;
+  private waiting: Job<Question, Result> | undefined;
+  private impatience: number | undefined;
 
-  constructor(
-    private readonly onResult: (result: Results[Job]) => void,
-    private readonly onProblem: (problem: string) => void,
-  ) {}
-
-  ask(request: Request & { job: Job }): void {
-    this.waiting = request;
-    if (this.busySince !== undefined && performance.now() - this.busySince > PATIENCE_MS)
+  ask(question: Question, onReply: (reply: Reply<Result>) => void): void {
+    this.waiting = { question, onReply };
+    clearTimeout(this.impatience);
+    if (!this.running) {
+      this.startWaitingJob();
+      return;
+    }
+    const abandon = () => {
       this.discardWorker();
-    if (this.busySince === undefined) this.sendWaiting();
+      this.startWaitingJob();
+    };
+    this.impatience = window.setTimeout(abandon, this.running.since + PATIENCE_MS - performance.now());
   }
 
-  private sendWaiting(): void {
-    if (!this.worker) {
-      this.worker = new Worker(WORKER_ADDRESS);
-      this.worker.onmessage = (event: MessageEvent<Reply>) => this.receive(event.data);
-      this.worker.onerror = () =>
-        this.receive({ problem: "this browser cannot run the page's WebAssembly", isFatal: true });
-    }
-    this.worker.postMessage(this.waiting);
-    [this.waiting, this.busySince] = [undefined, performance.now()];
+  private startWaitingJob(): void {
+    const job = this.waiting;
+    if (!job) return;
+    this.waiting = undefined;
+    this.running = { ...job, since: performance.now() };
+    this.worker ??= this.startWorker();
+    this.worker.postMessage(job.question);
+  }
+
+  private startWorker(): Worker {
+    const worker = new Worker(WORKER_ADDRESS);
+    worker.onmessage = (event: MessageEvent<Reply<Result>>) => this.receive(event.data);
+    worker.onerror = () =>
+      this.receive({ problem: "this browser cannot run the page's WebAssembly", isFatal: true });
+    return worker;
   }
 
   private discardWorker(): void {
-    this.worker?.terminate();
-    this.worker = this.busySince = undefined;
+    if (!this.worker) return;
+    // A reply that is already on its way must not be taken for the next job's.
+    this.worker.onmessage = null;
+    this.worker.onerror = null;
+    this.worker.terminate();
+    this.worker = undefined;
   }
 
-  private receive(reply: Reply): void {
-    this.busySince = undefined;
+  private receive(reply: Reply<Result>): void {
+    const job = this.running;
+    this.running = undefined;
+    clearTimeout(this.impatience);
     if ("problem" in reply && reply.isFatal) this.discardWorker();
-    if (this.waiting) this.sendWaiting();
-    else if ("problem" in reply) this.onProblem(reply.problem);
-    else this.onResult(reply.result as Results[Job]);
+    if (this.waiting) this.startWaitingJob();
+    else job?.onReply(reply);
   }
 }

@@ -1,103 +1,80 @@
-// Runs the project's own code, off the main thread.
+// Runs the project's own code, off the main thread. It keeps nothing from one question to the next.
 
-import { HandedIn, Lesson, initSync, most_bytes } from "../generated/zap_page.js";
-import bytes from "../generated/zap_page_bg.wasm";
-import { leafFinder } from "./lesson";
-import { type CheckRequest, type Choices, type Facts, type LessonData, MARK_SPACING } from "./model";
-import type { Reply, Request, Source, Verdict } from "./model";
+import type { Entry, Facts } from "../generated/types";
+import { Lesson, Tray, initSync } from "../generated/zap_page.js";
+import module from "../generated/zap_page_bg.wasm";
+import { leafFinder } from "./lesson/lesson";
+import type { AnyReply, Bytes, LessonData, LessonQuestion, TrayQuestion } from "./messages";
+import { MILESTONE_SPACING } from "./messages";
 
-initSync({ module: bytes as unknown as BufferSource });
+initSync({ module: module as unknown as BufferSource });
 
-/** A fault in what the user gave, after which the worker is still sound. */
-class Refusal extends Error {}
-
-async function read(file: File): Promise<Uint8Array> {
-  if (file.size > most_bytes()) {
-    throw new Refusal(
-      `this page takes files of ${most_bytes() / 2 ** 20} MiB at most; the commands take any size`,
-    );
-  }
-  try {
-    return new Uint8Array(await file.arrayBuffer());
-  } catch {
-    throw new Refusal("it cannot be read; if it has changed, choose it again");
-  }
-}
-
-async function open(source: Source, { ties, edition }: Choices): Promise<Lesson> {
-  switch (source.kind) {
+function makeLesson(question: LessonQuestion): Lesson {
+  const choices = JSON.stringify({ ties: question.ties, edition: question.edition });
+  switch (question.kind) {
     case "text":
-      return Lesson.of_text(new TextEncoder().encode(source.text), ties, edition);
+      return Lesson.of_text(new TextEncoder().encode(question.text), choices);
     case "counts":
-      return Lesson.of_counts(source.counts, ties, edition);
+      return Lesson.of_counts(question.counts, choices);
     case "serial":
-      return Lesson.of_serial(source.serial, source.bits, ties, edition);
+      return Lesson.of_serial(question.serial, question.bits, choices);
     case "file":
-      return Lesson.of_file(await read(source.file), ties, edition);
+      return Lesson.of_file(question.bytes, choices);
+    case "original":
+      return Lesson.of_text(question.bytes, choices);
     case "compressed":
-      return Lesson.of_compressed(await read(source.file), ties, edition);
+      return Lesson.of_compressed(question.bytes, choices);
   }
 }
 
 function unpack(lesson: Lesson): LessonData {
-  const facts = JSON.parse(lesson.take_json()) as Facts;
-  const text = lesson.take_text() as Uint8Array<ArrayBuffer>;
-  const file = lesson.take_file() as Uint8Array<ArrayBuffer>;
+  const facts = JSON.parse(lesson.take_facts()) as Facts;
+  const text = lesson.take_text() as Bytes;
+  const file = lesson.take_file() as Bytes;
   const leaves = lesson.take_leaves() as Uint16Array<ArrayBuffer>;
   const svg = lesson.take_svg();
   lesson.free();
+
   const leafAt = leafFinder({ facts, text, leaves });
-  const lengths = Uint16Array.from(facts.nodes, (node) => node.code.length);
-  const marks = new Float64Array(Math.floor(text.length / MARK_SPACING) + 1);
-  for (let at = 0, bit = 0; at < text.length;) {
-    bit += lengths[leafAt(at++)] ?? 0;
-    if (at % MARK_SPACING === 0) marks[at / MARK_SPACING] = bit;
+  const codeLengths = Uint16Array.from(facts.tree.nodes, (node) => node.code.length);
+  const milestones = new Float64Array(Math.floor(text.length / MILESTONE_SPACING) + 1);
+  let bit = 0;
+  for (let milestone = 1; milestone < milestones.length; milestone++) {
+    const end = milestone * MILESTONE_SPACING;
+    for (let at = end - MILESTONE_SPACING; at < end; at++) bit += codeLengths[leafAt(at)] ?? 0;
+    milestones[milestone] = bit;
   }
-  return { facts, text, file, leaves, marks, svg };
+  return { facts, text, file, leaves, milestones, svg };
 }
 
-async function check({ files, original, frequencies }: CheckRequest): Promise<Verdict[]> {
-  const references = [original && (await read(original)), frequencies && (await read(frequencies))] as const;
-  const verdicts: Verdict[] = [];
-  // A bit string and its table differ only in their extensions, so no others need be in memory with it.
-  const stem = (file: File) => file.name.split(".")[0];
-  for (const file of files) {
-    const folder = new HandedIn(...references);
-    try {
-      const mayBelong = (other: File) =>
-        other !== file && stem(other) === stem(file) && other.size <= most_bytes();
-      const isTable = (other: File) => /\.hdr$/i.test(other.name);
-      for (const other of files.filter((other) => mayBelong(other) && isTable(other) !== isTable(file))) {
-        folder.add(other.name, await read(other));
-      }
-      folder.add(file.name, await read(file));
-      verdicts.push(JSON.parse(folder.check(file.name)) as Verdict);
-    } catch (error) {
-      if (!(error instanceof Refusal)) throw error;
-      verdicts.push({ words: `${file.name}: trouble: ${error.message}\n`, json: { verdict: "trouble" } });
-    }
-    folder.free();
-  }
-  return verdicts;
+function judge({ files }: TrayQuestion): Entry[] {
+  const tray = new Tray();
+  for (const { name, bytes, wishes } of files) tray.add(name, bytes, JSON.stringify(wishes));
+  const entries = JSON.parse(tray.judge()) as Entry[];
+  tray.free();
+  return entries;
 }
 
-async function answer(request: Request): Promise<void> {
-  const reply = (message: Reply, transfer: Transferable[] = []) => self.postMessage(message, { transfer });
+function reply(message: AnyReply, transfer: Transferable[] = []): void {
+  self.postMessage(message, { transfer });
+}
+
+self.onmessage = ({ data: question }: MessageEvent<LessonQuestion | TrayQuestion>) => {
   try {
-    if (request.job === "check") {
-      reply({ result: await check(request) });
+    if (question.kind === "tray") {
+      reply({ result: judge(question) });
     } else {
-      const data = unpack(await open(request.source, request));
-      reply({ result: data }, [data.text.buffer, data.file.buffer, data.leaves.buffer, data.marks.buffer]);
+      const data = unpack(makeLesson(question));
+      reply({ result: data }, [
+        data.text.buffer,
+        data.file.buffer,
+        data.leaves.buffer,
+        data.milestones.buffer,
+      ]);
     }
   } catch (error) {
-    // The Rust code throws its messages as strings.
-    const problem = error instanceof Refusal ? error.message : typeof error === "string" ? error : undefined;
-    reply({
-      problem: problem ?? "the browser could not finish this, perhaps for lack of memory",
-      isFatal: !problem,
-    });
+    // The Rust code throws its messages as strings. Anything else may have left its memory unsound.
+    if (typeof error === "string") reply({ problem: error, isFatal: false });
+    else reply({ problem: "the browser could not finish this, perhaps for lack of memory", isFatal: true });
   }
-}
-
-self.onmessage = (event: MessageEvent<Request>) => void answer(event.data);
+};

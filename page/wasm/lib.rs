@@ -1,4 +1,5 @@
-//! Passes the page's calls to `zap::internal::page`, which documents them.
+//! Passes the page's calls to `zap::internal::page`, which documents them. An error reaches
+//! JavaScript as a thrown string.
 
 use std::mem::take;
 
@@ -8,36 +9,34 @@ use zap::internal::page::{self, Choices};
 #[wasm_bindgen]
 pub struct Lesson(page::Lesson);
 
-/// `Ok`, or the error's message as a thrown string.
-fn given(lesson: zap::Result<page::Lesson>) -> Result<Lesson, String> {
-    lesson.map(Lesson).map_err(|error| error.to_string())
+/// Calls `make` with the choices that the JSON in `choices` holds.
+fn lesson(
+    choices: &str,
+    make: impl FnOnce(Choices) -> zap::Result<page::Lesson>,
+) -> Result<Lesson, String> {
+    Choices::parse(choices).and_then(make).map(Lesson).map_err(|error| error.to_string())
 }
 
 #[wasm_bindgen]
 impl Lesson {
-    pub fn of_text(text: Vec<u8>, ties: &str, edition: &str) -> Result<Self, String> {
-        given(page::Lesson::of_text(text, Choices::named(ties, edition)))
+    pub fn of_text(text: Vec<u8>, choices: &str) -> Result<Self, String> {
+        lesson(choices, |choices| page::Lesson::of_text(text, choices))
     }
 
-    pub fn of_file(file: Vec<u8>, ties: &str, edition: &str) -> Result<Self, String> {
-        given(page::Lesson::of_file(file, Choices::named(ties, edition)))
+    pub fn of_file(file: Vec<u8>, choices: &str) -> Result<Self, String> {
+        lesson(choices, |choices| page::Lesson::of_file(file, choices))
     }
 
-    pub fn of_compressed(file: Vec<u8>, ties: &str, edition: &str) -> Result<Self, String> {
-        given(page::Lesson::of_compressed(file, Choices::named(ties, edition)))
+    pub fn of_compressed(file: Vec<u8>, choices: &str) -> Result<Self, String> {
+        lesson(choices, |choices| page::Lesson::of_compressed(file, choices))
     }
 
-    pub fn of_counts(typed: &str, ties: &str, edition: &str) -> Result<Self, String> {
-        given(page::Lesson::of_counts(typed, Choices::named(ties, edition)))
+    pub fn of_counts(typed: &str, choices: &str) -> Result<Self, String> {
+        lesson(choices, |choices| page::Lesson::of_counts(typed, choices))
     }
 
-    pub fn of_serial(
-        serial: &str,
-        digits: &str,
-        ties: &str,
-        edition: &str,
-    ) -> Result<Self, String> {
-        given(page::Lesson::of_serial(serial, digits, Choices::named(ties, edition)))
+    pub fn of_serial(serial: &str, digits: &str, choices: &str) -> Result<Self, String> {
+        lesson(choices, |choices| page::Lesson::of_serial(serial, digits, choices))
     }
 
     pub fn take_text(&mut self) -> Vec<u8> {
@@ -52,8 +51,8 @@ impl Lesson {
         take(&mut self.0.leaves)
     }
 
-    pub fn take_json(&mut self) -> String {
-        take(&mut self.0.json)
+    pub fn take_facts(&mut self) -> String {
+        take(&mut self.0.facts)
     }
 
     pub fn take_svg(&mut self) -> String {
@@ -62,27 +61,21 @@ impl Lesson {
 }
 
 #[wasm_bindgen]
-pub struct HandedIn(page::HandedIn);
+#[derive(Default)]
+pub struct Tray(page::Tray);
 
 #[wasm_bindgen]
-impl HandedIn {
+impl Tray {
     #[wasm_bindgen(constructor)]
-    pub fn new(original: Option<Vec<u8>>, frequencies: Option<Vec<u8>>) -> Self {
-        let mut files = page::HandedIn::default();
-        (files.original, files.frequencies) = (original, frequencies);
-        Self(files)
+    pub fn new() -> Self {
+        Self::default()
     }
 
-    pub fn add(&mut self, name: &str, bytes: Vec<u8>) {
-        self.0.add(name, bytes);
+    pub fn add(&mut self, name: String, bytes: Vec<u8>, wishes: &str) -> Result<(), String> {
+        self.0.add(name, bytes, wishes).map_err(|error| error.to_string())
     }
 
-    pub fn check(&self, name: &str) -> String {
-        self.0.check(name)
+    pub fn judge(&self) -> String {
+        self.0.judge()
     }
-}
-
-#[wasm_bindgen]
-pub fn most_bytes() -> usize {
-    page::MOST_BYTES
 }

@@ -4,7 +4,7 @@
 pub(crate) mod check;
 pub(crate) mod courses;
 pub(crate) mod files;
-#[cfg(feature = "page")]
+#[cfg(any(feature = "page", test))]
 pub mod page;
 pub(crate) mod stored;
 mod terms;

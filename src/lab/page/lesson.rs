@@ -1,11 +1,13 @@
 //! Everything that the page shows about one text or file.
 
-use serde_json::{Value, json};
+use std::collections::BTreeSet;
 
-use super::{Choices, MOST_BYTES, counts, refuse_large, too_large, tree};
+use super::facts::{Codes, Damage, Facts, fields};
+use super::tree::TreeFacts;
+use super::{Choices, MOST_BYTES, counts, refuse_large, to_json, too_large};
 use crate::format::bits::{self, BitOrder};
 use crate::format::coding::count;
-use crate::format::parts::{Payload, zap_stamp};
+use crate::format::parts::Payload;
 use crate::huffman::{Node, Symbol, Ties, Tree, occurring};
 use crate::lab::check::decode;
 use crate::lab::courses::serial::{Bits, parse_tree};
@@ -16,8 +18,8 @@ use crate::options::Options;
 use crate::stream::Input;
 use crate::value::{Error, Format, Result, success_line};
 
-/// Counts are shown with a text that has them, if it would be no longer than this.
-const MOST_SPELLED_BYTES: u64 = 1 << 20;
+/// Typed counts are shown with a text that has them, if they add up to no more than this.
+const MOST_COUNTED_BYTES: u64 = 1 << 20;
 
 /// A text, its compressed file, and how the one becomes the other.
 #[derive(Default)]
@@ -26,12 +28,21 @@ pub struct Lesson {
     pub text: Vec<u8>,
     /// The compressed file.
     pub file: Vec<u8>,
-    /// The id of the leaf for each byte of the text. It is empty if each byte has only one leaf.
+    /// The id of the leaf for each byte of the text. It may be empty if no byte has two leaves.
     pub leaves: Vec<u16>,
-    /// The tree, the sizes, the file's fields and any damage.
-    pub json: String,
+    /// The lesson's `Facts`, as JSON.
+    pub facts: String,
     /// The tree as `zaplab tree` draws it.
     pub svg: String,
+}
+
+/// What a lesson was made from.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Origin {
+    Text,
+    /// Counts that add up to more than `MOST_COUNTED_BYTES`.
+    LargeCounts,
+    CompressedFile,
 }
 
 impl Lesson {
@@ -40,86 +51,91 @@ impl Lesson {
         if text.len() > MOST_BYTES {
             return Err(too_large());
         }
-        let file = Options::new().format(choices.edition).ties(choices.ties).compress(&text)?;
-        let mut inspection = Inspection::of_counts(count(&text), choices.ties);
+        let file = Options::new().format(choices.format()).ties(choices.ties()).compress(&text)?;
+        let mut inspection = Inspection::of_counts(count(&text), choices.ties());
         let offset = file.len() as u64 - inspection.payload_bytes;
         inspection.payload =
             Some(Payload { offset, bits: inspection.bits, order: BitOrder::HighFirst });
-        (inspection.format, inspection.ties) = (Some(choices.edition), Some(choices.ties));
-        Ok(Self { text, file, ..Self::default() }.describing(&inspection, false))
+        inspection.format = Some(choices.format());
+        inspection.ties = Some(choices.ties());
+        Ok(Self { text, file, ..Self::default() }.with_facts(&inspection, Origin::Text))
     }
 
     /// For typed counts.
     pub fn of_counts(typed: &str, choices: Choices) -> Result<Self> {
         let counts = counts::parse(typed.as_bytes())?;
-        if counts.iter().sum::<u64>() <= MOST_SPELLED_BYTES {
+        if counts.iter().sum::<u64>() <= MOST_COUNTED_BYTES {
             let runs = occurring(&counts)
                 .flat_map(|(byte, count)| std::iter::repeat_n(byte, count as usize));
             return Self::of_text(runs.collect(), choices);
         }
-        let inspection =
-            Inspection { ties: Some(choices.ties), ..Inspection::of_counts(counts, choices.ties) };
-        Ok(Self::default().describing(&inspection, false))
+        let mut inspection = Inspection::of_counts(counts, choices.ties());
+        inspection.ties = Some(choices.ties());
+        Ok(Self::default().with_facts(&inspection, Origin::LargeCounts))
     }
 
     /// For a serialized tree and bits, both typed. The bits need not fit the tree.
     pub fn of_serial(serial: &str, digits: &str, choices: Choices) -> Result<Self> {
-        // A pasted tree often brings a line end, but its last leaf may also be one.
-        let tree = parse_tree(serial.as_bytes())
-            .or_else(|error| parse_tree(serial.trim().as_bytes()).or(Err(error)))?;
+        let tree = parse_pasted_tree(serial.as_bytes())?;
         let bits = Bits::parse(digits.as_bytes())
             .map_err(|error| Error::invalid(format!("in the bits, {error}")))?;
-        Self::of_compressed(bits.zap_file(Some(&tree), choices.edition)?, choices)
+        Self::of_compressed(bits.zap_file(Some(&tree), choices.format())?, choices)
     }
 
     /// For a file, which is taken as a text unless it is compressed.
     pub fn of_file(file: Vec<u8>, choices: Choices) -> Result<Self> {
-        match Inspection::is_compressed(&file) {
-            true => Self::of_compressed(file, choices),
-            false => Self::of_text(file, choices),
+        if Inspection::is_compressed(&file) {
+            Self::of_compressed(file, choices)
+        } else {
+            Self::of_text(file, choices)
         }
     }
 
     /// For a file that should be compressed, however damaged it is.
     pub fn of_compressed(file: Vec<u8>, choices: Choices) -> Result<Self> {
         refuse_large(&file)?;
+        let unreadable = |damage| Inspection {
+            damage: Some(damage),
+            ..Inspection::of_counts([0; 256], choices.ties())
+        };
         let mut inspection = match Inspection::new(&mut Input::from_slice(&file), None) {
             Ok(inspection) if inspection.format.is_some() => inspection,
-            unreadable => {
-                let damage = unreadable.err().or(Some(Error::NotZap { looks_like: None }));
-                Inspection { damage, ..Inspection::of_counts([0; 256], choices.ties) }
-            }
+            Ok(_) => unreadable(Error::NotZap { looks_like: None }),
+            Err(error) => unreadable(error),
         };
-        let mut lesson = Self::default();
-        let has_twins = inspection.rows().len() > occurring_leaves(&inspection);
+        let mut lesson = Self { file, ..Self::default() };
         match (&inspection.tree, inspection.payload) {
-            (Some(tree), Some(payload)) if has_twins || inspection.damage.is_some() => {
-                lesson.walk(tree, payload, &file)?
+            // The real decoder says neither which leaf it reached, nor what comes before damage.
+            (Some(tree), Some(payload))
+                if repeats_a_symbol(tree) || inspection.damage.is_some() =>
+            {
+                lesson.decode_bit_by_bit(tree, payload)?;
             }
-            // The inspection has already noted any damage.
-            _ => drop(decode(
-                &Stored::of(&file),
-                inspection.ties.unwrap_or_default(),
-                &mut |piece| {
-                    lesson.text.extend_from_slice(piece);
-                    Ok(())
-                },
-            )),
+            _ => lesson.decode(inspection.ties.unwrap_or_default()),
         }
         if matches!(inspection.format, Some(Format::Zap | Format::Zap2022)) {
-            adopt_tie_rule(&mut inspection, choices.ties);
+            adopt_tie_rule(&mut inspection, choices.ties());
         }
-        Ok(Self { file, ..lesson }.describing(&inspection, true))
+        Ok(lesson.with_facts(&inspection, Origin::CompressedFile))
     }
 
-    /// Decodes every whole code of `payload` that `file` has, and notes the leaf of each.
-    fn walk(&mut self, tree: &Tree<Symbol>, payload: Payload, file: &[u8]) -> Result<()> {
-        let stored = file.get(payload.offset as usize..).unwrap_or_default();
-        let bits: &mut dyn Iterator<Item = bool> = match payload.order {
+    fn decode(&mut self, ties: Ties) {
+        // The inspection has already noted any error, and the text up to it is kept.
+        let _ = decode(&Stored::of(&self.file), ties, &mut |piece| {
+            self.text.extend_from_slice(piece);
+            Ok(())
+        });
+    }
+
+    /// Decodes every whole code of `payload` that the file has, and notes the leaf of each.
+    fn decode_bit_by_bit(&mut self, tree: &Tree<Symbol>, payload: Payload) -> Result<()> {
+        let stored = self.file.get(payload.offset as usize..).unwrap_or_default();
+        let stored_bits: &mut dyn Iterator<Item = bool> = match payload.order {
             BitOrder::HighFirst => &mut bits::high_first(stored),
             BitOrder::LowFirst => &mut bits::low_first(stored),
         };
-        for id in tree.leaves_reached(bits.take(payload.bits.try_into().unwrap_or(usize::MAX))) {
+        let bit_count = payload.bits.try_into().unwrap_or(usize::MAX);
+        for id in tree.leaves_reached(stored_bits.take(bit_count)) {
             let Node::Leaf(Symbol::Byte(byte)) = tree.nodes()[id] else { break };
             if self.text.len() == MOST_BYTES {
                 return Err(too_large());
@@ -130,73 +146,80 @@ impl Lesson {
         Ok(())
     }
 
-    fn describing(self, inspection: &Inspection, is_decoded: bool) -> Self {
-        let nodes = inspection
-            .tree
-            .as_ref()
-            .map(|tree| tree::nodes(tree, &tree.weights(|&symbol| inspection.count_of(symbol))));
-        let picture = Picture::of(inspection);
-        let payload = inspection.payload.map(|payload| json!({ "offset": payload.offset, "isLowFirst": payload.order == BitOrder::LowFirst }));
-        let json = json!({
-            "format": inspection.format.map(|format| format.to_string()),
-            "nodes": nodes.unwrap_or(json!([])),
-            "tieRule": inspection.ties.map(tree::explain),
-            "serial": picture.serial().trim_end_matches('\n'),
-            "bits": inspection.bits,
-            "payload": payload,
-            "fields": fields(inspection, &self.file),
-            "success": (!is_decoded).then(|| success_line(inspection.bits)),
-            "damage": inspection.damage.as_ref().map(Error::to_string),
-        });
-        Self { json: json.to_string(), svg: picture.svg(), ..self }
+    fn with_facts(self, inspection: &Inspection, origin: Origin) -> Self {
+        let why_no_text = format!(
+            "These counts add up to more than {MOST_COUNTED_BYTES}, which is the most that the \
+             page spells out as a text, bits and a file."
+        );
+        let facts = Facts {
+            format: inspection.format.map(|format| format.to_string()),
+            tree: self.tree_facts(inspection),
+            bits: inspection.bits,
+            codes: inspection.payload.map(|payload| Codes {
+                offset: payload.offset,
+                is_low_first: payload.order == BitOrder::LowFirst,
+            }),
+            fields: fields(inspection, self.file.len() as u64),
+            success: (origin != Origin::CompressedFile).then(|| success_line(inspection.bits)),
+            damage: inspection.damage.as_ref().map(Damage::of),
+            why_no_text: (origin == Origin::LargeCounts).then_some(why_no_text),
+        };
+        Self { facts: to_json(&facts), svg: Picture::of(inspection).svg(), ..self }
+    }
+
+    fn tree_facts(&self, inspection: &Inspection) -> TreeFacts {
+        let Some(tree) = &inspection.tree else { return TreeFacts::default() };
+        let weights = if repeats_a_symbol(tree) && !self.leaves.is_empty() {
+            self.weights_by_use(tree)
+        } else {
+            tree.weights(|&symbol| inspection.count_of(symbol))
+        };
+        let counts = symbols(tree).into_iter().map(|symbol| inspection.count_of(symbol));
+        TreeFacts::new(tree, &weights, counts, inspection.ties)
+    }
+
+    /// Each node's weight, where a leaf weighs as much as the text uses that very leaf.
+    fn weights_by_use(&self, tree: &Tree<Symbol>) -> Vec<u64> {
+        let mut weights = vec![0; tree.nodes().len()];
+        for &leaf in &self.leaves {
+            weights[usize::from(leaf)] += 1;
+        }
+        for (id, node) in tree.nodes().iter().enumerate() {
+            if let Node::Inner([left, right]) = *node {
+                weights[id] = weights[left] + weights[right];
+            }
+        }
+        weights
     }
 }
 
-/// How many distinct symbols the tree's leaves have.
-fn occurring_leaves(inspection: &Inspection) -> usize {
-    let mut symbols = Vec::from_iter(inspection.rows().into_iter().map(|row| row.symbol));
-    symbols.dedup();
-    symbols.len()
+/// Pasting often adds white space around a tree. The first of it may be the last leaf's byte.
+fn parse_pasted_tree(pasted: &[u8]) -> Result<Tree<u8>> {
+    let pasted = pasted.trim_ascii_start();
+    let trimmed = pasted.trim_ascii_end();
+    let with_one_more = pasted.get(..=trimmed.len()).unwrap_or(trimmed);
+    parse_tree(with_one_more).or_else(|_| parse_tree(trimmed))
+}
+
+fn symbols(tree: &Tree<Symbol>) -> BTreeSet<Symbol> {
+    tree.paths().map(|(&symbol, _)| symbol).collect()
+}
+
+fn repeats_a_symbol(tree: &Tree<Symbol>) -> bool {
+    symbols(tree).len() < tree.paths().count()
 }
 
 /// A file does not say how its tree was built. If a tie rule gives the same tree, that one takes its
 /// place, since its ids are in the order of building.
 fn adopt_tie_rule(inspection: &mut Inspection, preferred: Ties) {
-    let shape = |tree: &Tree<Symbol>| {
-        Vec::from_iter(tree.paths().map(|(&symbol, code)| (symbol, code.to_string())))
-    };
-    let Some(own) = inspection.tree.as_ref().filter(|_| inspection.damage.is_none()).map(shape)
-    else {
-        return;
-    };
+    let (Some(own), None) = (&inspection.tree, &inspection.damage) else { return };
     for ties in [preferred].into_iter().chain(Ties::ALL) {
-        let built = Tree::from_counts(&inspection.counts, ties).as_ref().map(of_symbols);
-        if built.as_ref().is_some_and(|built| shape(built) == own) {
-            (inspection.tree, inspection.ties) = (built, Some(ties));
+        let Some(built) = Tree::from_counts(&inspection.counts, ties) else { return };
+        let built = of_symbols(&built);
+        if built.paths().eq(own.paths()) {
+            inspection.tree = Some(built);
+            inspection.ties = Some(ties);
             return;
         }
     }
-}
-
-/// The parts of `file` in order, each with its name and the offset at which it ends.
-fn fields(inspection: &Inspection, file: &[u8]) -> Value {
-    let mut ends = match (inspection.format, inspection.payload) {
-        (Some(Format::Huf), Some(payload)) => {
-            vec![("counts", payload.offset), ("codes", payload.end())]
-        }
-        (Some(edition), Some(payload)) => {
-            let stamp = zap_stamp(edition).len() as u64;
-            let tree = [("stamp", stamp), ("tree length", stamp + 4), ("tree", payload.offset - 4)];
-            [&tree[..], &[("bit count", payload.offset), ("codes", payload.end())]].concat()
-        }
-        (Some(_), None) => vec![("blocks", u64::MAX)],
-        (None, _) => vec![("unreadable", u64::MAX)],
-    };
-    ends.push(("extra", u64::MAX));
-    let mut start = 0;
-    let fields = ends.into_iter().filter_map(|(name, end)| {
-        let end = end.min(file.len() as u64);
-        (end > std::mem::replace(&mut start, end)).then(|| json!({ "name": name, "end": end }))
-    });
-    fields.collect()
 }
