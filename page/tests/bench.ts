@@ -3,20 +3,22 @@
 import { mkdtempSync, readFileSync, rmSync, statSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
-import { ROOT, command, launch, open, settled } from "./browser";
+import { ROOT, launch, open, settled } from "./browser";
+import { output } from "./commands";
 
 const median = (times: number[]) => Math.round(times.sort((a, b) => a - b)[times.length >> 1] ?? 0);
 const text = readFileSync(process.argv[2] ?? join(ROOT, "target/bench-data/English")).subarray(0, 5_000_000);
 const folder = mkdtempSync(join(tmpdir(), "zap-page-"));
 writeFileSync(join(folder, "text.txt"), text);
-command(folder, "zap", "zap", "text.txt", "text.zap");
+output(folder, "zap", "zap", "text.txt", "text.zap");
 const browser = await launch();
 
 const checks: number[] = [];
 for (let round = 0; round < 7; round++) {
   const page = await open(browser, []);
   await page.check("#tab-check");
-  await page.setInputFiles("#check-original", join(folder, "text.txt"));
+  await page.setInputFiles("#check-files", join(folder, "text.txt"));
+  await settled(page);
   const start = performance.now();
   await page.setInputFiles("#check-files", join(folder, "text.zap"));
   await page.waitForFunction(() => document.getElementById("success")?.textContent.startsWith("Decoded"));
@@ -36,7 +38,11 @@ const keys = await page.evaluateHandle(() => {
       observer.disconnect();
       requestAnimationFrame(() => setTimeout(() => times.push(performance.now() - timeStamp)));
     });
-    observer.observe(document.getElementById("success") ?? document, { childList: true });
+    observer.observe(document.getElementById("success") ?? document, {
+      childList: true,
+      characterData: true,
+      subtree: true,
+    });
   });
   return times;
 });

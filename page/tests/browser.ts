@@ -1,6 +1,5 @@
-// Opening the built page in Chromium, and running the commands beside it.
+// Opening the built page in Chromium.
 
-import { spawnSync } from "node:child_process";
 import { existsSync } from "node:fs";
 import { delimiter, join, resolve } from "node:path";
 import { pathToFileURL } from "node:url";
@@ -9,20 +8,25 @@ import { type Browser, type BrowserContextOptions, type Page, chromium } from "p
 /** npm runs its scripts in page/. */
 export const ROOT = resolve("..");
 export const ADDRESS = pathToFileURL(join(ROOT, "zap.html")).href;
+/** The longest that a test waits for anything. It is generous, since no test may depend on speed. */
+export const PATIENCE_MS = Number(process.env.ZAP_PATIENCE_MS ?? 120_000);
+
+/** The path of the first of these programs that is installed. */
+export function findProgram(...names: string[]): string | undefined {
+  const folders = (process.env.PATH ?? "").split(delimiter);
+  const paths = names.flatMap((name) => folders.map((folder) => join(folder, name)));
+  return paths.find((path) => existsSync(path));
+}
 
 export function launch(): Promise<Browser> {
-  const folders = (process.env.PATH ?? "").split(delimiter);
-  const paths = ["chromium", "chromium-browser", "google-chrome"].flatMap((name) =>
-    folders.map((folder) => join(folder, name)),
-  );
-  const executablePath = process.env.CHROMIUM ?? paths.find((path) => existsSync(path));
+  const executablePath = process.env.CHROMIUM ?? findProgram("chromium", "chromium-browser", "google-chrome");
   if (!executablePath) throw new Error("Install chromium, or name it in CHROMIUM.");
   return chromium.launch({ executablePath });
 }
 
 /** Waits until the page shows the result of the last thing that was asked of it. */
 export async function settled(page: Page): Promise<void> {
-  await page.locator("#results[aria-busy=false]").waitFor({ state: "attached" });
+  await page.waitForFunction(() => document.querySelector("main[aria-busy=false]"));
 }
 
 /** `faults` gains each error and each request that the page makes. */
@@ -32,19 +36,12 @@ export async function open(
   hash = "",
   options: BrowserContextOptions = {},
 ): Promise<Page> {
-  const page = await (await browser.newContext(options)).newPage();
-  page.setDefaultTimeout(120_000);
+  const page = await (await browser.newContext({ reducedMotion: "reduce", ...options })).newPage();
+  page.setDefaultTimeout(PATIENCE_MS);
   page.on("pageerror", (error) => faults.push(error.message));
   page.on("console", (message) => message.type() === "error" && faults.push(message.text()));
   page.on("request", (request) => /^(file|blob|data):/.test(request.url()) || faults.push(request.url()));
   await page.goto(ADDRESS + hash);
   await settled(page);
   return page;
-}
-
-/** What one of the commands that `make` builds prints, when it is run in `folder`. */
-export function command(folder: string, name: string, ...words: string[]): Buffer {
-  const run = spawnSync(join(ROOT, name), words, { cwd: folder, maxBuffer: 1 << 30 });
-  if (run.error) throw run.error;
-  return run.stdout;
 }
