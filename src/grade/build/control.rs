@@ -1,9 +1,11 @@
 //! Making sure that a build which failed is the student's fault, before they are told so.
 
+use std::path::Path;
+
 use super::compiler::Flavour;
 use super::copy::{COURSE_CLASSES, Owner};
 use super::workspace::Workspace;
-use super::{Step, Submission, driver, make, messages};
+use super::{Course, Step, Submission, driver, make, messages};
 use crate::grade::plan::Phase;
 use crate::grade::plan::routine::Function;
 use crate::grade::run::allowance::LEAST_MEMORY_BYTES;
@@ -36,7 +38,7 @@ pub(super) fn check_supplies(
             memory_bytes >> 20
         )));
     }
-    match missing_course_file(submission, workspace, run) {
+    match missing_course_file(submission.course, &submission.work()?, run) {
         Some(name) => Err(Trouble::CourseFiles(format!(
             "it needs the course's file {name}, which is not there"
         ))),
@@ -44,30 +46,29 @@ pub(super) fn check_supplies(
     }
 }
 
-fn missing_course_file(
-    submission: &Submission,
-    workspace: &Workspace,
-    run: &Run,
-) -> Option<String> {
-    let is_provided = |name: String| {
-        submission.course.provided.as_ref().is_some_and(|folder| folder.join(name).is_file())
+/// A file of the course's that `run` needed, and that was neither provided nor in the folder `work`.
+/// The folders themselves are asked, since a Makefile may have deleted its copy.
+fn missing_course_file(course: &Course, work: &Path, run: &Run) -> Option<String> {
+    let is_provided =
+        |name: &str| course.provided.as_ref().is_some_and(|folder| folder.join(name).is_file());
+    let is_there = |name: &str| is_provided(name) || work.join(name).is_file();
+    let has_code = |class: &str, has: &dyn Fn(&str) -> bool| {
+        has(&format!("{class}.o")) || has(&format!("{class}.cpp"))
     };
-    let has_provided_code =
-        |class: &str| is_provided(format!("{class}.o")) || is_provided(format!("{class}.cpp"));
     let [node, file_classes @ ..] = COURSE_CLASSES;
-    let has_whole_edition =
-        has_provided_code(node) && file_classes.into_iter().any(has_provided_code);
+    let has_whole_edition = has_code(node, &is_provided)
+        && file_classes.iter().any(|class| has_code(class, &is_provided));
     for class in COURSE_CLASSES {
         let (header, object) = (format!("{class}.h"), format!("{class}.o"));
         // The student has then asked for a class of another year's edition.
-        if has_whole_edition && !has_provided_code(class) && !is_provided(header.clone()) {
+        if has_whole_edition && !has_code(class, &is_provided) && !is_provided(&header) {
             continue;
         }
-        if !workspace.has(&header) && messages::misses(run, &header) {
+        if !is_there(&header) && messages::misses(run, &header) {
             return Some(header);
         }
         let is_unlinked = contains(&run.stderr, &format!("undefined reference to `{class}::"));
-        if workspace.code_of(class).is_none() && (is_unlinked || messages::misses(run, &object)) {
+        if !has_code(class, &is_there) && (is_unlinked || messages::misses(run, &object)) {
             return Some(object);
         }
     }

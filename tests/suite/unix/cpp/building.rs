@@ -119,6 +119,12 @@ fn a_failed_build_shows_its_cause() {
             "\nmain.cpp:21: undefined reference to `f()'",
         ),
         ("Makefile", "zap:\n\tclnag++x main.cpp".into(), "makefile", "clnag++x: command not found"),
+        (
+            "Makefile",
+            MAKEFILE.replace("\t", "\trm *.o\n\t"),
+            "build-failed",
+            "directory: 'HuffmanTreeNode.o'",
+        ),
         ("Makefile", MAKEFILE.replace('\t', "    "), "makefile", "must start with a tab"),
         (
             "Makefile",
