@@ -67,18 +67,15 @@ impl<'a> Grader<'a> {
     ) -> Result<Grade<'a>> {
         let runner = Runner::new(self.allowance);
         let is_program = self.course.is_none() && path.is_file();
-        if let (true, Some(account), Some(name)) =
-            (is_program, self.allowance.account, path.file_name())
-        {
-            // The program's own folder should be closed to the account, so a copy is run.
-            let folder = Folder::new(Some(account))?;
-            let (metadata, copy) =
-                (path.metadata().map_err(Trouble::cannot_start)?, folder.path().join(name));
-            build::copy_file(path, &metadata, &copy)?;
-            folder.hand_over()?;
-            return self.grade_with(&runner, &copy, index, on_case);
+        if !is_program || self.allowance.account.is_none() {
+            return self.grade_with(&runner, path, index, on_case);
         }
-        self.grade_with(&runner, path, index, on_case)
+        // The program's own folder should be closed to the account, so a copy is run.
+        let folder = Folder::new(self.allowance.account)?;
+        let copy = folder.path().join(path.file_name().unwrap_or_default());
+        build::copy_file(path, &path.metadata().map_err(Trouble::cannot_start)?, &copy)?;
+        folder.hand_over()?;
+        self.grade_with(&runner, &copy, index, on_case)
     }
 
     /// Fails if there is an account to run programs under, and that cannot be done.

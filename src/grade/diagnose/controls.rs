@@ -233,14 +233,17 @@ impl Experiments<'_, '_> {
                 break;
             }
         }
-        Ok((!times.is_empty()).then(|| {
+        if times.is_empty() {
+            return Ok(None);
+        }
+        Ok(Some(
             Mistake::TooSlow.because(format!(
                 "it finishes shorter texts, but not this one in time: {}, and {} bytes took over {}. Look for work that is repeated for every character, such as copying a whole string (s = s + c, substr, or passing by value) or searching the tree. If these times do not grow, look for a loop that never ends on a long text",
                 times.join(", "),
                 self.text.len(),
                 seconds(allowed),
             ))
-        }))
+        ))
     }
 
     fn blame_zeros(&self) -> Result<Option<Diagnosis>> {

@@ -89,10 +89,13 @@ type Inputs<'a> = &'a [(String, Vec<u8>)];
 
 /// The cases for a whole program that need no tool.
 pub(crate) fn ordinary(inputs: Inputs, with_large: bool) -> Vec<Case> {
-    let large = with_large.then(|| (LARGE_NAME, texts::numbered_lines(texts::COURSE_FILE_BYTES)));
-    let built_in = texts::built_in().into_iter().chain(large);
-    let built_in =
-        built_in.map(|(name, text)| (name.to_owned(), text, ROUND_TRIP_TEXTS.contains(&name)));
+    let mut built_in = texts::built_in();
+    if with_large {
+        built_in.push((LARGE_NAME, texts::numbered_lines(texts::COURSE_FILE_BYTES)));
+    }
+    let built_in = built_in
+        .into_iter()
+        .map(|(name, text)| (name.to_owned(), text, ROUND_TRIP_TEXTS.contains(&name)));
     let inputs = inputs.iter().cloned().map(|(name, text)| (name, text, true));
 
     let (mut encodes, mut decodes, mut round_trips) = (Vec::new(), Vec::new(), Vec::new());

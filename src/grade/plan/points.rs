@@ -22,8 +22,10 @@ impl Points {
 
     fn parse(typed: &str) -> Option<Self> {
         let number: f64 = typed.trim().parse().ok()?;
-        (number == 0.0 || (0.001..=1e6).contains(&number))
-            .then(|| Self((number * Self::ONE.0 as f64).round() as u64))
+        if number != 0.0 && !(0.001..=1e6).contains(&number) {
+            return None;
+        }
+        Some(Self((number * Self::ONE.0 as f64).round() as u64))
     }
 }
 

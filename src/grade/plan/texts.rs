@@ -81,7 +81,7 @@ pub(crate) fn rungs() -> Vec<u8> {
 pub(crate) fn ladder_of(leaves: &[u8]) -> Option<Tree<u8>> {
     let (&last, others) = leaves.split_last()?;
     let serial = others.iter().flat_map(|&byte| [b'I', b'L', byte]).chain([b'L', last]);
-    Tree::deserialize(&Vec::from_iter(serial)).ok()
+    Tree::deserialize(&serial.collect::<Vec<_>>()).ok()
 }
 
 /// `tree` with left and right exchanged throughout.

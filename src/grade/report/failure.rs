@@ -103,9 +103,9 @@ impl Failure {
         // A known mistake on a text can end in many ways, and is still the same mistake.
         let needs_detail = is_of_one_line || self.is_vague() || self.text.is_none();
         Cause {
-            topic: (!is_of_one_line).then_some(self.task.topic),
+            topic: if is_of_one_line { None } else { Some(self.task.topic) },
             mistakes,
-            detail: needs_detail.then(|| self.detail.clone()),
+            detail: if needs_detail { Some(self.detail.clone()) } else { None },
         }
     }
 }

@@ -61,8 +61,9 @@ impl Allowance {
         self.started.checked_add(self.total?)
     }
 
-    /// When to stop diagnosing the program at `index`. That is when the class has had its share of
-    /// the time up to this program, so that no student's diagnoses cost a later student points.
+    /// When to stop diagnosing the program at `index`. Each program has an equal share of the time,
+    /// and may use what earlier ones left, but not the shares of those that have yet to begin. So
+    /// no student's diagnoses cost a later student points.
     pub(crate) fn deadline_for_diagnosing(&self, index: usize) -> Option<Instant> {
         let begun = (index + self.jobs.get()).min(self.programs);
         let share = self.total? / u32::try_from(self.programs).ok()? * begun as u32;

@@ -26,19 +26,21 @@ use crate::grade::trouble::{Result, Trouble};
 use crate::os;
 use crate::os::command::{Family, Interrupts, Limits};
 
-/// The limits on what is written. Each grows with the input, by enough for bits stored as digits.
+/// The most that a program may print, and keep in its folder. Both grow with the text, by enough for
+/// a program that writes each bit as a digit.
 const PRINTED_BYTES: u64 = 8 << 20;
 const STORED_BYTES: u64 = 32 << 20;
 const BYTES_PER_INPUT_BYTE: u64 = 16;
 /// A build gets this much room, and this many times the time of a run on a short text.
 const BUILT_BYTES: u64 = 1 << 30;
 const BUILD_TIMEOUTS: u32 = 24;
+/// The most that a program or a build may have at once.
 const PROCESSES: usize = 64;
 /// How much is kept of each end of what a program prints.
 const KEPT_BYTES: u64 = 16 << 10;
 /// The same for a build, whose one error may come after pages of warnings.
 pub(crate) const KEPT_BUILD_BYTES: u64 = 1 << 20;
-/// A right program needs this much room for what it prints, and twice its text for its output.
+/// A run is begun only if its disk has this much room, and twice the size of its text besides.
 const LEAST_FREE_BYTES: u64 = 256 << 10;
 
 /// A time in words, such as `5.4 s` or `0.003 s`.

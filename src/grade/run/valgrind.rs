@@ -20,7 +20,8 @@ pub(crate) fn problem() -> Option<String> {
     let mut command = Command::new("valgrind");
     cap_descriptors(&mut command);
     match command.arg("--version").stdin(Stdio::null()).output() {
-        Ok(output) => (!output.status.success()).then(|| output.status.to_string()),
+        Ok(output) if output.status.success() => None,
+        Ok(output) => Some(output.status.to_string()),
         Err(error) => Some(error.to_string()),
     }
 }
@@ -36,7 +37,7 @@ pub(crate) fn require_checkable(program: &Path) -> Result<()> {
     } else if is_statically_linked(&start) == Some(true) {
         // Valgrind would miss every leak, and find errors in the C library's start-up code.
         Err(cannot_check("it is statically linked; build it without -static"))
-    } else if crate::grade::run::sanitizer::is_built_into(program) {
+    } else if super::sanitizer::is_built_into(program) {
         Err(cannot_check(WITH_SANITIZER))
     } else {
         Ok(())

@@ -24,7 +24,7 @@ const PLAIN_TO_SEE_BYTES: usize = 40;
 
 pub(crate) const READS_MIRRORED: &str = "it takes each left subtree for the right one. The usual cause is two recursive calls as arguments of one call, which C++ may make in either order, so the result can depend on the compiler: it may be right with clang++ and wrong with g++. Read the left subtree in a statement of its own";
 
-/// Judges a run of the task that [`Program::task`](crate::grade::score::program::Program::task) gives.
+/// Judges a run of the task that `Program::task` gives.
 pub(crate) fn usual(half: Half, run: &Run, text: &[u8]) -> Attempt {
     match half {
         Half::Encoder => encoding(run, text),

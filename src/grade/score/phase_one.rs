@@ -110,8 +110,9 @@ fn diagnose_counts(printed: Counts, text: &[u8]) -> Option<Diagnosis> {
         Some(Mistake::LastByteDoubled.because(
             "it counts one more character after the text has ended; eof() is true only after a read has failed, so loop with while (text.get(c))",
         ))
+    } else if extra == b'\n' {
+        Some(Mistake::NewlineAdded.because("it counts a line end after the last line, though the text has none; read with get(), not getline()"))
     } else {
-        let cause = "it counts a line end after the last line, though the text has none; read with get(), not getline()";
-        (extra == b'\n').then(|| Mistake::NewlineAdded.because(cause))
+        None
     }
 }

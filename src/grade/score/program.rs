@@ -19,7 +19,7 @@ use crate::lab::courses::serial::Bits;
 
 /// A run under valgrind gets this many times as long. Valgrind takes a second or more to start.
 const VALGRIND_FACTOR: f64 = 6.0;
-/// Once a program's runs have taken this many timeouts in all, no more experiments are made on it.
+/// Once a program's runs have taken this many timeouts in all, no more are made to diagnose it.
 /// That is 120 s by default.
 const EXPERIMENT_TIMEOUTS: u32 = 24;
 /// After so many hangs, a run on a short text gets less time. See [`Program::time_for`].
@@ -51,7 +51,7 @@ impl Log {
 pub(crate) struct Program<'a, 's> {
     pub path: &'a Path,
     /// How to build it again, if its source is at hand.
-    source: Option<(&'a Submission<'s>, Recipe)>,
+    built_from: Option<(&'a Submission<'s>, Recipe)>,
     pub rules: Rules,
     pub habits: Habits,
     /// For a run on a short text.
@@ -64,14 +64,14 @@ impl<'a, 's> Program<'a, 's> {
     /// A program with the usual habits.
     pub(crate) fn new(
         path: &'a Path,
-        source: Option<(&'a Submission<'s>, Recipe)>,
+        built_from: Option<(&'a Submission<'s>, Recipe)>,
         rules: Rules,
         runner: &'a Runner,
         log: &'a RefCell<Log>,
     ) -> Self {
         Self {
             path,
-            source,
+            built_from,
             rules,
             habits: Habits::USUAL,
             timeout: runner.allowance.timeout,
@@ -162,12 +162,12 @@ impl<'a, 's> Program<'a, 's> {
     }
 
     pub(crate) fn has_source(&self) -> bool {
-        self.source.is_some()
+        self.built_from.is_some()
     }
 
     /// The program as built with AddressSanitizer, if it was, or can be.
     pub(crate) fn sanitized(&self) -> Result<Option<PathBuf>> {
-        let path = match self.source {
+        let path = match self.built_from {
             Some((submission, recipe)) => submission.program(recipe, Flavour::Sanitized)?.ok(),
             None => Some(self.path.into()),
         };
@@ -176,7 +176,7 @@ impl<'a, 's> Program<'a, 's> {
 
     /// The compiler's, if the source is at hand.
     pub(crate) fn warnings(&self) -> Result<Vec<Warning>> {
-        match self.source {
+        match self.built_from {
             Some((submission, recipe)) => submission.warnings(recipe),
             None => Ok(Vec::new()),
         }

@@ -9,7 +9,7 @@ use super::roster::Roster;
 use super::{gradescope, json, wording};
 use crate::cli::zaplab::style;
 use crate::cli::{jobs, messages};
-use crate::grade::{Grader, Trouble, Verdict};
+use crate::grade::{Grade, Grader, Trouble, Verdict};
 use crate::os::command::Interrupts;
 use crate::value::{Error, Result};
 
@@ -72,9 +72,10 @@ impl<'a> Class<'a> {
             results.push(finished.result);
             save_error = save_error.or(finished.save_error);
         }
-        if let (Some(reports), true) = (&self.reports, self.roster.is_class() && !class.is_empty())
-        {
-            save_error = save_error.or(reports.save_summary(&class, &indices).err());
+        if self.roster.is_class() && !class.is_empty() {
+            if let Some(reports) = &self.reports {
+                save_error = save_error.or(reports.save_summary(&class, &indices).err());
+            }
         }
         self.print_ending(&class, &results)?;
         // This comes last, so that a failure to save a report cannot lose the grades.
@@ -110,8 +111,8 @@ impl<'a> Class<'a> {
         } else {
             graded.line(style::paint)
         };
-        if let (Ok(grade), true) = (&mut graded.outcome, self.roster.is_class()) {
-            grade.forget_inputs();
+        if self.roster.is_class() {
+            graded.outcome.iter_mut().for_each(Grade::forget_inputs);
         }
         Some(Finished { graded, result, save_error: saved.err() })
     }

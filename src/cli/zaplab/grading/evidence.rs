@@ -70,8 +70,9 @@ impl Graded<'_> {
         if failure.task.runs_program() {
             add("run", &self.command(failure));
         }
-        if let (Some(text), false) = (&failure.text, is_of_tree) {
-            add("text", &show(text));
+        match &failure.text {
+            Some(text) if !is_of_tree => add("text", &show(text)),
+            _ => {}
         }
         if let Some(bits) = &failure.bits {
             add("bits", bits);
@@ -188,8 +189,9 @@ impl Graded<'_> {
             words.push(option("--edition", edition.to_string()));
         }
         // Whoever grades under another account does not trust the program.
-        if let (Some(user), false) = (&self.options.user, self.is_for_student()) {
-            words.push(option("--user", user));
+        match &self.options.user {
+            Some(user) if !self.is_for_student() => words.push(option("--user", user)),
+            _ => {}
         }
         if case.needs_valgrind() {
             words.push("--valgrind".into());

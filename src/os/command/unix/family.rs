@@ -80,10 +80,13 @@ impl Family {
             self.runnable_time += self.last_census.elapsed();
         }
         self.last_census = Instant::now();
-        let Census { processes, memory_bytes, .. } = self.census;
-        Ok((processes > self.limits.processes)
-            .then_some(Ending::TooManyProcesses)
-            .or((memory_bytes > self.limits.memory_bytes).then_some(Ending::TooMuchMemory)))
+        if self.census.processes > self.limits.processes {
+            Ok(Some(Ending::TooManyProcesses))
+        } else if self.census.memory_bytes > self.limits.memory_bytes {
+            Ok(Some(Ending::TooMuchMemory))
+        } else {
+            Ok(None)
+        }
     }
 
     /// About how long it has been ready to run while other work had the processors.
