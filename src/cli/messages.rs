@@ -51,9 +51,14 @@ pub(super) fn announce(lines: impl Display) -> Result<()> {
     print(format!("{lines}\n"))
 }
 
-/// Prints a line on standard error, unless the data goes there.
+/// Whether standard error is free for warnings, which it is unless the data goes there.
+pub(super) fn can_warn() -> bool {
+    !STDERR_HOLDS_DATA.load(Relaxed)
+}
+
+/// Prints a line on standard error, if [`can_warn`].
 pub(crate) fn warn(line: impl Display) {
-    if !STDERR_HOLDS_DATA.load(Relaxed) {
+    if can_warn() {
         complain(line);
     }
 }

@@ -8,6 +8,7 @@ use predicates::str::contains;
 use zap::{Format, Options, Ties};
 
 use crate::kit::data::prose;
+use crate::kit::files::zap_file;
 use crate::support::{FORMATS, Folder, packed};
 
 #[test]
@@ -162,6 +163,43 @@ fn one_result_never_replaces_another_of_the_same_run() {
     let run = folder.run("fzap -df --rm a.ZAP a.zap").assert().code(1);
     run.stderr("fzap: a.zap: its result would replace that of a.ZAP\n");
     assert_eq!(folder.read("a"), b"second");
+
+    // However it is spelt, and though the files could be worked on at once.
+    folder.write("a.ZAP", packed(Format::Fast, b"third"));
+    folder.write("a.zap", packed(Format::Fast, b"first"));
+    let run = folder.run("fzap -df a.zap ./a.ZAP").assert();
+    // On a disk that ignores letter case, that is one file named twice.
+    if folder.read("a.zap") != folder.read("a.ZAP") {
+        run.code(1).stderr("fzap: ./a.ZAP: its result would replace that of a.zap\n");
+    }
+    assert_eq!(folder.read("a"), b"first");
+    folder.run("fzap -df a.zap ./a.zap").assert().success();
+}
+
+#[test]
+fn a_source_is_taken_before_a_result_replaces_it() {
+    let folder = Folder::with("a", "first");
+    folder.write("a.zap", "second");
+    folder.write("a.zap.zap", "third");
+    folder.run("fzap -f --rm a ./a.zap a.zap.zap").assert().success();
+    folder.run("fzap -df --rm a.zap.zap.zap a.zap.zap a.zap").assert().success();
+    for (name, text) in [("a", "first"), ("a.zap", "second"), ("a.zap.zap", "third")] {
+        assert_eq!(folder.read(name), text.as_bytes());
+    }
+}
+
+#[test]
+fn standard_input_has_no_place_in_a_mirror() {
+    let run = Folder::new().run("fzap --output-dir-mirror m").assert().code(1);
+    run.stdout("").stderr(contains("standard input: it has no name"));
+}
+
+#[test]
+fn a_zap_file_whose_text_is_lost_is_kept() {
+    let folder = Folder::with("lost.zap", zap_file(b"ILaLb", 0, b""));
+    folder.run("fzap -t lost.zap").assert().success().stderr(contains("a tree but no bits"));
+    folder.run("fzap -d --rm lost.zap").assert().success().stderr(contains("it is kept"));
+    assert!(folder.path("lost.zap").exists());
 }
 
 #[test]

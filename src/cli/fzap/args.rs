@@ -132,6 +132,11 @@ impl Args {
         self.names_results() && self.output_dir_mirror.is_none()
     }
 
+    /// Whether the results go anywhere but beside their sources.
+    pub(super) fn makes_a_copy(&self) -> bool {
+        self.writes_results() && !self.works_in_place()
+    }
+
     pub(super) fn settings(&self) -> Settings {
         Settings {
             format: Some(self.format),

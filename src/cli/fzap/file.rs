@@ -7,7 +7,7 @@ use std::path::{Path, PathBuf};
 use super::args::{Action, Args};
 use super::destination;
 use super::mirror::Mirror;
-use super::removal::{Removal, leads_to};
+use super::removal::{self, Removal, leads_to};
 use super::sources::SourceFile;
 use crate::cli::messages;
 use crate::cli::paths::{self, is_standard};
@@ -40,13 +40,15 @@ pub(super) struct Done {
     /// The name of what was written, if anything was.
     pub output: Option<PathBuf>,
     pub warnings: Vec<String>,
+    /// Whether the source grew, so that the result lacks its end. One of the warnings says so.
+    pub is_incomplete: bool,
 }
 
 impl Done {
     /// For a compressed `input` that has been read to its end.
     fn reading(input: &Input, format: Option<Format>, data_bytes: u64) -> Self {
         let sizes = Sizes { compressed_bytes: input.known_len().unwrap_or(0), data_bytes };
-        Self { format, sizes, output: None, warnings: Vec::new() }
+        Self { format, sizes, output: None, warnings: Vec::new(), is_incomplete: false }
     }
 }
 
@@ -86,6 +88,7 @@ impl Job<'_> {
     fn test(&self, input: &mut Input) -> Result<Done> {
         let summary = Direction::Decompress.code(input, &mut Sink::discarding(), &self.settings)?;
         let mut done = Done::reading(input, Some(summary.format), summary.output_bytes);
+        done.warnings.extend(messages::doubt_about(&summary).map(String::from));
         if !summary.format.has_checksum() {
             done.warnings.push(
                 "it decodes, but its format has no checksum, so its contents cannot be verified"
@@ -113,19 +116,15 @@ impl Job<'_> {
             self.create_file(&destination, input)?
         };
         if args.rm && !args.stdout && !is_standard(path) {
-            match self.regular_file(input) {
-                _ if self.source.is_in_linked_folder => {
-                    warnings.push(
-                        "it is not removed under this name, which goes through a link".into(),
-                    );
-                }
-                Some(file) if !is_stream => {
-                    let prepared = Removal::prepare(path, file, &destination, output.file());
-                    removal = Some(prepared.map_err(Error::Read)?);
-                }
-                _ => {
-                    warnings.push("it is kept, since it or its result is not a regular file".into())
-                }
+            let removable = if is_stream { None } else { self.regular_file(input) };
+            if self.source.is_in_linked_folder {
+                warnings
+                    .push("it is not removed under this name, which goes through a link".into());
+            } else if let Some(file) = removable {
+                let prepared = Removal::prepare(path, file, &destination, output.file());
+                removal = Some(prepared.map_err(Error::Read)?);
+            } else {
+                warnings.push("it is kept, since it or its result is not a regular file".into());
             }
         }
         let name = output.name().to_owned();
@@ -134,15 +133,20 @@ impl Job<'_> {
         }
 
         let summary = format::transfer(direction, input, output, &self.settings)?;
-        warnings.extend(messages::doubt_about(&summary).map(String::from));
+        if summary.input_grew && removal.is_some() {
+            // It may have grown before the removal began to watch it.
+            return Err(removal::source_changed());
+        }
+        let mut doubt = messages::doubt_about(&summary).map(String::from);
         if summary.format == Format::Huf && args.ties.is_none() {
-            if let Some(mut doubt) = self.doubt_about_ties(input)? {
-                if removal.is_some() && !args.force {
-                    removal = None;
-                    doubt += "; it is kept, unless -f is given";
-                }
-                warnings.push(doubt);
+            doubt = self.doubt_about_ties(input)?.or(doubt);
+        }
+        if let Some(mut doubt) = doubt {
+            if removal.is_some() && !args.force {
+                removal = None;
+                doubt += "; it is kept, unless -f is given";
             }
+            warnings.push(doubt);
         }
         if let Some(removal) = removal {
             warnings.extend(removal.carry_out()?.map(String::from));
@@ -153,7 +157,8 @@ impl Job<'_> {
             Direction::Compress => Sizes { compressed_bytes: written, data_bytes: read },
             Direction::Decompress => Sizes { compressed_bytes: read, data_bytes: written },
         };
-        Ok(Done { format: Some(summary.format), sizes, output: Some(name), warnings })
+        let (format, is_incomplete) = (Some(summary.format), summary.input_grew);
+        Ok(Done { format, sizes, output: Some(name), warnings, is_incomplete })
     }
 
     /// The file behind `input`, if it was named and is a regular one.
@@ -167,7 +172,7 @@ impl Job<'_> {
         if let (Some(mirror), Some(folder)) = (self.mirror, self.source.path.parent()) {
             mirror.make_folders(folder)?;
         }
-        check_room(destination, input, self.args.force)?;
+        check_name_is_free(destination, input, self.args.force)?;
         let manner = Manner {
             may_replace: self.args.force,
             is_synced: self.args.rm || self.args.synchronous,
@@ -210,12 +215,12 @@ fn copy_through(input: &mut Input) -> Result<Done> {
 
 /// Whether `path` is a device, a FIFO or a descriptor, which is written to and not replaced.
 fn names_a_stream(path: &Path) -> bool {
-    !matches!(os::locate(path), Ok(Place::Entry(_)) | Err(_))
+    matches!(os::locate(path), Ok(Place::Descriptor(_) | Place::Foreign))
         || path.metadata().is_ok_and(|found| !found.is_file() && !found.is_dir())
 }
 
 /// Fails before any work is done if `destination` is taken.
-fn check_room(destination: &Path, input: &Input, may_replace: bool) -> Result<()> {
+fn check_name_is_free(destination: &Path, input: &Input, may_replace: bool) -> Result<()> {
     let Ok(old) = destination.symlink_metadata() else { return Ok(()) };
     let shown = ShownPath(destination);
     if input.origin.file.as_ref().is_some_and(|file| leads_to(destination, file)) {
@@ -226,5 +231,29 @@ fn check_room(destination: &Path, input: &Input, may_replace: bool) -> Result<()
         Ok(())
     } else {
         Err(Error::invalid(format!("{shown} exists already; use -f to replace it")))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use clap::Parser;
+
+    use super::*;
+
+    #[test]
+    fn a_source_that_grows_as_soon_as_it_is_opened_is_not_removed() {
+        let folder = tempfile::tempdir().unwrap();
+        let path = folder.path().join("log");
+        // A file this long is read only up to the length that it had when it was opened.
+        std::fs::write(&path, vec![b'a'; 1 << 20]).unwrap();
+        let args = Args::parse_from(["fzap", "--rm"]);
+        let mut input = open(&path, &args).unwrap();
+        File::options().append(true).open(&path).unwrap().write_all(b"more").unwrap();
+
+        let source = SourceFile::new(path.clone(), Ok(None));
+        let job = Job { source: &source, args: &args, settings: args.settings(), mirror: None };
+        let error = job.run(&mut input).err().unwrap();
+        assert!(error.to_string().contains("so it is kept beside its result"), "{error}");
+        assert!(std::fs::read(&path).unwrap().ends_with(b"more"));
     }
 }

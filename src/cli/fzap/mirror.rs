@@ -28,7 +28,7 @@ pub(super) struct Mirror<'a> {
     root: &'a Path,
     /// Whether a new folder must be on the disk before a result goes into it.
     is_synced: bool,
-    /// The sources' folders whose own in the mirror are known to be there.
+    /// The sources' folders whose copies in the mirror are known to exist.
     ready: Mutex<HashSet<PathBuf>>,
 }
 

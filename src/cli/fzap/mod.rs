@@ -4,6 +4,7 @@ pub(super) mod args;
 mod destination;
 mod file;
 mod mirror;
+mod order;
 mod passed_over;
 mod removal;
 mod screen;
@@ -69,7 +70,9 @@ fn run(args: &Args) -> Result<bool> {
         }
     }
     listing.passed_over.report(args);
-    Ok(all_went_well)
+    // A copy with gaps must not pass for a whole one, even where no warning can be printed.
+    let has_untold_gaps = listing.passed_over.leaves_gaps(args) && !messages::can_warn();
+    Ok(all_went_well && !has_untold_gaps)
 }
 
 /// Does the work on each file, and reports on them in order. Returns whether all succeeded.
@@ -81,9 +84,10 @@ fn work_through(sources: &[SourceFile], args: &Args, mirror: Option<&Mirror>) ->
     let prints_on_screen = is_printing && io::stdout().is_terminal();
     let has_room_for_bar = io::stderr().is_terminal() && !prints_on_screen;
     let is_watched = has_room_for_bar && !args.quiet && !args.no_progress;
-    let bar = Bar::new(sources.iter().map(|source| source.length.clone().unwrap_or(Some(0))).sum());
+    let bar = Bar::new(total_bytes(sources));
     let work_on = |source: &SourceFile, is_alone: bool| -> Result<Done> {
         source.length.clone().map_err(Error::invalid)?;
+        destination::check_rivals(source, sources, args)?;
         let mut input = file::open(&source.path, args)?;
         if is_watched {
             input.watch(bar.clone().watcher());
@@ -100,11 +104,13 @@ fn work_through(sources: &[SourceFile], args: &Args, mirror: Option<&Mirror>) ->
     };
 
     // One file's result could replace another that is about to be removed, so those go in turn.
-    let may_share = !(is_printing || (args.force && args.rm));
-    let is_small =
-        |source: &SourceFile| may_share && matches!(source.length, Ok(Some(..LARGE_BYTES)));
+    let may_run_in_parallel = !(is_printing || (args.force && args.rm));
+    let may_share = |source: &SourceFile| {
+        let is_small = matches!(source.length, Ok(Some(..LARGE_BYTES)));
+        may_run_in_parallel && is_small && source.rival.is_none()
+    };
     let go_together =
-        |a: &SourceFile, b: &SourceFile| is_small(a) && is_small(b) && a.link_depth == b.link_depth;
+        |a: &SourceFile, b: &SourceFile| may_share(a) && may_share(b) && a.urgency == b.urgency;
     let threads = threads_for(sources.len(), args.settings().threads);
     let mut totals = Sizes::default();
     let mut successes = 0;
@@ -120,15 +126,29 @@ fn work_through(sources: &[SourceFile], args: &Args, mirror: Option<&Mirror>) ->
                 && args.action() != Action::List;
             if is_silent { Ok(()) } else { bar.suspend(|| screen::report(name, outcome, args)) }
         })?;
-        for done in outcomes.into_iter().flat_map(|(_, outcome)| outcome) {
+        for (_, outcome) in outcomes {
+            let Ok(done) = outcome else { continue };
             totals.add(done.sizes);
-            successes += 1;
+            if !done.is_incomplete || messages::can_warn() {
+                successes += 1;
+            }
         }
     }
     if args.action() == Action::List && successes > 1 {
         bar.suspend(|| messages::print(screen::row(totals, "", "(total)")))?;
     }
     Ok(successes == sources.len())
+}
+
+/// The size of all the sources that can be taken, or `None` if one of them is a stream.
+fn total_bytes(sources: &[SourceFile]) -> Option<u64> {
+    let mut total = 0u64;
+    for source in sources {
+        if let Ok(length) = source.length {
+            total = total.saturating_add(length?);
+        }
+    }
+    Some(total)
 }
 
 /// How many files to work on at once: as many as were `asked` for, or one for each processor, but no

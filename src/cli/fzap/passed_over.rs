@@ -41,18 +41,15 @@ impl Reason {
         match self {
             Self::Link => Some(["symbolic link", "symbolic links"]),
             Self::Special => Some(["special file", "special files"]),
-            Self::Compressed if makes_a_copy(args) => Some(["compressed file", "compressed files"]),
-            Self::NotCompressed if makes_a_copy(args) => {
+            Self::Compressed if args.makes_a_copy() => {
+                Some(["compressed file", "compressed files"])
+            }
+            Self::NotCompressed if args.makes_a_copy() => {
                 Some(["file that is not named .zap", "files that are not named .zap"])
             }
             _ => None,
         }
     }
-}
-
-/// Whether the results go somewhere else than beside their sources.
-fn makes_a_copy(args: &Args) -> bool {
-    args.writes_results() && !args.works_in_place()
 }
 
 #[derive(Default)]
@@ -74,6 +71,11 @@ impl PassedOver {
         }
     }
 
+    /// Whether the results are a copy that lacks something.
+    pub(super) fn leaves_gaps(&self, args: &Args) -> bool {
+        args.makes_a_copy() && self.0.keys().any(|reason| reason.nouns(args).is_some())
+    }
+
     /// Lists all that was passed over if that was asked for, and gives one warning that counts it.
     pub(super) fn report(&self, args: &Args) {
         if args.verbose {
@@ -88,7 +90,7 @@ impl PassedOver {
             .filter_map(|(reason, group)| Some(group.summary(reason.nouns(args)?)))
             .collect();
         // Not even a quiet run may let a copy with gaps pass for a whole one.
-        if counts.is_empty() || (args.quiet && !makes_a_copy(args)) {
+        if counts.is_empty() || (args.quiet && !args.makes_a_copy()) {
             return;
         }
         let mut warning = format!("fzap: warning: passed over {}", counts.join(" and "));

@@ -59,9 +59,7 @@ impl<'a> Removal<'a> {
     fn check(&self, name: &Path) -> Result<()> {
         let is_same = self.origin.file.as_ref().is_some_and(|file| leads_to(name, file));
         if !is_same || self.origin.check_unchanged().is_err() {
-            return Err(Error::invalid(
-                "it changed while it was being read, so it is kept beside its result",
-            ));
+            return Err(source_changed());
         }
         if !leads_to(self.result, &self.result_file) {
             return Err(Error::invalid(format!(
@@ -81,6 +79,10 @@ impl<'a> Removal<'a> {
             None
         }
     }
+}
+
+pub(super) fn source_changed() -> Error {
+    Error::invalid("it changed while it was being read, so it is kept beside its result")
 }
 
 fn cannot_remove(cause: io::Error) -> Error {

@@ -68,7 +68,7 @@ pub(super) fn report(name: &Path, outcome: &Result<Done>, args: &Args) -> Result
             return Ok(());
         }
     };
-    if !args.quiet {
+    if !args.quiet || (done.is_incomplete && args.makes_a_copy()) {
         for warning in &done.warnings {
             messages::warn_about("fzap", name, warning);
         }

@@ -1,13 +1,12 @@
 //! Which files a command line means.
 
-use std::cmp::Reverse;
-use std::fs::{self, Metadata};
+use std::fs::Metadata;
 use std::io;
 use std::path::{Path, PathBuf};
 
 use super::args::{Action, Args};
 use super::passed_over::PassedOver;
-use super::{destination, mirror, walk};
+use super::{destination, mirror, order, walk};
 use crate::cli::paths::is_standard;
 
 /// How to make one file of several. Without its `h`, tar would store a link and not its contents.
@@ -22,14 +21,15 @@ pub(super) struct SourceFile {
     /// Whether it was found by following a link to a folder. It is then part of that link's target,
     /// which is never removed.
     pub is_in_linked_folder: bool,
-    /// How many symbolic links lead from this name to the file. It is counted only where links are
-    /// to be removed.
-    pub link_depth: u8,
+    /// Its work must be over before that on any less urgent source begins.
+    pub urgency: u8,
+    /// The index of the last source before it whose result may be the same file as its own.
+    pub rival: Option<usize>,
 }
 
 impl SourceFile {
     pub(super) fn new(path: PathBuf, length: Result<Option<u64>, String>) -> Self {
-        Self { path, length, is_in_linked_folder: false, link_depth: 0 }
+        Self { path, length, is_in_linked_folder: false, urgency: 0, rival: None }
     }
 }
 
@@ -57,10 +57,8 @@ pub(super) fn gather(args: &Args) -> Listing {
             listing.refuse(path, cause);
         }
     }
-    if args.rm && args.follow_links {
-        put_links_before_their_targets(&mut listing.files);
-    }
-    destination::refuse_shared(&mut listing.files, args);
+    order::arrange(&mut listing.files, args);
+    destination::note_rivals(&mut listing.files, args);
     listing
 }
 
@@ -79,6 +77,9 @@ pub(super) fn follow(path: &Path) -> Result<Metadata, String> {
 fn add_named(path: &Path, args: &Args, listing: &mut Listing) -> Result<(), String> {
     const IS_A_LINK: &str = "it is a symbolic link; use --follow-links to follow it";
     if is_standard(path) {
+        if args.output_dir_mirror.is_some() {
+            return Err("it has no name, and so no place in a mirror; name a file or folder".into());
+        }
         listing.files.push(SourceFile::new(path.into(), Ok(None)));
         return Ok(());
     }
@@ -137,18 +138,4 @@ fn add_folder(folder: &Path, args: &Args, listing: &mut Listing) -> Result<(), S
         Action::Compress => "no file to compress was found in it".into(),
         _ => "no file whose name ends in .zap was found in it".into(),
     })
-}
-
-/// A link may lead to another of the sources, and must be read before that one is removed.
-fn put_links_before_their_targets(files: &mut [SourceFile]) {
-    for file in files.iter_mut().filter(|file| file.length.is_ok()) {
-        let mut path = file.path.clone();
-        while let Ok(target) = fs::read_link(&path) {
-            let Some(depth) = file.link_depth.checked_add(1) else { break };
-            file.link_depth = depth;
-            path.pop();
-            path.push(target);
-        }
-    }
-    files.sort_by_key(|file| Reverse(file.link_depth));
 }

@@ -41,8 +41,11 @@ pub(crate) fn sync_contents(file: &File) -> io::Result<()> {
 /// Waits until the name of a new file is on the disk, as far as that can be asked for. A folder that
 /// may be written but not read cannot be opened, and so cannot be synced.
 pub(crate) fn sync_name(path: &Path) -> io::Result<()> {
-    let Ok(folder) = File::open(crate::os::paths::directory_of(path)) else { return Ok(()) };
-    sync_if_possible(|| rustix::fs::fsync(&folder))
+    match File::open(crate::os::paths::directory_of(path)) {
+        Ok(folder) => sync_if_possible(|| rustix::fs::fsync(&folder)),
+        Err(error) if error.kind() == io::ErrorKind::PermissionDenied => Ok(()),
+        Err(error) => Err(error),
+    }
 }
 
 /// Some mounts cannot sync at all, which says nothing against the data.

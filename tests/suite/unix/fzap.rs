@@ -72,6 +72,9 @@ fn links_and_special_files_that_are_passed_over_get_one_warning() {
     for copy in ["fzap -rqc model", "fzap -rq model --output-dir-mirror copy"] {
         folder.run(copy).assert().success().stderr(contains("passed over 5 symbolic links"));
     }
+    // The warning would spoil the data, so only the exit code can tell of the gaps.
+    folder.shell("fzap -rc model >both 2>&1").assert().code(1);
+    folder.run("fzap -dc both").assert().success().stdout("text");
 }
 
 #[test]
@@ -99,6 +102,13 @@ fn a_linked_folder_keeps_its_files_however_the_link_is_spelt() {
         let script = format!("ln -s target link; fzap -r --rm --follow-links {name}; ls target");
         folder.shell(&script).assert().success().stdout("a\na.zap\n");
     }
+}
+
+#[test]
+fn a_linked_folder_is_read_before_its_target_is_emptied() {
+    let script = "ln -s a d/z; fzap -rq --rm --follow-links d --output-dir-mirror m
+        fzap -dc m/d/a/f.zap m/d/z/f.zap; ls d/a";
+    Folder::with("d/a/f", "text ").shell(script).assert().success().stdout("text text ");
 }
 
 #[test]
