@@ -11,7 +11,10 @@ use crate::value::Format;
 /// Each value that an option can have, with its name and its help.
 pub(super) type Choices<T> = &'static [(T, &'static str, &'static str)];
 
-/// The two editions of the zap format come first.
+/// The two editions of the zap format, which come first in [`FORMATS`].
+#[cfg(feature = "zaplab")]
+pub(super) const ZAP_EDITIONS: Choices<Format> = FORMATS.split_at(2).0;
+
 pub(super) const FORMATS: Choices<Format> = &[
     (Format::Zap, "zap", "The CS 15 format"),
     (Format::Zap2022, "zap-2022", "Its 2022 edition, without the ZAP stamp"),

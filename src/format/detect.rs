@@ -91,7 +91,7 @@ pub(crate) fn is_plain(input: &mut Input) -> Result<bool> {
         Err(Error::NotZap { .. }) => true,
         Err(error) => return Err(error),
         Ok(Format::Zap) => detect_strictly(&input.head(SNIFF_BYTES)?).is_none(),
-        // RecordBytes code and JSON can start with a brace and a number. What tells a huf header from
+        // Source code and JSON can start with a brace and a number. What tells a huf header from
         // those is its end marker, unless it is cut off before that.
         Ok(Format::Huf) => {
             let head = input.head(huf::MAX_HEADER_BYTES)?;

@@ -13,7 +13,7 @@ pub(crate) struct Terms {
     pub edition: &'static str,
     /// The end of the sentence "name the code table ...".
     pub name_table: &'static str,
-    /// The end of the sentence "give the bits' file, and this table ...".
+    /// The end of the sentence "give their file, and this ...", which is said of a table with no bits.
     pub give_table: &'static str,
 }
 

@@ -101,7 +101,10 @@ impl<'a> Input<'a> {
                 return Ok(Self { pipe: Some(pipe.clone()), ..Self::from_reader(pipe) });
             }
             Kind::Disk => None,
-            Kind::Regular => Some(file.metadata()?).filter(|file| file.len() >= MIN_IN_PLACE_BYTES),
+            Kind::Regular => {
+                let metadata = file.metadata()?;
+                if metadata.len() >= MIN_IN_PLACE_BYTES { Some(metadata) } else { None }
+            }
         };
         let origin = Origin::new(file.try_clone()?, metadata.as_ref());
         let Some(metadata) = metadata else {

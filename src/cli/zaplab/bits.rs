@@ -9,7 +9,7 @@ use clap::ArgGroup;
 use super::files::{self, Contents, Loaded};
 use super::inspect::{conclude, warn_if_not_own_tree};
 use super::tree::TextOrTree;
-use crate::cli::choices::{FORMATS, OneOf};
+use crate::cli::choices::{OneOf, ZAP_EDITIONS};
 use crate::cli::messages::{self, warn};
 use crate::cli::paths::{is_standard, refuse_terminal};
 use crate::huffman::Tree;
@@ -37,7 +37,7 @@ pub(crate) struct Args {
     #[arg(short, long, value_name = "FILE", requires = "serial", conflicts_with = "file")]
     output: Option<PathBuf>,
     /// The format of --output
-    #[arg(long, default_value = "zap", requires = "output", value_parser = OneOf(&FORMATS[..2]))]
+    #[arg(long, default_value = "zap", requires = "output", value_parser = OneOf(ZAP_EDITIONS))]
     format: Format,
 }
 

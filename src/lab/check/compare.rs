@@ -214,20 +214,20 @@ pub(super) fn compare_with(original: Option<&Stored>, text: Replay) -> Result<Co
 pub(crate) fn compare(
     original: &Stored,
     text: Replay,
-    [theirs, mut own]: [Filter; 2],
+    [original_filter, mut text_filter]: [Filter; 2],
 ) -> Result<Option<Difference>> {
     let mut input = original.input.borrow_mut();
-    let (mut comparer, mut kept) = (Comparer::new(&mut input, theirs), Vec::new());
+    let (mut comparer, mut kept) = (Comparer::new(&mut input, original_filter), Vec::new());
     text(&mut |piece| {
-        if own.is_empty() || piece.is_empty() {
+        if text_filter.is_empty() || piece.is_empty() {
             return comparer.take(piece);
         }
         kept.clear();
-        own.apply(piece, &mut kept);
+        text_filter.apply(piece, &mut kept);
         comparer.take(&kept)
     })?;
     kept.clear();
-    own.apply(&[], &mut kept);
+    text_filter.apply(&[], &mut kept);
     comparer.take(&kept)?;
     comparer.finish()
 }

@@ -108,12 +108,12 @@ pub(super) fn reexamine(
     Ok(())
 }
 
-fn diagnose_gaps(gaps: &[CountGap], text: &[u8], is_original: bool) -> Diagnosis {
+fn diagnose_gaps(gaps: &[CountGap], text: &[u8], has_original: bool) -> Diagnosis {
     match (gaps, text) {
         ([gap], [.., last]) if gap.byte == *last && gap.header == gap.text + 1 => Mistake::LastByteDoubled.because(
             "the text's last byte was counted twice, as when a loop tests eof() before reading and so reuses the last character",
         ),
-        ([gap], [.., a, b]) if !is_original && [*a, *b] == [gap.byte; 2] && gap.text == gap.header + 1 => {
+        ([gap], [.., a, b]) if !has_original && [*a, *b] == [gap.byte; 2] && gap.text == gap.header + 1 => {
             text::last_byte_doubled(Stage::Encoder)
         }
         _ => Mistake::CountsDisagree.because(format!(

@@ -87,35 +87,43 @@ impl Subject {
         let has_extension =
             |wanted: &str| path.extension().is_some_and(|found| found.eq_ignore_ascii_case(wanted));
         let name = path.file_name().unwrap_or_default().to_string_lossy().to_lowercase();
-        let symbols = |is_legend| Self::Symbols(if is_legend { Kind::Legend } else { Kind::Spec });
+        let looks_like_a_legend = is_legend(head) || (name.contains("legend") && !is_spec(head));
+        let is_named_compressed = has_extension("zap") || has_extension("huf");
         let detected = detect(head).ok();
-        Ok(match request.kind {
-            Some(kind @ (Kind::Spec | Kind::Legend)) => Self::Symbols(kind),
-            None if is_of_symbols => {
+
+        if let Some(kind @ (Kind::Spec | Kind::Legend)) = request.kind {
+            return Ok(Self::Symbols(kind));
+        }
+        if request.kind.is_none() {
+            if is_of_symbols {
                 // A spec of two leaves has no bar, but nor has it several lines.
                 let has_lines = !head.contains(&b'|') && lines(head).count() > 2;
-                symbols(is_legend(head) || has_lines || (name.contains("legend") && !is_spec(head)))
+                let kind = if looks_like_a_legend || has_lines { Kind::Legend } else { Kind::Spec };
+                return Ok(Self::Symbols(kind));
             }
             // A .bin starts with a number, as the 2022 edition does.
-            None if detected
-                .is_some_and(|format| format != Format::Zap2022 || !has_extension("bin")) =>
-            {
-                Self::Compressed
+            let may_be_bits = detected == Some(Format::Zap2022) && has_extension("bin");
+            if detected.is_some() && !may_be_bits {
+                return Ok(Self::Compressed);
             }
-            _ if has_extension("hdr") => Self::Table { bits: bits_beside(path, files)? },
-            _ => match table_beside(path, files) {
-                Ok(table) if !has_extension("zap") && !has_extension("huf") => Self::Bits { table },
-                Err(error) if request.kind.is_some() || has_extension("code") => return Err(error),
-                _ if detected.is_some() || has_extension("zap") || has_extension("huf") => {
-                    Self::Compressed
-                }
-                _ if is_legend(head) || (name.contains("legend") && !is_spec(head)) => {
-                    symbols(true)
-                }
-                _ if is_spec(head) || name.contains("spec") => symbols(false),
-                _ => Self::Compressed,
-            },
-        })
+        }
+        if has_extension("hdr") {
+            return Ok(Self::Table { bits: bits_beside(path, files)? });
+        }
+        match table_beside(path, files) {
+            Ok(table) if !is_named_compressed => return Ok(Self::Bits { table }),
+            Err(error) if request.kind.is_some() || has_extension("code") => return Err(error),
+            _ => {}
+        }
+        if detected.is_some() || is_named_compressed {
+            Ok(Self::Compressed)
+        } else if looks_like_a_legend {
+            Ok(Self::Symbols(Kind::Legend))
+        } else if is_spec(head) || name.contains("spec") {
+            Ok(Self::Symbols(Kind::Spec))
+        } else {
+            Ok(Self::Compressed)
+        }
     }
 }
 

@@ -11,7 +11,7 @@ use crate::value::escape::ShownPath;
 use crate::value::{Error, Format, InFile, Summary, suffixed};
 
 /// What differs between compressing and decompressing.
-pub(crate) struct Direction {
+pub(crate) struct Conversion {
     default_suffix: &'static str,
     /// Output names with these extensions are refused.
     protected: &'static [&'static str],
@@ -23,7 +23,7 @@ pub(crate) struct Direction {
     code: fn(&Options, &Path, &Path) -> crate::value::Result<Summary>,
 }
 
-pub(super) const COMPRESS: Direction = Direction {
+pub(super) const COMPRESS: Conversion = Conversion {
     default_suffix: ".huf",
     protected: &["cpp", "h", "hh", "cc"],
     input_kind: "uncompressed",
@@ -33,7 +33,7 @@ pub(super) const COMPRESS: Direction = Direction {
     code: |options, input, output| options.format(Format::Huf).compress_file(input, output),
 };
 
-pub(super) const DECOMPRESS: Direction = Direction {
+pub(super) const DECOMPRESS: Conversion = Conversion {
     default_suffix: "-out.txt",
     protected: &[],
     input_kind: "compressed",
@@ -47,17 +47,18 @@ pub(crate) fn read(path: &Path) -> crate::value::Result<Vec<u8>> {
     std::fs::read(path).map_err(Error::Read).in_file(path)
 }
 
-pub(crate) fn convert(console: &mut Console, direction: &Direction, options: &Options) -> Step {
-    let Direction { input_kind, work, output_kind, output_kind_capitalised, .. } = direction;
+pub(crate) fn convert(console: &mut Console, conversion: &Conversion, options: &Options) -> Step {
+    let Conversion { input_kind, work, output_kind, output_kind_capitalised, .. } = conversion;
     let input = console.ask_for_file("Input file name: ")?;
-    let output = ask_for_output(console, suffixed(&root(&input), direction.default_suffix))?;
+    let output =
+        ask_for_output(console, suffixed(&without_extension(&input), conversion.default_suffix))?;
     if output.as_os_str() == input.as_os_str() {
         return say(
             "You cannot specify the same file as both the input file\nand the output file.  Aborting.",
         );
     }
     let extension = output.extension().unwrap_or_default();
-    if direction.protected.iter().any(|&protected| extension == protected) {
+    if conversion.protected.iter().any(|&protected| extension == protected) {
         let cause = io::Error::other("that is the name of a source file");
         return Err(Error::Write(cause).in_file(&output).into());
     }
@@ -69,7 +70,7 @@ pub(crate) fn convert(console: &mut Console, direction: &Direction, options: &Op
     }
     let length = input.metadata().map_err(Error::Read).in_file(&input)?.len();
     say(format!("Reading {length} {input_kind} bytes.\n{work} ..."))?;
-    let result = (direction.code)(options, &input, &output);
+    let result = (conversion.code)(options, &input, &output);
     if !output.exists() {
         say(format!(
             "{output_kind_capitalised} output file was not found; perhaps there was an error."
@@ -79,7 +80,7 @@ pub(crate) fn convert(console: &mut Console, direction: &Direction, options: &Op
 }
 
 /// `path` up to the last dot of its final component.
-fn root(path: &Path) -> PathBuf {
+fn without_extension(path: &Path) -> PathBuf {
     let name = path.as_os_str().as_encoded_bytes();
     let last_mark =
         name.iter().rposition(|byte| *byte == b'.' || std::path::is_separator((*byte).into()));

@@ -79,10 +79,12 @@ fn parse_line(number: usize, line: &[u8]) -> Result<Entry> {
     let (before, count) = line.split_at(line.len() - digits);
     let fields: Vec<_> =
         line.split(|&byte| byte == b' ').filter(|field| !field.is_empty()).collect();
+    let is_one_name_and_a_count =
+        || !count.is_empty() && (fields.len() < 3 || before[1..].trim_ascii().len() == 1);
     let problem = match (&fields[..], before.trim_ascii_end()) {
         // The line is like `a,3` or `a: 3`.
         (_, [_, .., separator @ (b',' | b';' | b':' | b'=' | b'|')])
-            if !count.is_empty() && (fields.len() < 3 || before[1..].trim_ascii().len() == 1) =>
+            if is_one_name_and_a_count() =>
         {
             format!(
                 "'{}' separates the symbol from its count in {}; use a TAB or spaces",

@@ -13,19 +13,21 @@ pub(crate) fn read<K: Ord>(
     identify: impl Fn(&[u8]) -> K,
 ) -> Result<BTreeMap<K, String>> {
     let file = text::without_crlf(&text::decode(file)?);
-    let (mut codes, mut table, mut rest, mut line) =
-        (BTreeMap::new(), CodeTable::default(), &file[..], 1);
+    let mut codes = BTreeMap::new();
+    let mut table = CodeTable::default();
+    let mut rest = &file[..];
+    let mut line = 1;
     while !rest.trim_ascii().is_empty() {
-        // In 4a a name can itself be a line break or a TAB.
-        let is_raw =
+        // In 4a a name is the byte itself, which can be a line break or a TAB.
+        let has_raw_name =
             rest.get(1) == Some(&b'\t') && (rest[0] != b'\n' || rest.get(2) != Some(&b'\t'));
-        let start = usize::from(is_raw);
+        let start = if has_raw_name { 1 } else { 0 };
         let length = start
             + rest[start..].iter().take_while(|&&byte| !matches!(byte, b'\n' | b'\r')).count();
         let (entry, number) = (&rest[..length], line);
-        line += 1 + usize::from(is_raw && rest[0] == b'\n');
+        line += if has_raw_name && rest[0] == b'\n' { 2 } else { 1 };
         rest = rest.get(length + 1..).unwrap_or_default();
-        if !is_raw && entry.trim_ascii().is_empty() {
+        if !has_raw_name && entry.trim_ascii().is_empty() {
             continue;
         }
         let fault = |problem: String| Error::on_line(number, problem);
