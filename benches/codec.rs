@@ -1,6 +1,7 @@
 //! Racing two coders in memory.
 
 use std::hint::black_box;
+use std::ops::Range;
 
 use zap::{Coder, Options};
 
@@ -69,8 +70,14 @@ impl<'a, C: Codec> Runner<'a, C> {
 
     /// Seconds to encode (side 0) or decode (side 1) all the pieces.
     pub fn time(&mut self, side: usize) -> f64 {
+        self.time_some(side, 0..self.pieces.len())
+    }
+
+    /// As `time`, for the pieces with these `numbers`.
+    pub fn time_some(&mut self, side: usize, numbers: Range<usize>) -> f64 {
         time(1, || {
-            for (piece, packed) in self.pieces.iter().zip(&self.packed) {
+            for number in numbers.clone() {
+                let (piece, packed) = (self.pieces[number], &self.packed[number]);
                 self.output.clear();
                 match side {
                     0 => self.codec.encode(piece, &mut self.output),

@@ -35,10 +35,10 @@ unsafe extern "C" {
     fn HUF_decompress4X_usingDTable(to: *mut u8, _: usize, from: *const u8, _: usize, _: &DecodeTable, _: c_int) -> usize;
 }
 
-/// 1 turns on BMI2, and with it the assembly decoder.
+/// 1 turns on BMI2, and with it the assembly decoder. A processor with only SSE4 has no BMI2.
 fn flags() -> c_int {
     #[cfg(target_arch = "x86_64")]
-    return is_x86_feature_detected!("bmi2").into();
+    return (is_x86_feature_detected!("bmi2") && zap::internal::level() != "SSE4").into();
     #[cfg(not(target_arch = "x86_64"))]
     0
 }

@@ -27,10 +27,19 @@ impl Sample {
         Self { name, data, target: None }
     }
 
+    fn gathered(name: &str) -> Self {
+        Self::read(&Path::new("target/bench-data").join(name))
+    }
+
     /// Pieces from all over the file, too many for the branch predictor to learn. They overlap if
     /// the file is short. They are copied side by side, so that finding them is not what is timed.
     pub fn pieces(&self, bytes: usize) -> Vec<&[u8]> {
-        let count = (32_000_000 / bytes).min(4000);
+        self.some_pieces(bytes, (32_000_000 / bytes).min(4000))
+    }
+
+    /// As `pieces`, for a `count` of them. A short file gives shorter pieces.
+    pub fn some_pieces(&self, bytes: usize, count: usize) -> Vec<&[u8]> {
+        let bytes = bytes.min(self.data.len());
         let step = (self.data.len() - bytes) / count;
         let mut pieces: Vec<_> =
             (0..count).map(|index| &self.data[index * step..][..bytes]).collect();
@@ -53,9 +62,27 @@ pub fn real() -> Vec<Sample> {
     ];
     let read = |name| Sample {
         target: Some(if name == "English" { [1.5, 1.4] } else { [1.15; 2] }),
-        ..Sample::read(&Path::new("target/bench-data").join(name))
+        ..Sample::gathered(name)
     };
     names.map(read).into()
+}
+
+/// Text of many kinds: prose in three scripts, compact and indented JSON, and so on.
+pub fn texts() -> Vec<Sample> {
+    let names = [
+        "English",
+        "Russian",
+        "Chinese",
+        "JSON",
+        "GPT-2 tokens",
+        "BERT tokens",
+        "Llama tokens",
+        "XML",
+        "CSV",
+        "log",
+        "C headers",
+    ];
+    names.map(Sample::gathered).into()
 }
 
 /// The same weights with 8 bits of exponent and 7 of fraction, rounded to the nearest even.

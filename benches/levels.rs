@@ -5,6 +5,8 @@
 use std::io::{BufRead, BufReader};
 use std::process::{Command, Stdio};
 
+use zap::Options;
+
 /// Set for a child, which times the rows itself.
 const CHILD_VARIABLE: &str = "ZAP_BENCH_CHILD";
 
@@ -25,22 +27,37 @@ pub fn is_child() -> bool {
     std::env::var_os(CHILD_VARIABLE).is_some()
 }
 
-/// Runs at the best level, and then at AVX2 if the best is AVX-512.
+/// Whether `ONLY` names this group of rows, or names none.
+pub fn is_wanted(group: &str) -> bool {
+    let only = std::env::var("ONLY").unwrap_or_default();
+    only.is_empty() || only.split(' ').any(|word| word == group)
+}
+
+/// `options`, held to AVX2. That is the third level, after portable code and SSE4.
+pub fn with_avx2(options: Options) -> Options {
+    zap::internal::at_each_level(options).nth(2).expect("the processor has AVX2")
+}
+
+/// Runs at the best level, and then at AVX2 if the best is AVX-512. SSE4 matters most to the fast
+/// format, so it gets only that group of rows, and is not returned for the chart.
 pub fn run_each() -> Vec<Run> {
     let best = zap::internal::level();
-    let mut runs = vec![run(best, None)];
+    let mut runs = vec![run(best, &[])];
     if best == "AVX-512" {
-        runs.push(run("AVX2", Some("avx2")));
+        runs.push(run("AVX2", &[("ZAP_CPU", "avx2")]));
+    }
+    if best.starts_with("AVX") && is_wanted("fast") {
+        run("SSE4", &[("ZAP_CPU", "sse4"), ("ONLY", "fast")]);
     }
     runs
 }
 
-fn run(level: &'static str, zap_cpu: Option<&str>) -> Run {
+fn run(level: &'static str, variables: &[(&str, &str)]) -> Run {
     println!("\n## {level}\n");
     let mut child = Command::new(std::env::current_exe().unwrap())
         .args(std::env::args_os().skip(1))
         .env(CHILD_VARIABLE, "1")
-        .envs(zap_cpu.map(|name| ("ZAP_CPU", name)))
+        .envs(variables.iter().copied())
         .stdout(Stdio::piped())
         .spawn()
         .unwrap();

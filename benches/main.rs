@@ -11,10 +11,12 @@ mod inputs;
 mod levels;
 mod measure;
 mod memory;
+mod pause;
 #[cfg_attr(not(feature = "pivco"), expect(dead_code, reason = "it is checked, but not linked"))]
 mod pivco;
 mod process;
 mod seek;
+mod texts;
 
 use inputs::Sample;
 use process::{BLOCKS, Bench, FAST, PIGZ, ZAP, ZSTD};
@@ -41,8 +43,6 @@ fn main() {
 
 fn print_rows() {
     let files: Vec<_> = std::env::args_os().skip(1).filter(|word| word != "--bench").collect();
-    let only = std::env::var("ONLY").unwrap_or_default();
-    let wanted = |group: &str| only.is_empty() || only.split(' ').any(|word| word == group);
     let is_standard = files.is_empty();
     let samples = match is_standard {
         true => inputs::real(),
@@ -52,12 +52,14 @@ fn print_rows() {
     let featured = if is_standard { &samples[..1] } else { &samples[..] };
 
     measure::print_heading();
-    let english = &samples[0];
+    let (english, has_avx512) = (&samples[0], zap::internal::level() == "AVX-512");
     let in_pieces =
         |format| samples[..2].iter().for_each(|sample| memory::piece_rows(format, sample));
     let groups: &[(&str, bool, &dyn Fn())] = &[
         ("whole", true, &|| memory::whole_file_rows(Format::Zap, &samples)),
         ("pieces", is_standard, &|| in_pieces(Format::Zap)),
+        ("texts", is_standard, &|| texts::rows(&inputs::texts())),
+        ("pause", is_standard, &|| pause::rows(&inputs::texts())),
         ("blocks", true, &|| memory::whole_file_rows(Format::Blocks, &samples)),
         ("blocks-pieces", is_standard, &|| in_pieces(Format::Blocks)),
         ("coder", is_standard, &|| samples[..2].iter().for_each(memory::coder_rows)),
@@ -66,9 +68,8 @@ fn print_rows() {
         ("binary-pieces", is_standard, &|| memory::binary_piece_rows(&samples)),
         #[cfg(feature = "pivco")]
         ("pivco", true, &|| samples.iter().for_each(pivco::row)),
-        ("levels", zap::internal::level() == "AVX-512", &|| {
-            memory::level_rows(&samples, is_standard)
-        }),
+        ("levels", has_avx512, &|| memory::level_rows(&samples, is_standard)),
+        ("text-levels", has_avx512 && is_standard, &|| texts::level_rows(&inputs::texts())),
         ("defaults", true, &|| featured.iter().for_each(defaults::rows)),
         ("fast-portable", true, &|| memory::portable_fast_rows(&samples)),
         ("generated", is_standard, &|| memory::whole_file_rows(Format::Zap, &inputs::generated())),
@@ -89,10 +90,12 @@ fn print_rows() {
         ("scaling", is_standard, &|| process::scaling_rows(english)),
         ("words", is_standard, &|| process::words_row(english)),
     ];
-    for (_, _, rows) in groups.iter().filter(|(name, applies, _)| *applies && wanted(name)) {
+    for (_, _, rows) in
+        groups.iter().filter(|(name, applies, _)| *applies && levels::is_wanted(name))
+    {
         rows();
     }
-    if wanted("compression") {
+    if levels::is_wanted("compression") {
         let rounded = samples.last().filter(|_| is_standard).map(inputs::rounded_to_bf16);
         print_compression(samples.iter().chain(&rounded));
     }

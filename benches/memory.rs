@@ -1,14 +1,18 @@
 //! Races in memory, through the public API.
 
-use zap::internal::{at_each_level, coder_at_level_of, level, portable, run_together};
+use zap::internal::{coder_at_level_of, level, portable, run_together};
 use zap::{Coder, Format, Options};
 
 use crate::codec::{Runner, compete, rounds};
 use crate::huff0::{Huff0, ReusedHuff0};
 use crate::inputs::{self, Sample};
+use crate::levels::with_avx2;
 use crate::measure::{Race, Row, race, time};
 
-fn one_thread(format: Format) -> Options {
+/// Two levels share some kernels, and a race between equals varies by about this much.
+pub const LEVEL_NOISE: f64 = 0.03;
+
+pub fn one_thread(format: Format) -> Options {
     Options::new().threads(1).format(format)
 }
 
@@ -35,8 +39,9 @@ fn target(format: Format, zap: Option<[f64; 2]>, fast: Option<[f64; 2]>) -> Opti
 }
 
 pub fn whole_file_rows(format: Format, samples: &[Sample]) {
+    let fast_target = if level() == "SSE4" { [1.0, 1.4] } else { [1.5, 2.0] };
     for sample in samples {
-        let target = target(format, sample.target, Some([1.5, 2.0]));
+        let target = target(format, sample.target, Some(fast_target));
         versus_huff0(
             &format.to_string(),
             one_thread(format),
@@ -72,21 +77,29 @@ const BINARY: [&str; 2] = ["executable", "f16 weights"];
 
 /// Pieces of binary data, whose large trees make them zap's worst case.
 pub fn binary_piece_rows(samples: &[Sample]) {
-    for (format, _, bytes, goal) in ENCODING_TARGETS.into_iter().filter(|row| row.1 == BINARY) {
-        for sample in samples.iter().filter(|sample| BINARY.contains(&sample.name.as_str())) {
-            let (case, pieces) = (format.to_string(), sample.pieces(bytes));
-            versus_huff0(&case, one_thread(format), &sample.name, &pieces, Some([goal, 0.0]));
+    for format in [Format::Fast, Format::Zap, Format::Blocks] {
+        for bytes in [4000, 32_000] {
+            for sample in samples.iter().filter(|sample| BINARY.contains(&sample.name.as_str())) {
+                let target = encoding_target(format, sample, bytes).map(|goal| [goal, 0.0]);
+                let (case, pieces) = (format.to_string(), sample.pieces(bytes));
+                versus_huff0(&case, one_thread(format), &sample.name, &pieces, target);
+            }
         }
     }
+}
+
+fn encoding_target(format: Format, sample: &Sample, bytes: usize) -> Option<f64> {
+    let row = ENCODING_TARGETS.into_iter().find(|&(its_format, names, its_bytes, _)| {
+        (its_format, its_bytes) == (format, bytes) && names.contains(&sample.name.as_str())
+    });
+    row.map(|(.., goal)| goal)
 }
 
 pub fn piece_rows(format: Format, sample: &Sample) {
     for (bytes, zap, fast) in PIECE_SIZES {
         let (pieces, target) = (sample.pieces(bytes), target(format, Some([zap; 2]), fast));
-        let own = ENCODING_TARGETS.into_iter().find(|&(its_format, names, its_bytes, _)| {
-            (its_format, its_bytes) == (format, bytes) && names.contains(&sample.name.as_str())
-        });
-        let target = target.map(|[encode, decode]| [own.map_or(encode, |row| row.3), decode]);
+        let own = encoding_target(format, sample, bytes);
+        let target = target.map(|[encode, decode]| [own.unwrap_or(encode), decode]);
         versus_huff0(&format.to_string(), one_thread(format), &sample.name, &pieces, target);
     }
 }
@@ -125,11 +138,9 @@ pub fn coder_rows(sample: &Sample) {
 /// AVX-512 against AVX2, than which it should never be slower. They race in one process, because
 /// the ratios of two runs against Huff0 differ by more than some of theirs do.
 pub fn level_rows(samples: &[Sample], has_pieces: bool) {
-    /// The two levels share some kernels, and a race between equals varies by about this much.
-    const NOISE: f64 = 0.03;
-    let avx2 = |options| at_each_level(options).nth(1).unwrap();
     let print = |case: &str, name: &str, pieces: &[&[u8]], races: [Race; 2]| {
-        Row::of_pieces(case, name, pieces, "AVX2", Some([1.0 - NOISE; 2])).print(races.map(Some));
+        Row::of_pieces(case, name, pieces, "AVX2", Some([1.0 - LEVEL_NOISE; 2]))
+            .print(races.map(Some));
     };
     let in_pieces = if has_pieces { &samples[..2] } else { &[] };
     for format in [Format::Zap, Format::Blocks, Format::Fast] {
@@ -138,14 +149,14 @@ pub fn level_rows(samples: &[Sample], has_pieces: bool) {
             .iter()
             .flat_map(|sample| PIECE_SIZES.map(|(bytes, ..)| (sample, sample.pieces(bytes))));
         for (sample, pieces) in whole.chain(cut) {
-            let races = compete(&pieces, one_thread(format), [avx2(one_thread(format))]);
+            let races = compete(&pieces, one_thread(format), [with_avx2(one_thread(format))]);
             print(&format.to_string(), &sample.name, &pieces, races);
         }
     }
     for sample in in_pieces {
         for_messages(sample, |training, pieces| {
             let coder = Coder::train([training]);
-            let lower = coder_at_level_of(avx2(Options::new()), &coder);
+            let lower = coder_at_level_of(with_avx2(Options::new()), &coder);
             print("Coder", &sample.name, pieces, compete(pieces, coder, [lower]));
         });
     }
