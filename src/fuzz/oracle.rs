@@ -144,8 +144,13 @@ pub(crate) fn shaped_tree(leaves: usize, mut left_leaves: impl FnMut(usize) -> u
 pub(crate) fn check_fast_body(body: &[u8], length: usize) -> Option<Vec<u8>> {
     let mut outcomes = Cpu::levels().map(|cpu| {
         let mut data = Vec::new();
-        let bits =
-            fast::decode(cpu, &Box::<[u8]>::from(body), length, &mut Appender::new(&mut data));
+        let bits = fast::decode(
+            cpu,
+            &Box::<[u8]>::from(body),
+            length,
+            &mut Appender::new(&mut data),
+            drop,
+        );
         bits.map(|bits| (data, bits))
     });
     let first = outcomes.next().expect("there is a portable level");

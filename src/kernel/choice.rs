@@ -7,6 +7,7 @@
 //! The fast format has one kernel for each job, and so makes no choice here.
 
 use super::Cpu;
+use super::arch::has_crc_instructions;
 use super::count::{FewValues, unlike_text};
 use super::unpack::{Leaves, MAX_INDEX_BITS};
 use crate::huffman::BIT;
@@ -203,3 +204,13 @@ pub(super) const MESSAGE_TABLE_BYTES: u64 = 20 << 10;
 /// as slow on those that are unlike the samples, whose codes its table leaves out.
 #[cfg(avx512)]
 pub(super) const DOUBLED_MESSAGE_BITS: usize = 12_000;
+
+/// Whether so many `bytes` are made shorter before crc32fast works out their checksum. That still
+/// leaves it 10 to 19 kB.
+#[inline(always)]
+pub(super) fn shortens_for_checksum(bytes: usize) -> bool {
+    // Shortening is several times as fast as tables, and about as fast as Zen 3's multiplication. The
+    // x86-64 processors that have only SSE4 multiply more slowly, if at all.
+    let is_sse4 = |cpu: Cpu| cfg!(target_arch = "x86_64") && cpu.has_vectors() && !cpu.has_avx2();
+    bytes >= 20 << 10 && (is_sse4(Cpu::detect()) || !has_crc_instructions())
+}

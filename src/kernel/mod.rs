@@ -4,6 +4,7 @@
 //! - `count`, `pack` and `unpack` do the same jobs quickly, each with several kernels.
 //! - `choice` says which of those kernels runs when.
 //! - `fast` has the kernels of the fast format, which stores its bits another way.
+//! - `checksum` is the CRC that the blocks and fast formats carry.
 //! - `arch` has what belongs to an instruction set.
 //!
 //! docs/kernels.md explains how they work, and defines their terms. Every function that is exported
@@ -14,6 +15,7 @@
 mod appender;
 mod arch;
 mod cache;
+mod checksum;
 mod choice;
 mod count;
 mod fast;
@@ -24,6 +26,7 @@ mod unpack;
 
 pub(crate) use appender::Appender;
 pub(crate) use arch::Cpu;
+pub(crate) use checksum::{Checksum, checksum};
 pub(crate) use count::{Counter, count};
 pub(crate) use fast::{
     CutShort, Fitted, MAX_PLANES, Merger, Sample, Splitter, interleave, separate,

@@ -176,7 +176,7 @@ fn a_slice_of_the_exact_size_is_filled_with_no_copy_and_no_byte_beyond() {
         for cpu in Cpu::levels() {
             let (mut memory, mut overflow) = (vec![0xFF; length + 256], Vec::new());
             let (slice, beyond) = memory.split_at_mut(length);
-            decode(cpu, &body, length, &mut Appender::filling(slice, &mut overflow)).unwrap();
+            decode(cpu, &body, length, &mut Appender::filling(slice, &mut overflow), drop).unwrap();
             assert!(*slice == text[..length] && overflow.is_empty() && beyond == [0xFF; 256]);
         }
     }

@@ -1,12 +1,10 @@
 //! Checking and decoding one record.
 
-use crc32fast::Hasher;
-
 use super::fast;
 use super::record::{Head, Kind};
 use crate::format::zap::Header;
 use crate::huffman::Tree;
-use crate::kernel::{Appender, Cpu, DecodeTable, Unpacker};
+use crate::kernel::{Appender, Checksum, Cpu, DecodeTable, Unpacker, checksum};
 use crate::stream::{Room, Window};
 use crate::value::{Error, Format, Result};
 
@@ -60,6 +58,7 @@ impl Record<'_> {
         // Decoding is safe on any bytes. It goes before the check because it has work to do while
         // the body arrives from memory, and leaves the body in the cache for the checksum.
         let (body, start) = (self.body(), output.appended());
+        let mut summed = Checksum::new(self.checksum_before_body(), body);
         let decoded = match self.head.kind {
             Kind::End => Ok(0),
             Kind::Stored => {
@@ -71,9 +70,11 @@ impl Record<'_> {
                 Ok(8)
             }
             Kind::Huffman => decode_codes(cpu, body, output),
-            Kind::Fast => fast::decode(cpu, body, self.head.data_bytes, output),
+            Kind::Fast => {
+                fast::decode(cpu, body, self.head.data_bytes, output, |left| summed.catch_up(left))
+            }
         };
-        self.check()?;
+        self.check_against(summed.finish())?;
         let damaged = |problem| {
             Error::damaged(self.offset, format!("a block passes its checksum, but {problem}"))
         };
@@ -99,10 +100,15 @@ impl Record<'_> {
 
     /// Checks the record's checksum, and an end record's total.
     pub(crate) fn check(&self) -> Result<()> {
-        let mut checksum = Hasher::new_with_initial(self.previous_checksum);
-        checksum.update(&self.head.to_bytes());
-        checksum.update(self.body());
-        let problem = if checksum.finalize() != self.stored_checksum() {
+        self.check_against(checksum(self.checksum_before_body(), self.body()))
+    }
+
+    fn checksum_before_body(&self) -> u32 {
+        checksum(self.previous_checksum, &self.head.to_bytes())
+    }
+
+    fn check_against(&self, true_checksum: u32) -> Result<()> {
+        let problem = if true_checksum != self.stored_checksum() {
             "a block fails its checksum: it is corrupt, or out of place"
         } else if self.is_end() && self.body() != self.data_before.to_le_bytes() {
             "the end record gives the wrong total length"

@@ -111,9 +111,9 @@ impl RecordWriter {
     ) -> Result<()> {
         let mut opening = Vec::new();
         self.open(&mut opening);
-        let mut chained = Hasher::new_with_initial(self.checksum.unwrap_or_default());
-        chained.update(&opening);
-        chained.combine(&block.checksum);
+        let before = kernel::checksum(self.checksum.unwrap_or_default(), &opening);
+        let mut chained = Hasher::new_with_initial(before);
+        chained.combine(&Hasher::new_with_initial_len(block.checksum, block.record.len() as u64));
         let checksum = *self.checksum.insert(chained.finalize());
         self.data_bytes += block.data_bytes as u64;
         self.bits += block.bits;
@@ -141,9 +141,8 @@ impl RecordWriter {
 
     /// Appends the checksum that covers `output` from `start`.
     fn seal(&mut self, output: &mut Vec<u8>, start: usize) {
-        let mut chained = Hasher::new_with_initial(self.checksum.unwrap_or_default());
-        chained.update(&output[start..]);
-        output.extend(self.checksum.insert(chained.finalize()).to_le_bytes());
+        let chained = kernel::checksum(self.checksum.unwrap_or_default(), &output[start..]);
+        output.extend(self.checksum.insert(chained).to_le_bytes());
     }
 }
 
@@ -153,7 +152,7 @@ impl RecordWriter {
 #[derive(Default)]
 pub(crate) struct LooseRecord {
     record: Vec<u8>,
-    checksum: Hasher,
+    checksum: u32,
     data_bytes: usize,
     bits: u64,
 }
@@ -164,8 +163,7 @@ impl LooseRecord {
         self.record.reserve(data.len() + super::SLACK_BYTES);
         (self.bits, self.data_bytes) =
             (append_block(data, settings, &mut self.record)?, data.len());
-        self.checksum.reset();
-        self.checksum.update(&self.record);
+        self.checksum = kernel::checksum(0, &self.record);
         Ok(())
     }
 }

@@ -79,6 +79,17 @@ impl Cpu {
     }
 }
 
+/// Whether crc32fast will find instructions that speed it up. They belong to no level, so `ZAP_CPU`
+/// does not forbid them.
+pub(in crate::kernel) fn has_crc_instructions() -> bool {
+    #[cfg(any(target_arch = "x86", target_arch = "x86_64"))]
+    return is_x86_feature_detected!("pclmulqdq");
+    #[cfg(target_arch = "aarch64")]
+    return std::arch::is_aarch64_feature_detected!("crc");
+    #[cfg(not(any(target_arch = "x86", target_arch = "x86_64", target_arch = "aarch64")))]
+    false
+}
+
 #[cfg(target_arch = "x86_64")]
 fn best_level() -> Level {
     macro_rules! has {

@@ -21,6 +21,7 @@ pub(super) mod vector;
 pub(super) mod x86_64;
 
 pub(crate) use cpu::Cpu;
+pub(super) use cpu::has_crc_instructions;
 #[cfg(not(target_arch = "x86_64"))]
 pub(crate) use portable::{prefetch, prefetch as prefetch_to_l2};
 #[cfg(target_arch = "x86_64")]

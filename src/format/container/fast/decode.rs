@@ -6,12 +6,14 @@ use crate::kernel::{Appender, Cpu, CutShort, MAX_PLANES, Merger, interleave};
 const CUT_SHORT: &str = "its body ends too soon";
 
 /// Appends the `data_bytes` that `body` stands for, and returns their number of code bits. The
-/// error says what is wrong with the body.
+/// error says what is wrong with the body. After each segment, `after_segment` is told how much of the
+/// body is left.
 pub(crate) fn decode(
     cpu: Cpu,
     mut body: &[u8],
     data_bytes: usize,
     output: &mut Appender,
+    mut after_segment: impl FnMut(usize),
 ) -> Result<u64, &'static str> {
     let mut decoder = Decoder { merger: Merger::new(cpu), bits: 0 };
     let mut buffers: [Vec<u8>; MAX_PLANES] = Default::default();
@@ -40,6 +42,7 @@ pub(crate) fn decode(
             }
             _ => return Err("its number of planes is not 1, 2, 4 or 8"),
         }
+        after_segment(body.len());
     }
     if body.is_empty() { Ok(decoder.bits) } else { Err("its body has spare bytes") }
 }
