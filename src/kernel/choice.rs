@@ -2,13 +2,15 @@
 //! this file. A kernel's own tuning, and its test of whether a sample of data suits it, are in its own.
 //!
 //! All the kernels for a job give the same result, so a wrong choice costs only time. The figures
-//! beside the thresholds are from the benchmark's files on Zen 5, and a speed is that of a whole call
-//! with the kernel and without it. docs/kernels.md explains each kernel.
+//! beside the thresholds are from the benchmark's files, on Zen 5 unless they name another processor.
+//! Each compares a whole call with the kernel and without it. docs/kernels.md explains each kernel.
 //! The fast format has one kernel for each job, and so makes no choice here.
 
 use super::Cpu;
 use super::arch::has_crc_instructions;
-use super::count::{FewValues, unlike_text};
+use super::count::FewValues;
+#[cfg(avx512)]
+use super::count::unlike_text;
 use super::unpack::{Leaves, MAX_INDEX_BITS};
 use crate::huffman::BIT;
 
@@ -16,27 +18,30 @@ use crate::huffman::BIT;
 /// The page faults of a fresh table cost about what it saves on so many bytes.
 pub(super) const BYTES_TO_EARN_PAIRS: u64 = 192 << 10;
 
+/// The few values that make up the start of `span`, if it is worth looking and there are such. Genomes
+/// compress 1.2 to 1.6 times as fast with them, but the sample takes as long as counting 1 KiB does.
+#[inline(always)]
+pub(super) fn few_values(cpu: Cpu, span: &[u8]) -> Option<FewValues> {
+    if span.len() >= 8 << 10 { FewValues::find(cpu, span) } else { None }
+}
+
 pub(super) enum CountKernel {
     Plain,
     Tables,
-    FewValues(FewValues),
     #[cfg(avx512)]
     Ascii,
-    Text,
     /// `Tables` stands in until the thread has earned a table of pairs.
     Pairs,
 }
 
 /// The counter for `span`, which is a part of `input_bytes`.
 #[inline(always)]
+#[cfg_attr(not(avx512), expect(unused_variables, reason = "only AVX-512 has a counter of its own"))]
 pub(super) fn counter(cpu: Cpu, span: &[u8], input_bytes: usize) -> CountKernel {
-    // Clearing and adding up four tables loses 3% on 256 bytes, draws on 1 kB, and gains 10% on 4 kB.
+    // Clearing and adding up four tables is 3% slower on 256 bytes, as fast on 1 kB, and 10% faster
+    // on 4 kB.
     if span.len() < 512 {
         return CountKernel::Plain;
-    }
-    // Genomes compress 1.2 to 1.6 times as fast with it, but its sample takes as long as 1 KiB does.
-    if let Some(values) = (span.len() >= 8 << 10).then(|| FewValues::find(cpu, span)).flatten() {
-        return CountKernel::FewValues(values);
     }
     // Text compresses 1.1 to 1.5 times as fast with it. On Zen 4 the table of pairs overtakes it from
     // this size, although on Zen 5 it stays a tenth ahead.
@@ -44,13 +49,14 @@ pub(super) fn counter(cpu: Cpu, span: &[u8], input_bytes: usize) -> CountKernel 
     if cpu.has_avx512() && input_bytes < 100 << 10 && unlike_text(span) <= 40 {
         return CountKernel::Ascii;
     }
-    // It draws on 10 kB of text and gains up to 14% on 32 kB, and draws again on 64 kB.
-    if span.len() >= 12 << 10 && input_bytes < 60 << 10 && unlike_text(span) <= 4 {
-        return CountKernel::Text;
+    // Pairs halve the increments, but their table must be added up. On Zen 3 that takes as long as
+    // counting 8 kB does, or 2 kB if all of it is ASCII.
+    let starts_as_ascii = || span[..span.len().min(2 << 10)].is_ascii();
+    if input_bytes >= 48 << 10 || (input_bytes >= 12 << 10 && starts_as_ascii()) {
+        CountKernel::Pairs
+    } else {
+        CountKernel::Tables
     }
-    // Pairs halve the increments, but their table of 256 KiB must be added up. That loses 9% on 16 kB,
-    // draws on 32 kB, and gains 8% on 50 kB and 25% on 1 MB.
-    if input_bytes >= 48 << 10 { CountKernel::Pairs } else { CountKernel::Tables }
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]

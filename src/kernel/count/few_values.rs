@@ -3,6 +3,8 @@
 //! Increments of so few counters would queue up behind each other. So AVX2 comparisons count the
 //! common values, 32 bytes at a time, and only the other bytes are counted one by one.
 
+use std::cmp::Reverse;
+
 use crate::huffman::Counts;
 use crate::kernel::Cpu;
 
@@ -33,20 +35,19 @@ impl FewValues {
             return None;
         }
         let distinct = &mut distinct[..distinct_count];
-        distinct.sort_unstable_by_key(|&byte| !seen[usize::from(byte)]);
+        distinct.sort_unstable_by_key(|&byte| Reverse(seen[usize::from(byte)]));
         let unseen = (0..=u8::MAX).filter(|&byte| seen[usize::from(byte)] == 0);
         let mut candidates = distinct.iter().copied().chain(unseen);
-        let common = [(); COMMON].map(|()| candidates.next().unwrap_or_default());
+        let common: [u8; COMMON] = std::array::from_fn(|_| candidates.next().unwrap_or_default());
         let covered: u8 = common.iter().map(|&byte| seen[usize::from(byte)]).sum();
         (usize::from(covered) >= SAMPLES - SAMPLES / 5).then_some(Self(common))
     }
 
-    pub(super) fn count(self, span: &[u8], counts: &mut Counts) {
+    /// Counts `span` until the values stop being common, and returns what is left of it.
+    pub(super) fn count_while_common<'a>(self, span: &'a [u8], counts: &mut Counts) -> &'a [u8] {
         #[cfg(target_arch = "x86_64")]
         // SAFETY: `find` checked for the level that has these features.
-        unsafe {
-            count_avx2(span, self.0, counts)
-        };
+        return unsafe { count_avx2(span, self.0, counts) };
         #[cfg(not(target_arch = "x86_64"))]
         unreachable!("{:?} were found without AVX2", (self.0, span.len(), counts.len()));
     }
@@ -56,12 +57,15 @@ impl FewValues {
 /// The processor must have the enabled features.
 #[cfg(target_arch = "x86_64")]
 #[target_feature(enable = "avx2,bmi1")]
-unsafe fn count_avx2(span: &[u8], common: [u8; COMMON], counts: &mut Counts) {
+unsafe fn count_avx2<'a>(span: &'a [u8], common: [u8; COMMON], counts: &mut Counts) -> &'a [u8] {
     use std::arch::x86_64::*;
-    // A tally is one byte wide and gains up to two for each 64 bytes, so it is emptied this often.
-    const BATCH_BYTES: usize = 127 * 64;
+    // A tally is one byte wide and gains up to two for each 64 bytes, so it cannot overflow in a batch.
+    const BATCH_BYTES: usize = 64 * 64;
 
-    for batch in span.chunks(BATCH_BYTES) {
+    let mut rest = span;
+    while !rest.is_empty() {
+        let batch;
+        (batch, rest) = rest.split_at(rest.len().min(BATCH_BYTES));
         let chunks = batch.chunks_exact(64);
         crate::kernel::plain::count(chunks.remainder(), counts);
         let mut others_by_chunk = [0u64; BATCH_BYTES / 64];
@@ -84,8 +88,11 @@ unsafe fn count_avx2(span: &[u8], common: [u8; COMMON], counts: &mut Counts) {
             }
             std::mem::transmute::<[__m256i; COMMON], _>(tallies)
         };
+        let mut covered = 0;
         for (tally, value) in tallies.iter().zip(common) {
-            counts[usize::from(value)] += u64::from(tally.map(u32::from).iter().sum::<u32>());
+            let count: u32 = tally.map(u32::from).iter().sum();
+            counts[usize::from(value)] += u64::from(count);
+            covered += count as usize;
         }
         for (chunk, mut others) in batch.chunks_exact(64).zip(others_by_chunk) {
             while others != 0 {
@@ -93,5 +100,9 @@ unsafe fn count_avx2(span: &[u8], common: [u8; COMMON], counts: &mut Counts) {
                 others &= others - 1;
             }
         }
+        if covered < BATCH_BYTES - BATCH_BYTES / 5 {
+            break;
+        }
     }
+    rest
 }

@@ -9,21 +9,19 @@
 mod ascii;
 mod few_values;
 mod pairs;
-mod text;
 
+#[cfg(avx512)]
+pub(super) use ascii::unlike_text;
 pub(super) use few_values::FewValues;
 use pairs::PairCounts;
-pub(super) use text::unlike_text;
 
-use super::arch::dispatch;
+use super::arch::{dispatch, prefetch_beyond};
 use super::choice::{self, CountKernel};
 use super::{Cpu, plain};
 use crate::huffman::Counts;
 
 /// A span is the bytes for which one kernel is chosen, so that the choice can follow the data.
 const SPAN_BYTES: usize = 32 << 10;
-/// So many pairs of bytes have their indices worked out by vector instructions, and are then counted.
-const BATCH_PAIRS: usize = 256;
 
 /// Counts the bytes of one slice.
 #[inline(always)]
@@ -31,7 +29,9 @@ pub(crate) fn count(cpu: Cpu, data: &[u8]) -> Counts {
     let mut counts = [0; 256];
     let mut pairs = None;
     add(cpu, data, &mut counts, &mut pairs);
-    pairs.iter_mut().for_each(|pairs| pairs.drain_into(&mut counts));
+    if let Some(pairs) = &mut pairs {
+        pairs.drain_into(&mut counts);
+    }
     counts
 }
 
@@ -53,24 +53,27 @@ impl Counter {
 
     /// The counts so far. Counting then starts again from zero.
     pub(crate) fn take(&mut self) -> Counts {
-        self.pairs.iter_mut().for_each(|pairs| pairs.drain_into(&mut self.counts));
+        if let Some(pairs) = &mut self.pairs {
+            pairs.drain_into(&mut self.counts);
+        }
         std::mem::replace(&mut self.counts, [0; 256])
     }
 }
 
 /// Adds each byte of `data` either to `counts` or to `pairs`, which it may make.
 fn add(cpu: Cpu, data: &[u8], counts: &mut Counts, pairs: &mut Option<PairCounts>) {
-    for span in data.chunks(SPAN_BYTES) {
+    for mut span in data.chunks(SPAN_BYTES) {
+        if let Some(values) = choice::few_values(cpu, span) {
+            span = values.count_while_common(span, counts);
+        }
         let kernel = choice::counter(cpu, span, data.len());
         if matches!(kernel, CountKernel::Pairs) && pairs.is_none() {
             *pairs = PairCounts::if_earned(cpu, data.len());
         }
         match (kernel, &mut *pairs) {
             (CountKernel::Plain, _) => plain::count(span, counts),
-            (CountKernel::FewValues(values), _) => values.count(span, counts),
             #[cfg(avx512)]
             (CountKernel::Ascii, _) => ascii::count(cpu, span, counts),
-            (CountKernel::Text, _) => text::count(cpu, span, counts),
             (_, Some(pairs)) => pairs.add(span, counts),
             (_, None) => count_in_tables(cpu, span, counts),
         }
@@ -85,10 +88,11 @@ fn count_in_tables(cpu: Cpu, span: &[u8], counts: &mut Counts) {
         // The padding keeps one byte's counters from being a multiple of 4 KiB apart, which a
         // processor can mistake for being the same address.
         let mut tables = [[0u32; 256 + 8]; TABLES];
-        let mut pieces = span.chunks_exact(16);
+        let (mut pieces, one) = (span.chunks_exact(32), opaque_one());
         for piece in &mut pieces {
+            prefetch_beyond(piece);
             for (at, &byte) in piece.iter().enumerate() {
-                tables[at % TABLES][usize::from(byte)] += 1;
+                tables[at % TABLES][usize::from(byte)] += one;
             }
         }
         plain::count(pieces.remainder(), counts);
@@ -96,4 +100,11 @@ fn count_in_tables(cpu: Cpu, span: &[u8], counts: &mut Counts) {
             *count += u64::from(tables.iter().map(|table| table[byte]).sum::<u32>());
         }
     })
+}
+
+/// The number 1, hidden from the compiler. Adding a register to a counter in memory is a tenth faster
+/// than the `inc` instruction that it would otherwise choose.
+#[inline(always)]
+fn opaque_one() -> u32 {
+    std::hint::black_box(1)
 }

@@ -1,89 +1,131 @@
 //! Counting pairs of bytes, so that one increment counts two bytes.
+//!
+//! The order within a pair does not matter. So the greater byte picks a row of the table, the lesser
+//! picks a column, and the table is a triangle. Each band of 16 rows has one width:
+//!
+//! ```text
+//! rows 0 to 15    ####
+//! rows 16 to 31   ########
+//! rows 32 to 47   ############
+//! ```
+//!
+//! A byte's count is then the sum of its row and its column. ASCII needs only the first quarter of the
+//! table. The counters have 32 bits, because Zen 3 takes twice as long to increment narrower ones.
 
-use std::mem::MaybeUninit;
+use std::ops::Range;
 
-use super::{BATCH_PAIRS, SPAN_BYTES};
+use super::SPAN_BYTES;
 use crate::huffman::Counts;
-use crate::kernel::arch::{dispatch, prefetch_beyond};
+use crate::kernel::arch::{dispatch, prefetch_beyond, settle};
 use crate::kernel::cache::{CacheSlot, Cached};
-use crate::kernel::pair_layout::{PAIRS, PART, index_neighbours, part_start, scatter};
 use crate::kernel::{Cpu, plain, zeroed_box};
 
-thread_local!(static CACHE: CacheSlot<[u32; PAIRS]> = const { CacheSlot::new() });
+/// So many pairs have their indices worked out by vector instructions, and are then counted.
+const BATCH_PAIRS: usize = 256;
+const BAND_ROWS: usize = 16;
+const ENTRIES: usize = row_start(255) as usize + 256;
+/// The rows that are added up together, if any was used: those of ASCII, those of most other text in
+/// UTF-8, and the rest.
+const REGIONS: [Range<usize>; 3] = [0..0x80, 0x80..0xF0, 0xF0..0x100];
+
+thread_local!(static CACHE: CacheSlot<Triangle> = const { CacheSlot::new() });
+
+/// The counters are never cleared, and may wrap. What has been counted is the growth of their sums.
+struct Triangle {
+    /// The counters start at the first whole cache line.
+    room: [u32; ENTRIES + 16],
+    /// For each region, each byte's sum when the region was last added up.
+    sums: [[u32; 256]; REGIONS.len()],
+}
+
+impl Triangle {
+    #[inline(always)]
+    fn counters(&mut self) -> &mut [u32; ENTRIES] {
+        let skipped = self.room.as_ptr().align_offset(64).min(16);
+        self.room[skipped..].first_chunk_mut().expect("there are 16 to spare")
+    }
+}
+
+/// The index of a row's first counter. Band `b` starts after 256 × (1 + 2 + ... + b) counters, which is
+/// as many as 8 × b of its own rows.
+#[inline(always)]
+const fn row_start(row: u16) -> u16 {
+    let width = (row | 15) + 1;
+    width * (row - row / 16 * 8)
+}
 
 pub(super) struct PairCounts {
     cpu: Cpu,
-    /// It is all zeros while it is in the thread's cache.
-    table: Cached<[u32; PAIRS]>,
-    /// The sum of `table`. It is kept below 2^32, so no entry or sum of entries overflows.
+    /// Its sums are up to date while it is in the thread's cache.
+    triangle: Cached<Triangle>,
+    /// The bytes counted since the last adding up. It is kept below 2^32, so no sum grows by more.
     total: u32,
+    /// The greatest of those bytes.
+    greatest: u8,
 }
 
 impl PairCounts {
     pub(super) fn if_earned(cpu: Cpu, input_bytes: usize) -> Option<Self> {
-        // SAFETY: the table is an array of integers.
-        let table = Cached::take_if_earned(&CACHE, input_bytes as u64, || unsafe { zeroed_box() })?;
-        Some(Self { cpu, table, total: 0 })
+        // SAFETY: the triangle holds only integers.
+        let make = || unsafe { zeroed_box() };
+        let triangle = Cached::take_if_earned(&CACHE, input_bytes as u64, make)?;
+        Some(Self { cpu, triangle, total: 0, greatest: 0 })
     }
 
     /// Counts a span. The few bytes that are left over go straight to `counts`.
-    ///
-    /// In text, a pair is two bytes that are far apart, because neighbours repeat together so often
-    /// that increments would wait for each other. In other data a pair is two neighbours, because
-    /// distant bytes would spread over more of the table than the cache holds.
     pub(super) fn add(&mut self, span: &[u8], counts: &mut Counts) {
-        let is_text = super::unlike_text(span) < 32;
         if self.total > u32::MAX - SPAN_BYTES as u32 {
             self.drain_into(counts);
         }
         let batches = span.chunks_exact(2 * BATCH_PAIRS);
         plain::count(batches.remainder(), counts);
-        self.total += (batches.len() * BATCH_PAIRS) as u32;
-        let table = &mut *self.table;
-        dispatch!(self.cpu, {
-            let (mut apart, mut room) = ([0; BATCH_PAIRS], [MaybeUninit::uninit(); BATCH_PAIRS]);
+        self.total += (batches.len() * 2 * BATCH_PAIRS) as u32;
+        let counters = self.triangle.counters();
+        let greatest = dispatch!(self.cpu, {
+            let (mut indices, mut greatest) = ([0; BATCH_PAIRS], 0);
+            let one = super::opaque_one();
             for batch in batches {
                 let batch = &batch[..2 * BATCH_PAIRS];
                 prefetch_beyond(batch);
-                let indices = if is_text {
-                    let (front, back) = batch.split_at(BATCH_PAIRS);
-                    for ((index, &first), &second) in apart.iter_mut().zip(front).zip(back) {
-                        *index = scatter(u16::from_le_bytes([first, second]));
-                    }
-                    &apart
-                } else {
-                    index_neighbours(batch, &mut room)
-                };
+                // The two bytes of a pair are far apart, because neighbours repeat together so often
+                // that increments would wait for each other.
+                let (front, back) = batch.split_at(BATCH_PAIRS);
+                for ((index, &first), &second) in indices.iter_mut().zip(front).zip(back) {
+                    let (first, second) = (u16::from(first), u16::from(second));
+                    *index = row_start(first.max(second)) + first.min(second);
+                    greatest = greatest.max(first.max(second));
+                }
                 // Loading an index from memory is cheaper than extracting it from a vector register.
-                for unrolled in std::hint::black_box(indices)[..BATCH_PAIRS].chunks_exact(16) {
-                    unrolled.iter().for_each(|&index| table[usize::from(index)] += 1);
+                for unrolled in std::hint::black_box(&indices).chunks_exact(16) {
+                    for &index in unrolled {
+                        // SAFETY: no column is greater than its row, so the index is within that row.
+                        let counter = unsafe { counters.get_unchecked_mut(usize::from(index)) };
+                        *counter = counter.wrapping_add(one);
+                    }
                 }
             }
-        })
+            greatest as u8
+        });
+        self.greatest = self.greatest.max(greatest);
     }
 
-    /// Adds the pairs' bytes to `counts`, and clears the table.
+    /// Adds to `counts` the bytes of the pairs that have been counted since this was last done.
     pub(super) fn drain_into(&mut self, counts: &mut Counts) {
-        if std::mem::take(&mut self.total) == 0 {
+        if self.total == 0 {
             return;
         }
-        let table = &mut *self.table;
+        let greatest = usize::from(self.greatest);
+        (self.total, self.greatest) = (0, 0);
+        let triangle = &mut *self.triangle;
         dispatch!(self.cpu, {
-            let mut firsts = [0u32; 256];
-            for second in 0..256 {
-                let row_sum: u32 = table[second << 8..][..256].iter().sum();
-                if row_sum == 0 {
-                    continue;
+            let used = REGIONS.into_iter().filter(|rows| rows.start <= greatest);
+            for (region, rows) in used.enumerate() {
+                let sums = add_up(triangle.counters(), rows);
+                for byte in 0..256 {
+                    counts[byte] += u64::from(sums[byte].wrapping_sub(triangle.sums[region][byte]));
                 }
-                counts[second] += u64::from(row_sum);
-                for first in (0..256).step_by(PART) {
-                    let part = &mut table[part_start(first, second)..][..PART];
-                    for (sum, entry) in firsts[first..][..PART].iter_mut().zip(part) {
-                        *sum += std::mem::take(entry);
-                    }
-                }
+                triangle.sums[region] = sums;
             }
-            counts.iter_mut().zip(firsts).for_each(|(count, sum)| *count += u64::from(sum));
         })
     }
 }
@@ -91,7 +133,39 @@ impl PairCounts {
 impl Drop for PairCounts {
     fn drop(&mut self) {
         if self.total > 0 {
-            self.table.fill(0);
+            self.drain_into(&mut [0; 256]);
         }
     }
+}
+
+/// For each byte, the wrapping sum of its row and its column within a `region`.
+#[inline(always)]
+fn add_up(counters: &[u32; ENTRIES], region: Range<usize>) -> [u32; 256] {
+    /// A block of this many rows and columns is added at once, so that its sums stay in registers.
+    const SIDE: usize = 8;
+    let mut sums = [0u32; 256];
+    for first_row in region.step_by(SIDE) {
+        let width = (first_row + 1).next_multiple_of(BAND_ROWS);
+        let rows = &counters[usize::from(row_start(first_row as u16))..][..SIDE * width];
+        let mut row_sums = [[0; SIDE]; SIDE];
+        for (mut block, column_sums) in sums[..width].chunks_exact_mut(SIDE).enumerate() {
+            // The compiler would otherwise make vectors of this loop, and not of the one inside it.
+            settle!(block);
+            let mut columns: [u32; SIDE] = column_sums.try_into().expect("the block is whole");
+            for (row, row_sum) in row_sums.iter_mut().enumerate() {
+                // SAFETY: the row is one of `rows`, and the block is within its width.
+                let entries: [u32; SIDE] =
+                    unsafe { *rows.as_ptr().add(row * width + block * SIDE).cast() };
+                for at in 0..SIDE {
+                    columns[at] = columns[at].wrapping_add(entries[at]);
+                    row_sum[at] = entries[at].wrapping_add(row_sum[at]);
+                }
+            }
+            column_sums.copy_from_slice(&columns);
+        }
+        for (sum, parts) in sums[first_row..].iter_mut().zip(std::hint::black_box(&row_sums)) {
+            *sum = parts.iter().fold(*sum, |sum, &part| sum.wrapping_add(part));
+        }
+    }
+    sums
 }
