@@ -20,7 +20,6 @@ mod choice;
 mod count;
 mod fast;
 mod pack;
-mod pair_layout;
 pub(crate) mod plain;
 mod unpack;
 

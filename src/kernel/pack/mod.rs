@@ -9,6 +9,9 @@
 mod avx512;
 mod bit_buffer;
 mod bundle_size;
+mod pair_layout;
+#[cfg(target_arch = "x86_64")]
+mod quads;
 mod table;
 mod words;
 
