@@ -39,12 +39,13 @@ pub(crate) fn check_count(data: &[u8]) {
     }
 }
 
-/// Packs `data` in two pieces that are cut at `cut`, with tables for a short input and a long one,
+/// Packs `data` in two pieces that are cut at `cut`, with tables for inputs of several lengths,
 /// and for short codes and long ones.
 pub(crate) fn check_pack(ways: Ways, codebook: &Codebook, data: &[u8], cut: usize) {
     let expected = plain::encode(codebook, data).map(|(bytes, _)| bytes);
     let pieces: [&[u8]; 2] = data.split_at(cut.min(data.len())).into();
-    for (cpu, (bytes, bits)) in ways.of(&[(0, 0), (1 << 30, 4 << 30), (1000, 8000)]) {
+    for (cpu, (bytes, bits)) in ways.of(&[(0, 0), (1 << 30, 4 << 30), (1000, 8000), (9000, 45_000)])
+    {
         let packer = Packer::with_codebook(cpu, Box::new(*codebook), bytes, bits);
         let mut direct = BitBuffer::default();
         let packed = pieces.iter().try_for_each(|piece| packer.pack(piece, &mut direct));

@@ -62,6 +62,7 @@ pub(super) fn counter(cpu: Cpu, span: &[u8], input_bytes: usize) -> CountKernel 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum PackKernel {
     Avx512,
+    Quads,
     Bytes,
     /// `Bytes` stands in until the thread has earned a table of pairs.
     Pairs,
@@ -69,12 +70,23 @@ pub(super) enum PackKernel {
 
 /// The packer for `total_bytes`. `pair_entries` tells how much of a table of pairs must be filled.
 #[inline(always)]
-pub(super) fn packer(cpu: Cpu, total_bytes: u64, pair_entries: impl Fn() -> usize) -> PackKernel {
+pub(super) fn packer(
+    cpu: Cpu,
+    total_bytes: u64,
+    mean_length: usize,
+    pair_entries: impl Fn() -> usize,
+) -> PackKernel {
+    // It is no slower on 256 bytes, and compresses 1.4 times as fast on 4 kB and 1.7 times on 2 MB.
     if cpu.has_avx512() {
-        // It draws on 256 bytes, and compresses 1.4 times as fast on 4 kB and 1.7 times on 2 MB.
-        PackKernel::Avx512
-    } else if total_bytes >= 8 << 10 && total_bytes >= pair_entries() as u64 {
-        // Filling an entry costs about what the table then saves on one byte.
+        return PackKernel::Avx512;
+    }
+    // On Zen 3, quads take as long as bytes on 1 kB. They compress 32 kB of text 1.1 to 1.2 times as fast,
+    // and are level with pairs on 128 kB. Below 3 bits a code, a bundle holds so many that it is faster.
+    if cpu.has_avx2() && (2 << 10..256 << 10).contains(&total_bytes) && mean_length >= 3 * BIT {
+        return PackKernel::Quads;
+    }
+    // Filling an entry costs about what the table then saves on one byte.
+    if total_bytes >= 8 << 10 && total_bytes >= pair_entries() as u64 {
         PackKernel::Pairs
     } else {
         PackKernel::Bytes

@@ -140,7 +140,17 @@ macro_rules! settle {
         let _ = &mut $value;
     )*};
 }
-pub(super) use {call_copy, dispatch, dispatch_vectors, dispatch_with_sse4, settle};
+
+/// Repeats `$body` for each number below `$count`, which is a constant of at most 8. The arrays
+/// that it indexes can then live in registers.
+macro_rules! unrolled {
+    ($name:ident < $count:expr => $body:expr) => { unrolled!($name, $count, $body, 0 1 2 3 4 5 6 7) };
+    ($name:ident, $count:expr, $body:expr, $($number:literal)*) => {
+        $(if const { $number < $count } { let $name: usize = $number; $body; })*
+    };
+}
+
+pub(super) use {call_copy, dispatch, dispatch_vectors, dispatch_with_sse4, settle, unrolled};
 
 /// Prefetches the bytes that a loop over pieces like this one will soon reach. The processor's own
 /// prefetcher stops at the edge of every page.

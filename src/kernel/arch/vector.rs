@@ -131,7 +131,7 @@ macro_rules! const_array {
         array
     }};
 }
-pub(super) use const_array;
+pub(in crate::kernel) use const_array;
 
 /// How many bits are set in each byte value. Portable code has no instruction that counts them.
 pub(super) static ONES: [u8; 256] = const_array!(256, |bits| bits.count_ones() as u8);

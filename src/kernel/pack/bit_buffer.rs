@@ -195,6 +195,14 @@ impl Cursor {
         self.flush(self.word.wrapping_shl(length as u32) | value, length)
     }
 
+    /// The same cursor, which the compiler must finish computing here.
+    #[cfg(target_arch = "x86_64")]
+    #[inline(always)]
+    pub(super) fn settled(mut self) -> Self {
+        crate::kernel::arch::settle!(self.word, self.biased_end);
+        self
+    }
+
     #[inline(always)]
     pub(super) fn put_code(mut self, code: &Code) -> Self {
         for (value, length) in code.pieces() {

@@ -41,6 +41,8 @@ pub(crate) struct Packer {
     /// The mean code length, in 256ths of a bit.
     mean_length: usize,
     pairs: Option<Cached<PairTable>>,
+    #[cfg(target_arch = "x86_64")]
+    quads: Option<Box<quads::QuadCodes>>,
     #[cfg(avx512)]
     vectors: Option<avx512::VectorCodes>,
 }
@@ -87,7 +89,8 @@ impl Packer {
         total_bits: u64,
     ) -> Self {
         let mean_length = (total_bits.saturating_mul(BIT as u64) / total_bytes.max(1)) as usize;
-        let kernel = choice::packer(cpu, total_bytes, || PairTable::entries_to_fill(&bytes));
+        let kernel =
+            choice::packer(cpu, total_bytes, mean_length, || PairTable::entries_to_fill(&bytes));
         Self {
             cpu,
             codebook,
@@ -96,6 +99,8 @@ impl Packer {
             pairs: (kernel == PackKernel::Pairs)
                 .then(|| pair_table(cpu, &bytes, total_bytes))
                 .flatten(),
+            #[cfg(target_arch = "x86_64")]
+            quads: (kernel == PackKernel::Quads).then(|| quads::QuadCodes::new(cpu, &bytes)),
             #[cfg(avx512)]
             vectors: (kernel == PackKernel::Avx512)
                 .then(|| avx512::VectorCodes::new(cpu, &bytes, mean_length)),
@@ -109,6 +114,10 @@ impl Packer {
         #[cfg(avx512)]
         if let Some(vectors) = &self.vectors {
             return vectors.pack(data, output, |awkward, output| self.pack_words(awkward, output));
+        }
+        #[cfg(target_arch = "x86_64")]
+        if let Some(codes) = &self.quads {
+            return self.pack_quads(codes, data, output);
         }
         self.pack_words(data, output)
     }

@@ -24,9 +24,9 @@ const SPAN_BYTES: usize = 16 * BATCH_PAIRS;
 
 /// What went wrong in a span.
 #[derive(Default)]
-struct Mishaps {
+pub(super) struct Mishaps {
     overflows: usize,
-    uncoded: Option<UncodedByte>,
+    pub uncoded: Option<UncodedByte>,
 }
 
 impl Packer {
@@ -101,7 +101,7 @@ impl Packer {
 
     /// Writes any number of units.
     #[inline(always)]
-    fn write_units<U: Unit, const N: usize, const SIZE: usize>(
+    pub(super) fn write_units<U: Unit, const N: usize, const SIZE: usize>(
         &self,
         table: &[u32; N],
         units: &[U],
@@ -166,7 +166,7 @@ impl Packer {
 
     /// Stores each unit on its own. This is the only way that copes with an `AWKWARD` entry.
     #[inline(always)]
-    fn write_singly<U: Unit, const N: usize>(
+    pub(super) fn write_singly<U: Unit, const N: usize>(
         &self,
         table: &[u32; N],
         units: &[U],

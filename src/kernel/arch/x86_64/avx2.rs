@@ -184,6 +184,6 @@ impl Vector for Avx2 {
 
 /// The same 16 bytes in both halves of a vector.
 #[inline(always)]
-unsafe fn both_halves(bytes: *const u8) -> __m256i {
+pub(in crate::kernel) unsafe fn both_halves(bytes: *const u8) -> __m256i {
     _mm256_broadcastsi128_si256(_mm_loadu_si128(bytes.cast()))
 }

@@ -10,7 +10,7 @@ use std::ops::Range;
 use super::index::load;
 use super::table::LookupDecoder;
 use crate::huffman::BIT;
-use crate::kernel::arch::{CACHE_LINE, dispatch, prefetch, prefetch_to_l2, settle};
+use crate::kernel::arch::{CACHE_LINE, dispatch, prefetch, prefetch_to_l2, settle, unrolled};
 use crate::kernel::{Appender, Cpu};
 
 /// The rounds in a batch.
@@ -160,15 +160,6 @@ fn lanes_where<const LANES: usize>(passes: [bool; LANES]) -> impl Iterator<Item 
         lanes &= lanes - 1;
         Some(lane)
     })
-}
-
-/// Repeats `$body` for each number below `$count`, which is a constant of at most 8. The arrays
-/// that it indexes can then live in registers.
-macro_rules! unrolled {
-    ($name:ident < $count:expr => $body:expr) => { unrolled!($name, $count, $body, 0 1 2 3 4 5 6 7) };
-    ($name:ident, $count:expr, $body:expr, $($number:literal)*) => {
-        $(if const { $number < $count } { let $name: usize = $number; $body; })*
-    };
 }
 
 /// Fills batches until `room` is full or a lane is stuck, and returns how many. `starts` is left at
