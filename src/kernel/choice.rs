@@ -169,7 +169,14 @@ pub(super) fn lookup_table(leaves: &Leaves, total_bits: u64) -> LookupKernel {
     let run = (MAX_INDEX_BITS as usize / leaves.shortest).clamp(1, 3);
     let useful =
         (run * (2 * leaves.mean_length).saturating_sub(BIT * leaves.shortest)).div_ceil(BIT);
-    LookupKernel::Runs(affordable.min((useful as u32).clamp(10, MAX_INDEX_BITS)))
+    let bits = affordable.min((useful as u32).clamp(10, MAX_INDEX_BITS));
+    // A code that is too long for the table stops the lanes, which takes as long as filling some
+    // hundreds of entries. Text with many rare characters is worth one more bit.
+    let one_longer =
+        leaves.outline.leaves().iter().filter(|leaf| leaf.length() == bits + 1).count();
+    let stops_saved = (one_longer as u64).saturating_mul(bytes) >> (bits + 1);
+    let is_worth_more = bits == affordable && stops_saved.saturating_mul(512) >= 1 << bits;
+    LookupKernel::Runs((bits + u32::from(is_worth_more)).min(MAX_INDEX_BITS))
 }
 
 /// The index bits of the table of single codes. Beside a table of runs it is little used, and is kept

@@ -1,6 +1,7 @@
 //! The tables in memory for one tree.
 
 use super::index::Index;
+use super::run_table::Aligned;
 use crate::kernel::Cpu;
 use crate::kernel::unpack::Leaves;
 #[cfg(avx512)]
@@ -19,8 +20,8 @@ pub(crate) struct LookupTable {
 
 pub(super) enum RunTable {
     None,
-    Narrow(Vec<u32>),
-    Wide(Vec<u64>),
+    Narrow(Aligned<u32>),
+    Wide(Aligned<u64>),
 }
 
 impl LookupTable {
