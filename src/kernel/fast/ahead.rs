@@ -20,15 +20,33 @@ impl Ahead {
 
     pub(super) fn fetch_up_to(&mut self, end: *const u8) {
         while self.next < self.end.min(end.addr()) {
-            self.fetch_line();
-        }
-    }
-
-    #[inline(always)]
-    pub(super) fn fetch_line(&mut self) {
-        if self.next < self.end {
             prefetch_to_l2(std::ptr::without_provenance(self.next));
             self.next += CACHE_LINE;
         }
+    }
+
+    /// Hands over the addresses that a loop of so many `steps` is to fetch.
+    #[inline(always)]
+    pub(super) fn share(&mut self, steps: usize) -> Share {
+        let is_wanted = self.next + steps * (CACHE_LINE / 2) < self.end;
+        let stride = if is_wanted { CACHE_LINE } else { 0 };
+        let share = Share { next: self.next.min(self.end - 1), stride };
+        self.next += steps * stride;
+        share
+    }
+}
+
+/// The addresses that one loop prefetches, with no test of where they end. If it has nothing to fetch,
+/// it asks for one line again and again.
+pub(super) struct Share {
+    next: usize,
+    stride: usize,
+}
+
+impl Share {
+    #[inline(always)]
+    pub(super) fn fetch_line(&mut self) {
+        prefetch_to_l2(std::ptr::without_provenance(self.next));
+        self.next += self.stride;
     }
 }

@@ -207,8 +207,9 @@ unsafe fn merge<const LEFT_REPEATS: bool>(
     // SAFETY: each side is at the next byte that the bits take from it.
     dispatch_vectors!(cpu, |V| unsafe {
         let [mut left, mut right] = sides;
-        let [mut input, mut output] = *ahead;
-        for step in 0..count.div_ceil(STEP_BYTES) {
+        let steps = count.div_ceil(STEP_BYTES);
+        let [mut input, mut output] = [ahead[0].share(steps), ahead[1].share(steps)];
+        for step in 0..steps {
             let (bits, target) = (bits.add(step * (STEP_BYTES / 8)), target.add(step * STEP_BYTES));
             prefetch(target.wrapping_add(1024));
             prefetch(target.wrapping_add(1024 + CACHE_LINE));
@@ -220,7 +221,6 @@ unsafe fn merge<const LEFT_REPEATS: bool>(
                 left = left.add(STEP_BYTES - rights);
             }
         }
-        *ahead = [input, output];
         [left, right]
     })
 }

@@ -2,7 +2,7 @@
 //! In an array of numbers, each byte of a number has its own statistics, and so gains from its own
 //! code.
 
-use crate::kernel::arch::dispatch;
+use crate::kernel::arch::{CACHE_LINE, dispatch, prefetch};
 use crate::kernel::{Appender, Cpu};
 
 pub(crate) const MAX_PLANES: usize = 8;
@@ -63,18 +63,27 @@ pub(crate) fn interleave(cpu: Cpu, planes: &[&[u8]], output: &mut Appender) {
 
 #[inline(always)]
 fn interleave_from<const PLANES: usize>(planes: &[&[u8]], output: &mut Appender) {
+    const BATCH_NUMBERS: usize = 256;
     let count = planes[PLANES - 1].len();
     let whole: [&[u8]; PLANES] = std::array::from_fn(|place| &planes[place][..count]);
     let target = output.reserve(count * PLANES);
     // SAFETY: each plane has `count` bytes, and the room for them all was just reserved and is all
     // written.
     unsafe {
-        for at in 0..count {
-            let mut number = 0;
-            for (place, plane) in whole.iter().enumerate() {
-                number |= u64::from(*plane.get_unchecked(at)) << (8 * place);
+        for start in (0..count).step_by(BATCH_NUMBERS) {
+            // The merges prefetched only the planes, and not the output.
+            for line in (0..BATCH_NUMBERS * PLANES).step_by(CACHE_LINE) {
+                prefetch(target.wrapping_add(start * PLANES + line + 2048));
             }
-            target.add(at * PLANES).copy_from_nonoverlapping(number.to_le_bytes().as_ptr(), PLANES);
+            for at in start..count.min(start + BATCH_NUMBERS) {
+                let mut number = 0;
+                for (place, plane) in whole.iter().enumerate() {
+                    number |= u64::from(*plane.get_unchecked(at)) << (8 * place);
+                }
+                target
+                    .add(at * PLANES)
+                    .copy_from_nonoverlapping(number.to_le_bytes().as_ptr(), PLANES);
+            }
         }
         output.advance_to(target.add(count * PLANES));
     }

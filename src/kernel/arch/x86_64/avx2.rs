@@ -10,6 +10,7 @@ use std::arch::x86_64::*;
 use super::sse4::Sse4;
 use crate::kernel::arch::sixteens::{self, Register};
 use crate::kernel::arch::vector::{GATHERS, Vector, const_array};
+use crate::kernel::arch::{settle, unrolled};
 
 #[derive(Clone, Copy)]
 pub(crate) struct Avx2(__m256i);
@@ -127,28 +128,43 @@ impl Vector for Avx2 {
             const { &(0x8F8E_8D8C_8B8A_8988_8786_8584_8382_8180_u128).to_le_bytes() }.as_ptr(),
         );
         let (first_right, repeated) = (right, Self::splat(if LEFT_REPEATS { *left } else { 0 }).0);
-        for (at, shuffle) in shuffles.into_iter().enumerate() {
+        // If the compiler knew that these are the same bits, it would take them out of the vector.
+        let mut opaque_bits = bits;
+        settle!(opaque_bits);
+        unrolled!(half < 2 => {
             // The loads wait for these counts, which come sooner from the bits than from `ones`.
-            let word = bits.cast::<u32>().add(at).read_unaligned();
-            let [first, both] = [word << 16, word].map(|word| word.count_ones() as usize);
+            let word = opaque_bits.cast::<u64>().add(half).read_unaligned();
+            // How many right bytes are taken before each 16 of these 64.
+            let mut taken = [0, word << 48, word & 0xFFFF_FFFF, word << 16].map(|bits| bits.count_ones() as isize);
+            let total = word.count_ones() as usize;
+            let rights = [
+                two_halves(right, right.offset(taken[1])),
+                two_halves(right.offset(taken[2]), right.offset(taken[3])),
+            ];
+            right = right.add(total);
+            settle!(right);
             // `left` only moves back by the right bytes. Its move forward is a constant offset.
-            let next_left = left.wrapping_sub(first);
-            let rights = _mm256_shuffle_epi8(
-                _mm256_loadu2_m128i(right.add(first).cast(), right.cast()),
-                shuffle,
-            );
-            let merged = if LEFT_REPEATS {
-                _mm256_blendv_epi8(rights, repeated, shuffle)
-            } else {
-                let lefts = _mm256_loadu2_m128i(
-                    next_left.wrapping_add(32 * at + 16).cast(),
-                    left.wrapping_add(32 * at).cast(),
-                );
-                _mm256_or_si256(rights, _mm256_shuffle_epi8(lefts, _mm256_sub_epi8(flip, shuffle)))
-            };
-            Self(merged).store(target.add(32 * at));
-            (left, right) = (left.wrapping_sub(both), right.add(both));
-        }
+            taken = taken.map(|ones| -ones);
+            if !LEFT_REPEATS {
+                settle!(taken[1], taken[2], taken[3]);
+            }
+            let next_left = |nth: usize| left.wrapping_offset(taken[nth]).wrapping_add(64 * half + 16 * nth);
+            for at in 0..2 {
+                let shuffle = shuffles[2 * half + at];
+                let rights = _mm256_shuffle_epi8(rights[at], shuffle);
+                let merged = if LEFT_REPEATS {
+                    _mm256_blendv_epi8(rights, repeated, shuffle)
+                } else {
+                    let lefts = two_halves(next_left(2 * at), next_left(2 * at + 1));
+                    _mm256_or_si256(rights, _mm256_shuffle_epi8(lefts, _mm256_sub_epi8(flip, shuffle)))
+                };
+                Self(merged).store(target.add(64 * half + 32 * at));
+            }
+            left = left.wrapping_sub(total);
+            if !LEFT_REPEATS {
+                settle!(left);
+            }
+        });
         right.offset_from(first_right) as usize
     }
 
@@ -186,4 +202,10 @@ impl Vector for Avx2 {
 #[inline(always)]
 pub(in crate::kernel) unsafe fn both_halves(bytes: *const u8) -> __m256i {
     _mm256_broadcastsi128_si256(_mm_loadu_si128(bytes.cast()))
+}
+
+/// A vector of the 16 bytes at `low`, and then the 16 at `high`.
+#[inline(always)]
+unsafe fn two_halves(low: *const u8, high: *const u8) -> __m256i {
+    _mm256_loadu2_m128i(high.cast(), low.cast())
 }
