@@ -8,7 +8,7 @@ use super::trees::{natural_tree, text_like_tree, typical_data, varied_tree};
 use crate::Ties;
 use crate::fuzz::oracle::{Ways, check_count, check_pack, check_unpack, shaped_tree};
 use crate::huffman::{Outline, Tree};
-use crate::kernel::{Counter, Cpu, DecodeTable, Stretch, Unpacker, plain};
+use crate::kernel::{Checksum, Counter, Cpu, DecodeTable, Stretch, Unpacker, checksum, plain};
 use crate::kit::data::{self, prose, varied};
 
 pub(super) fn check_both_ways(rng: &mut Rng, tree: &Tree<u8>, data: &[u8]) {
@@ -59,15 +59,50 @@ fn lengths_around_chunks_and_spans() {
 fn text_is_counted_whatever_follows_its_start() {
     let mut rng = Rng::with_seed(40);
     for length in [12 << 10, 20_001, 32 << 10, 99_999] {
-        let mut data = prose(length);
-        // No 0x01 occurs, so taking 0x81 away from its count passes below zero.
-        for byte in [0x81, 0xE5, 0xFF, 0x80] {
-            (0..50).for_each(|_| data[rng.usize(256..length)] = byte);
-            check_count(&data);
+        // A start of five values suits one kernel, and a start of ASCII another.
+        for mut data in [prose(length), b"ACGT\n".repeat(length / 5)] {
+            // Each of these is the first or the last of a region of the table of pairs.
+            for byte in [0x7F, 0x80, 0xEF, 0xF0, 0xFF, 0] {
+                (0..50).for_each(|_| data[rng.usize(3000..length - 5)] = byte);
+                check_count(&data);
+            }
+            for byte in [b'e', 0xE5, 0xFF] {
+                data[3000..].fill(byte);
+                check_count(&data);
+            }
         }
-        for byte in [b'e', 0xE5] {
-            data[256..].fill(byte);
-            check_count(&data);
+    }
+}
+
+#[test]
+fn rows_of_rare_bytes_are_packed_wherever_they_lie() {
+    let mut rng = Rng::with_seed(41);
+    for _ in 0..60 {
+        // Each row of 16 byte values is common, rare or absent.
+        let weights: [u64; 16] = std::array::from_fn(|_| [0, 1, 40, 3000][rng.usize(..4)]);
+        let counts = std::array::from_fn(|byte| weights[byte / 16] * rng.u64(1..9));
+        let Some(tree) = Tree::from_counts(&counts, Ties::Stable) else { continue };
+        let coded = Vec::from_iter(tree.codes().map(|(&byte, _)| byte));
+        let mut data = typical_data(&mut rng, &tree, 9000);
+        let length = data.len();
+        (0..20).for_each(|_| data[rng.usize(..length)] = coded[rng.usize(..coded.len())]);
+        check_pack(Ways::All, &tree.codebook(), &data, rng.usize(..length));
+        data[rng.usize(..length)] = rng.u8(..);
+        check_pack(Ways::All, &tree.codebook(), &data, 0);
+    }
+}
+
+#[test]
+fn a_checksum_is_the_same_by_any_way_and_in_any_stages() {
+    let (mut rng, data) = (Rng::with_seed(42), data::noise(150_000));
+    for length in [9600, 9601, 19_199, 19_200, 19_201, 28_800, 77_777, data.len()] {
+        let (before, bytes) = (b"before", &data[data.len() - length..]);
+        let expected = crc32fast::hash(&[before, bytes].concat());
+        let previous = crc32fast::hash(before);
+        assert_eq!(checksum(previous, bytes), expected);
+        for mut staged in [Checksum::shortening(previous, bytes), Checksum::new(previous, bytes)] {
+            (0..3).for_each(|_| staged.catch_up(rng.usize(..=length)));
+            assert_eq!(staged.finish(), expected, "{length} bytes");
         }
     }
 }
