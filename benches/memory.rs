@@ -28,7 +28,7 @@ fn versus_huff0(
 }
 
 /// What `format` aims for, given what the zap format and the fast format do. Without AVX-512 the
-/// zap format aims only to draw with Huff0, and the blocks format may be a tenth slower than it.
+/// zap format aims only to equal Huff0, and the blocks format may be a tenth slower than it.
 fn target(format: Format, zap: Option<[f64; 2]>, fast: Option<[f64; 2]>) -> Option<[f64; 2]> {
     let zap = if level() == "AVX-512" { zap } else { zap.map(|_| [1.0; 2]) };
     match format {

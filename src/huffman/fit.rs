@@ -171,10 +171,8 @@ fn tree_of(plan: &Plan, sorted: &Sorted, counts: &[u32; 256], codes_all: bool) -
     // leaves from left to right.
     let groups = plan.cuts.groups;
     let (mut depths, mut numbers) = ([0; MAX_GROUPS], [0; MAX_GROUPS]);
-    let keys: [u8; 16] =
-        from_fn(
-            |group| if group < groups { plan.depth(group) << 4 | group as u8 } else { u8::MAX },
-        );
+    let key = |group: usize| plan.depth(group) << 4 | group as u8;
+    let keys: [u8; 16] = from_fn(|group| if group < groups { key(group) } else { u8::MAX });
     for group in 0..groups {
         numbers[group] = keys.iter().map(|&key| u8::from(key < keys[group])).sum();
         depths[usize::from(numbers[group])] = plan.depth(group);
@@ -183,12 +181,14 @@ fn tree_of(plan: &Plan, sorted: &Sorted, counts: &[u32; 256], codes_all: bool) -
     // The bytes that were not seen take the ranks after the others. Most are left in the last group.
     let (mut bytes, listed) = (sorted.bytes, plan.cuts.ranks(groups - 1).start.max(sorted.seen));
     let unseen = (0..=u8::MAX).filter(|&byte| counts[usize::from(byte)] == 0);
-    bytes[sorted.seen..listed].iter_mut().zip(unseen).for_each(|(rank, byte)| *rank = byte);
+    for (place, byte) in bytes[sorted.seen..listed].iter_mut().zip(unseen) {
+        *place = byte;
+    }
     for (group, number) in numbers.into_iter().enumerate().take(groups) {
         let ranks = plan.cuts.ranks(group);
-        bytes[ranks.start..ranks.end.min(listed)]
-            .iter()
-            .for_each(|&byte| group_of[usize::from(byte)] = number);
+        for &byte in &bytes[ranks.start..ranks.end.min(listed)] {
+            group_of[usize::from(byte)] = number;
+        }
     }
     GroupTree::new(&depths[..groups], group_of).expect("Huffman's depths are a full tree's")
 }
@@ -219,7 +219,13 @@ impl Sorted {
             commons += usize::from(class(key) == RARE);
         }
         common[commons] = 0;
-        next_ranks.iter_mut().rfold(0, |first, rank| first + std::mem::replace(rank, first));
+        // Each class's size becomes its first rank, and the commonest class comes first.
+        let mut first_rank = 0;
+        for next_rank in next_ranks.iter_mut().rev() {
+            let size = *next_rank;
+            *next_rank = first_rank;
+            first_rank += size;
+        }
         for &key in &keys[..seen] {
             place(key, next_ranks[class(key)]);
             next_ranks[class(key)] += 1;
@@ -297,7 +303,10 @@ impl Sorted {
         let (mut cuts, mut start) = (Cuts { starts: [0; MAX_GROUPS + 2], groups: 0 }, 0);
         while start < self.ranks {
             start = self.ranks.min(start + (1 << widths[start]));
-            cuts.groups = Some(cuts.groups + 1).filter(|&groups| groups <= MAX_GROUPS)?;
+            if cuts.groups == MAX_GROUPS {
+                return None;
+            }
+            cuts.groups += 1;
             cuts.starts[cuts.groups] = start as u16;
         }
         Some(cuts)
@@ -341,8 +350,8 @@ impl Sorted {
     fn improve(&self, mut cuts: Cuts, group_price: u32) -> Cuts {
         let mut next = 0;
         while next < cuts.groups {
-            let (first, [current, costs @ ..]) =
-                (next, self.costs_of_changes(&cuts, next, group_price));
+            let first = next;
+            let [current, costs @ ..] = self.costs_of_changes(&cuts, first, group_price);
             for (group, costs) in (first..cuts.groups).zip(costs.chunks_exact(2)) {
                 next = group + 1;
                 if costs[0].min(costs[1]) < current {

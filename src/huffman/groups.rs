@@ -63,12 +63,18 @@ impl GroupTree {
         let mut first_ranks = [0; MAX_GROUPS + 1];
         for (group, &wanted) in depths.iter().enumerate() {
             *tree.depths.get_mut(group)? = wanted;
-            for below in Some(depth?).filter(|&depth| depth <= wanted)?..wanted {
+            let reached = depth?;
+            if reached > wanted {
+                return None;
+            }
+            for below in reached..wanted {
                 *waiting.get_mut(waiting_count)? = (next, below + 1);
                 (next, waiting_count) = (next + 1, waiting_count + 1);
             }
-            let members =
-                Some(occurrences(&group_of, group as u8)).filter(|&members| members > 0)?;
+            let members = occurrences(&group_of, group as u8);
+            if members == 0 {
+                return None;
+            }
             first_ranks[group] = tree.coded_bytes as u8;
             *tree.nodes.get_mut(next)? =
                 GroupNode::Leaf(Group { first_rank: first_ranks[group], members });

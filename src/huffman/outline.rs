@@ -60,7 +60,8 @@ impl Outline {
         };
         let leaves: Vec<_> = tree.codes().map(leaf).collect();
         let is_deep = leaves.iter().any(|leaf| leaf.length() > LeafCode::MAX_BITS);
-        Self { leaves, deep: tree.codes().take_while(|_| is_deep).map(|(_, code)| code).collect() }
+        let deep = if is_deep { tree.codes().map(|(_, code)| code).collect() } else { Vec::new() };
+        Self { leaves, deep }
     }
 
     /// The outline of [`Tree::from_counts`], and the bits that it spends on these counts, whose

@@ -109,7 +109,10 @@ impl<S> Tree<S> {
             if let Node::Inner(children) = self.nodes[at] {
                 at = children[usize::from(bit)];
             }
-            matches!(self.nodes[at], Node::Leaf(_)).then(|| std::mem::replace(&mut at, self.root()))
+            let Node::Leaf(_) = self.nodes[at] else { return None };
+            let leaf = at;
+            at = self.root();
+            Some(leaf)
         })
     }
 

@@ -29,10 +29,16 @@ impl<'a> Appender<'a> {
     /// Fills `slice` from its start, and then appends to `vector`. Any of the slice may be overwritten.
     #[inline(always)]
     pub(crate) fn filling(slice: &'a mut [u8], vector: &'a mut Vec<u8>) -> Self {
-        let (start, capacity, vector_start) = (slice.as_mut_ptr(), slice.len(), vector.len());
-        let (len, finished_slice, slice) = Default::default();
-        let mut appender =
-            Self { start, len, capacity, vector, vector_start, finished_slice, slice };
+        let (start, capacity) = (slice.as_mut_ptr(), slice.len());
+        let mut appender = Self {
+            start,
+            len: 0,
+            capacity,
+            vector_start: vector.len(),
+            vector,
+            finished_slice: None,
+            slice: PhantomData,
+        };
         if capacity == 0 {
             appender.use_vector(0);
         }

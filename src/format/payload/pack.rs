@@ -84,15 +84,22 @@ pub(crate) fn pack<'a>(
 ) -> Result<()> {
     input.begin_pass("encoding");
     sink.expect(|| packing.bits / 8);
-    let (carry, bits, joined) = Default::default();
-    let mut writer = BitWriter { sink, packing, cpu: settings.cpu, carry, bits, joined };
+    let mut writer = BitWriter {
+        sink,
+        packing,
+        cpu: settings.cpu,
+        carry: Carry::default(),
+        bits: 0,
+        joined: None,
+    };
     let (threads, mut left) = (threads(input, PACK_JOB_BYTES, settings), Some(input.stored_len()));
     let steps = Steps {
         fetch: |job: &mut PackJob<'a>| {
             let Some(bytes) = left else { return Ok(false) };
             input.next(PACK_JOB_BYTES, &mut job.window)?;
-            left = Some(bytes - job.window.len() as u64).filter(|&bytes| bytes > 0);
-            job.is_last = left.is_none();
+            let after = bytes - job.window.len() as u64;
+            job.is_last = after == 0;
+            left = if job.is_last { None } else { Some(after) };
             Ok(true)
         },
         work: |(): &mut (), job: &mut PackJob<'a>| {

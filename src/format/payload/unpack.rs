@@ -111,8 +111,10 @@ pub(crate) fn unpack<'a>(
                 inspect(&stretch.pieces(), part.is_last())?;
                 sink.write(&stretch.pieces()).map(|()| end)?
             };
-            if let Some(Ok(mut advice)) = (!part.is_last()).then(|| advice.lock()) {
-                advice.learn(end, stretch.guessing_failed());
+            if !part.is_last() {
+                if let Ok(mut advice) = advice.lock() {
+                    advice.learn(end, stretch.guessing_failed());
+                }
             }
             decoded = part.base + end as u64;
             Ok(())

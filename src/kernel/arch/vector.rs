@@ -87,9 +87,10 @@ unsafe fn gather_singly<E: Copy + Into<u64>>(
     for (index, &entry) in entries.iter().enumerate() {
         let shifted = (entry.into() >> (8 * skipped)).to_le_bytes();
         // Copying from the middle of an entry saves the shift, but reads into the next entry.
-        let source = match cfg!(target_endian = "little") && index + 1 < entries.len() {
-            true => entries[index..].as_ptr().cast::<u8>().wrapping_add(skipped),
-            false => shifted.as_ptr(),
+        let source = if cfg!(target_endian = "little") && index + 1 < entries.len() {
+            entries[index..].as_ptr().cast::<u8>().wrapping_add(skipped)
+        } else {
+            shifted.as_ptr()
         };
         // SAFETY: the source is as long as an entry, and the caller vouches for the room.
         unsafe {

@@ -19,8 +19,10 @@ pub(crate) fn separate(cpu: Cpu, data: &[u8], planes: &mut [Vec<u8>]) {
     const BATCH_BYTES: usize = 2 << 10;
     let count = planes.len();
     let (whole, rest) = data.split_at(data.len() - data.len() % count);
-    planes.iter_mut().for_each(Vec::clear);
-    planes.iter_mut().for_each(|plane| plane.reserve(data.len() / count + 1));
+    for plane in planes.iter_mut() {
+        plane.clear();
+        plane.reserve(data.len() / count + 1);
+    }
     dispatch!(cpu, {
         let mut buffers = [[0; BATCH_BYTES]; 2];
         for mut batch in whole.chunks(BATCH_BYTES) {

@@ -91,14 +91,14 @@ impl Packer {
         let mean_length = (total_bits.saturating_mul(BIT as u64) / total_bytes.max(1)) as usize;
         let kernel =
             choice::packer(cpu, total_bytes, mean_length, || PairTable::entries_to_fill(&bytes));
+        let pairs =
+            if kernel == PackKernel::Pairs { pair_table(cpu, &bytes, total_bytes) } else { None };
         Self {
             cpu,
             codebook,
             longest,
             mean_length,
-            pairs: (kernel == PackKernel::Pairs)
-                .then(|| pair_table(cpu, &bytes, total_bytes))
-                .flatten(),
+            pairs,
             #[cfg(target_arch = "x86_64")]
             quads: (kernel == PackKernel::Quads).then(|| quads::QuadCodes::new(cpu, &bytes)),
             #[cfg(avx512)]

@@ -78,7 +78,8 @@ impl PairTable {
         for (row, (&second, used_parts)) in bytes.iter().zip(&mut self.used_parts).enumerate() {
             let wanted = if second == AWKWARD { 0 } else { wanted_parts };
             // Parts that only the last code used are filled too, which sets them to `AWKWARD` again.
-            let mut parts = std::mem::replace(used_parts, wanted) | wanted;
+            let mut parts = *used_parts | wanted;
+            *used_parts = wanted;
             let shift = second & LENGTH_MASK;
             let room = MAX_CODE_BITS as i32 - shift as i32;
             while parts != 0 {

@@ -182,10 +182,13 @@ impl Packer {
             rarely();
             for byte in unit.bytes() {
                 let entry = self.bytes[usize::from(byte)];
-                match self.codebook.as_ref().map(|codebook| &codebook[usize::from(byte)]) {
-                    _ if entry != AWKWARD => cursor = put(cursor, entry),
-                    Some(code) if !code.is_empty() => cursor = cursor.put_code(code),
-                    _ => mishaps.uncoded = mishaps.uncoded.or(Some(UncodedByte(byte))),
+                let code = self.codebook.as_ref().map(|codebook| &codebook[usize::from(byte)]);
+                if entry != AWKWARD {
+                    cursor = put(cursor, entry);
+                } else if let Some(code) = code.filter(|code| !code.is_empty()) {
+                    cursor = cursor.put_code(code);
+                } else {
+                    mishaps.uncoded.get_or_insert(UncodedByte(byte));
                 }
             }
         }

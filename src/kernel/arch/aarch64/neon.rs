@@ -82,9 +82,10 @@ impl Register for Neon {
         let first = vreinterpretq_s8_u8(Self::row(&FIRST_MERGES, bits[0]).0);
         let second = vreinterpretq_s8_u8(Self::row(&SECOND_MERGES, bits[1]).0);
         let shuffle = vreinterpretq_u8_s8(vabdq_s8(first, second));
-        Self(match LEFT_REPEATS {
-            true => vqtbx1q_u8(lefts.0, rights.0, shuffle),
-            false => vqtbl2q_u8(uint8x16x2_t(rights.0, lefts.0), shuffle),
+        Self(if LEFT_REPEATS {
+            vqtbx1q_u8(lefts.0, rights.0, shuffle)
+        } else {
+            vqtbl2q_u8(uint8x16x2_t(rights.0, lefts.0), shuffle)
         })
     }
 

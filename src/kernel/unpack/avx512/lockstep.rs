@@ -102,10 +102,11 @@ impl Lockstep<'_> {
                 let (base, left) = (position / 8 * 8, bits.end - position);
                 let decoder = Lockstep { payload: &self.payload[base / 8..], ..self };
                 let bits = position - base..position - base + left / left.div_ceil(longest);
-                let reached = match tuning.backoff.skips_turn() {
-                    true => decoder.alone(bits, output),
+                let reached = if tuning.backoff.skips_turn() {
+                    decoder.alone(bits, output)
+                } else {
                     // SAFETY: there is a table, so the processor has AVX-512.
-                    false => unsafe { decoder.decode(bits, room, tuning, output) },
+                    unsafe { decoder.decode(bits, room, tuning, output) }
                 };
                 position = base + reached;
             }

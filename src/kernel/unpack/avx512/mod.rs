@@ -118,7 +118,9 @@ fn unpack_by_doubling<const VECTORS: usize>(
         while position < part.end {
             let (byte, end) = leaves.decode_one(payload, position);
             output.extend(&[byte]);
-            if end - std::mem::replace(&mut position, end) <= CLUSTER_BITS || !is_cluster {
+            let length = end - position;
+            position = end;
+            if length <= CLUSTER_BITS || !is_cluster {
                 break;
             }
         }

@@ -35,9 +35,10 @@ pub(super) fn build(outline: &Outline, index_bits: u32) -> Vec<u16> {
     let room = table.spare_capacity_mut();
     // Each leaf overwrites whatever the one before it wrote beyond its own entries.
     for (number, leaf) in outline.leaves().iter().enumerate() {
-        let entry = u16::from_le_bytes(match leaf.length() <= index_bits {
-            true => [leaf.length() as u8, leaf.byte()],
-            false => [TOO_LONG, (number as u8).wrapping_sub(1)],
+        let entry = u16::from_le_bytes(if leaf.length() <= index_bits {
+            [leaf.length() as u8, leaf.byte()]
+        } else {
+            [TOO_LONG, (number as u8).wrapping_sub(1)]
         });
         let mut start = (leaf.start() >> (64 - index_bits)) as usize;
         let end = start + (1 << index_bits.saturating_sub(leaf.length()));

@@ -79,15 +79,16 @@ impl<E: Entry> LookupDecoder<'_, E> {
                 let decoder = Self { payload: &self.payload[base / 8..], ..self };
                 let length = if left <= longest { left } else { left / left.div_ceil(longest) };
                 let section = position - base..position - base + length;
-                let reached = base
-                    + match overlap.backoff.skips_turn() {
-                        true => decoder.alone(section, output),
-                        false => decoder.section(section, room, overlap, output),
-                    };
+                let reached = if overlap.backoff.skips_turn() {
+                    decoder.alone(section, output)
+                } else {
+                    decoder.section(section, room, overlap, output)
+                };
                 // A section makes no progress if it is shorter than one long code.
-                if std::mem::replace(&mut position, reached) == reached {
+                if base + reached == position {
                     break;
                 }
+                position = base + reached;
             }
             position
         })
@@ -164,7 +165,10 @@ impl<E: Entry> LookupDecoder<'_, E> {
         let mut round = 0;
         loop {
             round = track.first_round_from(*position, round)?;
-            let target = Some(track.start_of(round)).filter(|&target| target < give_up)?;
+            let target = track.start_of(round);
+            if target >= give_up {
+                return None;
+            }
             *position = self.table.decode_singly(self.payload, *position..target, output);
             if *position == target {
                 return Some(round);
