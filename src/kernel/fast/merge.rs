@@ -34,13 +34,13 @@ impl Merger {
         output: &mut Appender,
     ) -> Result<u64, CutShort> {
         let (spare, scratch) = carve(aligned(&mut self.scratch), count.min(CHUNK_BYTES));
-        let source = Source { readable: input, left: input.len(), spare };
-        let mut ascent = Ascent { cpu: self.cpu, tree, source, bits: 0, ahead: Default::default() };
+        let padded = PaddedInput { readable: input, left: input.len(), spare };
+        let mut ascent = Ascent { cpu: self.cpu, tree, padded, bits: 0, ahead: Default::default() };
         let margin = if matches!(tree.nodes(), [GroupNode::Leaf(_)]) { MARGIN_BYTES } else { 0 };
         for start in (0..count).step_by(CHUNK_BYTES) {
             let length = CHUNK_BYTES.min(count - start);
             let target = output.reserve(length + margin);
-            let unread = &input[input.len() - ascent.source.left..];
+            let unread = &input[input.len() - ascent.padded.left..];
             ascent.ahead[0].aim(unread.as_ptr(), unread.len().min(2 * CHUNK_BYTES));
             ascent.ahead[1].aim(target, 2 * CHUNK_BYTES);
             // SAFETY: the room that the root needs was just reserved, and on success this chunk's
@@ -50,14 +50,14 @@ impl Merger {
                 output.advance_to(target.add(length));
             }
         }
-        let (bits, left) = (ascent.bits, ascent.source.left);
+        let (bits, left) = (ascent.bits, ascent.padded.left);
         *input = &input[input.len() - left..];
         Ok(bits)
     }
 }
 
 /// The input, arranged so that the loops may read a step beyond whatever they are given.
-struct Source<'a> {
+struct PaddedInput<'a> {
     /// Starts with the input that is `left`.
     readable: &'a [u8],
     left: usize,
@@ -65,7 +65,7 @@ struct Source<'a> {
     spare: &'a mut [u8],
 }
 
-impl<'a> Source<'a> {
+impl<'a> PaddedInput<'a> {
     /// Takes the next `length` bytes, and returns them with a step more that has no meaning.
     fn take(&mut self, length: usize) -> Result<&'a [u8], CutShort> {
         self.left = self.left.checked_sub(length).ok_or(CutShort)?;
@@ -84,7 +84,7 @@ impl<'a> Source<'a> {
 struct Ascent<'a> {
     cpu: Cpu,
     tree: &'a GroupTree,
-    source: Source<'a>,
+    padded: PaddedInput<'a>,
     /// The number of code bits so far.
     bits: u64,
     /// For the input, and for the output.
@@ -105,10 +105,10 @@ impl Ascent<'_> {
         scratch: &mut [u8],
     ) -> Result<(), CutShort> {
         // A tree with few merges would otherwise fall behind with its input.
-        self.ahead[0].fetch_up_to(self.source.readable.as_ptr().wrapping_add(8 << 10));
+        self.ahead[0].fetch_up_to(self.padded.readable.as_ptr().wrapping_add(8 << 10));
         let is_root = nodes.len() == self.tree.nodes().len();
         if let Some(&GroupNode::Leaf(group)) = nodes.next() {
-            let rows = self.source.take(indices::packed_bytes(count, group.index_bits()))?;
+            let rows = self.padded.take(indices::packed_bytes(count, group.index_bits()))?;
             self.bits += (count * group.index_bits()) as u64;
             // SAFETY: this passes on the caller's promise.
             unsafe {
@@ -120,7 +120,7 @@ impl Ascent<'_> {
             }
             return Ok(());
         }
-        let bits = self.source.take(count.div_ceil(8))?;
+        let bits = self.padded.take(count.div_ceil(8))?;
         self.bits += count as u64;
         // The children's counts come from the bits themselves, so no file can make them disagree.
         let rights = count_ones(self.cpu, bits, count);
