@@ -59,7 +59,11 @@ impl Ids {
 /// or all ones, as some network drives do for every file.
 fn are_equal<const BYTES: usize>(a: Option<Id<BYTES>>, b: Option<Id<BYTES>>) -> Option<bool> {
     let is_known = |(_, number): &Id<BYTES>| ![[0; BYTES], [0xFF; BYTES]].contains(number);
-    Some(a.filter(is_known)? == b.filter(is_known)?)
+    let (a_volume, a_number) = a.filter(is_known)?;
+    let (b_volume, b_number) = b.filter(is_known)?;
+    // Wine forgets the volume of a file that is renamed while it is open, and gives 0 for it.
+    let may_be_one_volume = a_volume == b_volume || a_volume == 0 || b_volume == 0;
+    Some(may_be_one_volume && a_number == b_number)
 }
 
 #[cfg(test)]
@@ -78,6 +82,13 @@ mod tests {
             assert!(ids(unknown, 5).agree(&ids(unknown, 5)));
             assert!(!ids(unknown, 5).agree(&ids(unknown, 6)));
         }
+    }
+
+    #[test]
+    fn only_a_known_volume_tells_two_files_apart() {
+        let on = |volume: u64| Ids { long: Some((volume, [1; 16])), short: None };
+        assert!(!on(7).agree(&on(8)));
+        assert!(on(7).agree(&on(0)));
     }
 
     #[test]
