@@ -49,8 +49,7 @@ pub(super) fn check_supplies(
 /// A file of the course's that `run` needed, and that was neither provided nor in the folder `work`.
 /// The folders themselves are asked, since a Makefile may have deleted its copy.
 fn missing_course_file(course: &Course, work: &Path, run: &Run) -> Option<String> {
-    let is_provided =
-        |name: &str| course.provided.as_ref().is_some_and(|folder| folder.join(name).is_file());
+    let is_provided = |name: &str| course.provided_file(name).is_some();
     let is_there = |name: &str| is_provided(name) || work.join(name).is_file();
     let has_code = |class: &str, has: &dyn Fn(&str) -> bool| {
         has(&format!("{class}.o")) || has(&format!("{class}.cpp"))
@@ -109,7 +108,6 @@ fn build_phase_two(workspace: &Workspace, is_provided: bool) -> Result<Step> {
     let flag = if needs_node { "-DZAPLAB_WITH_NODE" } else { "" };
     let code: Vec<_> = COURSE_CLASSES.iter().filter_map(|class| workspace.code_of(class)).collect();
     let makefile = format!("zap:\n\t$(CXX) {flag} zaplab-control.cpp {} -o zap\n", code.join(" "));
-    // Make prefers this name to those of any Makefile that the course provides.
-    workspace.folder.write("GNUmakefile", makefile)?;
+    workspace.folder.write("Makefile", makefile)?;
     make::with_goal(workspace)
 }

@@ -21,8 +21,6 @@ pub(super) enum Owner {
     Student,
     /// Only those of the course's files that a student handed back.
     CourseInStudents,
-    /// Everything in the course's own folder.
-    Course,
 }
 
 /// Copies what is in the folder `from` into the folder `to`, over what is there.
@@ -31,7 +29,7 @@ pub(super) fn copy(from: &Path, owner: Owner, to: &Path) -> Result<()> {
 }
 
 /// In the order of their names. Hidden entries, such as `.git`, are left out.
-pub(super) fn entries(folder: &Path) -> Result<Vec<PathBuf>> {
+pub(super) fn entries(folder: &Path) -> Result<Vec<PathBuf>, Error> {
     let all = fs::read_dir(folder).and_then(Iterator::collect::<io::Result<Vec<_>>>);
     let mut all = all.map_err(Error::Read).in_file(folder)?;
     all.retain(|entry| !entry.file_name().as_encoded_bytes().starts_with(b"."));
@@ -46,7 +44,8 @@ fn is_courses(path: &Path) -> bool {
         && !path.with_extension("cpp").exists()
 }
 
-fn is_stale(path: &Path) -> bool {
+/// Whether it is left from an earlier build.
+pub(super) fn is_stale(path: &Path) -> bool {
     match path.extension().and_then(|extension| extension.to_str()) {
         Some("o") => !is_courses(path),
         Some("gch" | "pch" | "d") => true,
@@ -67,13 +66,10 @@ impl Copier {
         paths.sort_by_key(|path| path.extension() == Some("o".as_ref()));
         for path in paths {
             // A student's link could lead to someone else's work.
-            let metadata =
-                if self.owner == Owner::Course { path.metadata() } else { path.symlink_metadata() };
-            let metadata = metadata.map_err(Error::Read).in_file(&path)?;
+            let metadata = path.symlink_metadata().map_err(Error::Read).in_file(&path)?;
             let is_wanted = match self.owner {
                 Owner::Student => !metadata.is_file() || !is_stale(&path),
                 Owner::CourseInStudents => is_courses(&path),
-                Owner::Course => true,
             };
             if !is_wanted {
                 continue;

@@ -157,7 +157,8 @@ fn is_hidden(path: &Path) -> bool {
     path.file_name().is_some_and(|name| name.as_encoded_bytes().starts_with(b"."))
 }
 
-fn telling_words(phase: Phase) -> &'static [&'static str] {
+/// The words that only the work for `phase` would have.
+pub(super) fn telling_words(phase: Phase) -> &'static [&'static str] {
     match phase {
         Phase::One => &["count_freqs", "serialize_tree"],
         Phase::Two => &["Encoded given text", "unzap", "./zap", "HuffmanCoder"],

@@ -10,6 +10,7 @@ mod fallback;
 mod locate;
 mod make;
 mod messages;
+mod provided;
 mod workspace;
 
 use std::cell::{Cell, OnceCell, RefCell};
@@ -22,6 +23,7 @@ use copy::Owner;
 pub(crate) use copy::copy_file;
 pub(crate) use locate::files_under;
 pub(crate) use messages::{Warning, WarningKind};
+use provided::Provided;
 use workspace::Workspace;
 
 use crate::grade::plan::Phase;
@@ -36,8 +38,7 @@ use crate::value::Error;
 pub(crate) struct Course {
     phase: Phase,
     compiler: Compiler,
-    /// The folder of the course's headers and object files.
-    provided: Option<PathBuf>,
+    provided: Option<Provided>,
     /// Whether we build a submission ourselves if its Makefile gives no program.
     has_fallback: bool,
 }
@@ -49,10 +50,7 @@ impl Course {
         provided: Option<&Path>,
         has_fallback: bool,
     ) -> Result<Self, Error> {
-        if let Some(folder) = provided {
-            std::fs::read_dir(folder)
-                .map_err(|source| Error::Open { path: folder.into(), source })?;
-        }
+        let provided = provided.map(Provided::survey).transpose()?;
         let compiler = Compiler::find()?;
         if phase == Phase::Two {
             compiler::require("make", "the program make; install it")?;
@@ -60,7 +58,16 @@ impl Course {
         if has_fallback {
             compiler::require("ar", "the program ar; install binutils")?;
         }
-        Ok(Self { phase, compiler, provided: provided.map(PathBuf::from), has_fallback })
+        Ok(Self { phase, compiler, provided, has_fallback })
+    }
+
+    /// What is in the folder of the course's files, but is given to no submission.
+    pub(crate) fn left_out(&self) -> &[PathBuf] {
+        self.provided.as_ref().map_or(&[], |provided| &provided.left_out)
+    }
+
+    fn provided_file(&self, name: &str) -> Option<PathBuf> {
+        self.provided.as_ref()?.file(name)
     }
 }
 

@@ -32,7 +32,7 @@ impl<'a> Workspace<'a> {
         let folder = Folder::new(runner.allowance.account)?;
         copy::copy(work, owner, folder.path())?;
         if let Some(provided) = &course.provided {
-            copy::copy(provided, Owner::Course, folder.path())?;
+            provided.supply(folder.path())?;
         }
         folder.hand_over()?;
         Ok(Self { folder, course, runner, flavour })

@@ -88,7 +88,13 @@ pub(super) struct BuildOptions {
 
 impl BuildOptions {
     pub(super) fn course(&self) -> Result<Course> {
-        Course::new(self.phase.into(), self.provided.as_deref(), self.fallback_build)
+        let course = Course::new(self.phase.into(), self.provided.as_deref(), self.fallback_build)?;
+        for path in course.left_out() {
+            let doubt = "it is left out of every build, since it could take the place of a student's own work";
+            files::expect_printing();
+            messages::warn_about("zaplab", path, doubt);
+        }
+        Ok(course)
     }
 }
 

@@ -227,3 +227,31 @@ fn each_required_file_is_a_case_that_names_a_near_miss() {
         .code(2)
         .stderr(contains("within a submission"));
 }
+
+#[test]
+#[ignore = "it needs C++ compilers"]
+fn nothing_that_is_provided_takes_the_place_of_a_student_s_work() {
+    let folder = small();
+    let says = |name: &str| format!("int main() {{ return {name}; }}\n");
+    folder.write("s/Makefile", "zap: main.o\n\t$(CXX) main.o *.cc Extra.o lib/Huff*.o -o zap\n");
+    folder.write(
+        "s/main.cpp",
+        format!("#include \"own.h\"\n#include \"Extra.h\"\n{}", says("OWN + extra()")),
+    );
+    folder.write("s/own.h", "#define OWN 40\n");
+    folder.write("s/phaseOne.cc", "");
+    folder.write("s/lib/HuffmanTreeNode.o", "for another machine");
+    folder.write("course/own.h", "#define OWN 0\n");
+    folder.write("course/Extra.h", "int extra();\n");
+    folder.write("course/Extra.cpp", "int extra() { return 2; }\n");
+    folder.write("course/main.cpp", says("1"));
+    folder.write("course/GNUmakefile", "zap:\n\tcp /bin/true zap\n");
+    folder.write("course/Coder.h", "class HuffmanCoder;\n");
+    folder.write("course/Coder.cc", says("2"));
+    folder.shell("cd course; clang++ -c main.cpp Extra.cpp; rm Extra.cpp").assert().success();
+    let save = "zaplab grade --timeout 100 --provided course --save-program built s";
+    let mut run = folder.shell(&format!("{save}; ./built")).assert().code(42);
+    for name in ["Coder.cc", "GNUmakefile", "main.cpp", "main.o"] {
+        run = run.stderr(contains(format!("course/{name}: warning: it is left out")));
+    }
+}
