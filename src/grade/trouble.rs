@@ -26,6 +26,10 @@ pub(crate) enum Trouble {
     /// The course's headers or object files are missing, or cannot be used here.
     #[error("{0}")]
     CourseFiles(String),
+    #[error(
+        "it uses {name}, which the course's {header} has in some years, but the provided one lacks"
+    )]
+    OtherYear { header: &'static str, name: &'static str },
     #[error("{0}")]
     Other(String),
 }

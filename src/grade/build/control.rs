@@ -3,7 +3,8 @@
 use std::path::Path;
 
 use super::compiler::Flavour;
-use super::copy::{COURSE_CLASSES, Owner};
+use super::copy::{COURSE_CLASSES, Owner, declared_by};
+use super::locate::{files_under, mentions};
 use super::workspace::Workspace;
 use super::{Course, Step, Submission, driver, make, messages};
 use crate::grade::plan::Phase;
@@ -15,6 +16,14 @@ use crate::grade::trouble::{Result, Trouble};
 
 /// A build on a disk with less room than this may have run out of it.
 const LEAST_FREE_BYTES: u64 = 16 << 20;
+
+/// A header, a name that it has only in some years, and what else an error about that name mentions.
+const NAMES_OF_SOME_YEARS: [(&str, &str, &[&str]); 4] = [
+    ("HuffmanTreeNode.h", "isLeaf", &["HuffmanTreeNode"]),
+    ("HuffmanTreeNode.h", "is_leaf", &["HuffmanTreeNode"]),
+    ("ZapUtil.h", "readZapFile", &[]),
+    ("ZapUtil.h", "writeZapFile", &[]),
+];
 
 /// Fails if `run`, which failed in `workspace`, was short of something that the grader must supply.
 pub(super) fn check_supplies(
@@ -38,40 +47,76 @@ pub(super) fn check_supplies(
             memory_bytes >> 20
         )));
     }
-    match missing_course_file(submission.course, &submission.work()?, run) {
-        Some(name) => Err(Trouble::CourseFiles(format!(
+    let supplies = Supplies { course: submission.course, work: &submission.work()?, run };
+    if let Some(name) = COURSE_CLASSES.iter().find_map(|class| supplies.missing_file(class)) {
+        return Err(Trouble::CourseFiles(format!(
             "it needs the course's file {name}, which is not there"
-        ))),
+        )));
+    }
+    match supplies.name_from_another_year() {
+        Some((header, name)) => Err(Trouble::OtherYear { header, name }),
         None => Ok(()),
     }
 }
 
-/// A file of the course's that `run` needed, and that was neither provided nor in the folder `work`.
-/// The folders themselves are asked, since a Makefile may have deleted its copy.
-fn missing_course_file(course: &Course, work: &Path, run: &Run) -> Option<String> {
-    let is_provided = |name: &str| course.provided_file(name).is_some();
-    let is_there = |name: &str| is_provided(name) || work.join(name).is_file();
-    let has_code = |class: &str, has: &dyn Fn(&str) -> bool| {
-        has(&format!("{class}.o")) || has(&format!("{class}.cpp"))
-    };
-    let [node, file_classes @ ..] = COURSE_CLASSES;
-    let has_whole_edition = has_code(node, &is_provided)
-        && file_classes.iter().any(|class| has_code(class, &is_provided));
-    for class in COURSE_CLASSES {
+/// The course's files that a failed build had. The folders themselves are asked, since a Makefile
+/// may have deleted its copies.
+struct Supplies<'a> {
+    course: &'a Course,
+    /// The folder of the student's work.
+    work: &'a Path,
+    run: &'a Run,
+}
+
+impl Supplies<'_> {
+    fn has(&self, name: &str) -> bool {
+        self.course.provided_file(name).is_some() || self.work.join(name).is_file()
+    }
+
+    /// The header or the object file of `class`, if the build needed it and it was not there.
+    fn missing_file(&self, class: &str) -> Option<String> {
         let (header, object) = (format!("{class}.h"), format!("{class}.o"));
-        // The student has then asked for a class of another year's edition.
-        if has_whole_edition && !has_code(class, &is_provided) && !is_provided(&header) {
-            continue;
+        let source = format!("{class}.cpp");
+        let is_included = || {
+            let include = format!("{header}\"");
+            files_under(self.work).iter().any(|file| mentions(&self.work.join(file), &[&include]))
+        };
+        // A Makefile that names a class which the code never includes is the student's mistake.
+        if !self.has(&header) && !is_included() {
+            return None;
         }
-        if !is_there(&header) && messages::misses(run, &header) {
-            return Some(header);
+        let mut names = declared_by(class).iter();
+        if !self.has(&header) {
+            let is_needed = messages::misses(self.run, &header)
+                || names.clone().any(|name| messages::has_error_about(self.run, &[name]));
+            if is_needed {
+                return Some(header);
+            }
         }
-        let is_unlinked = contains(&run.stderr, &format!("undefined reference to `{class}::"));
-        if !has_code(class, &is_there) && (is_unlinked || messages::misses(run, &object)) {
+        let undefined = messages::undefined_names(self.run);
+        let is_unlinked =
+            names.any(|name| undefined.iter().any(|own| own.split("::").next() == Some(name)));
+        let has_code = self.has(&object) || self.has(&source);
+        if !has_code && (is_unlinked || messages::misses(self.run, &object)) {
             return Some(object);
         }
+        None
     }
-    None
+
+    /// A name that the code uses, and that only another year's edition of a provided header has.
+    fn name_from_another_year(&self) -> Option<(&'static str, &'static str)> {
+        let is_from_another_year = |&(header, name, context): &(&str, &str, &[&str])| {
+            let lacks_it = |file: &Path| file.is_file() && !mentions(file, &[name]);
+            // If the student's own copy lacks it too, then they have only misspelt it.
+            self.course.provided_file(header).is_some_and(|file| lacks_it(&file))
+                && !lacks_it(&self.work.join(header))
+                && messages::has_error_about(self.run, &[&[name], context].concat())
+        };
+        NAMES_OF_SOME_YEARS
+            .into_iter()
+            .find(is_from_another_year)
+            .map(|(header, name, _)| (header, name))
+    }
 }
 
 /// Builds a small right program as the submission was built, and fails if that does.

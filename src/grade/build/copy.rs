@@ -14,6 +14,15 @@ const MOST_BYTES: u64 = 256 << 20;
 pub(super) const COURSE_CLASSES: [&str; 3] = ["HuffmanTreeNode", "BinaryIO", "ZapUtil"];
 pub(super) const MAKEFILES: [&str; 3] = ["GNUmakefile", "makefile", "Makefile"];
 
+/// The classes and functions that the header of one of [`COURSE_CLASSES`] declares, in any year.
+pub(super) fn declared_by(class: &str) -> &'static [&'static str] {
+    match class {
+        "HuffmanTreeNode" => &["HuffmanTreeNode", "NodeComparator"],
+        "BinaryIO" => &["BinaryIO"],
+        _ => &["makeFigure1Tree", "printTree", "treeEquals", "readZapFile", "writeZapFile"],
+    }
+}
+
 /// Whose files are copied, which decides what is left out.
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Owner {

@@ -50,6 +50,27 @@ pub(super) fn has_compile_error(run: &Run) -> bool {
     lines(&run.stderr).chain(lines(&run.stdout)).any(is_compile_error)
 }
 
+/// Whether the message of one compile error has all of `names`, each at the end of a quotation.
+pub(super) fn has_error_about(run: &Run, names: &[&str]) -> bool {
+    let mut errors = lines(&run.stderr).filter(|line| is_compile_error(line));
+    errors.any(|line| names.iter().all(|name| contains(line, &format!("{name}'"))))
+}
+
+/// What the linker found no definition of, such as `HuffmanCoder::encoder`, without any parameters.
+pub(super) fn undefined_names(run: &Run) -> Vec<String> {
+    let name = |line: &[u8]| {
+        let line = printable(line);
+        // These are the words of GNU's linker, of LLVM's, and of Apple's.
+        let after = |words| Some(line.split_once(words)?.1);
+        let symbol =
+            after("undefined reference to `").or_else(|| after("undefined symbol: ")).or_else(
+                || line.strip_suffix("\", referenced from:")?.trim_start().strip_prefix('"'),
+            )?;
+        Some(symbol.split(['(', '[', '\'']).next()?.to_owned())
+    };
+    lines(&run.stderr).filter_map(name).collect()
+}
+
 /// Whether this is the line with which a compiler says that the linker failed.
 fn is_link_failure(line: &[u8]) -> bool {
     contains(line, "linker command failed") || contains(line, "error: ld returned")

@@ -27,6 +27,9 @@ pub(super) fn trouble(trouble: &Trouble) -> String {
         Trouble::CourseFiles(_) => format!(
             "{trouble}; --provided must name a folder with the course's headers, and with its object files for this kind of machine"
         ),
+        Trouble::OtherYear { .. } => format!(
+            "{trouble}; check that --provided has the files that this student was given. If it has, the submission does not build"
+        ),
         _ => trouble.to_string(),
     }
 }

@@ -255,3 +255,22 @@ fn nothing_that_is_provided_takes_the_place_of_a_student_s_work() {
         run = run.stderr(contains(format!("course/{name}: warning: it is left out")));
     }
 }
+
+#[test]
+#[ignore = "it needs C++ compilers"]
+fn another_year_s_files_are_the_grader_s_trouble() {
+    let folder = small();
+    folder.write("s/main.cpp", MAIN.replace("1);", "1).is_leaf();"));
+    for compiler in ["clang++", "g++"] {
+        let graded = grade(&folder, &[("CXX", compiler)], BUILD, 2);
+        assert!(error(&graded).starts_with("it uses is_leaf, which the course's"), "{graded}");
+    }
+    folder.run("cp course/HuffmanTreeNode.h s").assert().success();
+    assert_eq!(mistakes(&grade(&folder, &[], BUILD, 1)), ["build-failed"]);
+
+    // Phase one does without this header, unless something in it is called.
+    folder.write("s/phaseOne.h", "");
+    folder.write("s/phaseOne.cpp", "#include \"ZapUtil.h\"\nint main() { makeFigure1Tree(); }");
+    let graded = grade(&folder, &[], "--phase one --provided course", 2);
+    assert!(error(&graded).contains("needs the course's file ZapUtil.h"), "{graded}");
+}
