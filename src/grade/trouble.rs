@@ -23,6 +23,10 @@ pub(crate) enum Trouble {
     NoRoom(String),
     #[error("even a small right program does not build here in the time allowed")]
     SlowCompiler,
+    #[error(
+        "{0}; CXX must name a C++ compiler that works, such as clang++ or g++, and not a C compiler such as gcc"
+    )]
+    Compiler(String),
     /// The course's headers or object files are missing, or cannot be used here.
     #[error("{0}")]
     CourseFiles(String),

@@ -14,6 +14,7 @@ use crate::grade::run::printed::contains;
 use crate::grade::run::{Run, Stop};
 use crate::grade::trouble::{Result, Trouble};
 
+const CONTROL_NAME: &str = "zaplab-control.cpp";
 /// A build on a disk with less room than this may have run out of it.
 const LEAST_FREE_BYTES: u64 = 16 << 20;
 
@@ -124,6 +125,7 @@ pub(super) fn check_by_building(submission: &Submission) -> Result<()> {
     let Submission { course, runner, .. } = *submission;
     let work = submission.work()?;
     let workspace = Workspace::new(course, runner, Flavour::Plain, &work, Owner::CourseInStudents)?;
+    workspace.folder.write(CONTROL_NAME, include_str!("control.cpp"))?;
     let step = match course.phase {
         Phase::One => build_phase_one(&workspace)?,
         Phase::Two => build_phase_two(&workspace, course.provided.is_some())?,
@@ -133,10 +135,19 @@ pub(super) fn check_by_building(submission: &Submission) -> Result<()> {
     if matches!(step.run.stop, Stop::TimedOut(_)) {
         return Err(Trouble::SlowCompiler);
     }
-    let cause = failure.actual.lines().take(3).collect::<Vec<_>>().join("; ");
-    let problem = format!("a small right program does not build here either ({cause})");
-    let is_about_course = COURSE_CLASSES.iter().any(|class| contains(&step.run.stderr, class));
-    Err(if is_about_course { Trouble::CourseFiles(problem) } else { Trouble::Other(problem) })
+    let cause = |actual: &str| actual.lines().take(3).collect::<Vec<_>>().join("; ");
+    let problem = |actual: &str| {
+        format!("a small right program does not build here either ({})", cause(actual))
+    };
+    // Without the course's files, only the compiler can be at fault.
+    let alone = workspace.run(&["c++", CONTROL_NAME, "-o", "zaplab-control"])?;
+    Err(if !alone.succeeded() {
+        Trouble::Compiler(problem(&messages::first_errors(&alone)))
+    } else if COURSE_CLASSES.iter().any(|class| contains(&step.run.stderr, class)) {
+        Trouble::CourseFiles(problem(&failure.actual))
+    } else {
+        Trouble::Other(problem(&failure.actual))
+    })
 }
 
 fn build_phase_one(workspace: &Workspace) -> Result<Step> {
@@ -148,11 +159,10 @@ fn build_phase_one(workspace: &Workspace) -> Result<Step> {
 }
 
 fn build_phase_two(workspace: &Workspace, is_provided: bool) -> Result<Step> {
-    workspace.folder.write("zaplab-control.cpp", include_str!("control.cpp"))?;
     let needs_node = is_provided || workspace.has("HuffmanTreeNode.h");
     let flag = if needs_node { "-DZAPLAB_WITH_NODE" } else { "" };
     let code: Vec<_> = COURSE_CLASSES.iter().filter_map(|class| workspace.code_of(class)).collect();
-    let makefile = format!("zap:\n\t$(CXX) {flag} zaplab-control.cpp {} -o zap\n", code.join(" "));
+    let makefile = format!("zap:\n\t$(CXX) {flag} {CONTROL_NAME} {} -o zap\n", code.join(" "));
     workspace.folder.write("Makefile", makefile)?;
     make::with_goal(workspace)
 }

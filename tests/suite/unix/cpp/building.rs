@@ -90,7 +90,7 @@ fn a_compiler_that_cannot_work_is_the_grader_s_trouble() {
     let folder = small();
     for (complaint, cause) in [
         ("error: No space left on device", "set TMPDIR to another place"),
-        ("cannot execute cc1plus", "either (exit 2; cannot execute cc1plus"),
+        ("cannot execute cc1plus", "either (exit 1; cannot execute cc1plus"),
     ] {
         folder
             .write("script", format!("#!/bin/sh\n[ $1 = --version ] || ! echo {complaint} >&2\n"));
@@ -98,6 +98,9 @@ fn a_compiler_that_cannot_work_is_the_grader_s_trouble() {
         let graded = grade(&folder, &[("CXX", "./broken")], BUILD, 2);
         assert!(error(&graded).contains(cause), "{graded}");
     }
+    folder.write("s/main.cpp", MAIN.replace("{ ", "{ new "));
+    let graded = grade(&folder, &[("CXX", "gcc")], BUILD, 2);
+    assert!(error(&graded).ends_with("not a C compiler such as gcc"), "{graded}");
 }
 
 #[test]
