@@ -1,7 +1,7 @@
 //! What a student is told of a build that fails.
 
 use super::messages::first_errors;
-use crate::grade::report::cause::{BuildFault, Detail};
+use crate::grade::report::cause::{BuildFault, Detail, LinkFault};
 use crate::grade::report::failure::Failure;
 use crate::grade::run::{Run, Task};
 use crate::lab::check::{Diagnosis, Mistake};
@@ -30,7 +30,8 @@ fn diagnosis(fault: &BuildFault) -> Diagnosis {
         BuildFault::NotRunnable => Makefile.because("make left a file named zap, but it is not a program that can be run; the command that makes zap must link, so it must not have -c"),
         BuildFault::Recipe => BuildFailed.because("a command of the build failed; its message is shown above"),
         BuildFault::Compile => BuildFailed.because("it does not build; mend the first error, since the later ones often follow from it"),
-        BuildFault::Link => BuildFailed.because("it compiles, but does not link; each function that is called must be defined exactly once, in a file that is part of the link"),
+        BuildFault::LetterCase { written, actual } => BuildFailed.because(format!("it asks for {written}, but the file is named {actual}; on Linux, capital and small letters in a file's name must match")),
+        BuildFault::Link(fault) => link_diagnosis(fault),
         BuildFault::Stopped => BuildFailed.because("the build had to be stopped; it must only compile and link, and not run the program"),
         BuildFault::MissingFile(name) => BuildFailed.because(format!("there is no file named {name}; hand it in under exactly that name")),
         BuildFault::WrongSignature(function) => WrongSignature.because(format!(
@@ -38,5 +39,17 @@ fn diagnosis(fault: &BuildFault) -> Diagnosis {
             function.name(),
             function.declaration()
         )),
+    }
+}
+
+fn link_diagnosis(fault: &LinkFault) -> Diagnosis {
+    use Mistake::{BuildFailed, Makefile};
+    match fault {
+        LinkFault::LinkedAsC => Makefile.because("it is linked by a C compiler, which leaves out the C++ library; link with $(CXX), and not $(CC). A rule for zap with no command under it uses $(CC) too"),
+        LinkFault::LeftOut { name, file } => Makefile.because(format!("{name} is defined in {file}, but the command that links zap leaves that code out; add its .o file to the rule for zap")),
+        LinkFault::DefinedTwice => BuildFailed.because("something is defined twice; do not #include a .cpp file, define a function in a header, or link two files that each have a main"),
+        LinkFault::NoClassName { name, file } => BuildFailed.because(format!("{file} defines this function without the name of its class; begin the definition with the whole name, {name}")),
+        LinkFault::Undefined { name } => BuildFailed.because(format!("{name} is used, but the linker found no definition of it; write one, with exactly the name and the parameters that its declaration has, in a file that is part of the link")),
+        LinkFault::Other => BuildFailed.because("it compiles, but does not link; each function that is called must be defined exactly once, with the parameters that its declaration has, in a file that is part of the link"),
     }
 }

@@ -3,7 +3,7 @@
 use super::advice::failure;
 use super::copy::COURSE_CLASSES;
 use super::workspace::Workspace;
-use super::{Step, messages};
+use super::{Step, messages, unresolved};
 use crate::grade::plan::routine::Function;
 use crate::grade::report::cause::BuildFault;
 use crate::grade::run::Run;
@@ -27,7 +27,8 @@ pub(super) fn compile(workspace: &Workspace) -> Result<Compiled> {
 
 pub(super) fn link(workspace: &Workspace, compiled: &Compiled, function: Function) -> Result<Step> {
     if !compiled.run.succeeded() {
-        let fault = missing_file(workspace).unwrap_or_else(|| messages::fault(&compiled.run));
+        let fault =
+            missing_file(workspace).unwrap_or_else(|| unresolved::fault(workspace, &compiled.run));
         let failure = failure(&compiled.run, "c++ -c phaseOne.cpp", "it compiles", fault);
         return Ok(Step { run: compiled.run.clone(), program: Err(failure.into()) });
     }
@@ -43,7 +44,7 @@ pub(super) fn link(workspace: &Workspace, compiled: &Compiled, function: Functio
     let fault = match missing_file(workspace) {
         Some(fault) => fault,
         None if complains_of(&run, name) => BuildFault::WrongSignature(function),
-        None => messages::fault(&run),
+        None => unresolved::fault(workspace, &run),
     };
     let expected = format!("it links with a main that calls {name}");
     let failure = failure(&run, function.call(), &expected, fault);
@@ -58,11 +59,9 @@ fn missing_file(workspace: &Workspace) -> Option<BuildFault> {
 /// Whether the compiler or the linker names the function, in any of the ways that they quote it, or
 /// shows the line of ours that calls it.
 fn complains_of(run: &Run, name: &str) -> bool {
-    let is_defined_twice =
-        contains(&run.stderr, "multiple definition") || contains(&run.stderr, "duplicate symbol");
     let mentions =
         [format!("`{name}"), format!("'{name}"), format!("\"{name}"), format!("return {name}(")];
-    !is_defined_twice && mentions.iter().any(|mention| contains(&run.stderr, mention))
+    !messages::defines_twice(run) && mentions.iter().any(|mention| contains(&run.stderr, mention))
 }
 
 /// Gives the files to link for the course's classes. If the node class has no code, our own takes

@@ -9,7 +9,7 @@ use super::advice::failure;
 use super::copy::COURSE_CLASSES;
 use super::locate::{files_under, is_cpp, mentions};
 use super::workspace::Workspace;
-use super::{Step, messages};
+use super::{Step, unresolved};
 use crate::grade::trouble::Result;
 
 fn has_main(file: &Path) -> bool {
@@ -65,7 +65,7 @@ pub(super) fn build(workspace: &Workspace, main: &Path) -> Result<Step> {
         Ok(workspace.path("zap"))
     } else {
         let call = "a build of our own, without the Makefile";
-        Err(failure(&run, call, "a program named zap", messages::fault(&run)).into())
+        Err(failure(&run, call, "a program named zap", unresolved::fault(workspace, &run)).into())
     };
     Ok(Step { run, program })
 }

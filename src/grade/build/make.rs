@@ -4,7 +4,7 @@ use super::advice::failure;
 use super::copy::MAKEFILES;
 use super::messages;
 use super::workspace::Workspace;
-use super::{Step, Unbuilt};
+use super::{Step, Unbuilt, unresolved};
 use crate::grade::report::cause::BuildFault;
 use crate::grade::run::printed::lines;
 use crate::grade::run::stack::printable;
@@ -98,7 +98,7 @@ fn fault(workspace: &Workspace, run: &Run) -> BuildFault {
         let text = workspace.text_of(&line.file)?;
         Some(text.lines().nth((line.number as usize).checked_sub(1)?)?.starts_with(' '))
     };
-    match messages::fault(run) {
+    match unresolved::fault(workspace, run) {
         BuildFault::Unreadable if starts_with_space() == Some(true) => BuildFault::NeedsTab,
         fault => fault,
     }

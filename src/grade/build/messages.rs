@@ -1,6 +1,6 @@
 //! Reading what make, the compiler and the linker print.
 
-use crate::grade::report::cause::BuildFault;
+use crate::grade::report::cause::{BuildFault, LinkFault};
 use crate::grade::run::Run;
 use crate::grade::run::printed::{contains, lines};
 use crate::grade::run::stack::SourceLine;
@@ -116,7 +116,7 @@ pub(super) fn fault(run: &Run) -> BuildFault {
     } else if has_compile_error(run) {
         BuildFault::Compile
     } else if is_link_failure(&run.stderr) {
-        BuildFault::Link
+        BuildFault::Link(LinkFault::Other)
     } else if contains(&run.stderr, "No rule to make target") {
         BuildFault::NoRule
     } else if contains(&run.stderr, "] Error 127") {
@@ -134,14 +134,26 @@ pub(super) fn unreadable_line(run: &Run) -> Option<SourceLine> {
     stderr.lines().find_map(|line| SourceLine::at_start_of(line.split_once(": *** ")?.0))
 }
 
+pub(super) fn defines_twice(run: &Run) -> bool {
+    contains(&run.stderr, "multiple definition") || contains(&run.stderr, "duplicate symbol")
+}
+
+/// The names of the files that the build says are not there, without their folders.
+pub(super) fn missing_files(run: &Run) -> Vec<String> {
+    let name = |line: &[u8]| {
+        let line = String::from_utf8_lossy(line).replace('`', "'");
+        let quoted_after = |words| Some(line.split_once(words)?.1.split_once('\'')?.0);
+        let word_before = |words| line.split_once(words)?.0.rsplit([' ', '\'']).next();
+        let path = quoted_after("No rule to make target '")
+            .or_else(|| quoted_after("no such file or directory: '"))
+            .or_else(|| word_before("' file not found"))
+            .or_else(|| word_before(": No such file"))?;
+        Some(path.rsplit('/').next()?.to_owned())
+    };
+    lines(&run.stderr).filter_map(name).collect()
+}
+
 /// Whether the build says that there is no file `name`.
 pub(super) fn misses(run: &Run, name: &str) -> bool {
-    let phrases = [
-        format!("No rule to make target '{name}'"),
-        format!("No rule to make target `{name}'"),
-        format!("'{name}' file not found"),
-        format!("{name}: No such file"),
-        format!("no such file or directory: '{name}'"),
-    ];
-    phrases.iter().any(|phrase| contains(&run.stderr, phrase))
+    missing_files(run).iter().any(|missing| missing == name)
 }

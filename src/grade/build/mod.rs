@@ -11,6 +11,7 @@ mod locate;
 mod make;
 mod messages;
 mod provided;
+mod unresolved;
 mod workspace;
 
 use std::cell::{Cell, OnceCell, RefCell};

@@ -69,11 +69,38 @@ pub(crate) enum BuildFault {
     NoProgram,
     NotRunnable,
     Compile,
-    Link,
+    /// A file is asked for under a name that differs from its own only in the case of its letters.
+    LetterCase {
+        written: String,
+        actual: String,
+    },
+    Link(LinkFault),
     Stopped,
     /// A recipe failed, and it was no compiler or linker that said so.
     Recipe,
     /// A file of phase one.
     MissingFile(&'static str),
     WrongSignature(Function),
+}
+
+/// Why code that compiles does not link. Each `name` is that of something which has no definition.
+#[derive(Clone, PartialEq, Eq)]
+pub(crate) enum LinkFault {
+    /// A C compiler did the linking, so the C++ library is missing.
+    LinkedAsC,
+    DefinedTwice,
+    /// `file` defines it, but is not in the command that links.
+    LeftOut {
+        name: String,
+        file: String,
+    },
+    /// It is a member of a class, and `file` defines it as a plain function.
+    NoClassName {
+        name: String,
+        file: String,
+    },
+    Undefined {
+        name: String,
+    },
+    Other,
 }

@@ -10,7 +10,7 @@ use crate::support::Folder;
 
 const BUILD: &str = "--provided course --only build";
 const MAKEFILE: &str = "zap:\n\t$(CXX) main.cpp HuffmanTreeNode.o -o zap\n";
-const MAIN: &str = "#include \"HuffmanTreeNode.h\"\nint main() { HuffmanTreeNode('a', 1); }\n";
+const MAIN: &str = "#include \"HuffmanTreeNode.h\"\nint main() { new HuffmanTreeNode('a', 1); }\n";
 
 /// Has the course's files, and in `s` a submission that builds.
 pub(super) fn small() -> Folder {
@@ -98,7 +98,6 @@ fn a_compiler_that_cannot_work_is_the_grader_s_trouble() {
         let graded = grade(&folder, &[("CXX", "./broken")], BUILD, 2);
         assert!(error(&graded).contains(cause), "{graded}");
     }
-    folder.write("s/main.cpp", MAIN.replace("{ ", "{ new "));
     let graded = grade(&folder, &[("CXX", "gcc")], BUILD, 2);
     assert!(error(&graded).ends_with("not a C compiler such as gcc"), "{graded}");
 }
@@ -120,6 +119,42 @@ fn a_failed_build_shows_its_cause() {
             format!("{warnings}void f(); int main() {{ f(); }}"),
             "build-failed",
             "\nmain.cpp:21: undefined reference to `f()'",
+        ),
+        (
+            "main.cpp",
+            "struct Coder { void run(); };\nvoid run() {}\nint main() { Coder().run(); }".into(),
+            "build-failed",
+            "with the whole name, Coder::run",
+        ),
+        (
+            "main.cpp",
+            MAIN.replace("TreeNode.h", "treenode.h"),
+            "build-failed",
+            "Huffmantreenode.h, but the file is named HuffmanTreeNode.h",
+        ),
+        (
+            "Makefile",
+            "zap: Main.o".into(),
+            "build-failed",
+            "Main.o, but the file is named main.cpp",
+        ),
+        (
+            "Makefile",
+            MAKEFILE.replace(" HuffmanTreeNode.o", ""),
+            "makefile",
+            "is defined in HuffmanTreeNode.o, but the command",
+        ),
+        (
+            "Makefile",
+            MAKEFILE.replace("main.cpp", "main.cpp main.cpp"),
+            "build-failed",
+            "defined twice",
+        ),
+        (
+            "Makefile",
+            "zap: main.o\n\t$(CC) main.o Huff*.o -o zap".into(),
+            "makefile",
+            "link with $(CXX)",
         ),
         ("Makefile", "zap:\n\tclnag++x main.cpp".into(), "makefile", "clnag++x: command not found"),
         (
@@ -263,7 +298,7 @@ fn nothing_that_is_provided_takes_the_place_of_a_student_s_work() {
 #[ignore = "it needs C++ compilers"]
 fn another_year_s_files_are_the_grader_s_trouble() {
     let folder = small();
-    folder.write("s/main.cpp", MAIN.replace("1);", "1).is_leaf();"));
+    folder.write("s/main.cpp", MAIN.replace("new ", "").replace("1);", "1).is_leaf();"));
     for compiler in ["clang++", "g++"] {
         let graded = grade(&folder, &[("CXX", compiler)], BUILD, 2);
         assert!(error(&graded).starts_with("it uses is_leaf, which the course's"), "{graded}");
