@@ -57,8 +57,10 @@ pub(super) fn plain(workspace: &Workspace, plans: Plans) -> Result<Step> {
         return judge(workspace, plans.plain, "make");
     }
     let mut step = judge(workspace, workspace.run(&["make"])?, "make")?;
-    if step.program.is_err() && plans.plain_omits_zap() {
-        if let Some(target) = first_target(workspace)?.filter(|target| target != "zap") {
+    if step.program.is_err() && has_makefile(workspace) && plans.plain_omits_zap() {
+        if let Some(target) =
+            first_target(workspace)?.filter(|target| !target.is_empty() && target != "zap")
+        {
             let fault = BuildFault::FirstTarget(target);
             step.program = Err(failure(&step.run, "make", EXPECTED, fault).into());
         }
@@ -89,8 +91,12 @@ fn judge(workspace: &Workspace, run: Run, call: &'static str) -> Result<Step> {
     Ok(Step { run, program })
 }
 
+fn has_makefile(workspace: &Workspace) -> bool {
+    MAKEFILES.iter().any(|name| workspace.has(name))
+}
+
 fn fault(workspace: &Workspace, run: &Run) -> BuildFault {
-    if !MAKEFILES.iter().any(|name| workspace.has(name)) {
+    if !has_makefile(workspace) {
         return BuildFault::NoMakefile;
     }
     let starts_with_space = || {

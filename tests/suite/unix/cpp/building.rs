@@ -312,3 +312,12 @@ fn another_year_s_files_are_the_grader_s_trouble() {
     let graded = grade(&folder, &[], "--phase one --provided course", 2);
     assert!(error(&graded).contains("needs the course's file ZapUtil.h"), "{graded}");
 }
+
+#[test]
+#[ignore = "it needs C++ compilers"]
+fn a_missing_makefile_is_named_even_if_make_has_a_rule_of_its_own_for_zap() {
+    let folder = Folder::with("s/zap.cpp", "int main() {}");
+    let graded = grade(&folder, &[], "--only build/make", 1);
+    let advice = graded["failures"][0]["diagnoses"][0]["message"].as_str().unwrap();
+    assert!(advice.starts_with("there is no file named Makefile"), "{advice}");
+}
