@@ -90,6 +90,11 @@ impl<'a> Finding<'a> {
         self.example().is_counted()
     }
 
+    /// Whether its cases failed because there was no program to run.
+    pub(crate) fn is_of_build(&self) -> bool {
+        matches!(self.failure.detail, cause::Detail::Build(_))
+    }
+
     /// The example's whole text, if the failure is shown on only a part of it.
     pub(crate) fn shrunk_from(&self) -> Option<&'a [u8]> {
         let (whole, shown) = (self.example().text()?, self.failure.text.as_deref()?);

@@ -100,7 +100,10 @@ impl Graded<'_> {
             words += &format!(": {}", mistakes.join(", "));
         }
         let failed = grade.marks.iter().filter(|mark| mark.outcome == Outcome::Failed);
-        let uncounted = names(failed.map(|mark| mark.case).filter(|case| !case.is_counted()));
+        let failed = failed.map(|mark| mark.case);
+        let uncounted = names(failed.filter(|case| {
+            !case.is_counted() && grade.finding_of(case).is_none_or(names_uncounted_cases)
+        }));
         if !uncounted.is_empty() {
             words += &format!("; not counted: {}", uncounted.join(", "));
         }
@@ -175,7 +178,7 @@ impl Graded<'_> {
         let headed = finding.cases.iter().copied().filter(|case| case.is_counted() == is_counted);
         let mut words = format!("\n{verdict}: {}\n", first_few(headed));
         let mut uncounted: BTreeMap<&str, Vec<&Case>> = BTreeMap::new();
-        for &case in &finding.cases {
+        for &case in finding.cases.iter().filter(|_| names_uncounted_cases(finding)) {
             if let Some(reason) = case.why_not_counted() {
                 uncounted.entry(reason).or_default().push(case);
             }
@@ -189,6 +192,11 @@ impl Graded<'_> {
         }
         words + &self.evidence(finding)
     }
+}
+
+/// Where a build has failed, a list of the cases that would not have counted only hides its error.
+fn names_uncounted_cases(finding: &Finding) -> bool {
+    !(finding.is_of_build() && finding.is_counted())
 }
 
 /// A name, with whichever of the ID and the address are known.

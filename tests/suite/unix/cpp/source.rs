@@ -81,6 +81,11 @@ fn a_build_that_fails_or_runs_away_is_a_grade() {
     assert_eq!(mistakes(&graded), ["build-failed"]);
     let actual = graded["failures"][0]["actual"].as_str().unwrap();
     assert!(actual.starts_with("exit 2\nmain.cpp:1:") && !actual.contains('\x1B'), "{actual}");
+    let report =
+        folder.run("zaplab grade --timeout 100 --provided course s").output().unwrap().stdout;
+    let report = String::from_utf8(report).unwrap();
+    let start = "s: wrong: 0 of 55 cases: build-failed\n\nfailed: build/make, ";
+    assert!(report.starts_with(start) && !report.contains("costs nothing"), "{report}");
 
     folder.write("s/Makefile", "zap:\n\tyes\n");
     let graded = grade(&folder, &[], "--only build/make", 1);
