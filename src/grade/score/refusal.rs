@@ -6,7 +6,7 @@ use crate::grade::plan::texts::{BANANA, handout_tree};
 use crate::grade::plan::trial::BadInput;
 use crate::grade::report::cause::{Detail, UsageFault};
 use crate::grade::report::failure::{Attempt, Failure};
-use crate::grade::run::printed::{contains, has_exception, has_line, lines};
+use crate::grade::run::printed::{contains, has_exception, has_line, lines, replaced, show};
 use crate::grade::run::{Run, Stop, Task, Topic};
 use crate::grade::trouble::Result;
 use crate::lab::check::Mistake;
@@ -24,8 +24,48 @@ fn usage_task(arguments: &[&'static str]) -> Task {
     task
 }
 
+/// The course starts the program as `./zap`, so one that prints the name it was started by is right.
+fn run_for_usage(program: Program, arguments: &[&'static str]) -> Result<Run> {
+    let mut run = program.run(usage_task(arguments))?;
+    if program.path.is_absolute() {
+        let own_name = format!("Usage: {} ", program.path.display());
+        run.stderr = replaced(&run.stderr, &own_name, "Usage: ./zap ");
+    }
+    Ok(run)
+}
+
+/// How the usage line that `run` printed differs from the handout's, if it printed one.
+fn usage_difference(run: &Run, verbs: &[&str], usual_verb: &str) -> Option<String> {
+    if verbs.iter().any(|verb| has_line(&run.stdout, &usage_line(verb))) {
+        return Some("the usage line went to stdout".into());
+    }
+    let mut printed = lines(&run.stderr).chain(lines(&run.stdout));
+    let line = printed.find(|line| contains(&line.to_ascii_lowercase(), "usage"))?;
+    let verb = verbs.iter().copied().find(|verb| contains(line, verb)).unwrap_or(usual_verb);
+    let right = usage_line(verb);
+    let mut words = line.split(u8::is_ascii_whitespace).filter(|word| !word.is_empty());
+    for wanted in right.split(' ') {
+        match words.next() {
+            Some(word) if word == wanted.as_bytes() => {}
+            Some(word) => {
+                return Some(format!(
+                    "its usage line has {} where the handout's has \"{wanted}\"",
+                    show(word)
+                ));
+            }
+            None => return Some(format!("its usage line ends before \"{wanted}\"")),
+        }
+    }
+    Some(match words.next() {
+        Some(word) => {
+            format!("its usage line goes on with {}, where the handout's ends", show(word))
+        }
+        None => "its usage line has the right words, but other spaces than the handout's".into(),
+    })
+}
+
 pub(super) fn usage(program: Program, arguments: &[&'static str]) -> Attempt {
-    let run = program.run(usage_task(arguments))?;
+    let run = run_for_usage(program, arguments)?;
     let has_usage = program.verbs().iter().any(|verb| has_line(&run.stderr, &usage_line(verb)));
     let expected = format!("exit 1\nstderr \"{}\\n\"", usage_line(program.habits.verb));
     let fault = match (&run.stop, has_usage) {
@@ -35,11 +75,23 @@ pub(super) fn usage(program: Program, arguments: &[&'static str]) -> Attempt {
         (Stop::Abort | Stop::Crash(_), _) => UsageFault::Crash,
         _ => return Ok(Some(Failure::of(&run, expected, []))),
     };
-    let diagnosis = Mistake::Usage.because(match fault {
-        UsageFault::ExitCode => "after the usage line, the program must exit with code 1 (EXIT_FAILURE)",
-        UsageFault::Line => "for a wrong verb or number of arguments, print the usage line to cerr, letter for letter, and exit with code 1 (EXIT_FAILURE)",
-        UsageFault::Crash => "it fails before it refuses the arguments; check argc before reading argv",
-    });
+    let advice = match fault {
+        UsageFault::ExitCode => {
+            "after the usage line, the program must exit with code 1 (EXIT_FAILURE)"
+        }
+        UsageFault::Line => {
+            "for a wrong verb or number of arguments, print the usage line to cerr, letter for letter, and exit with code 1 (EXIT_FAILURE)"
+        }
+        UsageFault::Crash => {
+            "it fails before it refuses the arguments; check argc before reading argv"
+        }
+    };
+    let diagnosis = match usage_difference(&run, &program.verbs(), program.habits.verb) {
+        Some(difference) if fault == UsageFault::Line => {
+            Mistake::Usage.because(format!("{difference}; {advice}"))
+        }
+        _ => Mistake::Usage.because(advice),
+    };
     Ok(Some(Failure { detail: Detail::Usage(fault), ..Failure::of(&run, expected, [diagnosis]) }))
 }
 
@@ -47,7 +99,7 @@ pub(super) fn only_usage(program: Program) -> Attempt {
     if let Some(failure) = usage(program, &[])? {
         return Ok(Some(failure));
     }
-    let run = program.run(usage_task(&[]))?;
+    let run = run_for_usage(program, &[])?;
     if run.stdout.is_empty() && lines(&run.stderr).count() == 1 && run.stderr.ends_with(b"\n") {
         return Ok(None);
     }

@@ -55,7 +55,15 @@ fn main() {
         [given, input, output] if given == verb => decode(input, output),
         [] if has("argv-unchecked") => abort(),
         _ => {
-            eprintln!("Usage: ./zap [zap | {verb}] inputFile outputFile");
+            let name =
+                if has("names-itself") { env::args().next().unwrap() } else { "./zap".into() };
+            let line = format!("Usage: {name} [zap | {verb}] inputFile outputFile");
+            let line = env::var("STUDENT_USAGE").unwrap_or(line);
+            if has("usage-on-stdout") {
+                println!("{line}")
+            } else {
+                eprintln!("{line}")
+            }
             exit(i32::from(!(has("wrong-verb-succeeds") && arguments.len() == 3)));
         }
     }

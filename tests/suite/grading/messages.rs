@@ -83,3 +83,22 @@ fn a_large_text_gets_twice_the_time() {
         .stdout(contains("stopped after 0.2 s"))
         .stdout(contains("zaplab test --large --timeout 0.1 --only encode/5-mb "));
 }
+
+#[test]
+fn a_wrong_usage_line_is_told_the_word_that_differs() {
+    let options = format!("{PATIENT} --only usage/too-few");
+    for (line, difference) in [
+        (
+            "Usage: ./zap [zap | unzip] inputfile outputFile",
+            r#"has "inputfile" where the handout's has "inputFile""#,
+        ),
+        ("Usage: ./zap [zap | unzap] inputFile", r#"ends before "outputFile""#),
+        ("Usage: ./zap [zap | unzap] inputFile outputFile !", r#"goes on with "!""#),
+        ("Usage:  ./zap [zap | unzap] inputFile outputFile", "other spaces"),
+    ] {
+        let run = test(&Folder::new(), "", &options).env("STUDENT_USAGE", line).assert();
+        run.code(1).stdout(contains(difference));
+    }
+    assert!(shown("usage-on-stdout", "usage/too-few").contains("the usage line went to stdout"));
+    test(&Folder::new(), "names-itself", &options).assert().success();
+}
