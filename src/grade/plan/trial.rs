@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::routine::{Function, Half, Routine, Shape};
-use super::texts::{APPLE, CONTROL_CHARACTERS};
+use super::texts::{APPLE, BANANA, CONTROL_CHARACTERS};
 use crate::huffman::Tree;
 
 pub(crate) enum Trial {
@@ -102,6 +102,15 @@ impl Trial {
             Self::Memory(_, text) if **text != *APPLE => Some("memory is graded on one text only"),
             Self::Strict(_) => Some("the grader has not given it points"),
             Self::Sanitizer(_) => Some("the course checks memory only with valgrind"),
+            _ => None,
+        }
+    }
+
+    /// The text of another case that it runs the program on, if it always uses the same one.
+    pub(crate) fn borrowed_text(&self) -> Option<&[u8]> {
+        match self {
+            Self::ExistingOutput(_) | Self::NothingExtra => Some(BANANA),
+            Self::Memory(_, text) => Some(text),
             _ => None,
         }
     }

@@ -2,7 +2,7 @@
 
 use super::program::Program;
 use crate::grade::plan::routine::Half;
-use crate::grade::plan::texts::{BANANA, handout_tree};
+use crate::grade::plan::texts::handout_tree;
 use crate::grade::plan::trial::BadInput;
 use crate::grade::report::cause::{Detail, UsageFault};
 use crate::grade::report::failure::{Attempt, Failure};
@@ -19,7 +19,8 @@ fn usage_line(verb: &str) -> String {
 fn usage_task(arguments: &[&'static str]) -> Task {
     let mut task = Task { topic: Topic::Usage, arguments: arguments.into(), ..Task::default() };
     if let Some(input) = arguments.get(1) {
-        task.files.push((input, BANANA.into()));
+        // It is no case's text, since a grader may hide those.
+        task.files.push((input, b"some text".into()));
     }
     task
 }

@@ -61,3 +61,12 @@ fn nothing_of_a_hidden_case_shows_in_another() {
         assert!(!output.contains("secret") && !output.contains("q z"), "{output}");
     }
 }
+
+#[test]
+fn a_case_that_borrows_a_hidden_text_does_not_show_it() {
+    let options = format!("--gradescope {PATIENT} --only [ou][us]* --hide */banana");
+    let results = json_of(&mut test(&Folder::new(), "debugs+wrong-verb-succeeds", &options), 1);
+    assert_eq!(results["tests"][0]["name"], "output/nothing-extra");
+    let shown = results.to_string();
+    assert!(shown.contains("diagnosis: extra-output") && !shown.contains("banana"), "{shown}");
+}

@@ -66,7 +66,8 @@ fn test(name: &str, is_pass: bool, worth: Points, output: &str) -> Value {
 /// Whether a case that is shown failed on the text of a hidden one. The sanitizer's cases, for
 /// instance, have no text of their own, and go through the others'.
 fn borrows_hidden_text(grade: &Grade, finding: &Finding) -> bool {
-    let (example, text) = (finding.example(), finding.failure.text.as_deref());
+    let example = finding.example();
+    let text = example.trial.borrowed_text().or(finding.failure.text.as_deref());
     let is_borrowed = !example.is_hidden && example.text().is_none() && text.is_some();
     is_borrowed && grade.marks.iter().any(|mark| mark.case.is_hidden && mark.case.text() == text)
 }
@@ -126,7 +127,11 @@ impl Graded<'_> {
             if borrows_hidden_text(grade, finding) {
                 let diagnoses = finding.failure.diagnoses.iter();
                 output.extend(diagnoses.map(|diagnosis| row("diagnosis", &diagnosis.to_string())));
-                return output;
+                return output
+                    + &row(
+                        "note",
+                        "the rest is left out, since it would show the text of a hidden case",
+                    );
             }
             let example = &finding.example().name;
             if *example != mark.case.name {

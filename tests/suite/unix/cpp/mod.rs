@@ -89,6 +89,10 @@ fn valgrind_finds_leaks_and_errors_in_the_students_own_lines() {
         let encode = "--valgrind --only memory/encode";
         let freed = place("encoder", "main.cpp", "freed");
         assert_found(&grade(&folder, "uses-freed", encode, 1), "memory-error", &freed);
+        let hidden = "zaplab test --gradescope --timeout 100 --valgrind --only */[ae][pn][pc]* --hide */apple ./zap";
+        let results = json_of(folder.run(hidden).env("STUDENT", "uses-freed"), 1);
+        let shown = results["tests"][3]["output"].as_str().unwrap();
+        assert!(shown.contains(&freed) && !shown.contains("Apple"), "{results:#}");
         let both = grade(&folder, "uses-freed+encoder-leaks", encode, 1);
         assert_eq!(mistakes(&both), ["memory-error+leak"]);
         // A program that throws at once has no leak, but it has not passed either.
