@@ -73,7 +73,7 @@ impl<'a> Grader<'a> {
         // The program's own folder should be closed to the account, so a copy is run.
         let folder = Folder::new(self.allowance.account)?;
         let copy = folder.path().join(path.file_name().unwrap_or_default());
-        build::copy_file(path, &path.metadata().map_err(Trouble::cannot_start)?, &copy)?;
+        build::copy_file(path, &copy)?;
         folder.hand_over()?;
         self.grade_with(&runner, &copy, index, on_case)
     }

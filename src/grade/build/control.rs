@@ -110,7 +110,7 @@ impl Supplies<'_> {
             let lacks_it = |file: &Path| file.is_file() && !mentions(file, &[name]);
             // If the student's own copy lacks it too, then they have only misspelt it.
             self.course.provided_file(header).is_some_and(|file| lacks_it(&file))
-                && !lacks_it(&self.work.join(header))
+                && (self.work.join(header).is_symlink() || !lacks_it(&self.work.join(header)))
                 && messages::has_error_about(self.run, &[&[name], context].concat())
         };
         NAMES_OF_SOME_YEARS

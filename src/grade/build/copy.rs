@@ -94,19 +94,26 @@ impl Copier {
                 fs::create_dir_all(&copy).map_err(Trouble::no_room)?;
                 self.copy(&path, &copy)?;
             } else if metadata.is_file() {
-                copy_file(&path, &metadata, &copy)?;
+                copy_file(&path, &copy)?;
             }
         }
         Ok(())
     }
 }
 
-/// The copy gets the time of now, which `fs::copy` does not give it on every system.
-pub(crate) fn copy_file(path: &Path, metadata: &fs::Metadata, copy: &Path) -> Result<()> {
-    let mut original = File::open(path).map_err(Error::Read).in_file(path)?;
-    // The student's own file of this name may be read-only.
-    let _ = fs::remove_file(copy);
-    let mut copy = File::create_new(copy).map_err(Trouble::no_room)?;
-    io::copy(&mut original, &mut copy).map_err(Trouble::no_room)?;
-    copy.set_permissions(ordinary_permissions(metadata)).map_err(Trouble::no_room)
+/// Copies the file at `path` into a temporary folder.
+pub(crate) fn copy_file(path: &Path, copy: &Path) -> Result<()> {
+    let original = File::open(path).map_err(Error::Read).in_file(path)?;
+    write_copy(original, copy).map_err(Trouble::no_room)
+}
+
+/// Unlike one by `fs::copy`, the copy has the time of now, and never runs with its owner's rights.
+pub(crate) fn write_copy(mut original: File, copy: &Path) -> io::Result<()> {
+    // A file of this name may be read-only. Anything else there, such as a link, is an error.
+    if copy.symlink_metadata().is_ok_and(|old| old.is_file()) {
+        fs::remove_file(copy)?;
+    }
+    let mut copy = File::create_new(copy)?;
+    io::copy(&mut original, &mut copy)?;
+    copy.set_permissions(ordinary_permissions(&original.metadata()?))
 }

@@ -2,12 +2,11 @@
 
 use std::collections::VecDeque;
 use std::ffi::OsString;
-use std::fs::File;
-use std::io::Read;
 use std::path::{Path, PathBuf};
 
 use super::copy::{COURSE_CLASSES, MAKEFILES, entries};
 use crate::grade::plan::Phase;
+use crate::grade::run::folder::start_of;
 use crate::grade::run::printed::contains;
 use crate::grade::trouble::{Result, Trouble};
 use crate::value::escape::ShownPath;
@@ -171,22 +170,16 @@ pub(super) fn is_cpp(path: &Path) -> bool {
         && ["cpp", "cc", "cxx"].iter().any(|kind| path.extension() == Some(kind.as_ref()))
 }
 
-fn start_of(path: &Path) -> Vec<u8> {
-    let mut text = Vec::new();
-    let _ = File::open(path).and_then(|file| file.take(READ_BYTES).read_to_end(&mut text));
-    text
-}
-
 /// Whether the start of the file has any of `words`.
 pub(super) fn mentions(path: &Path, words: &[&str]) -> bool {
-    let text = start_of(path);
+    let text = start_of(path, None, READ_BYTES);
     words.iter().any(|word| contains(&text, word))
 }
 
 /// The names of the first headers that a source file includes in quotes, apart from the course's.
 fn own_headers(source: &Path) -> Vec<OsString> {
     const MOST_HEADERS: usize = 20;
-    let text = start_of(source);
+    let text = start_of(source, None, READ_BYTES);
     let text = String::from_utf8_lossy(&text);
     let includes = text.lines().filter(|line| line.trim_start().starts_with("#include"));
     let headers = includes.filter_map(|line| line.split('"').nth(1)).map(Path::new);

@@ -100,7 +100,8 @@ fn fault(workspace: &Workspace, run: &Run) -> BuildFault {
         return BuildFault::NoMakefile;
     }
     let starts_with_space = || {
-        let line = messages::unreadable_line(run)?;
+        // A Makefile can print any path there.
+        let line = messages::unreadable_line(run).filter(|line| !line.file.contains('/'))?;
         let text = workspace.text_of(&line.file)?;
         Some(text.lines().nth((line.number as usize).checked_sub(1)?)?.starts_with(' '))
     };

@@ -21,7 +21,7 @@ use std::rc::Rc;
 use compiler::Compiler;
 pub(crate) use compiler::Flavour;
 use copy::Owner;
-pub(crate) use copy::copy_file;
+pub(crate) use copy::{copy_file, write_copy};
 pub(crate) use locate::files_under;
 pub(crate) use messages::{Warning, WarningKind};
 use provided::Provided;

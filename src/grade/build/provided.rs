@@ -9,7 +9,7 @@ use super::copy::{COURSE_CLASSES, MAKEFILES, copy_file, entries, is_stale};
 use super::locate::{files_under, is_cpp, mentions, telling_words};
 use crate::grade::plan::Phase;
 use crate::grade::trouble::Result;
-use crate::value::{Error, InFile};
+use crate::value::Error;
 
 pub(super) struct Provided {
     folder: PathBuf,
@@ -55,9 +55,8 @@ impl Provided {
                     copies.push(name.into());
                 }
             }
-            let metadata = path.metadata().map_err(Error::Read).in_file(path)?;
             for copy in copies {
-                copy_file(path, &metadata, &top.join(copy))?;
+                copy_file(path, &top.join(copy))?;
             }
         }
         Ok(())

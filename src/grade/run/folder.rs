@@ -7,13 +7,15 @@ use std::time::Duration;
 
 use crate::grade::trouble::{Result, Trouble};
 use crate::os;
-use crate::os::command::{Account, free_bytes, unlock};
+use crate::os::command::{Account, free_bytes, open_without_waiting, unlock};
 
 const MOST_ENTRIES: usize = 1000;
 
 /// It is removed when this is dropped.
 pub(crate) struct Folder {
     path: PathBuf,
+    /// What is removed. With an account it is a folder of ours around `path`, and else it is `path`.
+    outermost: PathBuf,
     /// The account that programs run under, if it is not ours.
     account: Option<Account>,
 }
@@ -22,7 +24,12 @@ impl Folder {
     pub(crate) fn new(account: Option<Account>) -> Result<Self> {
         let place = std::path::absolute(os::temp_dir()).map_err(Trouble::no_room)?;
         let folder = tempfile::Builder::new().prefix("zaplab-").tempdir_in(place);
-        Ok(Self { path: folder.map_err(Trouble::no_room)?.keep(), account })
+        let outermost = folder.map_err(Trouble::no_room)?.keep();
+        let mut folder = Self { path: outermost.clone(), outermost, account };
+        if let Some(account) = account {
+            folder.path = account.make_folder_in(&folder.outermost).map_err(Trouble::no_room)?;
+        }
+        Ok(folder)
     }
 
     /// Makes the file `name`, in place of any that is there, which may be read-only.
@@ -76,8 +83,17 @@ impl Folder {
         let Some(metadata) = fs::symlink_metadata(&path).ok().filter(fs::Metadata::is_file) else {
             return Ok(None);
         };
-        unlock(&path, &metadata);
-        File::open(path)?.take(most_bytes).read_to_end(&mut bytes).map(|_| Some(bytes))
+        self.unlock(&path, &metadata);
+        let Some(file) = open_theirs(&path, self.account)? else { return Ok(None) };
+        file.take(most_bytes).read_to_end(&mut bytes).map(|_| Some(bytes))
+    }
+
+    /// With an account we are root, which needs no permission. It must not change any, since a
+    /// program could put a link at `path` just before.
+    fn unlock(&self, path: &Path, metadata: &fs::Metadata) {
+        if self.account.is_none() {
+            unlock(path, metadata);
+        }
     }
 
     /// Tests the length of each entry at any depth, and follows no link. A folder that the program
@@ -90,7 +106,7 @@ impl Folder {
                 return true;
             }
             if metadata.is_dir() {
-                unlock(&path, &metadata);
+                self.unlock(&path, &metadata);
                 paths.extend(
                     fs::read_dir(path).into_iter().flatten().flatten().map(|entry| entry.path()),
                 );
@@ -98,6 +114,29 @@ impl Folder {
         }
         false
     }
+}
+
+/// Opens what a build or a program has left at `path`, if that is a regular file. With an `account`
+/// it must also be that account's, so that no link of any kind makes root read another file for it.
+pub(crate) fn open_theirs(path: &Path, account: Option<Account>) -> io::Result<Option<File>> {
+    let is_theirs = |metadata: fs::Metadata| {
+        metadata.is_file() && account.is_none_or(|account| account.owns(&metadata))
+    };
+    // Merely opening a device can have effects, so this is asked first as well as afterwards.
+    if !is_theirs(path.metadata()?) {
+        return Ok(None);
+    }
+    let file = open_without_waiting(path)?;
+    Ok(if is_theirs(file.metadata()?) { Some(file) } else { None })
+}
+
+/// Up to `most_bytes` of such a file. It is empty if there is none, or if it cannot be read.
+pub(crate) fn start_of(path: &Path, account: Option<Account>, most_bytes: u64) -> Vec<u8> {
+    let mut start = Vec::new();
+    if let Ok(Some(file)) = open_theirs(path, account) {
+        let _ = file.take(most_bytes).read_to_end(&mut start);
+    }
+    start
 }
 
 /// A folder is given last, so that nothing in it can be changed meanwhile.
@@ -115,7 +154,7 @@ impl Drop for Folder {
         // Removing a folder's contents takes file descriptors, which other jobs may all hold for now.
         for pause in [0, 0, 10, 100, 1000].map(Duration::from_millis) {
             std::thread::sleep(pause);
-            match fs::remove_dir_all(&self.path).or_else(|_| fs::remove_dir(&self.path)) {
+            match fs::remove_dir_all(&self.outermost).or_else(|_| fs::remove_dir(&self.outermost)) {
                 Err(error) if error.kind() != io::ErrorKind::NotFound => self.any_entry(|_| false),
                 _ => return,
             };

@@ -145,7 +145,9 @@ impl<'a> Runner<'a> {
         let mut command =
             if task.is_under_valgrind { valgrind::command(program) } else { Command::new(program) };
         command.args(&task.arguments).current_dir(folder.path());
-        command.env("ASAN_OPTIONS", task.sanitizer_options());
+        let inherited =
+            std::env::var_os("ASAN_OPTIONS").filter(|_| self.allowance.account.is_none());
+        command.env("ASAN_OPTIONS", task.sanitizer_options(inherited.unwrap_or_default()));
         command.env("UBSAN_OPTIONS", "print_stacktrace=1");
         let extra_bytes = BYTES_PER_INPUT_BYTE * task.text_bytes as u64;
         let stored_bytes = STORED_BYTES + extra_bytes;

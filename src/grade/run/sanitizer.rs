@@ -13,21 +13,21 @@
 //! main.cpp:30:5: runtime error: execution reached the end of a value-returning function ...
 //! ```
 
-use std::io::Read;
 use std::path::Path;
 
+use crate::grade::run::folder::start_of;
 use crate::grade::run::stack::{Frame, Place, SourceLine, Trace, printable};
 use crate::lab::check::{Diagnosis, Mistake};
+use crate::os::command::Account;
 
 const MISSING_RETURN: &str = "execution reached the end of a value-returning function";
 
 /// Whether the file of `program` calls on AddressSanitizer.
-pub(crate) fn is_built_into(program: &Path) -> bool {
+pub(crate) fn is_built_into(program: &Path, account: Option<Account>) -> bool {
     const MOST_BYTES: u64 = 64 << 20;
     // The name is put together here, or our own programs would hold it too.
-    let (symbol, mut bytes) = (["__asan", "init"].join("_"), Vec::new());
-    let _ =
-        std::fs::File::open(program).and_then(|file| file.take(MOST_BYTES).read_to_end(&mut bytes));
+    let symbol = ["__asan", "init"].join("_");
+    let bytes = start_of(program, account, MOST_BYTES);
     bytes.utf8_chunks().any(|chunk| chunk.valid().contains(&symbol))
 }
 

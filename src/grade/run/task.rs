@@ -41,10 +41,9 @@ impl Task {
         self.topic != Topic::Build
     }
 
-    /// The value for `ASAN_OPTIONS`. Leaks are reported only on request, since a leak would
+    /// Adds to `options`, for `ASAN_OPTIONS`. Leaks are reported only on request, since a leak would
     /// otherwise change the exit code, and so fail every case.
-    pub(super) fn sanitizer_options(&self) -> OsString {
-        let mut options = std::env::var_os("ASAN_OPTIONS").unwrap_or_default();
+    pub(super) fn sanitizer_options(&self, mut options: OsString) -> OsString {
         if !self.finds_leaks {
             options.push(":detect_leaks=0");
         }

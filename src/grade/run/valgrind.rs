@@ -1,12 +1,11 @@
 //! Running a program under valgrind. `memcheck` reads the report.
 
-use std::fs::File;
-use std::io::Read;
 use std::path::Path;
 use std::process::{Command, Stdio};
 
+use super::folder::start_of;
 use crate::grade::trouble::{Result, Trouble};
-use crate::os::command::cap_descriptors;
+use crate::os::command::{Account, cap_descriptors};
 
 /// What a student types before a command to see the same report.
 pub(crate) const COMMAND_LINE: &str = "valgrind --leak-check=full --show-leak-kinds=all";
@@ -28,16 +27,17 @@ pub(crate) fn problem() -> Option<String> {
 
 /// Fails for a program of which valgrind's report would mislead. One that cannot be read is left
 /// for the run to find out about.
-pub(crate) fn require_checkable(program: &Path) -> Result<()> {
+pub(crate) fn require_checkable(program: &Path, account: Option<Account>) -> Result<()> {
     const HEADERS_BYTES: u64 = 4096;
-    let mut start = Vec::new();
-    let _ = File::open(program).and_then(|file| file.take(HEADERS_BYTES).read_to_end(&mut start));
-    if start.starts_with(b"#!") {
+    let start = start_of(program, account, HEADERS_BYTES);
+    if program.metadata().is_ok_and(|found| !found.is_file()) {
+        Err(cannot_check("it has put something that is not a file in its own place"))
+    } else if start.starts_with(b"#!") {
         Err(cannot_check("it is a script; name the compiled program"))
     } else if is_statically_linked(&start) == Some(true) {
         // Valgrind would miss every leak, and find errors in the C library's start-up code.
         Err(cannot_check("it is statically linked; build it without -static"))
-    } else if super::sanitizer::is_built_into(program) {
+    } else if super::sanitizer::is_built_into(program, account) {
         Err(cannot_check(WITH_SANITIZER))
     } else {
         Ok(())

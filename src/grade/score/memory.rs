@@ -14,7 +14,7 @@ use crate::grade::trouble::{Result, Trouble};
 const SANITIZED_TEXT_BYTES: usize = 100_000;
 
 pub(crate) fn run_under_valgrind(program: Program, task: Task) -> Result<Run> {
-    valgrind::require_checkable(program.path)?;
+    valgrind::require_checkable(program.path, program.runner.allowance.account)?;
     program.run(Task { is_under_valgrind: true, ..task })
 }
 

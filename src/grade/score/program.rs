@@ -171,7 +171,7 @@ impl<'a, 's> Program<'a, 's> {
             Some((submission, recipe)) => submission.program(recipe, Flavour::Sanitized)?.ok(),
             None => Some(self.path.into()),
         };
-        Ok(path.filter(|path| sanitizer::is_built_into(path)))
+        Ok(path.filter(|path| sanitizer::is_built_into(path, self.runner.allowance.account)))
     }
 
     /// The compiler's, if the source is at hand.

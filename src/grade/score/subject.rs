@@ -6,14 +6,15 @@ use std::path::{Path, PathBuf};
 use super::habits::Habits;
 use super::program::{Log, Program};
 use super::required;
-use crate::grade::build::{Flavour, Submission, Unbuilt};
+use crate::grade::build::{Flavour, Submission, Unbuilt, write_copy};
 use crate::grade::plan::Rules;
 use crate::grade::plan::cases::Case;
 use crate::grade::plan::trial::{Recipe, Trial};
 use crate::grade::report::failure::{Attempt, Failure};
 use crate::grade::report::{Finding, Grade, Mark};
 use crate::grade::run::Runner;
-use crate::grade::trouble::Result;
+use crate::grade::run::folder::open_theirs;
+use crate::grade::trouble::{Result, Trouble};
 use crate::lab::check::Mistake;
 use crate::value::{Error, InFile};
 
@@ -114,7 +115,13 @@ impl<'a> Subject<'a> {
         };
         match built {
             Ok(path) => {
-                std::fs::copy(path, destination).map_err(Error::Write).in_file(destination)?;
+                let program = open_theirs(&path, self.runner.allowance.account);
+                let Some(program) = program.map_err(Trouble::cannot_start)? else {
+                    return Err(Trouble::Other(
+                        "its zap is a link to a file that it did not build".into(),
+                    ));
+                };
+                write_copy(program, destination).map_err(Error::Write).in_file(destination)?;
                 Ok(None)
             }
             Err(failure) => Ok(Some(*failure)),

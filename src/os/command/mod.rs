@@ -13,8 +13,8 @@ pub use memory::ExitWhenFull;
 pub use system::start::run_as_main;
 pub(crate) use system::{
     Account, Family, Interrupts, cap_descriptors, container_memory, die_of_closed_pipe, free_bytes,
-    guard, is_out_of_descriptors, is_same_stream, map, ordinary_permissions, path_from_bytes,
-    standard, unlock,
+    guard, is_out_of_descriptors, is_same_stream, map, open_without_waiting, ordinary_permissions,
+    path_from_bytes, standard, unlock,
 };
 #[cfg(unix)]
 use unix as system;

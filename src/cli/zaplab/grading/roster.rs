@@ -32,7 +32,7 @@ impl Roster {
     /// to the class by handing in a file of that name.
     pub(super) fn of_folders(folders: &[PathBuf]) -> Result<Self> {
         match folders {
-            [only] if only.join(METADATA_NAME).is_file() => Self::of_export(only),
+            [only] if is_file_and_no_link(&only.join(METADATA_NAME)) => Self::of_export(only),
             _ => Ok(Self::of_paths(folders)),
         }
     }
@@ -74,6 +74,10 @@ impl Roster {
     }
 }
 
+fn is_file_and_no_link(path: &Path) -> bool {
+    path.symlink_metadata().is_ok_and(|found| found.is_file())
+}
+
 impl Entry {
     /// Each run has its own folder, so the path must not depend on this one. A bare name is a file
     /// here if there is one, and else is left for `PATH`.
@@ -101,6 +105,8 @@ impl Entry {
 
     pub(super) fn locate_submission(&self) -> Result<PathBuf, Trouble> {
         let problem = match self.path.metadata() {
+            // A student's folder can pose as an export, and a link could lead to someone else's work.
+            Ok(_) if self.record.is_some() && self.path.is_symlink() => "it is a link, which is not followed in an export".into(),
             Ok(found) if found.is_dir() => return Ok(self.path.clone()),
             Ok(_) if self.path.ends_with(METADATA_NAME) => {
                 "it belongs to an export from Gradescope; name only the export's folder".into()

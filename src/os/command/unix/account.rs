@@ -1,10 +1,10 @@
 //! Running a program under another account.
 
 use std::ffi::{CString, OsStr};
-use std::fs::File;
+use std::fs::{self, File};
 use std::io;
-use std::os::unix::fs::{fchown, lchown};
-use std::path::Path;
+use std::os::unix::fs::{DirBuilderExt, MetadataExt, PermissionsExt, fchown, lchown};
+use std::path::{Path, PathBuf};
 
 #[derive(Clone, Copy)]
 pub(crate) struct Account {
@@ -42,6 +42,19 @@ impl Account {
             entry
         };
         if found.is_null() { None } else { Some(Self { user: entry.pw_uid, group: entry.pw_gid }) }
+    }
+
+    /// Makes a folder inside `outer`, which must be ours and empty, and gives its path. Only root can
+    /// enter it until it is given away, and even then the account cannot put a link in its place.
+    pub(crate) fn make_folder_in(self, outer: &Path) -> io::Result<PathBuf> {
+        fs::set_permissions(outer, fs::Permissions::from_mode(0o711))?;
+        let inner = outer.join("work");
+        fs::DirBuilder::new().mode(0o700).create(&inner)?;
+        Ok(inner)
+    }
+
+    pub(crate) fn owns(self, file: &fs::Metadata) -> bool {
+        file.uid() == self.user
     }
 
     /// Makes it the owner of `path`, which is not followed if it is a link.

@@ -71,6 +71,10 @@ pub(crate) fn path_from_bytes(bytes: &[u8]) -> PathBuf {
     String::from_utf8_lossy(bytes).into_owned().into()
 }
 
+pub(crate) fn open_without_waiting(path: &Path) -> io::Result<File> {
+    File::open(path)
+}
+
 pub(crate) fn unlock(path: &Path, metadata: &std::fs::Metadata) {
     let mut permissions = metadata.permissions();
     if permissions.readonly() {
@@ -91,6 +95,14 @@ pub(crate) enum Account {}
 impl Account {
     pub(crate) fn named(_: &std::ffi::OsStr) -> Result<Self, &'static str> {
         Err("programs cannot be run under another account on Windows; use WSL")
+    }
+
+    pub(crate) fn make_folder_in(self, _: &Path) -> io::Result<PathBuf> {
+        match self {}
+    }
+
+    pub(crate) fn owns(self, _: &std::fs::Metadata) -> bool {
+        match self {}
     }
 
     pub(crate) fn give_path(self, _: &Path) -> io::Result<()> {
