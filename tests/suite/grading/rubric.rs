@@ -75,8 +75,25 @@ fn a_mistake_in_it_is_trouble_with_its_line() {
         (b"points = 3", "line 1: 'points' must be a table"),
         (
             b"[points]\nusage = 2\nlarge = true",
-            "line 3: the points for 'large' must be a number; if it is an option",
+            "line 3: 'large' is an option, so it must come above the line [points]",
         ),
+        (b"[points]\ntimeout = 9", "line 2: 'timeout' is an option, so it must come above"),
+        (
+            b"[points]\nusage = '2'",
+            "line 2: the points for 'usage' must be a number, without quotes",
+        ),
+        (b"[points]\nusage/* = 2", "line 2: this is not TOML: a pattern must be in quotes"),
+        (b"large = yes", "line 1: this is not TOML: 'large' must be true or false"),
+        (b"large = true\nlarge = true", "line 2: this is not TOML: duplicate key"),
+        (
+            "only = \u{201C}usage\u{201D}".as_bytes(),
+            "line 1: this is not TOML: it has curly quotes",
+        ),
+        (b"\nonly = 'absent'", "line 2: no case is named 'absent'"),
+        (b"\ninput = ['absent']", "line 2: 'input' names absent: cannot open it: "),
+        (b"reports = 'r'", "line 1: 'reports' names r: cannot write: "),
+        (br#"input = ["C:\Users"]"#, "line 1: this is not TOML: write a path with /"),
+        (br#"input = ["a\texts"]"#, "line 1: 'input' has a control character; write a path with /"),
         (b"[points]\n'usgae/*' = 2", "line 2: 'usgae/*' fits no case"),
         (b"\n\nhide = ['absent']", "line 3: 'absent' fits no case"),
         (b"provided = 'files'", "line 1: the key 'provided' is for zaplab grade"),
@@ -102,4 +119,12 @@ fn a_rubric_is_read_only_if_it_is_named() {
     let folder = Folder::with("rubric.toml", "[points]\nusage = 100");
     let grade = &json_of(&mut test(&folder, "", "--timeout 100 --json --only usage"), 0)[0];
     assert_eq!(grade["points"], 4);
+}
+
+#[test]
+fn a_path_that_is_not_found_gets_a_hint_unless_a_flag_replaces_it() {
+    let folder = Folder::with("r", r"input = ['texts\own']");
+    test(&folder, "", "--rubric r").assert().code(2).stderr(contains("write a path with /"));
+    folder.write("r", "reports = 'r'");
+    test(&folder, "", "--rubric r --reports out --timeout 100 --only usage").assert().success();
 }

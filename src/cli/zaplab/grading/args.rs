@@ -261,18 +261,24 @@ impl Options {
     fn refuse<T>(&self, unknown: Unknown) -> Result<T> {
         const ADVICE: &str =
             "--json lists the cases, and some exist only with --valgrind, --large or --input";
-        let (option, pattern) = match unknown {
-            Unknown::Only(name) => {
-                let name = quoted(name.as_bytes());
-                return Err(Error::invalid(format!("no case is named {name}; {ADVICE}")));
-            }
-            Unknown::Weighted(pattern) => ("--points", pattern),
-            Unknown::Hidden(pattern) => ("--hide", pattern),
+        let (Unknown::Only(pattern) | Unknown::Weighted(pattern) | Unknown::Hidden(pattern)) =
+            unknown;
+        let shown = quoted(pattern.as_bytes());
+        let problem = match unknown {
+            Unknown::Only(_) => format!("no case is named {shown}; {ADVICE}"),
+            _ => format!("{shown} fits no case; {ADVICE}"),
         };
-        let problem = format!("{} fits no case; {ADVICE}", quoted(pattern.as_bytes()));
-        match (&self.rubric, self.from_rubric.pattern_lines.get(pattern)) {
-            (Some(rubric), Some(&line)) => Err(Error::on_line(line, problem)).in_file(rubric),
-            _ => Err(Error::invalid(format!("{option}: {problem}"))),
+        if let (Some(rubric), Some(&line)) =
+            (&self.rubric, self.from_rubric.pattern_lines.get(pattern))
+        {
+            let is_option = matches!(unknown, Unknown::Weighted(_)) && rubric::is_key(pattern);
+            let problem = if is_option { rubric::misplaced(pattern) } else { problem };
+            return Err(Error::on_line(line, problem)).in_file(rubric);
         }
+        Err(Error::invalid(match unknown {
+            Unknown::Only(_) => problem,
+            Unknown::Weighted(_) => format!("--points: {problem}"),
+            Unknown::Hidden(_) => format!("--hide: {problem}"),
+        }))
     }
 }

@@ -50,6 +50,7 @@ pub(super) fn test(mut args: TestArgs) -> Result<ExitCode> {
         args.options.from_rubric = origins;
     }
     run(&args.options, None, &Roster::of_paths(&args.programs))
+        .map_err(|error| args.options.trace_to_rubric(error))
 }
 
 pub(super) fn grade(mut args: GradeArgs) -> Result<ExitCode> {
@@ -66,6 +67,7 @@ pub(super) fn grade(mut args: GradeArgs) -> Result<ExitCode> {
         Roster::of_folders(&args.folders)?
     };
     run(&args.options, Some(&args.build), &roster)
+        .map_err(|error| args.options.trace_to_rubric(error))
 }
 
 /// `build` is absent for programs that are already built.

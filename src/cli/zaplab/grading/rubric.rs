@@ -16,7 +16,7 @@ use super::gradescope;
 use crate::cli::zaplab::files;
 use crate::lab::stored::Stored;
 use crate::lab::text;
-use crate::value::escape::{Shown, quoted};
+use crate::value::escape::{Shown, ShownPath, quoted};
 use crate::value::{Error, InFile, Result};
 
 const MOST_BYTES: usize = 1 << 20;
@@ -24,6 +24,7 @@ const MOST_BYTES: usize = 1 << 20;
 const FORMS: [&str; 3] = ["json", "csv", "gradescope"];
 /// The options that are no choice of a course's.
 const NOT_KEYS: [&str; 2] = ["rubric", "save-program"];
+const BACKSLASH_HINT: &str = "write a path with /, which works on every system, and not with \\";
 
 /// What is kept of a rubric after its options have been parsed.
 #[derive(Default)]
@@ -32,6 +33,18 @@ pub(super) struct Origins {
     pub inputs: Vec<PathBuf>,
     /// The line of each pattern of cases.
     pub pattern_lines: HashMap<String, usize>,
+    /// The line of each key.
+    key_lines: HashMap<String, usize>,
+    paths: Vec<NamedPath>,
+}
+
+/// A file or a folder that a rubric names.
+struct NamedPath {
+    key: String,
+    /// From the folder that we run in.
+    path: PathBuf,
+    line: usize,
+    has_backslash: bool,
 }
 
 /// Parses the command line again as an `A`, with the options of the rubric at `path` before it.
@@ -59,6 +72,40 @@ impl Options {
     pub(super) fn has_form(&self) -> bool {
         self.json || self.csv || self.gradescope
     }
+
+    /// An error about the option `key`, which has its line in the rubric if it is there.
+    pub(super) fn refuse_key(&self, key: &str, problem: &str) -> Error {
+        match (&self.rubric, self.from_rubric.key_lines.get(key)) {
+            (Some(rubric), Some(&line)) => {
+                Error::on_line(line, format!("'{key}' {problem}")).in_file(rubric)
+            }
+            _ => Error::invalid(format!("--{key} {problem}")),
+        }
+    }
+
+    /// Adds the rubric's name, line and key to `error`, if it is about a path that the rubric gives.
+    pub(super) fn trace_to_rubric(&self, error: Error) -> Error {
+        let (path, cause) = match &error {
+            Error::Open { path, source } => (path, format!("cannot open it: {source}")),
+            Error::InFile { path, error } => (path, error.to_string()),
+            _ => return error,
+        };
+        let paths = self.from_rubric.paths.iter();
+        let named = paths.filter(|named| {
+            path == &named.path || (named.key == "keep" && path.starts_with(&named.path))
+        });
+        let (Some(rubric), Some(named)) = (&self.rubric, named.min_by_key(|named| named.line))
+        else {
+            return error;
+        };
+        let hint = if named.has_backslash {
+            BACKSLASH_HINT
+        } else {
+            "a rubric's paths start from its own folder"
+        };
+        let problem = format!("'{}' names {}: {cause}; {hint}", named.key, ShownPath(path));
+        Error::on_line(named.line, problem).in_file(rubric)
+    }
 }
 
 fn read(path: &Path) -> Result<String> {
@@ -83,6 +130,16 @@ fn command_of<A: clap::Args>() -> Command {
 fn keys_of(command: &Command) -> impl Iterator<Item = (&str, &Arg)> {
     let named = command.get_arguments().filter_map(|option| Some((option.get_long()?, option)));
     named.filter(|(name, _)| !NOT_KEYS.contains(name))
+}
+
+/// Whether `name` is a key of a rubric, for either subcommand.
+pub(super) fn is_key(name: &str) -> bool {
+    keys_of(&command_of::<GradeArgs>()).any(|(known, _)| known == name)
+}
+
+/// For a `key` that was written among the points.
+pub(super) fn misplaced(key: &str) -> String {
+    format!("'{key}' is an option, so it must come above the line [points]")
 }
 
 /// The first paragraph of clap's message, on one line.
@@ -113,7 +170,11 @@ impl Reader<'_> {
         let table = DeTable::parse(self.text).map_err(|error| {
             let line =
                 text::line_at(self.text.as_bytes(), error.span().map_or(0, |span| span.start));
-            Error::on_line(line, format!("this is not TOML: {}", Shown(error.message().as_bytes())))
+            let text = self.text.lines().nth(line - 1).unwrap_or_default();
+            let cause = self
+                .usual_slip(text)
+                .unwrap_or_else(|| Shown(error.message().as_bytes()).to_string());
+            Error::on_line(line, format!("this is not TOML: {cause}"))
         })?;
         let table = table.get_ref();
         let wants_gradescope = table.get("gradescope").and_then(|value| value.get_ref().as_bool());
@@ -126,8 +187,38 @@ impl Reader<'_> {
                 return Err(Error::on_line(line, self.unknown(name)));
             };
             self.read_key(name, &option.clone(), value)?;
+            self.origins.key_lines.insert(name.into(), line);
         }
         Ok(())
+    }
+
+    /// What is wrong with a `line` that is not TOML, where the parser's own words would mislead.
+    fn usual_slip(&self, line: &str) -> Option<String> {
+        let (key, value) = line.split_once('=')?;
+        let (key, value) = (key.trim(), value.split(" #").next()?.trim());
+        // A line that is right alone is wrong for another reason, such as coming twice.
+        if DeTable::parse(line).is_ok() {
+            return None;
+        }
+        let is_switch = |(name, option): (&str, &Arg)| {
+            name == key && matches!(option.get_action(), ArgAction::SetTrue)
+        };
+        if keys_of(&self.command).any(is_switch) {
+            Some(format!("'{key}' must be true or false, in small letters and without quotes"))
+        } else if [key, value]
+            .iter()
+            .any(|text| text.contains(['\u{2018}', '\u{2019}', '\u{201C}', '\u{201D}']))
+        {
+            Some(
+                "it has curly quotes, as a word processor makes them; use straight ones, \"".into(),
+            )
+        } else if value.contains('\\') {
+            Some(BACKSLASH_HINT.into())
+        } else if key.contains(['*', '/']) && !key.starts_with(['"', '\'']) {
+            Some("a pattern must be in quotes, as in \"usage/*\" = 2".into())
+        } else {
+            None
+        }
     }
 
     fn unknown(&self, name: &str) -> String {
@@ -135,7 +226,7 @@ impl Reader<'_> {
         if NOT_KEYS.contains(&name) {
             return format!("{shown} can be given only on the command line");
         }
-        if keys_of(&command_of::<GradeArgs>()).any(|(known, _)| known == name) {
+        if is_key(name) {
             return format!("the key {shown} is for zaplab grade, and not for zaplab test");
         }
         let likeness = |known: &str| strsim::jaro_winkler(known, &name.to_lowercase());
@@ -177,25 +268,41 @@ impl Reader<'_> {
         };
         match name {
             "input" => self.origins.inputs.push(typed.clone().into()),
-            "hide" => _ = self.origins.pattern_lines.insert(typed.clone(), line),
+            "hide" | "only" => _ = self.origins.pattern_lines.insert(typed.clone(), line),
             _ => {}
         }
         let kinds = option.get_value_names().unwrap_or_default();
-        let is_path = kinds.iter().any(|kind| kind == "FILE" || kind == "FOLDER");
-        self.add(name, if is_path { self.folder.join(typed).into() } else { typed.into() }, line)
+        if !kinds.iter().any(|kind| kind == "FILE" || kind == "FOLDER") {
+            return self.add(name, typed.into(), line);
+        }
+        // In double quotes, TOML has made a line end of the middle of "course\new".
+        if typed.contains(char::is_control) {
+            return Err(Error::on_line(
+                line,
+                format!("'{name}' has a control character; {BACKSLASH_HINT}"),
+            ));
+        }
+        let (path, has_backslash) = (self.folder.join(&typed), typed.contains('\\'));
+        self.origins.paths.push(NamedPath {
+            key: name.into(),
+            path: path.clone(),
+            line,
+            has_backslash,
+        });
+        self.add(name, path.into(), line)
     }
 
     fn read_points(&mut self, points: &DeTable) -> Result<()> {
         for (key, value) in points {
             let (pattern, line) = (&**key.get_ref(), self.line_of(key));
             let Some(points) = number(value.get_ref()) else {
-                let pattern = quoted(pattern.as_bytes());
-                return Err(Error::on_line(
-                    line,
-                    format!(
-                        "the points for {pattern} must be a number; if it is an option, put it above [points]"
-                    ),
-                ));
+                let shown = quoted(pattern.as_bytes());
+                let problem = if is_key(pattern) {
+                    misplaced(pattern)
+                } else {
+                    format!("the points for {shown} must be a number, without quotes")
+                };
+                return Err(Error::on_line(line, problem));
             };
             self.origins.pattern_lines.insert(pattern.trim().into(), line);
             self.add("points", format!("{pattern}={points}").into(), line)?;
