@@ -1,5 +1,6 @@
 //! Holding a program to one course's exact rules, and hiding cases.
 
+use predicates::str::starts_with;
 use serde_json::Value;
 
 use super::{PATIENT, grade, json_of, mistakes, test};
@@ -69,4 +70,17 @@ fn a_case_that_borrows_a_hidden_text_does_not_show_it() {
     assert_eq!(results["tests"][0]["name"], "output/nothing-extra");
     let shown = results.to_string();
     assert!(shown.contains("diagnosis: extra-output") && !shown.contains("banana"), "{shown}");
+}
+
+#[test]
+fn phase_one_refuses_the_options_that_are_about_a_whole_program() {
+    let folder = Folder::with("r", "phase = 'one'\nfallback-build = true");
+    for (options, start) in [
+        ("--phase one --verb unzap", "--verb"),
+        ("--phase one --edition zap", "--edition"),
+        ("--rubric r", "r: line 2: 'fallback-build'"),
+    ] {
+        let run = folder.run(&format!("zaplab grade {options} .")).assert();
+        run.code(2).stderr(starts_with(format!("zaplab: {start} is only for phase two")));
+    }
 }

@@ -29,7 +29,7 @@ use std::fmt::Display;
 use std::path::Path;
 use std::process::ExitCode;
 
-use args::{BuildOptions, Options};
+use args::{BuildOptions, Options, Phase};
 pub(super) use args::{GradeArgs, TestArgs};
 use class::Class;
 use csv::Table;
@@ -82,6 +82,9 @@ fn run(options: &Options, build: Option<&BuildOptions>, roster: &Roster) -> Resu
             return Err(Error::invalid(format!("{option} takes one program")));
         }
     }
+    if let Some(build) = build {
+        refuse_what_phase_one_lacks(options, build)?;
+    }
     let Options { timeout, deadline, valgrind, jobs, verb, edition, .. } = *options;
     let mut allowance = Allowance::new(timeout, deadline, valgrind, roster.entries.len(), jobs);
     if let Some(name) = &options.user {
@@ -117,6 +120,22 @@ fn run(options: &Options, build: Option<&BuildOptions>, roster: &Roster) -> Resu
         None => Class::new(&grader, options, build, roster, &table)?.grade()?,
     };
     Ok(exit_code(verdict).into())
+}
+
+fn refuse_what_phase_one_lacks(options: &Options, build: &BuildOptions) -> Result<()> {
+    for (is_given, key) in [
+        (options.verb.is_some(), "verb"),
+        (options.edition.is_some(), "edition"),
+        (build.fallback_build, "fallback-build"),
+    ] {
+        if is_given && build.phase == Phase::One {
+            return Err(options.refuse_key(
+                key,
+                "is only for phase two, since phase one has no whole program; leave it out",
+            ));
+        }
+    }
+    Ok(())
 }
 
 fn refuse_user(options: &Options, problem: impl Display) -> Error {
