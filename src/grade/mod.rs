@@ -45,6 +45,8 @@ use score::subject::Subject;
 use trouble::Result;
 pub(crate) use trouble::Trouble;
 
+use crate::value::Format;
+
 /// What is the same for every program of a class.
 pub(crate) struct Grader<'a> {
     pub cases: &'a [Case],
@@ -85,6 +87,11 @@ impl<'a> Grader<'a> {
         } else {
             Ok(())
         }
+    }
+
+    /// The edition that the course's own library writes, if that can be found out.
+    pub(crate) fn provided_edition(&self) -> Option<Format> {
+        build::provided_edition(self.course?, &Runner::new(self.allowance))
     }
 
     fn grade_with(

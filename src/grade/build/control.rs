@@ -124,7 +124,8 @@ impl Supplies<'_> {
 pub(super) fn check_by_building(submission: &Submission) -> Result<()> {
     let Submission { course, runner, .. } = *submission;
     let work = submission.work()?;
-    let workspace = Workspace::new(course, runner, Flavour::Plain, &work, Owner::CourseInStudents)?;
+    let workspace =
+        Workspace::new(course, runner, Flavour::Plain, Some((&work, Owner::CourseInStudents)))?;
     workspace.folder.write(CONTROL_NAME, include_str!("control.cpp"))?;
     let step = match course.phase {
         Phase::One => build_phase_one(&workspace)?,

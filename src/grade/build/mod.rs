@@ -6,6 +6,7 @@ mod compiler;
 mod control;
 mod copy;
 mod driver;
+mod edition;
 mod fallback;
 mod locate;
 mod make;
@@ -22,6 +23,7 @@ use compiler::Compiler;
 pub(crate) use compiler::Flavour;
 use copy::Owner;
 pub(crate) use copy::{copy_file, write_copy};
+pub(crate) use edition::provided_edition;
 pub(crate) use locate::files_under;
 pub(crate) use messages::{Warning, WarningKind};
 use provided::Provided;
@@ -184,7 +186,7 @@ impl<'a> Submission<'a> {
     }
 
     fn workspace(&self, flavour: Flavour) -> Result<Rc<Workspace<'a>>> {
-        Workspace::new(self.course, self.runner, flavour, &self.work()?, Owner::Student)
+        Workspace::new(self.course, self.runner, flavour, Some((&self.work()?, Owner::Student)))
             .map(Rc::new)
     }
 

@@ -20,17 +20,18 @@ pub(super) struct Workspace<'a> {
 }
 
 impl<'a> Workspace<'a> {
-    /// One that holds what `owner` says of the folder `work`, and over that the course's files.
+    /// One that holds the chosen files of the folder of the `work`, if any, and the course's files.
     pub(super) fn new(
         course: &'a Course,
         runner: &'a Runner,
         flavour: Flavour,
-        work: &Path,
-        owner: Owner,
+        work: Option<(&Path, Owner)>,
     ) -> Result<Self> {
         runner.check_in_time()?;
         let folder = Folder::new(runner.allowance.account)?;
-        copy::copy(work, owner, folder.path())?;
+        if let Some((work, owner)) = work {
+            copy::copy(work, owner, folder.path())?;
+        }
         if let Some(provided) = &course.provided {
             provided.supply(folder.path())?;
         }

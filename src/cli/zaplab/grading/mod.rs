@@ -115,6 +115,14 @@ fn run(options: &Options, build: Option<&BuildOptions>, roster: &Roster) -> Resu
     // when the function returns.
     let _interrupts = Interrupts::defer();
     grader.check_account().map_err(|trouble| refuse_user(options, wording::trouble(&trouble)))?;
+    if let Some(taught) = edition {
+        if let Some(provided) = grader.provided_edition().filter(|&provided| provided != taught) {
+            let problem = format!(
+                "is {taught}, but the provided files write {provided}, so no student could pass; change one or the other"
+            );
+            return Err(options.refuse_key("edition", &problem));
+        }
+    }
     let verdict = match saved_program {
         Some(destination) => save_program(&grader, &roster.entries[0], destination)?,
         None => Class::new(&grader, options, build, roster, &table)?.grade()?,

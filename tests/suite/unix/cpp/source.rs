@@ -190,3 +190,32 @@ fn the_set_up_and_run_lines_work_when_they_are_typed() {
         assert!(String::from_utf8_lossy(&shown).contains(printed), "{report}");
     }
 }
+
+#[test]
+#[ignore = "it needs C++ compilers"]
+fn an_edition_that_the_provided_library_does_not_write_is_trouble() {
+    let writer = |function: &str, stamp: &str| {
+        format!(
+            r#"#include <fstream>
+            void {function}(std::string name, std::string, std::string) {{
+                std::ofstream(name) << "{stamp}" << std::string("\5\0\0\0ILaLb\2\0\0\0\x40", 14);
+            }}"#
+        )
+    };
+    let folder = Folder::with("s/README", "");
+    let class = writer("writeFile", "").replace("void", "struct BinaryIO { void") + "};";
+    folder.write("old/BinaryIO.h", class);
+    folder.write("new/ZapUtil.h", writer("writeZapFile", "ZAP"));
+    let grade = "zaplab grade --timeout 100 --require README --only require s";
+    folder.run(&format!("{grade} --provided old --edition zap-2022")).assert().success();
+    for (options, problem) in [
+        ("old --edition zap", "--edition is zap, but the provided files write zap-2022,"),
+        ("new --edition zap-2022", "--edition is zap-2022, but the provided files write zap,"),
+    ] {
+        folder
+            .run(&format!("{grade} --provided {options}"))
+            .assert()
+            .code(2)
+            .stderr(contains(problem));
+    }
+}
