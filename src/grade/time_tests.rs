@@ -140,3 +140,13 @@ fn a_deadline_during_a_control_costs_only_the_diagnosis() {
     assert_eq!(grade.verdict(), Verdict::Wrong);
     assert!(grade.findings[0].failure.diagnoses.is_empty());
 }
+
+#[test]
+fn trouble_in_a_late_case_leaves_the_earlier_marks() {
+    let (cases, allowance) = (cases(Some("encode"), Vec::new()), allowance());
+    let grade = grade(&cases, &allowance, &|task, _| match text_of(&task) {
+        Some(b"a") => Err(Trouble::NoRoom("it is full".into())),
+        _ => Ok(encode(task)),
+    });
+    assert_eq!((grade.verdict(), grade.cases().earned), (Verdict::Trouble, 3));
+}

@@ -24,8 +24,8 @@ use crate::grade::trouble::{Result, Trouble};
 /// Each case that failed, with its evidence.
 pub(crate) type Failures<'a> = Vec<(&'a Case, Failure)>;
 
-/// Gives the marks and the failures, both in the order of `cases`. It fails if there is trouble
-/// that every case would meet.
+/// Gives the marks and the failures, both in the order of `cases`. It fails if the first case meets
+/// trouble. After trouble in a later one, the marks so far are kept and the rest are not run.
 pub(crate) fn run_cases<'a>(
     subject: &Subject,
     cases: &'a [Case],
@@ -34,10 +34,24 @@ pub(crate) fn run_cases<'a>(
     // The cases that count go first, so that a deadline takes the others.
     let mut order: Vec<_> = cases.iter().enumerate().collect();
     order.sort_by_key(|(_, case)| !case.is_counted());
-    let mut results = Vec::new();
+    let (mut results, mut lasting_trouble) = (Vec::new(), None);
     for (index, case) in order {
         on_case(case);
-        results.push((index, mark(subject, case)?));
+        let marked = lasting_trouble.clone().map_or_else(|| try_case(subject, case), Err);
+        results.push((
+            index,
+            match marked {
+                Ok(marked) => marked,
+                Err(Trouble::Interrupted) => return Err(Trouble::Interrupted),
+                Err(trouble) if results.is_empty() && trouble != Trouble::PastDeadline => {
+                    return Err(trouble);
+                }
+                Err(trouble) => {
+                    lasting_trouble = Some(trouble.clone());
+                    (not_run(case, trouble), None)
+                }
+            },
+        ));
     }
     results.sort_by_key(|&(index, _)| index);
     let (mut marks, mut failures) = (Vec::new(), Vec::new());
@@ -46,13 +60,6 @@ pub(crate) fn run_cases<'a>(
         marks.push(mark);
     }
     Ok((marks, failures))
-}
-
-fn mark<'a>(subject: &Subject, case: &'a Case) -> Result<(Mark<'a>, Option<Failure>)> {
-    match try_case(subject, case) {
-        Err(Trouble::PastDeadline) => Ok((not_run(case, Trouble::PastDeadline), None)),
-        marked => marked,
-    }
 }
 
 fn not_run(case: &Case, trouble: Trouble) -> Mark<'_> {
