@@ -25,8 +25,10 @@ struct Contents {
     has_makefile: bool,
     makefile_names_zap: bool,
     has_phase_one_file: bool,
-    /// Whether a source file has words that only this phase of the assignment would.
-    has_telling_source: bool,
+    /// Whether a source file looks like that of the whole program's `main`.
+    has_main: bool,
+    /// How many source files have words that only this phase of the assignment would.
+    telling_sources: usize,
     /// The names of the student's own headers that those source files include.
     included: Vec<OsString>,
     /// The names of its other files.
@@ -40,19 +42,28 @@ pub(super) fn work_in(submission: &Path, phase: Phase) -> Result<PathBuf> {
     let those = |test: &dyn Fn(&Contents) -> bool| -> Vec<&Path> {
         folders.iter().filter(|folder| test(folder)).map(|folder| &*folder.path).collect()
     };
-    let with_source = those(&|folder| folder.has_telling_source);
+    let with_source = those(&|folder| folder.telling_sources > 0);
     let is_whole = |folder: &Contents| {
         let has_source_below = with_source.iter().any(|inner| inner.starts_with(&folder.path));
-        (folder.has_makefile && folder.has_telling_source)
+        (folder.has_makefile && folder.telling_sources > 0)
             || (folder.makefile_names_zap && has_source_below)
+    };
+    // Work that lacks its Makefile must not lose to the starter code or a backup inside it.
+    let outweighs_a_whole_one = |outer: &Contents| {
+        let is_outweighed = |inner: &Contents| {
+            inner.path.starts_with(&outer.path)
+                && (1..=outer.telling_sources).contains(&inner.telling_sources)
+        };
+        outer.has_main && folders.iter().any(|inner| is_outweighed(inner) && is_whole(inner))
     };
     // Each list rests on weaker signs than the one before, and is used only if that is empty.
     let candidates = match phase {
         Phase::One => vec![those(&|folder| folder.has_phase_one_file), with_source.clone()],
         Phase::Two => {
-            let sources = folders.iter().filter(|folder| folder.has_telling_source);
+            let sources = folders.iter().filter(|folder| folder.telling_sources > 0);
             let projects = sources.map(|folder| project_around(folder, &folders)).collect();
-            vec![those(&is_whole), projects, those(&|folder| folder.makefile_names_zap)]
+            let whole = those(&|folder| is_whole(folder) || outweighs_a_whole_one(folder));
+            vec![whole, projects, those(&|folder| folder.makefile_names_zap)]
         }
     };
     for mut paths in candidates {
@@ -119,7 +130,8 @@ fn survey(submission: &Path, phase: Phase) -> Result<Vec<Contents>> {
             } else if metadata.is_file() && is_cpp(&entry) {
                 folder.has_phase_one_file |= name == "phaseOne.cpp";
                 if mentions(&entry, telling_words(phase)) {
-                    folder.has_telling_source = true;
+                    folder.telling_sources += 1;
+                    folder.has_main |= mentions(&entry, &["argv"]);
                     folder.included.extend(own_headers(&entry));
                 }
             } else {

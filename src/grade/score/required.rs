@@ -13,12 +13,13 @@ use crate::lab::escaped;
 /// What editors add to the name of a document.
 const DOCUMENT_ENDINGS: [&str; 6] = [".txt", ".md", ".rtf", ".doc", ".docx", ".pdf"];
 
-/// The file may be in the folder of the `work`, or at the `top` of the submission. Names are
+/// The file may be in the folder of the `work`, or in any around it up to the `top`. Names are
 /// compared, and the system is not asked, since on some systems it would ignore their case.
 pub(super) fn look_for(name: &str, work: &Path, top: &Path) -> Option<Failure> {
     let files = files_under(work);
     let has_it = |files: &[PathBuf]| files.iter().any(|file| file == Path::new(name));
-    if has_it(&files) || (work != top && has_it(&files_under(top))) {
+    let mut around = work.ancestors().skip(1).take_while(|folder| folder.starts_with(top));
+    if has_it(&files) || around.any(|folder| has_it(&files_under(folder))) {
         return None;
     }
     let shown = |path: &Path| escaped(path.as_os_str().as_encoded_bytes());

@@ -59,8 +59,13 @@ fn the_work_is_found_by_its_contents() {
         echo '// unzap' >>proj3/main.cpp; echo 'calc:' >proj2/Makefile; touch proj2/main.cpp";
     folder.shell(script).assert().success();
     assert_eq!(grade(&folder, &[], BUILD, 0)["folder"], "cs15/proj3");
+    folder.write("s/cs15/README", "");
+    grade(&folder, &[], "--require README --only require", 0);
     folder.run("cp -R s/cs15/proj3 s/old").assert().success();
     assert!(error(&grade(&folder, &[], BUILD, 2)).contains(": old, cs15/proj3;"));
+    // Finished work that lacks a Makefile is still the work.
+    folder.write("s/main.cpp", "int main(int, char **argv) {} // unzap");
+    assert_eq!(mistakes(&grade(&folder, &[], BUILD, 1)), ["makefile"]);
 }
 
 #[test]
