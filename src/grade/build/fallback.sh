@@ -10,13 +10,17 @@ for file; do
 done
 c++ -c "$main" -o .zaplab/main.o || exit
 number=0
+broken=/
 for file; do
     number=$((number + 1))
     object=.zaplab/$number.o
+    # A backup, such as old/Coder.cpp or Coder_old.cpp, must not stand in for a broken Coder.cpp.
+    name=${file##*/}
+    case $broken in *"/${name%%[!A-Za-z]*}.cpp/"*) continue ;; esac
     case $file in
     */) continue ;;
     *.o) cp "$file" $object ;;
-    *) c++ -Dmain=__zaplab_unused_main -c "$file" -o $object || continue ;;
+    *) c++ -Dmain=__zaplab_unused_main -c "$file" -o $object || { broken=$broken$name/ && continue; } ;;
     esac
     ar qcs .zaplab/others.a $object
 done

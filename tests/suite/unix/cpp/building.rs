@@ -234,6 +234,13 @@ fn a_fallback_build_saves_all_but_the_two_build_cases() {
         ",sanitizer,fallback_build\ns,wrong,53,55,53,55,makefile,,0,19,22,3,1,4,4,0,yes\n",
     ));
 
+    folder
+        .shell("cd s; cp phaseOne.cpp phaseOne_backup.cpp; echo } >>phaseOne.cpp")
+        .assert()
+        .success();
+    let graded = grade(&folder, &[], "--provided course --fallback-build --only usage/too-few", 1);
+    assert_eq!(mistakes(&graded), ["build-failed"]);
+
     // With no Makefile to blame, an error in the code is worth showing.
     folder.shell("cd s; rm -r *.cpp src").assert().success();
     folder.write("s/main.cpp", "int main(int argc) { x; }");
