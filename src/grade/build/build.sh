@@ -18,4 +18,6 @@ if [ "$1" = make ] && command -v bash >/dev/null; then
     # Make splits SHELL at each space that has no backslash before it.
     set -- "$@" "SHELL=$(printf %s "$ZAPLAB_TOOLS" | sed 's/ /\\ /g')/recipe"
 fi
+# A Makefile may ask for many compilers at once, which a job's share of the memory would not hold.
+[ "$1" != make ] || set -- "$@" -j1
 exec "$@"

@@ -46,7 +46,9 @@ fn right_work_builds_however_its_compiler_is_spelt() {
         folder.shell(&format!("{save}; grep -q debug_line built")).assert().success();
     }
     folder.write("s/main.cpp", format!("{MAIN}static_assert(__cplusplus == 201103, \"\");\n"));
-    folder.write("s/Makefile", format!("zap:\n\tg++ -std=c++11 {rest}\n"));
+    // Its two steps would fail if they ran at once.
+    let steps = "MAKEFLAGS += -j8\nzap: a b\na b:\n\tmkdir busy; sleep 0.2; rmdir busy\nzap:\n";
+    folder.write("s/Makefile", format!("{steps}\tg++ -std=c++11 {rest}\n"));
     folder.shell("mkdir tools; ln -s $(command -v clang++) tools").assert().success();
     grade(&folder, &[("CXX", "tools/clang++")], BUILD, 0);
 }
