@@ -34,6 +34,9 @@ const BYTES_PER_INPUT_BYTE: u64 = 16;
 /// A build gets this much room, and this many times the time of a run on a short text.
 const BUILT_BYTES: u64 = 1 << 30;
 const BUILD_TIMEOUTS: u32 = 24;
+/// A wait for a processor is not counted, but a program can seem to wait for ever by working in
+/// children that it never waits for. So for each job, a run may take only this many times its time.
+const MOST_SLOWDOWN: u32 = 50;
 /// The most that a program or a build may have at once.
 const PROCESSES: usize = 64;
 /// How much is kept of each end of what a program prints.
@@ -220,6 +223,8 @@ impl<'a> Runner<'a> {
             io::ErrorKind::NotFound => if_not_found(),
             _ => Trouble::cannot_start(cause),
         })?;
+        let jobs = u32::try_from(self.allowance.jobs.get()).unwrap_or(u32::MAX);
+        let most_by_the_clock = bounds.timeout.saturating_mul(MOST_SLOWDOWN).saturating_mul(jobs);
         let started = Instant::now();
         let (stop, time) = loop {
             self.check_in_time()?;
@@ -231,7 +236,7 @@ impl<'a> Runner<'a> {
                 break (Stop::FilledDisk, time);
             } else if let Some(ending) = ending {
                 break (ending.into(), time);
-            } else if time >= bounds.timeout {
+            } else if time >= bounds.timeout || started.elapsed() >= most_by_the_clock {
                 break (Stop::TimedOut(bounds.timeout), time);
             }
             let pause = started.elapsed() / 8;

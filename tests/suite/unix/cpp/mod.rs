@@ -218,3 +218,20 @@ fn a_real_exception_is_shown_with_its_message() {
     assert!(actual.contains("'std::out_of_range'"), "{actual}");
     assert!(actual.contains("what():  the index 300 is not in the table of counts"), "{actual}");
 }
+
+#[test]
+#[ignore = "it needs C++ compilers"]
+fn a_program_that_works_only_in_children_still_runs_out_of_time() {
+    // Its one child at a time is busy for 3 ms. No account is kept of a child that is not waited for.
+    let source =
+        "#include <signal.h>\n#include <sys/wait.h>\n#include <time.h>\n#include <unistd.h>
+        int main() {
+            signal(SIGCHLD, SIG_IGN);
+            for (int round = 0; round < 100000 && fork(); round++) wait(0);
+            while (clock() < CLOCKS_PER_SEC / 300) {}
+        }";
+    let folder = Folder::with("own.c", source);
+    folder.run("gcc own.c -o zap").assert().success();
+    let graded = grade(&folder, "", "--timeout 0.03 --only usage/too-few", 1);
+    assert_eq!(mistakes(&graded), ["hang"]);
+}
