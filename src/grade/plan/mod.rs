@@ -132,7 +132,8 @@ fn weigh<'a>(
     }
     for case in cases.iter_mut().filter(|case| fits(case, pattern)) {
         // What the course does not ask for must not come to count by accident.
-        if case.trial.outside_the_course().is_none() || singles_out(case, pattern) {
+        let is_opted_in = case.part() == STRICT_PART && case.is_counted();
+        if case.trial.outside_the_course().is_none() || is_opted_in || singles_out(case, pattern) {
             case.worth = match *points {
                 Points::ZERO => Worth::NotCounted("the grader gave it 0 points"),
                 points => Worth::Points(points),

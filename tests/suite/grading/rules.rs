@@ -34,6 +34,7 @@ fn the_strict_cases_are_run_only_on_request_and_count_only_with_points() {
 
     let options = format!("{PATIENT} --only strict --points strict/*=1");
     assert_eq!(grade("", &options, 0)["points"], 4);
+    assert_eq!(grade("", &format!("{options} --points */mismatch=0"), 0)["points"], 3);
     for (habit, mistake, points) in [
         ("catches", "not-thrown", 1),
         ("throws-logic-error", "not-thrown", 1),
