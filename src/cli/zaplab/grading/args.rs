@@ -6,7 +6,7 @@ use std::path::{Component, Path, PathBuf};
 use std::time::Duration;
 
 use super::rubric;
-use crate::cli::choices::{Choices, FORMATS, OneOf};
+use crate::cli::choices::{Choices, OneOf, ZAP_EDITIONS};
 use crate::cli::messages;
 use crate::cli::zaplab::files;
 use crate::grade::{self, Case, Course, Selection, Unknown, Weight};
@@ -155,7 +155,7 @@ pub(super) struct Options {
     #[arg(long, value_parser = OneOf(VERBS))]
     pub verb: Option<&'static str>,
     /// Accept only this edition of the file format
-    #[arg(long, value_parser = OneOf(&FORMATS[..2]))]
+    #[arg(long, value_parser = OneOf(ZAP_EDITIONS))]
     pub edition: Option<Format>,
     /// On Gradescope, hide the cases that fit this pattern until grades are published; give it once
     /// for each
