@@ -83,6 +83,7 @@ fn a_mistake_in_it_is_trouble_with_its_line() {
             "line 2: the points for 'usage' must be a number, without quotes",
         ),
         (b"[points]\nusage/* = 2", "line 2: this is not TOML: a pattern must be in quotes"),
+        ("large\u{A0}= true".as_bytes(), "line 1: this is not TOML: it has a no-break space"),
         (b"large = yes", "line 1: this is not TOML: 'large' must be true or false"),
         (b"large = true\nlarge = true", "line 2: this is not TOML: duplicate key"),
         (

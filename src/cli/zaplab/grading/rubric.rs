@@ -203,7 +203,12 @@ impl Reader<'_> {
         let is_switch = |(name, option): (&str, &Arg)| {
             name == key && matches!(option.get_action(), ArgAction::SetTrue)
         };
-        if keys_of(&self.command).any(is_switch) {
+        if line.contains('\u{A0}') {
+            Some(
+                "it has a no-break space, as text from a web page does; type its spaces again"
+                    .into(),
+            )
+        } else if keys_of(&self.command).any(is_switch) {
             Some(format!("'{key}' must be true or false, in small letters and without quotes"))
         } else if [key, value]
             .iter()
