@@ -153,3 +153,13 @@ fn source_is_pointed_to_the_other_subcommand() {
     let folder = Folder::with("main.cpp", "int main() {}");
     folder.run("zaplab test main.cpp").assert().code(2).stdout(contains("zaplab grade"));
 }
+
+#[test]
+fn a_later_run_replaces_only_the_report_of_the_same_path() {
+    let folder = Folder::new();
+    for path in ["a/b", "a-b", "./a/b", "a-b"] {
+        folder.run(&format!("zaplab test --reports r {path}")).assert().code(2);
+    }
+    assert!(folder.read("r/a-b.txt").starts_with(b"./a/b: "));
+    assert_eq!(folder.path("r").read_dir().unwrap().count(), 2);
+}

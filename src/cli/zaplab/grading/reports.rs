@@ -34,11 +34,10 @@ impl<'a> Reports<'a> {
             let long = format!("{}.{:08x}.txt", name.words, name.checksum);
             let is_alone = name.is_ordinary && owners[&name.words.to_lowercase()].len() == 1;
             // A program that is graded again, alone, replaces the report that it got in its class.
-            if is_alone && !folder.join(&long).exists() {
-                format!("{}.txt", name.words)
-            } else {
-                long
-            }
+            let short = format!("{}.txt", name.words);
+            let is_taken = checksum_of_subject(&folder.join(&short))
+                .is_some_and(|other| other != name.checksum);
+            if is_alone && !is_taken && !folder.join(&long).exists() { short } else { long }
         };
         Ok(Self { folder, names: names.iter().map(choose).collect() })
     }
@@ -61,6 +60,15 @@ impl<'a> Reports<'a> {
             &[(self.folder.join(name), &|file| file.write_all(text.as_bytes()))],
         )
     }
+}
+
+/// The checksum of the path that the report of an earlier run is about, which starts its first line.
+fn checksum_of_subject(report: &Path) -> Option<u32> {
+    if !report.is_file() {
+        return None;
+    }
+    let text = std::fs::read_to_string(report).ok()?;
+    Some(Name::of(Path::new(text.lines().next()?.split_once(": ")?.0)).checksum)
 }
 
 /// What a report's name is made from.
