@@ -71,7 +71,8 @@ struct Supplies<'a> {
 
 impl Supplies<'_> {
     fn has(&self, name: &str) -> bool {
-        self.course.provided_file(name).is_some() || self.work.join(name).is_file()
+        self.course.provided_file(name).is_some()
+            || files_under(self.work).iter().any(|file| file.ends_with(name))
     }
 
     /// The header or the object file of `class`, if the build needed it and it was not there.

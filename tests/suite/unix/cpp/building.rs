@@ -320,6 +320,14 @@ fn another_year_s_files_are_the_grader_s_trouble() {
     folder.run("cp course/HuffmanTreeNode.h s").assert().success();
     assert_eq!(mistakes(&grade(&folder, &[], BUILD, 1)), ["build-failed"]);
 
+    // With nothing provided, the student's copies count in whichever folder they are.
+    folder
+        .shell("rm s/*.h; cp -R course s/lib; sed -i 's,Huff.*[.][ho],lib/&,' s/M* s/m*")
+        .assert()
+        .success();
+    assert_eq!(mistakes(&grade(&folder, &[], "--only build", 1)), ["build-failed"]);
+    folder.run("rm -r s/lib").assert().success();
+
     // Phase one does without this header, unless something in it is called.
     folder.write("s/phaseOne.h", "");
     folder.write("s/phaseOne.cpp", "#include \"ZapUtil.h\"\nint main() { makeFigure1Tree(); }");
