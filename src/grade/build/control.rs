@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use super::compiler::Flavour;
-use super::copy::{COURSE_CLASSES, Owner, declared_by};
+use super::copy::{COURSE_CLASSES, Filter, declared_by};
 use super::locate::{files_under, mentions};
 use super::workspace::Workspace;
 use super::{Course, Step, Submission, driver, make, messages};
@@ -89,7 +89,7 @@ impl Supplies<'_> {
         }
         let mut names = declared_by(class).iter();
         if !self.has(&header) {
-            let is_needed = messages::misses(self.run, &header)
+            let is_needed = messages::reports_missing(self.run, &header)
                 || names.clone().any(|name| messages::has_error_about(self.run, &[name]));
             if is_needed {
                 return Some(header);
@@ -99,7 +99,7 @@ impl Supplies<'_> {
         let is_unlinked =
             names.any(|name| undefined.iter().any(|own| own.split("::").next() == Some(name)));
         let has_code = self.has(&object) || self.has(&source);
-        if !has_code && (is_unlinked || messages::misses(self.run, &object)) {
+        if !has_code && (is_unlinked || messages::reports_missing(self.run, &object)) {
             return Some(object);
         }
         None
@@ -126,7 +126,7 @@ pub(super) fn check_by_building(submission: &Submission) -> Result<()> {
     let Submission { course, runner, .. } = *submission;
     let work = submission.work()?;
     let workspace =
-        Workspace::new(course, runner, Flavour::Plain, Some((&work, Owner::CourseInStudents)))?;
+        Workspace::new(course, runner, Flavour::Plain, Some((&work, Filter::CourseFilesOnly)))?;
     workspace.folder.write(CONTROL_NAME, include_str!("control.cpp"))?;
     let step = match course.phase {
         Phase::One => build_phase_one(&workspace)?,

@@ -23,18 +23,18 @@ pub(super) fn declared_by(class: &str) -> &'static [&'static str] {
     }
 }
 
-/// Whose files are copied, which decides what is left out.
+/// Which files of a submission are copied.
 #[derive(Clone, Copy, PartialEq)]
-pub(super) enum Owner {
+pub(super) enum Filter {
     /// All of a submission but its links, and what was built from it.
-    Student,
+    Source,
     /// Only those of the course's files that a student handed back.
-    CourseInStudents,
+    CourseFilesOnly,
 }
 
 /// Copies what is in the folder `from` into the folder `to`, over what is there.
-pub(super) fn copy(from: &Path, owner: Owner, to: &Path) -> Result<()> {
-    Copier { owner, files: 0, bytes: 0 }.copy(from, to)
+pub(super) fn copy(from: &Path, filter: Filter, to: &Path) -> Result<()> {
+    Copier { filter, files: 0, bytes: 0 }.copy(from, to)
 }
 
 /// In the order of their names. Hidden entries, such as `.git`, are left out.
@@ -47,7 +47,7 @@ pub(super) fn entries(folder: &Path) -> Result<Vec<PathBuf>, Error> {
 }
 
 /// Whether it is the header or the object file of a class for which the student has no source.
-fn is_courses(path: &Path) -> bool {
+fn is_course_file(path: &Path) -> bool {
     COURSE_CLASSES.iter().any(|class| path.file_stem() == Some(class.as_ref()))
         && path.with_extension("o").is_file()
         && !path.with_extension("cpp").exists()
@@ -56,14 +56,14 @@ fn is_courses(path: &Path) -> bool {
 /// Whether it is left from an earlier build.
 pub(super) fn is_stale(path: &Path) -> bool {
     match path.extension().and_then(|extension| extension.to_str()) {
-        Some("o") => !is_courses(path),
+        Some("o") => !is_course_file(path),
         Some("gch" | "pch" | "d") => true,
         _ => path.ends_with("zap") || path.ends_with("zap.exe"),
     }
 }
 
 struct Copier {
-    owner: Owner,
+    filter: Filter,
     files: usize,
     bytes: u64,
 }
@@ -76,9 +76,9 @@ impl Copier {
         for path in paths {
             // A student's link could lead to someone else's work.
             let metadata = path.symlink_metadata().map_err(Error::Read).in_file(&path)?;
-            let is_wanted = match self.owner {
-                Owner::Student => !metadata.is_file() || !is_stale(&path),
-                Owner::CourseInStudents => is_courses(&path),
+            let is_wanted = match self.filter {
+                Filter::Source => !metadata.is_file() || !is_stale(&path),
+                Filter::CourseFilesOnly => is_course_file(&path),
             };
             if !is_wanted {
                 continue;

@@ -195,9 +195,9 @@ fn own_headers(source: &Path) -> Vec<OsString> {
     let text = String::from_utf8_lossy(&text);
     let includes = text.lines().filter(|line| line.trim_start().starts_with("#include"));
     let headers = includes.filter_map(|line| line.split('"').nth(1)).map(Path::new);
-    let is_courses = |header: &Path| {
+    let is_course_file = |header: &Path| {
         COURSE_CLASSES.iter().any(|class| header.file_stem() == Some(class.as_ref()))
     };
-    let own = headers.filter(|header| !is_courses(header)).filter_map(Path::file_name);
+    let own = headers.filter(|header| !is_course_file(header)).filter_map(Path::file_name);
     own.take(MOST_HEADERS).map(Into::into).collect()
 }

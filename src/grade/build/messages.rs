@@ -25,7 +25,7 @@ pub(crate) enum WarningKind {
 
 pub(super) fn warnings(run: &Run) -> Vec<Warning> {
     let warning = |line: &[u8]| {
-        let message = printable(line);
+        let message = escape_keeping_quotes(line);
         let kind = if contains(line, "[-Wreturn-type]") {
             WarningKind::MissingReturn
         } else if contains(line, "[-Wuninitialized]") {
@@ -59,7 +59,7 @@ pub(super) fn has_error_about(run: &Run, names: &[&str]) -> bool {
 /// What the linker found no definition of, such as `HuffmanCoder::encoder`, without any parameters.
 pub(super) fn undefined_names(run: &Run) -> Vec<String> {
     let name = |line: &[u8]| {
-        let line = printable(line);
+        let line = escape_keeping_quotes(line);
         // These are the words of GNU's linker, of LLVM's, and of Apple's.
         let after = |words| Some(line.split_once(words)?.1);
         let symbol =
@@ -96,12 +96,12 @@ pub(super) fn first_errors(run: &Run) -> String {
         printed[..summary].iter().rposition(|line| ends_a_warning(line)).map_or(0, |last| last + 1)
     });
     let mut rows = vec![run.stop.to_string()];
-    rows.extend(printed[start..].iter().take(SHOWN_LINES).map(|line| printable(line)));
+    rows.extend(printed[start..].iter().take(SHOWN_LINES).map(|line| escape_keeping_quotes(line)));
     rows.join("\n")
 }
 
 /// Quotes and backslashes stay as they are, so that the compiler's marks point at the right place.
-fn printable(line: &[u8]) -> String {
+fn escape_keeping_quotes(line: &[u8]) -> String {
     let sign = |&byte: &u8| match byte {
         b' '..=b'~' => char::from(byte).to_string(),
         _ => byte.escape_ascii().to_string(),
@@ -154,6 +154,6 @@ pub(super) fn missing_files(run: &Run) -> Vec<String> {
 }
 
 /// Whether the build says that there is no file `name`.
-pub(super) fn misses(run: &Run, name: &str) -> bool {
+pub(super) fn reports_missing(run: &Run, name: &str) -> bool {
     missing_files(run).iter().any(|missing| missing == name)
 }

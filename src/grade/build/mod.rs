@@ -21,7 +21,7 @@ use std::rc::Rc;
 
 use compiler::Compiler;
 pub(crate) use compiler::Flavour;
-use copy::Owner;
+use copy::Filter;
 pub(crate) use copy::{copy_file, write_copy};
 pub(crate) use edition::provided_edition;
 pub(crate) use locate::files_under;
@@ -186,7 +186,7 @@ impl<'a> Submission<'a> {
     }
 
     fn workspace(&self, flavour: Flavour) -> Result<Rc<Workspace<'a>>> {
-        Workspace::new(self.course, self.runner, flavour, Some((&self.work()?, Owner::Student)))
+        Workspace::new(self.course, self.runner, flavour, Some((&self.work()?, Filter::Source)))
             .map(Rc::new)
     }
 

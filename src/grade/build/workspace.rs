@@ -6,7 +6,7 @@ use std::time::Duration;
 
 use super::Course;
 use super::compiler::Flavour;
-use super::copy::{self, Owner};
+use super::copy::{self, Filter};
 use crate::grade::run::folder::Folder;
 use crate::grade::run::printed::replaced;
 use crate::grade::run::{Run, Runner, Task};
@@ -25,12 +25,12 @@ impl<'a> Workspace<'a> {
         course: &'a Course,
         runner: &'a Runner,
         flavour: Flavour,
-        work: Option<(&Path, Owner)>,
+        work: Option<(&Path, Filter)>,
     ) -> Result<Self> {
         runner.check_in_time()?;
         let folder = Folder::new(runner.allowance.account)?;
-        if let Some((work, owner)) = work {
-            copy::copy(work, owner, folder.path())?;
+        if let Some((work, filter)) = work {
+            copy::copy(work, filter, folder.path())?;
         }
         if let Some(provided) = &course.provided {
             provided.supply(folder.path())?;

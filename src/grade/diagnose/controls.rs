@@ -199,7 +199,7 @@ impl Experiments<'_, '_> {
         if is_mirrored(control) {
             return !is_mirrored(self.failure);
         }
-        !self.failure.ran_to_its_end() && control.ran_to_its_end() && !control.is_vague()
+        !self.failure.exited_with_zero() && control.exited_with_zero() && !control.is_vague()
     }
 
     fn passes(&self, routine: Routine, control_text: &[u8]) -> Result<bool> {

@@ -25,7 +25,7 @@ pub(crate) struct Case {
 
 pub(crate) enum Worth {
     Points(Points),
-    /// With the reason, which reads on from "because".
+    /// With the reason, which is printed after the word "because".
     NotCounted(&'static str),
 }
 
@@ -53,7 +53,7 @@ impl Case {
         self.why_not_counted().is_none()
     }
 
-    /// The reason reads on from "because".
+    /// The reason is printed after the word "because".
     pub(crate) fn why_not_counted(&self) -> Option<&'static str> {
         if let Worth::NotCounted(reason) = self.worth { Some(reason) } else { None }
     }

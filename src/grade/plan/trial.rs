@@ -84,7 +84,7 @@ pub(crate) enum Recipe {
 }
 
 impl Trial {
-    /// Why the course does not hold a program to this, if it does not. It reads on from "because".
+    /// Why the course does not hold a program to this, if it does not. It is printed after the word "because".
     pub(crate) fn outside_the_course(&self) -> Option<&'static str> {
         match self {
             _ if self.decodes_empty_text() => {

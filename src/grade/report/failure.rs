@@ -61,7 +61,7 @@ impl Failure {
         self.diagnoses.iter().map(|diagnosis| diagnosis.mistake).collect()
     }
 
-    pub(crate) fn ran_to_its_end(&self) -> bool {
+    pub(crate) fn exited_with_zero(&self) -> bool {
         self.stop == Stop::SUCCESS
     }
 
@@ -75,7 +75,7 @@ impl Failure {
     }
 
     /// Whether the routine still gave what it is for: a file that holds the text, or a tree.
-    pub(crate) fn leaves_job_done(&self) -> bool {
+    pub(crate) fn has_usable_output(&self) -> bool {
         use Mistake::{PoorTree, SuccessLine, TreeMirrored, WrongEdition};
         matches!(self.mistakes()[..], [SuccessLine | PoorTree | TreeMirrored | WrongEdition])
     }

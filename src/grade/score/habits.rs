@@ -84,7 +84,11 @@ impl Program<'_, '_> {
             }
         }
         // Among equals, `max_by_key` takes the last, and the first is the more usual.
-        Ok(tried.into_iter().rev().max_by_key(|(_, run)| reach(run)).expect("some were tried"))
+        Ok(tried
+            .into_iter()
+            .rev()
+            .max_by_key(|(_, run)| decoding_progress(run))
+            .expect("some were tried"))
     }
 
     fn decode_banana(&self) -> Result<Run> {
@@ -98,7 +102,7 @@ fn reads_banana(run: &Run) -> bool {
 }
 
 /// How far a decoder got that did not get the text right. More is further.
-fn reach(run: &Run) -> u8 {
+fn decoding_progress(run: &Run) -> u8 {
     let is_refused = [&run.stdout, &run.stderr]
         .iter()
         .any(|printed| contains(&printed.to_ascii_lowercase(), "usage"));

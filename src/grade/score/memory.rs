@@ -23,7 +23,7 @@ pub(super) fn under_valgrind(program: Program, routine: Routine, text: &[u8]) ->
     let task = trials::task(program, routine, text)?;
     let plain = program.run(task.clone())?;
     let job_undone =
-        trials::judge_run(routine, &plain, text)?.filter(|failure| !failure.leaves_job_done());
+        trials::judge_run(routine, &plain, text)?.filter(|failure| !failure.has_usable_output());
     // A run that never ends would take much longer to show it under valgrind.
     if plain.stop.was_forced() {
         return Ok(job_undone);

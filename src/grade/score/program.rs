@@ -23,7 +23,7 @@ const VALGRIND_FACTOR: f64 = 6.0;
 /// That is 120 s by default.
 const EXPERIMENT_TIMEOUTS: u32 = 24;
 /// After so many hangs, a run on a short text gets less time. See [`Program::time_for`].
-const PATIENCE: usize = 6;
+const HANGS_BEFORE_HURRYING: usize = 6;
 const LEAST_HURRIED_TIME: Duration = Duration::from_secs(1);
 
 /// What is kept from all of a program's runs.
@@ -130,7 +130,7 @@ impl<'a, 's> Program<'a, 's> {
         let usual = Duration::try_from_secs_f64(self.timeout.as_secs_f64() * factor);
         let usual = usual.unwrap_or(Duration::MAX);
         let log = self.log.borrow();
-        if !is_short(task) || log.hangs.len() < PATIENCE {
+        if !is_short(task) || log.hangs.len() < HANGS_BEFORE_HURRYING {
             return usual;
         }
         let hurried = self.runner.allowance.timeout / 5;
@@ -206,11 +206,11 @@ impl<'a, 's> Program<'a, 's> {
             }
             Some(tree) => Bits::encode(tree, text)?.zap_file(Some(tree), self.habits.edition)?,
         };
-        Ok(self.unzip_task(file, text.len()))
+        Ok(self.task_to_decode_file(file, text.len()))
     }
 
     /// To decode `file`, whose text has `text_bytes`.
-    pub(crate) fn unzip_task(&self, file: Vec<u8>, text_bytes: usize) -> Task {
+    pub(crate) fn task_to_decode_file(&self, file: Vec<u8>, text_bytes: usize) -> Task {
         let arguments = vec![self.habits.verb, "in.zap", "out.txt"];
         Task {
             topic: Topic::Half(Half::Decoder),

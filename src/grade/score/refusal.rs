@@ -145,7 +145,7 @@ pub(super) fn task(program: Program, input: BadInput) -> Result<Task> {
         BadInput::Mismatch(digits) => {
             let bits = Bits::parse(digits.as_bytes())?;
             let file = bits.zap_file(Some(&handout_tree()), program.habits.edition)?;
-            return Ok(Task { topic: Topic::Mismatch, ..program.unzip_task(file, 0) });
+            return Ok(Task { topic: Topic::Mismatch, ..program.task_to_decode_file(file, 0) });
         }
     };
     Ok(Task { topic: Topic::MissingFile(input.half()), arguments, ..Task::default() })

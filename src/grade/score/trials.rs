@@ -84,10 +84,10 @@ fn round_trip(program: Program, text: &[u8]) -> Attempt {
     let Some(file) = zapped.output.clone().filter(|_| zapped.succeeded()) else {
         return judge::usual(Half::Encoder, &zapped, text);
     };
-    let unzipped = program.run(program.unzip_task(file, text.len()))?;
+    let unzipped = program.run(program.task_to_decode_file(file, text.len()))?;
     let Some(decoders) = judge::decoding(&unzipped, text, None)? else { return Ok(None) };
     Ok(Some(match judge::usual(Half::Encoder, &zapped, text)? {
-        Some(encoders) if !encoders.leaves_job_done() => encoders,
+        Some(encoders) if !encoders.has_usable_output() => encoders,
         _ => decoders,
     }))
 }
