@@ -24,6 +24,7 @@ fn diagnosis(fault: &BuildFault) -> Diagnosis {
         BuildFault::NeedsTab => Makefile.because("that line of the Makefile starts with spaces, but each command under a rule must start with a tab; some editors put in spaces when you press Tab"),
         BuildFault::Unreadable => Makefile.because("make cannot read that line of the Makefile; a rule is a line of the form 'target: files', with its commands below it, each after a tab"),
         BuildFault::NoRule => Makefile.because("make has no rule for something that it needs; check the names in the Makefile, and that every file was handed in"),
+        BuildFault::Deleted(name) => Makefile.because(format!("the Makefile deletes the course's {name}, which cannot be made again; have clean remove only your own object files, by name, and not *.o")),
         BuildFault::FirstTarget(name) => Makefile.because(format!("plain make runs the first target in the Makefile, which is {name}, and that does not make zap; put the rule for zap first")),
         BuildFault::NoCommand => Makefile.because("the Makefile runs a command that does not exist; check its spelling, and that any variable at the start of that command is set"),
         BuildFault::NoProgram => Makefile.because("make ended well, but made no program named zap; link with -o zap"),

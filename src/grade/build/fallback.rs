@@ -6,7 +6,6 @@ use std::ffi::OsString;
 use std::path::{Path, PathBuf};
 
 use super::advice::failure;
-use super::copy::COURSE_CLASSES;
 use super::locate::{files_under, is_cpp, mentions};
 use super::workspace::Workspace;
 use super::{Step, unresolved};
@@ -56,8 +55,7 @@ pub(super) fn build(workspace: &Workspace, main: &Path) -> Result<Step> {
     let mut words: Vec<OsString> =
         ["sh", "-c", include_str!("fallback.sh"), "sh"].map(Into::into).into();
     words.push(word(main));
-    let objects = COURSE_CLASSES.map(|class| format!("{class}.o"));
-    words.extend(objects.iter().filter(|name| workspace.has(name)).map(Into::into));
+    words.extend(workspace.course_objects.iter().map(Into::into));
     words.extend(sources.into_iter().map(|file| word(file)));
     words.extend(header_folders.into_iter().map(|folder| word(&folder.join(""))));
     let run = workspace.run(&words)?;

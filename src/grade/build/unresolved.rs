@@ -23,6 +23,10 @@ const OF_THE_LIBRARY: [&str; 6] = [
 
 /// Why `run` failed, as far as its messages and the files in `workspace` tell.
 pub(super) fn fault(workspace: &Workspace, run: &Run) -> BuildFault {
+    let is_deleted = |name: &&String| !workspace.has(name) && messages::reports_missing(run, name);
+    if let Some(name) = workspace.course_objects.iter().find(is_deleted) {
+        return BuildFault::Deleted(name.clone());
+    }
     match messages::fault(run) {
         BuildFault::Link(_) => BuildFault::Link(link_fault(workspace, run)),
         fault @ (BuildFault::Compile | BuildFault::NoRule) => {

@@ -6,7 +6,7 @@ use std::time::Duration;
 
 use super::Course;
 use super::compiler::Flavour;
-use super::copy::{self, Filter};
+use super::copy::{self, COURSE_CLASSES, Filter};
 use crate::grade::run::folder::Folder;
 use crate::grade::run::printed::replaced;
 use crate::grade::run::{Run, Runner, Task};
@@ -17,6 +17,8 @@ pub(super) struct Workspace<'a> {
     course: &'a Course,
     runner: &'a Runner<'a>,
     flavour: Flavour,
+    /// The object files of the course's classes that it started with.
+    pub course_objects: Vec<String>,
 }
 
 impl<'a> Workspace<'a> {
@@ -35,8 +37,10 @@ impl<'a> Workspace<'a> {
         if let Some(provided) = &course.provided {
             provided.supply(folder.path())?;
         }
+        let mut course_objects = COURSE_CLASSES.map(|class| format!("{class}.o")).to_vec();
+        course_objects.retain(|name| folder.path().join(name).is_file());
         folder.hand_over()?;
-        Ok(Self { folder, course, runner, flavour })
+        Ok(Self { folder, course, runner, flavour, course_objects })
     }
 
     pub(super) fn run(&self, words: &[impl AsRef<OsStr>]) -> Result<Run> {

@@ -62,6 +62,8 @@ pub(crate) enum BuildFault {
     /// Make cannot read the Makefile, for another reason.
     Unreadable,
     NoRule,
+    /// The Makefile has removed this object file of the course's.
+    Deleted(String),
     /// Plain `make` runs the target of this name, which does not make `zap`.
     FirstTarget(String),
     /// A recipe runs a command that does not exist.

@@ -167,8 +167,14 @@ fn a_failed_build_shows_its_cause() {
         (
             "Makefile",
             MAKEFILE.replace("\t", "\trm *.o\n\t"),
-            "build-failed",
-            "directory: 'HuffmanTreeNode.o'",
+            "makefile",
+            "deletes the course's HuffmanTreeNode.o",
+        ),
+        (
+            "Makefile",
+            format!("all: clean zap\nclean:\n\trm *.o\n{MAKEFILE}zap: HuffmanTreeNode.o"),
+            "makefile",
+            "deletes the course's HuffmanTreeNode.o",
         ),
         ("Makefile", MAKEFILE.replace('\t', "    "), "makefile", "must start with a tab"),
         (
