@@ -28,6 +28,9 @@ export function Summary({ state, dispatch, lesson, name, fault, marked, isStale 
       <div class="bar">
         <div role="status">
           {name !== undefined && <h2>{name}</h2>}
+          {name !== undefined && lesson.facts.success !== null && (
+            <p class="note">The page has taken this file as a text, and compressed it.</p>
+          )}
           {isTurn ? <p>Can you code this in as few bits as Huffman does?</p> : <Figures lesson={lesson} />}
         </div>
         <div class="group">
@@ -53,12 +56,14 @@ function Figures({ lesson }: { lesson: Lesson }) {
   const { success, format, codes, whyNoText } = lesson.facts;
   const { text, file } = lesson.data;
   const isDecoded = success === null && format !== null;
+  // The bits that are drawn for a file of blocks are not those that it holds.
+  const fromBits = codes ? ` from ${quantity(lesson.bitCount, "bit")}` : "";
   const shownBytes = Math.min(text.length, MOST_DECODED_SHOWN);
   return (
     <>
       <p id="success">
         {success}
-        {isDecoded && `Decoded ${quantity(text.length, "byte")} from ${quantity(lesson.bitCount, "bit")}.`}
+        {isDecoded && `Decoded ${quantity(text.length, "byte")}${fromBits}.`}
       </p>
       {isDecoded && shownBytes > 0 && (
         <p id="decoded">
