@@ -13,6 +13,8 @@ use crate::value::Format;
 
 /// How much of a file shows whether it is text, or digits.
 const HEAD_BYTES: usize = 4096;
+/// How many lines show whether a file is a list or a legend.
+const HEAD_LINES: usize = 300;
 /// A longer file is not tried as a table, a list, a spec or a legend, since `check` would refuse it.
 const MOST_TABLE_BYTES: usize = 4 << 20;
 
@@ -125,14 +127,17 @@ fn of_a_course(file: &[u8], name: &str) -> Option<Contents> {
     }
     if huffencode::Table::parse(file).is_ok_and(|table| !table.is_empty()) {
         Some(Contents::Table)
-    } else if is_list(file) {
+    } else if reads_as_list(file) && !has_codes_for_counts(file) {
         Some(Contents::List)
-    } else if is_mostly_legend(file) {
+    } else if is_mostly(file, is_legend) {
         Some(Contents::Legend)
     } else if words::Header::parse(file).is_ok_and(|table| !table.is_empty()) {
         Some(Contents::Table)
     } else if is_spec(file) {
         Some(Contents::Spec)
+    } else if is_mostly(file, reads_as_list) {
+        // Taken for an original, it would make a right spec look wrong.
+        Some(Contents::List)
     } else {
         by_name(file, name)
     }
@@ -160,10 +165,10 @@ fn by_name(file: &[u8], name: &str) -> Option<Contents> {
     }
 }
 
-fn is_list(file: &[u8]) -> bool {
+fn reads_as_list(file: &[u8]) -> bool {
     let reads_as =
         |edition| symbols::read_frequencies(file, edition).is_ok_and(|entries| !entries.is_empty());
-    (reads_as(Edition::Handout5a) || reads_as(Edition::Old4a)) && !has_codes_for_counts(file)
+    reads_as(Edition::Handout5a) || reads_as(Edition::Old4a)
 }
 
 /// A legend's codes can be read as counts too. But they have no other digits than 0 and 1, and some
@@ -177,11 +182,13 @@ fn has_codes_for_counts(file: &[u8]) -> bool {
         && numbers.iter().any(|number| number.starts_with(b"0"))
 }
 
-/// One line with a tab and a 1 does not make a spreadsheet a legend.
-fn is_mostly_legend(file: &[u8]) -> bool {
+/// Whether most of the first lines of `file` are entries. A faulty file has some that are not, and a
+/// text may have one by chance.
+fn is_mostly(file: &[u8], is_entry: fn(&[u8]) -> bool) -> bool {
     let Ok(file) = text::decode(file) else { return false };
-    let entries = text::lines(&file).filter(|(_, line)| is_legend(line)).count();
-    2 * entries > text::lines(&file).count()
+    let lines: Vec<_> = text::lines(&file).take(HEAD_LINES).map(|(_, line)| line).collect();
+    let entries = lines.iter().filter(|line| is_entry(line)).count();
+    2 * entries > lines.len()
 }
 
 fn is_digits(head: &[u8]) -> bool {

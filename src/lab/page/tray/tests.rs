@@ -52,6 +52,7 @@ fn a_role_comes_from_the_contents_however_they_were_saved() {
         (STORY, "a text"),
         (LIST, "a frequency list"),
         ("\\e\t1\na\t10\nb\t1\n", "a frequency list"),
+        ("\\e\t1\na\t9\nb\tfour\n", "a frequency list"),
         ("a\t0\nb\t10\nc\t11\n", "a legend"),
         ("the 0\nferry 10\nleft 11\n", "a code table"),
         ("2\na 0\nb 1\n", "a code table"),
