@@ -64,7 +64,7 @@ async function shortVisit(driver: Driver, folder: string): Promise<void> {
   await click("[aria-label^='Show the fault']");
   await sees("#text .fault", /^f$/);
   await sendKeys("#check-files", saveZapFileOf(STORY));
-  await sees(".verdict.right .headline", /checked against story\.txt/);
+  await sees(".verdict.right .headline", /checked against the original story\.txt/);
 }
 
 for (const [name, program, start] of [

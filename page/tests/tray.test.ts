@@ -27,7 +27,7 @@ void test("a file or an original that is chosen again gets a new verdict", async
   assert.equal(await page.inputValue("#check-files"), "");
 
   await choose(page, write("out.zap", zapped(STORY)));
-  assert.match((await row(page, "out.zap")).headline, /Right\. It was checked against in\.txt\./);
+  assert.match((await row(page, "out.zap")).headline, /Right\. It was checked against the original in\.txt\./);
   await choose(page, write("in.txt", STORY.replace("dawn", "dusk")));
   assert.match((await row(page, "out.zap")).words, /first difference at byte 19/);
   assert.equal((await rows(page)).length, 2);
@@ -40,7 +40,7 @@ void test("a wrong file finds its original, in any order and under any name", as
     for (const drops of [[[original], [wrong]], [[wrong], [original]], [[wrong, original]]]) {
       for (const files of drops) await drop(page, ...files);
       const { headline, words } = await row(page, "wrong.zap");
-      assert.ok(headline.includes(`Wrong. It was checked against ${name},`), headline);
+      assert.ok(headline.includes(`Wrong. It was checked against the original ${name},`), headline);
       assert.match(words, /whitespace-dropped/);
       assert.equal((await row(page, name)).role, "original");
       await press(page, "Clear");
@@ -64,7 +64,7 @@ void test("specs are checked against their list", async () => {
   const page = await visit();
   await drop(page, write("right.txt", RIGHT_SPEC), list, write("poor.txt", POOR_SPEC));
   assert.equal((await row(page, "freq.txt")).role, "list");
-  assert.match((await row(page, "right.txt")).headline, /Right\. It was checked against freq\.txt\./);
+  assert.match((await row(page, "right.txt")).headline, /Right\. It was checked against the frequency list freq\.txt\./);
   assert.match((await row(page, "poor.txt")).words, /not optimal/);
   await assertAgrees(page, 2);
 });
@@ -79,12 +79,12 @@ void test("unrelated files are asked about, and the answer can be changed", asyn
   assert.match(asked.question, /Is good\.txt the original of good\.zap\?/);
 
   await press(page, "Yes");
-  assert.match((await row(page, "good.zap")).headline, /Wrong\. It was checked against good\.txt\./);
+  assert.match((await row(page, "good.zap")).headline, /Wrong\. It was checked against the original good\.txt\./);
   await assertAgrees(page, 1);
   await pick(page, "Its original: good.zap", "none");
   assert.deepEqual((await row(page, "good.zap")).question, "");
   await drop(page, story);
-  assert.match((await row(page, "good.zap")).headline, /Right\. It was checked against story\.txt\./);
+  assert.match((await row(page, "good.zap")).headline, /Right\. It was checked against the original story\.txt\./);
 });
 
 void test("a role can be changed", async () => {

@@ -146,7 +146,7 @@ function describe({ contents }: TrayItem, entry: Entry | undefined): string {
 
 function describeUse({ name, role }: Entry, entries: Entry[]): string {
   if (role === "check") return "";
-  if (role === null) return "It is not a compressed file. If it has a part to play, choose its role.";
+  if (role === null) return "This page cannot check it. If it belongs with another file, choose its role.";
   const users = entries.filter(
     ({ checking }) => checking?.original.partner === name || checking?.table?.partner === name,
   );

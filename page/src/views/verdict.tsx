@@ -68,14 +68,15 @@ export function Verdict({ item, entry, checking, isStale, dispatch }: Props) {
 }
 
 /** Says which other files the verdict rests on, and what is left open without them. */
-function basis({ outcome, table, original, takesList }: Checking): string {
-  if (!outcome) return "A bit string cannot be read without its code table. Add that, or choose it below.";
+function basis({ outcome, table, original, takesList, isAgainstList }: Checking): string {
+  if (!outcome) return "A bit string cannot be read without its code table, which is often a .hdr file.";
   const guess = (pairing: Pairing, reason: string) => (pairing.isGuess ? `, ${reason}` : "");
   const decoded = table?.partner
     ? `It was decoded with the table ${table.partner}${guess(table, "which is named like it")}. `
     : "";
   if (original.partner !== null) {
-    return `${decoded}It was checked against ${original.partner}${guess(original, "which it seems to be made from")}.`;
+    const partner = `the ${isAgainstList ? "frequency list" : "original"} ${original.partner}`;
+    return `${decoded}It was checked against ${partner}${guess(original, "which it seems to be made from")}.`;
   }
   const missing = takesList
     ? "Its codes were not compared with a frequency list or an original"

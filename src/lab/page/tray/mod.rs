@@ -69,6 +69,8 @@ pub(super) struct Checking {
     original: Pairing,
     /// Whether that may be a frequency list, as it may for a spec or a legend.
     takes_list: bool,
+    /// Whether it is one.
+    is_against_list: bool,
     /// There is none while a bit string lacks its table.
     outcome: Option<Outcome>,
 }
@@ -90,6 +92,10 @@ impl TrayFile {
     /// The role that it has unless it proves to be another file's original.
     fn role(&self) -> Option<Role> {
         self.wishes.role.or(self.contents.role())
+    }
+
+    fn is_among(&self, files: &[&Self]) -> bool {
+        files.iter().any(|file| file.name == self.name)
     }
 }
 
@@ -183,6 +189,7 @@ impl Helpers<'_> {
                     table,
                     original: Pairing::default(),
                     takes_list: false,
+                    is_against_list: false,
                     outcome: None,
                 };
             }
@@ -200,6 +207,12 @@ impl Helpers<'_> {
         };
         let report = found.report.unwrap_or_else(|| case.check());
         let outcome = Outcome::of(&file.name, &report, found.partner.is_some());
-        Checking { table, original: found.pairing, takes_list, outcome: Some(outcome) }
+        Checking {
+            table,
+            original: found.pairing,
+            takes_list,
+            is_against_list: found.partner.is_some_and(|partner| partner.is_among(&self.lists)),
+            outcome: Some(outcome),
+        }
     }
 }

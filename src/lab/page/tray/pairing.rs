@@ -101,7 +101,7 @@ pub(super) fn find_counts<'a>(
     lists: &[&'a TrayFile],
     originals: &[&'a TrayFile],
 ) -> Found<'a> {
-    let is_list = |file: &TrayFile| lists.iter().any(|list| list.name == file.name);
+    let is_list = |file: &TrayFile| file.is_among(lists);
     let try_counts = |candidate: &'a TrayFile| {
         let report = if is_list(candidate) {
             Case { list: Some(candidate), ..case }.check()
