@@ -4,13 +4,13 @@ use std::collections::BTreeSet;
 
 use super::facts::{Codes, Damage, Facts, fields};
 use super::tree::TreeFacts;
-use super::{Choices, MOST_BYTES, counts, refuse_large, to_json, too_large};
+use super::{Choices, MOST_BYTES, counts, pasted_tree, refuse_large, to_json, too_large};
 use crate::format::bits::{self, BitOrder};
 use crate::format::coding::count;
 use crate::format::parts::Payload;
 use crate::huffman::{Node, Symbol, Ties, Tree, occurring};
 use crate::lab::check::decode;
-use crate::lab::courses::serial::{Bits, parse_tree};
+use crate::lab::courses::serial::Bits;
 use crate::lab::stored::Stored;
 use crate::lab::view::draw::Picture;
 use crate::lab::view::inspect::{Inspection, of_symbols};
@@ -76,7 +76,7 @@ impl Lesson {
 
     /// For a serialized tree and bits, both typed. The bits need not fit the tree.
     pub fn of_serial(serial: &str, digits: &str, choices: Choices) -> Result<Self> {
-        let tree = parse_pasted_tree(serial.as_bytes())?;
+        let tree = pasted_tree::parse(serial.as_bytes())?;
         let bits = Bits::parse(digits.as_bytes())
             .map_err(|error| Error::invalid(format!("in the bits, {error}")))?;
         Self::of_compressed(bits.zap_file(Some(&tree), choices.format())?, choices)
@@ -191,14 +191,6 @@ impl Lesson {
         }
         weights
     }
-}
-
-/// Pasting often adds white space around a tree. The first of it may be the last leaf's byte.
-fn parse_pasted_tree(pasted: &[u8]) -> Result<Tree<u8>> {
-    let pasted = pasted.trim_ascii_start();
-    let trimmed = pasted.trim_ascii_end();
-    let with_one_more = pasted.get(..=trimmed.len()).unwrap_or(trimmed);
-    parse_tree(with_one_more).or_else(|_| parse_tree(trimmed))
 }
 
 fn symbols(tree: &Tree<Symbol>) -> BTreeSet<Symbol> {

@@ -8,6 +8,7 @@ mod choices;
 mod counts;
 mod facts;
 mod lesson;
+mod pasted_tree;
 mod spelling;
 mod tray;
 mod tree;
