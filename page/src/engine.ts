@@ -16,11 +16,11 @@ export class Engine<Question, Result> {
   private worker: Worker | undefined;
   private running: (Job<Question, Result> & { since: number }) | undefined;
   private waiting: Job<Question, Result> | undefined;
-  private impatience: number | undefined;
+  private abandonTimer: number | undefined;
 
   ask(question: Question, onReply: (reply: Reply<Result>) => void): void {
     this.waiting = { question, onReply };
-    clearTimeout(this.impatience);
+    clearTimeout(this.abandonTimer);
     if (!this.running) {
       this.startWaitingJob();
       return;
@@ -29,7 +29,7 @@ export class Engine<Question, Result> {
       this.discardWorker();
       this.startWaitingJob();
     };
-    this.impatience = window.setTimeout(abandon, this.running.since + PATIENCE_MS - performance.now());
+    this.abandonTimer = window.setTimeout(abandon, this.running.since + PATIENCE_MS - performance.now());
   }
 
   private startWaitingJob(): void {
@@ -61,7 +61,7 @@ export class Engine<Question, Result> {
   private receive(reply: Reply<Result>): void {
     const job = this.running;
     this.running = undefined;
-    clearTimeout(this.impatience);
+    clearTimeout(this.abandonTimer);
     if ("problem" in reply && reply.isFatal) this.discardWorker();
     if (this.waiting) this.startWaitingJob();
     else job?.onReply(reply);

@@ -32,7 +32,7 @@ export function findMisstep(nodes: TreeNode[], queue: number[], pair: Pair): Mis
   return lighter === heavier ? undefined : { kind: "passed-over", lighter, heavier };
 }
 
-export interface Replay {
+export interface JoinOrder {
   /** They end with the root, or else with the first join that has a misstep. */
   joins: Join[];
   /** The queue after the last of them. */
@@ -45,7 +45,7 @@ export interface Replay {
  * A file does not say in what order its tree was joined, so this gives it the benefit of the doubt:
  * while any of the tree's joins is right, that one is made next.
  */
-export function replay({ nodes }: TreeFacts): Replay {
+export function findJoinOrder({ nodes }: TreeFacts): JoinOrder {
   const weigh = (id: number) => nodeAt(nodes, id).weight;
   // Under a tie rule, this is the order in which the nodes left the queue.
   const turns = new Map(nodes.flatMap(({ children }) => children ?? []).map((id, turn) => [id, turn]));

@@ -50,7 +50,7 @@ export function focusOn(lesson: Lesson, { kind, at }: Target): Focus {
 }
 
 /** For a node of a student's trees, which are in no other view than the tree and the table. */
-export function focusOnOwnNode(nodes: TreeNode[], node: number): Focus {
+export function focusOnNodeAlone(nodes: TreeNode[], node: number): Focus {
   const { spelling, weight, code } = nodeAt(nodes, node);
   if (spelling === null)
     return { node, words: `This node weighs ${weight}, the sum of its children's weights.` };
@@ -64,7 +64,7 @@ export function focusOnOwnNode(nodes: TreeNode[], node: number): Focus {
 }
 
 function focusOnNode(lesson: Lesson, node: number): Focus {
-  const focus = focusOnOwnNode(lesson.nodes, node);
+  const focus = focusOnNodeAlone(lesson.nodes, node);
   if (lesson.signsOffset === undefined) return focus;
   const start = lesson.signsOffset + lesson.signs.findIndex((sign) => sign.node === node);
   return { ...focus, bytes: [start, start + (lesson.node(node).children ? 1 : 2)] };

@@ -2,7 +2,7 @@
 
 import type { ComponentChildren } from "preact";
 import type { TreeNode } from "../../generated/types";
-import type { Attempt, Join, Misstep, Replay } from "./building";
+import type { Attempt, Join, Misstep, JoinOrder } from "./building";
 import type { Focus } from "./focus";
 import { type Forest, bitsUnder, nodeAt } from "./forest";
 import type { Lesson } from "./lesson";
@@ -38,7 +38,7 @@ export function wholeScene(lesson: Lesson): Scene {
 }
 
 /** The trees and the queue after `wanted` joins. */
-export function buildScene(lesson: Lesson, { joins, lastQueue }: Replay, wanted: number): Scene {
+export function buildScene(lesson: Lesson, { joins, lastQueue }: JoinOrder, wanted: number): Scene {
   const { nodes } = lesson;
   const whole = wholeScene(lesson);
   if (nodes.length === 0) return { ...whole, words: "There is no tree to build." };

@@ -10,10 +10,10 @@ const PAUSE_MS = 3000;
 /** Browsers limit how often an entry may be rewritten, so that waits for this much quiet. */
 const QUIET_MS = 300;
 /** Each of these makes a new entry. Steps and picks do not, or Back would have to undo each of them. */
-const MAJOR_ACTIONS: Action["type"][] = ["choose", "open", "show", "mode"];
+const ACTIONS_WITH_ENTRIES: Action["type"][] = ["choose", "open", "show", "mode"];
 
 /** What the browser stores with an entry. One that came from a link has nothing yet. */
-interface Entry {
+interface HistoryEntry {
   id: number;
   place: Place;
 }
@@ -33,7 +33,7 @@ export class History {
   /** Takes over the entry that the browser is at, and gives its place. */
   enter(): Place {
     clearTimeout(this.rewriteTimer);
-    const stored = history.state as Entry | null;
+    const stored = history.state as HistoryEntry | null;
     this.currentId = stored?.id ?? Math.random();
     const place = this.places.get(this.currentId) ?? stored?.place ?? placeIn(location.hash);
     this.places.set(this.currentId, place);
@@ -50,7 +50,7 @@ export class History {
     if (action.type === "revisit") return;
 
     clearTimeout(this.rewriteTimer);
-    if (startsTyping || before.screen !== after.screen || MAJOR_ACTIONS.includes(action.type)) {
+    if (startsTyping || before.screen !== after.screen || ACTIONS_WITH_ENTRIES.includes(action.type)) {
       if (this.rewriteTimer !== undefined) this.write("replaceState");
       this.currentId = Math.random();
       this.places.set(this.currentId, after);
@@ -66,7 +66,7 @@ export class History {
     this.rewriteTimer = undefined;
     const place = this.places.get(this.currentId);
     if (!place) return;
-    const entry: Entry = { id: this.currentId, place };
+    const entry: HistoryEntry = { id: this.currentId, place };
     try {
       history[method](entry, "", address ?? linkTo(place) ?? pageAddress());
     } catch {

@@ -2,8 +2,8 @@
 
 import { useLayoutEffect, useMemo } from "preact/hooks";
 import type { Damage, Spot } from "../../generated/types";
-import { attempt, replay } from "../lesson/building";
-import { type Focus, focusOn, focusOnOwnNode } from "../lesson/focus";
+import { attempt, findJoinOrder } from "../lesson/building";
+import { type Focus, focusOn, focusOnNodeAlone } from "../lesson/focus";
 import { Lesson } from "../lesson/lesson";
 import { type Scene, buildScene, decodeScene, turnScene, wholeScene } from "../lesson/scenes";
 import { sentence } from "../lesson/words";
@@ -73,7 +73,7 @@ function LessonViews({ state, dispatch, lesson, name, fault, isStale = false }: 
   const isTurn = mode === "turn";
   const lit = useMemo((): Focus | undefined => {
     if (!pointed) return scene.focus;
-    return isTurn ? focusOnOwnNode(scene.forest.nodes, pointed.target.at) : focusOn(lesson, pointed.target);
+    return isTurn ? focusOnNodeAlone(scene.forest.nodes, pointed.target.at) : focusOn(lesson, pointed.target);
   }, [lesson, scene, pointed, isTurn]);
   const spot = fault?.spot ?? undefined;
   const marked = useMemo(() => spot && focusOn(lesson, spot), [lesson, spot]);
@@ -116,7 +116,7 @@ function LessonViews({ state, dispatch, lesson, name, fault, isStale = false }: 
 
 function useScene(lesson: Lesson, { place: { mode, step, joins }, picked }: State): Scene {
   const { tree } = lesson.facts;
-  const building = useMemo(() => (mode === "build" ? replay(tree) : undefined), [tree, mode]);
+  const building = useMemo(() => (mode === "build" ? findJoinOrder(tree) : undefined), [tree, mode]);
   // Typing makes a new empty list of joins each time, which must not count as a change.
   const ownJoins = mode === "turn" ? joins : undefined;
   return useMemo(() => {

@@ -41,7 +41,7 @@ export function Tree({ lesson, mode, scene, lit, pointed, onPick, dispatch }: Pr
     if (frame.current && drawing.current) viewport.current = new Viewport(frame.current, drawing.current);
     return () => viewport.current?.dispose();
   }, []);
-  useLayoutEffect(() => viewport.current?.forgetUser(), [lesson, mode]);
+  useLayoutEffect(() => viewport.current?.forgetUserMoves(), [lesson, mode]);
   useLayoutEffect(() => {
     if (pointed?.hovered === "tree") return;
     const sight = pointed && current !== undefined ? [current] : scene.sight;

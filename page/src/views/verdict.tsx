@@ -34,7 +34,7 @@ export function Verdict({ item, entry, checking, isStale, dispatch }: Props) {
         <b>
           <span aria-hidden="true">{sign}</span> {label}.
         </b>{" "}
-        {basis(checking)}
+        {describeBasis(checking)}
       </p>
       {outcome && (
         <pre class="words" data-note-kinds={outcome.noteKinds.join(" ")}>
@@ -68,7 +68,7 @@ export function Verdict({ item, entry, checking, isStale, dispatch }: Props) {
 }
 
 /** Says which other files the verdict rests on, and what is left open without them. */
-function basis({ outcome, table, original, takesList, isAgainstList }: Checking): string {
+function describeBasis({ outcome, table, original, takesList, isAgainstList }: Checking): string {
   if (!outcome) return "A bit string cannot be read without its code table, which is often a .hdr file.";
   const guess = (pairing: Pairing, reason: string) => (pairing.isGuess ? `, ${reason}` : "");
   const decoded = table?.partner

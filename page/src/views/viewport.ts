@@ -22,7 +22,7 @@ export class Viewport {
   private offset: Point = { x: 0, y: 0 };
   private scale = 1;
   /** Whether the user has chosen the scale, which is then kept. */
-  private isUsers = false;
+  private isMovedByUser = false;
   private readonly pointers = new Map<number, Point>();
   private readonly listeners = new AbortController();
   private readonly observer = new ResizeObserver(() => {
@@ -50,8 +50,8 @@ export class Viewport {
   }
 
   /** Drops the user's panning and zooming, as for a new drawing. */
-  forgetUser(): void {
-    this.isUsers = false;
+  forgetUserMoves(): void {
+    this.isMovedByUser = false;
   }
 
   /** Shows all of a drawing if it can be read that way, and otherwise the points in `sight`. */
@@ -59,13 +59,13 @@ export class Viewport {
     this.drawingSize = drawingSize;
     this.sight = sight;
     const showsAll = sight.length === 0 || this.fittedScale >= LEAST_READABLE_SCALE;
-    if (!this.isUsers && showsAll) this.centreAll();
+    if (!this.isMovedByUser && showsAll) this.centreAll();
     else if (sight.length > 0) this.follow(sight);
     this.apply(glides && sight.length > 0);
   }
 
   fit(): void {
-    this.isUsers = true;
+    this.isMovedByUser = true;
     this.centreAll();
     this.apply(true);
   }
@@ -78,7 +78,7 @@ export class Viewport {
   }
 
   pan(x: number, y: number): void {
-    this.isUsers = true;
+    this.isMovedByUser = true;
     this.offset = { x: this.offset.x + x, y: this.offset.y + y };
     this.apply(false);
   }
@@ -103,7 +103,7 @@ export class Viewport {
     const low = (axis: keyof Point) => Math.min(...points.map((point) => point[axis])) - MARGIN;
     const high = (axis: keyof Point) => Math.max(...points.map((point) => point[axis])) + MARGIN;
     const size = { x: high("x") - low("x"), y: high("y") - low("y") };
-    const scale = this.scaleToFit(size, this.isUsers ? this.scale : CLOSE_SCALE);
+    const scale = this.scaleToFit(size, this.isMovedByUser ? this.scale : CLOSE_SCALE);
     const offsetFor = (axis: keyof Point) => {
       const frame = this.frameSize[axis];
       const old = this.offset[axis];

@@ -68,7 +68,7 @@ impl Contents {
             OTHER_KINDS.iter().find(|(magic, _)| file.starts_with(magic))
         {
             Self::Other(kind)
-        } else if let Some(contents) = of_a_course(file, name) {
+        } else if let Some(contents) = as_course_file(file, name) {
             contents
         } else if file.is_empty() {
             Self::Other("an empty file")
@@ -117,7 +117,7 @@ impl Contents {
 }
 
 /// Which of the courses' text files this is, if any.
-fn of_a_course(file: &[u8], name: &str) -> Option<Contents> {
+fn as_course_file(file: &[u8], name: &str) -> Option<Contents> {
     if file.len() > MOST_TABLE_BYTES {
         return None;
     }

@@ -113,14 +113,14 @@ impl Tray {
     }
 
     fn entries(&self) -> Vec<Entry> {
-        let originals = self.unlikely_originals();
+        let originals = self.disguised_originals();
         let role_of = |file: &TrayFile| {
             if originals.contains(&file.name) { Some(Role::Original) } else { file.role() }
         };
         let with_role = |role| -> Vec<&TrayFile> {
             self.files.iter().filter(|file| role_of(file) == Some(role)).collect()
         };
-        let helpers = Helpers {
+        let partners = Partners {
             originals: with_role(Role::Original),
             tables: with_role(Role::Table),
             lists: with_role(Role::List),
@@ -136,7 +136,7 @@ impl Tray {
                     Some(Role::Original) => !file.bytes.is_empty(),
                     _ => false,
                 },
-                checking: (role == Some(Role::Check)).then(|| helpers.check(file)),
+                checking: (role == Some(Role::Check)).then(|| partners.check(file)),
             }
         };
         self.files.iter().map(entry).collect()
@@ -144,21 +144,21 @@ impl Tray {
 
     /// Anything can be compressed, so an original may be a picture, or look like a list or like bits.
     /// These are the names of such files, which only the file that was made from them gives away.
-    fn unlikely_originals(&self) -> Vec<String> {
+    fn disguised_originals(&self) -> Vec<String> {
         let is_compressed = |file: &TrayFile| matches!(file.contents, Contents::Compressed(_));
-        let those = |wanted: &dyn Fn(&TrayFile) -> bool| -> Vec<&TrayFile> {
+        let files_where = |wanted: &dyn Fn(&TrayFile) -> bool| -> Vec<&TrayFile> {
             self.files.iter().filter(|file| wanted(file)).collect()
         };
-        let tables = those(&|file| file.role() == Some(Role::Table));
-        let roleless = those(&|file| file.role().is_none());
-        let unlikely = those(&|file| {
+        let tables = files_where(&|file| file.role() == Some(Role::Table));
+        let roleless = files_where(&|file| file.role().is_none());
+        let may_be_disguised = files_where(&|file| {
             let is_open_to_guess = file.wishes.role.is_none() && !is_compressed(file);
             is_open_to_guess && file.role() != Some(Role::Original)
         });
         let mut names = Vec::new();
-        for file in those(&|file| file.role() == Some(Role::Check)) {
+        for file in files_where(&|file| file.role() == Some(Role::Check)) {
             if is_compressed(file) {
-                names.extend(pairing::originals_of(Case::of(file), &unlikely));
+                names.extend(pairing::originals_of(Case::of(file), &may_be_disguised));
             } else if file.contents == Contents::Bits && !roleless.is_empty() {
                 // A course's other files are not the text of its bit string.
                 let table = pairing::find_table(file, &tables).partner;
@@ -170,13 +170,13 @@ impl Tray {
 }
 
 /// The files that get no verdict themselves, but help to check the others.
-struct Helpers<'a> {
+struct Partners<'a> {
     originals: Vec<&'a TrayFile>,
     tables: Vec<&'a TrayFile>,
     lists: Vec<&'a TrayFile>,
 }
 
-impl Helpers<'_> {
+impl Partners<'_> {
     fn check(&self, file: &TrayFile) -> Checking {
         let mut case = Case::of(file);
         let mut table = None;

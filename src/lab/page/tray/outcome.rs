@@ -121,7 +121,7 @@ impl Outcome {
             standing,
             words: wording::in_words(Path::new(name), report, &Terms::PLAIN, |_, text| text.into()),
             note_kinds: notes.iter().map(|note| note.name()).collect(),
-            fault: faults.iter().find_map(placed),
+            fault: faults.iter().find_map(damage_with_spot),
             replay: faults.iter().find_map(|fault| match fault {
                 Fault::NotOptimal(waste) => Some(Replay::of(waste)),
                 _ => None,
@@ -130,7 +130,7 @@ impl Outcome {
     }
 }
 
-fn placed(fault: &Fault) -> Option<Damage> {
+fn damage_with_spot(fault: &Fault) -> Option<Damage> {
     let (spot, words) = match fault {
         Fault::Malformed { offset, .. } => (Spot::Byte(*offset), fault.words(&Terms::PLAIN)),
         Fault::DecodingStops { bit, .. } => (Spot::Bit(*bit), fault.words(&Terms::PLAIN)),
