@@ -12,6 +12,7 @@ interface Job<Question, Result> {
   onReply: (reply: Reply<Result>) => void;
 }
 
+/** Puts questions to one worker, a question at a time. */
 export class Engine<Question, Result> {
   private worker: Worker | undefined;
   private running: (Job<Question, Result> & { since: number }) | undefined;

@@ -29,6 +29,7 @@ export interface LessonData {
   svg: string;
 }
 
+/** To find a character's bits, the page adds up code lengths from the milestone before it. */
 export const MILESTONE_SPACING = 64;
 
 /** After a problem that `isFatal`, the worker must be replaced. */

@@ -26,14 +26,14 @@ export function findMisstep(nodes: TreeNode[], queue: number[], pair: Pair): Mis
   const heavier = weigh(pair[0]) > weigh(pair[1]) ? pair[0] : pair[1];
   let lighter = heavier;
   for (const id of queue) {
-    // A leaf that the text does not need has no claim to be joined. It is blamed when it is.
+    // A leaf of weight 0 is never passed over. It is reported, above, at the join that takes it.
     if (!pair.includes(id) && weigh(id) > 0 && weigh(id) < weigh(lighter)) lighter = id;
   }
   return lighter === heavier ? undefined : { kind: "passed-over", lighter, heavier };
 }
 
 export interface JoinOrder {
-  /** They end with the root, or else with the first join that has a misstep. */
+  /** The joins up to the root's, or else up to the first that has a misstep. */
   joins: Join[];
   /** The queue after the last of them. */
   lastQueue: number[];
@@ -47,7 +47,7 @@ export interface JoinOrder {
  */
 export function findJoinOrder({ nodes }: TreeFacts): JoinOrder {
   const weigh = (id: number) => nodeAt(nodes, id).weight;
-  // Under a tie rule, this is the order in which the nodes left the queue.
+  // Equal weights are ordered by when each node is joined, so the next pair stands first in the queue.
   const turns = new Map(nodes.flatMap(({ children }) => children ?? []).map((id, turn) => [id, turn]));
   const inOrder = (ids: number[]) =>
     ids.sort((a, b) => weigh(a) - weigh(b) || (turns.get(a) ?? 0) - (turns.get(b) ?? 0));

@@ -13,7 +13,7 @@ export type Target = Spot | { kind: "node" | "sign" | "field"; at: number };
 /** From the first up to, but not including, the second. */
 export type Span = readonly [number, number];
 
-/** A target as each view has it, and in words. */
+/** What to light in each view for one target, and a sentence about it. */
 export interface Focus {
   node?: number;
   characters?: Span;
@@ -26,7 +26,7 @@ export function within(span: Span | undefined, at: number): boolean {
   return span !== undefined && span[0] <= at && at < span[1];
 }
 
-/** A target beyond the end, as where something is missing, gives the last that is there. */
+/** A fault can lie beyond the end, as in a file that is cut short. The last item is then lit instead. */
 export function focusOn(lesson: Lesson, { kind, at }: Target): Focus {
   const upTo = (length: number, ending: string, focusWithin: (lesson: Lesson, at: number) => Focus) => {
     if (at < length) return focusWithin(lesson, at);
@@ -49,7 +49,7 @@ export function focusOn(lesson: Lesson, { kind, at }: Target): Focus {
   }
 }
 
-/** For a node of a student's trees, which are in no other view than the tree and the table. */
+/** Lights a node only in the tree and the table. A student's own trees are in no other view. */
 export function focusOnNodeAlone(nodes: TreeNode[], node: number): Focus {
   const { spelling, weight, code } = nodeAt(nodes, node);
   if (spelling === null)

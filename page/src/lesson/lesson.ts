@@ -24,7 +24,7 @@ export function leafFinder(data: Pick<LessonData, "facts" | "text" | "leaves">):
 export class Lesson {
   readonly facts: Facts;
   readonly nodes: TreeNode[];
-  /** It is -1 if there is no tree. */
+  /** The root's id, or -1 if there is no tree. */
   readonly root: number;
   readonly leafAt: (at: number) => number;
   readonly signs: Sign[];

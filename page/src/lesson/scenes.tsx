@@ -18,7 +18,7 @@ export interface Scene {
   /** The nodes that have yet to be made. */
   hidden: ReadonlySet<number>;
   highlights: ReadonlyMap<number, Highlight>;
-  /** The nodes to keep in sight. */
+  /** The nodes that the drawing pans and zooms to show, if the whole tree does not fit. */
   sight: number[];
   /** What the student has made, in "Your turn". */
   attempt?: Attempt;

@@ -7,7 +7,7 @@ import type { Place } from "./state";
 
 /** Typing after a pause of this length makes a new entry. */
 const PAUSE_MS = 3000;
-/** Browsers limit how often an entry may be rewritten, so that waits for this much quiet. */
+/** Browsers limit how often an entry may be rewritten, so a rewrite waits until the user pauses this long. */
 const QUIET_MS = 300;
 /** Each of these makes a new entry. Steps and picks do not, or Back would have to undo each of them. */
 const ACTIONS_WITH_ENTRIES: Action["type"][] = ["choose", "open", "show", "mode"];

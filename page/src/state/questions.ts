@@ -66,8 +66,8 @@ export function isSameQuestion(one: LessonQuestion | undefined, other: LessonQue
 }
 
 /**
- * The answer to show. While the user types, the answer for a moment ago stays until the next one
- * comes, or else the page would flicker. That one `isStale`.
+ * The answer to show. While the user types, the previous answer stays until the next one comes, or
+ * else the page would flicker. It is then marked with `isStale`.
  */
 export function lessonToShow(state: State): { answer: LessonAnswer; isStale: boolean } | undefined {
   const question = lessonQuestion(state);

@@ -6,7 +6,7 @@ import type { Target } from "../lesson/focus";
 import type { Lesson } from "../lesson/lesson";
 import type { Bytes, LessonQuestion } from "../messages";
 
-/** The first three are lessons about what is typed. */
+/** The tabs at the top. "check" has the tray, and each of the others makes a lesson of what is typed. */
 export type Screen = "text" | "counts" | "serial" | "check";
 /** What the tree's card shows. "turn" is "Your turn". */
 export type Mode = "whole" | "build" | "turn" | "decode";
@@ -45,6 +45,7 @@ export interface Upload {
 }
 
 export interface TrayItem extends Upload {
+  /** The role, the table and the original that the user has chosen for it. */
   wishes: Wishes;
   /** Whether it took the place of an earlier file of the same name. */
   isReplacement: boolean;
@@ -59,6 +60,7 @@ export interface TrayAnswer {
   problem?: string;
 }
 
+/** What the mouse or the keyboard points at, which is then lit in every view. */
 export interface Pointed {
   target: Target;
   /** A view that must not scroll to the target, since the target is under the mouse there. */
@@ -72,7 +74,7 @@ export interface State {
   place: Place;
   /** The file that was last opened on the Text screen. */
   opened: Upload | null;
-  /** No two of these have the same name. */
+  /** The files on the checking screen. No two have the same name. */
   tray: readonly TrayItem[];
   /** It grows with each change that the user makes to the tray. */
   trayVersion: number;

@@ -5,6 +5,7 @@ import { isSameQuestion, lessonQuestion } from "./questions";
 import type { Place, State, TrayItem, Upload } from "./state";
 import { withUploads, without } from "./tray";
 
+/** The checking screen, with no file chosen to be drawn under the tray. */
 const TRAY_ALONE: Partial<Place> = { screen: "check", mode: "whole", openedId: null, shown: null };
 
 export function update(state: State, action: Action): State {
@@ -72,7 +73,7 @@ export function update(state: State, action: Action): State {
     }
     case "lesson-answered":
       if (!isSameQuestion(action.answer.question, lessonQuestion(state))) return state;
-      // Until now the lesson before this one may have been in view, and been pointed at.
+      // What was pointed at or picked belongs to the previous lesson, which stayed in view until now.
       return {
         ...state,
         lessonAnswer: action.answer,

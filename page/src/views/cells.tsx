@@ -114,7 +114,7 @@ export function Cells({ grid, lesson, lit, marked, pointed, dispatch }: GridProp
       onPointerMove={(event) => pointAt(idUnder(event))}
       onPointerDown={(event) => pointAt(idUnder(event))}
       onFocus={({ currentTarget }) => {
-        // The page itself moves the focus here while it is being drawn, and has pointed already.
+        // "Show the fault" also moves the focus here, but has already pointed at the fault.
         if (own === undefined && currentTarget.matches(":focus-visible")) pointAt(cursor);
       }}
     >
@@ -168,7 +168,7 @@ function useWidth(box: Box): number {
 /** Ties the first row in sight to the scroll bar, where `hiddenRows` are out of sight. */
 function useScrolling(box: Box, hiddenRows: number) {
   const [row, setRow] = useState(0);
-  /** The scroll position that stands for `row`. One pixel may stand for many rows, so it is not the reverse. */
+  /** The scroll position last set or seen. In a large file a pixel spans many rows, so it cannot give `row`. */
   const position = useRef(0);
   const scrollPixels = Math.min(MOST_PIXELS, hiddenRows * ROW_PIXELS);
   const scrollTo = (wanted: number) => {

@@ -24,6 +24,7 @@ function fieldClass(name: FieldName): string {
   return `field-${name.replace(" ", "-")}`;
 }
 
+// A cell has the class "kin" if it belongs to any occurrence of the character that is lit.
 const TEXT: Grid = {
   id: "text",
   kind: "character",

@@ -136,9 +136,9 @@ function useArrival(destination: Destination | null, fault: Spot | undefined, di
     const grid = destination === "fault" && fault ? document.getElementById(GRID_OF_SPOT[fault.kind]) : null;
     const element = grid ?? document.getElementById(destination === "stage" ? "stage" : "summary");
     element?.scrollIntoView({ block: grid ? "center" : destination === "stage" ? "nearest" : "start" });
-    // The arrow keys must go on working in the row of modes.
+    // If the focus is already inside, as on the row of modes, moving it would stop the arrow keys there.
     if (!element?.contains(document.activeElement)) element?.focus({ preventScroll: true });
-    // The page cannot be drawn again while it is being drawn.
+    // An action draws the page again, which must wait until this drawing has ended.
     queueMicrotask(() => dispatch({ type: "arrived" }));
   }, [destination, fault, dispatch]);
 }

@@ -16,7 +16,7 @@ export class Viewport {
   /** Whether the last press moved the drawing, and so was no click. */
   wasDragged = false;
   private drawingSize: Point = { x: 1, y: 1 };
-  /** It is kept, since asking for it would make the browser lay out the page. */
+  /** The frame's size is remembered, since measuring it would make the browser lay out the page. */
   private frameSize: Point = { x: 0, y: 0 };
   private sight: Point[] = [];
   private offset: Point = { x: 0, y: 0 };

@@ -1,4 +1,4 @@
-//! The page's two menus.
+//! What the user has chosen in the page's two menus: the tie rule, and the edition of the zap file.
 
 use serde::Deserialize;
 use ts_rs::TS;

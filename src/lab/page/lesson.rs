@@ -201,8 +201,8 @@ fn repeats_a_symbol(tree: &Tree<Symbol>) -> bool {
     symbols(tree).len() < tree.paths().count()
 }
 
-/// A file does not say how its tree was built. If a tie rule gives the same tree, that one takes its
-/// place, since its ids are in the order of building.
+/// A file does not say in what order its tree was joined. If a tie rule builds the same tree, this
+/// replaces the file's tree with the built one, whose ids are in that order.
 fn adopt_tie_rule(inspection: &mut Inspection, preferred: Ties) {
     let (Some(own), None) = (&inspection.tree, &inspection.damage) else { return };
     for ties in [preferred].into_iter().chain(Ties::ALL) {

@@ -32,20 +32,25 @@ const OTHER_KINDS: [(&[u8], &str); 10] = [
     (b"MZ\x90\x00", "a program"),
 ];
 
+/// What kind of file one is.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Contents {
     /// It starts as a file of this format does, and may be damaged further on.
     Compressed(Format),
-    /// Its name says that it is compressed, but it is what this describes.
+    /// It is named like a compressed file, but is something else, such as "a text".
     Misnamed(&'static str),
     /// A course's bit string, as digits or packed.
     Bits,
+    /// The codes with which a bit string is read.
     Table,
+    /// A frequency list: each symbol with its count.
     List,
+    /// A tree in postfix form, with `|` for each join.
     Spec,
+    /// Each symbol with its code, as a program prints them for a frequency list.
     Legend,
     Text,
-    /// Neither text nor anything that can be checked, but what this describes.
+    /// Neither text nor anything that can be checked, such as "a PNG picture".
     Other(&'static str),
 }
 
@@ -121,7 +126,8 @@ fn as_course_file(file: &[u8], name: &str) -> Option<Contents> {
     if file.len() > MOST_TABLE_BYTES {
         return None;
     }
-    // A table of words with tabs in it is also a legend, and a malformed table is only text.
+    // The name must decide here, since a table of words with tabs reads as a legend too, and a
+    // malformed table reads as nothing but a text.
     if has_extension(name, "hdr") {
         return Some(Contents::Table);
     }
@@ -136,7 +142,8 @@ fn as_course_file(file: &[u8], name: &str) -> Option<Contents> {
     } else if is_spec(file) {
         Some(Contents::Spec)
     } else if is_mostly(file, reads_as_list) {
-        // Taken for an original, it would make a right spec look wrong.
+        // This is a list with a few faulty lines. If it were taken for a text, a right spec would be
+        // checked against its letters, and look wrong.
         Some(Contents::List)
     } else {
         by_name(file, name)

@@ -17,6 +17,8 @@ impl Sample {
         Self(letters.map(u8::to_ascii_lowercase).collect())
     }
 
+    /// Whether the two share at least half of their runs of letters.
+    ///
     /// One text may have been cut short, so only as much is compared as both have.
     pub(super) fn is_like(&self, other: &Self) -> bool {
         let length = self.0.len().min(other.0.len());

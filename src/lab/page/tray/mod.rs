@@ -1,7 +1,8 @@
 //! The tray: files that were handed to the page in any order, and what each of them is for.
 //!
-//! `contents` tells what each file is, which gives it a role. `pairing` finds the other files that
-//! each one needs for its check, and `outcome` runs that check. The user's wishes overrule any guess.
+//! `contents` tells what each file is, which gives it a role. A file to check needs partners: its
+//! original, its code table or its frequency list. `pairing` finds them, and `outcome` runs the check.
+//! What the user has chosen for a file, which is called its wishes, overrules any guess.
 
 mod contents;
 mod likeness;
@@ -51,11 +52,11 @@ pub(super) struct Entry {
     name: String,
     /// What the file is, such as "a PNG picture".
     description: String,
-    /// There is none if the user must be asked.
+    /// It is missing if the contents suggest no role, and the user has chosen none.
     role: Option<Role>,
     /// Whether a lesson can be made of it.
     has_lesson: bool,
-    /// Only a file to check has this.
+    /// How it was checked, if its role is to be checked.
     checking: Option<Checking>,
 }
 
@@ -63,19 +64,19 @@ pub(super) struct Entry {
 #[derive(Serialize, TS)]
 #[serde(rename_all = "camelCase")]
 pub(super) struct Checking {
-    /// Only a bit string has a table.
+    /// The code table, if the file is a bit string.
     table: Option<Pairing>,
     /// What the file was made from.
     original: Pairing,
-    /// Whether that may be a frequency list, as it may for a spec or a legend.
+    /// Whether `original` may be a frequency list, as it may for a spec or a legend.
     takes_list: bool,
-    /// Whether it is one.
+    /// Whether the file that was used as `original` is a frequency list.
     is_against_list: bool,
-    /// There is none while a bit string lacks its table.
+    /// The verdict, which is missing while a bit string lacks its table.
     outcome: Option<Outcome>,
 }
 
-/// Files with distinct names.
+/// The files that the user has handed to the page. No two have the same name.
 #[derive(Default)]
 pub struct Tray {
     files: Vec<TrayFile>,
@@ -142,8 +143,8 @@ impl Tray {
         self.files.iter().map(entry).collect()
     }
 
-    /// Anything can be compressed, so an original may be a picture, or look like a list or like bits.
-    /// These are the names of such files, which only the file that was made from them gives away.
+    /// The names of the originals that do not look like texts. Anything can be compressed, so a picture,
+    /// a list or a bit string counts as an original if another file of the tray decodes to it.
     fn disguised_originals(&self) -> Vec<String> {
         let is_compressed = |file: &TrayFile| matches!(file.contents, Contents::Compressed(_));
         let files_where = |wanted: &dyn Fn(&TrayFile) -> bool| -> Vec<&TrayFile> {
@@ -160,7 +161,7 @@ impl Tray {
             if is_compressed(file) {
                 names.extend(pairing::originals_of(Case::of(file), &may_be_disguised));
             } else if file.contents == Contents::Bits && !roleless.is_empty() {
-                // A course's other files are not the text of its bit string.
+                // A table or a list is never taken for the text of a bit string.
                 let table = pairing::find_table(file, &tables).partner;
                 names.extend(pairing::originals_of(Case { table, ..Case::of(file) }, &roleless));
             }

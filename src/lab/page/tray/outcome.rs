@@ -82,7 +82,7 @@ pub(in crate::lab::page) struct Outcome {
     note_kinds: Vec<&'static str>,
     /// The first of the file's faults that has a place.
     fault: Option<Damage>,
-    /// Only a file whose tree is not optimal has this.
+    /// The file's tree, if that is not optimal.
     replay: Option<Replay>,
 }
 
@@ -130,6 +130,7 @@ impl Outcome {
     }
 }
 
+/// The words and the place for a fault that can be marked in the page's views.
 fn damage_with_spot(fault: &Fault) -> Option<Damage> {
     let (spot, words) = match fault {
         Fault::Malformed { offset, .. } => (Spot::Byte(*offset), fault.words(&Terms::PLAIN)),

@@ -146,7 +146,7 @@ fn find<'a>(
         pairing.doubtful = names(&rivals);
         return Found { pairing, partner: None, report: None };
     }
-    // Any that are left give one verdict. This choice does not depend on the order of adding.
+    // If several are left, all fit exactly. Choosing by name ignores the order of adding.
     let best = trials.into_iter().min_by_key(|trial| &trial.candidate.name);
     let Some(Trial { candidate, fit, report }) = best else {
         pairing.doubtful = names(&allowed);
@@ -234,11 +234,12 @@ fn start_of_text(case: Case) -> Vec<u8> {
     if ending.is_ok() || text.len() == SAMPLE_BYTES {
         return text;
     }
-    // A lesson is slower, but gets further into a damaged file.
+    // A lesson decodes bit by bit, which is slower but gets further into a damaged file.
     Lesson::of_compressed(file.clone(), Choices::default()).map_or(text, |lesson| lesson.text)
 }
 
-/// A spec or a legend goes with counts that have the same symbols, but for any that programs drop.
+/// A spec or a legend goes with counts that have the same symbols. They may differ in the symbols
+/// that faulty programs often lose: white space, bytes beyond ASCII, and the end marker.
 fn fit_of_symbols(report: &Report) -> Fit {
     let is_often_dropped = |name: &Name| match *name {
         Name::Symbol(Symbol::Byte(byte)) => byte.is_ascii_whitespace() || !byte.is_ascii(),
