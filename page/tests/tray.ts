@@ -125,7 +125,7 @@ export async function assertVerdictsAreTheCommands(
     const comparable = (lines: string[]) =>
       lines.map((line, at) => (FLAG.test(expected[at] ?? "") ? line.split(":")[0] : line));
     assert.deepEqual(comparable(words.split("\n")), comparable(expected), context);
-    assert.doesNotMatch(words, /--(original|frequencies|table|ties|edition)/);
+    assert.doesNotMatch(words, FLAG, context);
   }
   return checked.length;
 }
