@@ -87,17 +87,8 @@ fn unquoted(name: &[u8]) -> &[u8] {
 
 /// The message for a `name` such as `é`, which is one letter but not one byte.
 fn letter_of_several_bytes(name: &[u8]) -> Option<String> {
-    let letter = std::str::from_utf8(unquoted(name)).ok()?;
-    if letter.chars().count() != 1 {
-        return None;
-    }
-    let bytes: Vec<_> = letter.bytes().map(spelling::of_byte).collect();
-    Some(format!(
-        "{} is {} bytes, and each byte has a count of its own; give {} a line each",
-        quoted(letter.as_bytes()),
-        bytes.len(),
-        bytes.join(" and ")
-    ))
+    let letter: char = std::str::from_utf8(unquoted(name)).ok()?.parse().ok()?;
+    Some(spelling::explain_bytes_of(letter, "count", "line"))
 }
 
 #[cfg(test)]

@@ -4,11 +4,14 @@ use super::spelling;
 use crate::huffman::Tree;
 use crate::lab::courses::serial::parse_tree;
 use crate::lab::text;
-use crate::value::Result;
+use crate::value::{Error, Result};
 
 /// A leaf's byte stands for itself, or is spelled as the page spells it, such as `␣` or `\n`.
 pub(super) fn parse(pasted: &[u8]) -> Result<Tree<u8>> {
     let pasted = with_hex_escapes(text::decode(pasted)?.trim_ascii_start());
+    if let Some(letter) = String::from_utf8_lossy(&pasted).chars().find(|char| !char.is_ascii()) {
+        return Err(Error::invalid(spelling::explain_bytes_of(letter, "code", "leaf")));
+    }
     // Pasting often adds white space after a tree, but its first byte may belong to the last leaf.
     let trimmed = pasted.trim_ascii_end();
     let with_one_more = pasted.get(..=trimmed.len()).unwrap_or(trimmed);
@@ -48,6 +51,12 @@ mod tests {
         for saved in as_people_save(b"IIL\\LLILaL \n") {
             assert_eq!(leaves(&saved), b"\\La ", "{}", saved.escape_ascii());
         }
+    }
+
+    #[test]
+    fn a_letter_of_several_bytes_is_named_as_the_cause() {
+        let message = parse("ILaLé".as_bytes()).unwrap_err().to_string();
+        assert!(message.ends_with("give \\xc3 and \\xa9 a leaf each"), "{message}");
     }
 
     #[test]
