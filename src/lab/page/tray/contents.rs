@@ -139,7 +139,7 @@ fn as_course_file(file: &[u8], name: &str) -> Option<Contents> {
         Some(Contents::Legend)
     } else if words::Header::parse(file).is_ok_and(|table| !table.is_empty()) {
         Some(Contents::Table)
-    } else if is_spec(file) {
+    } else if is_spec(file) || looks_like_spec(file) {
         Some(Contents::Spec)
     } else if is_mostly(file, reads_as_list) {
         // This is a list with a few faulty lines. If it were taken for a text, a right spec would be
@@ -170,6 +170,13 @@ fn by_name(file: &[u8], name: &str) -> Option<Contents> {
     } else {
         None
     }
+}
+
+/// A malformed spec is still one line, with the end marker `\e` among its symbols and a `|` for a join.
+fn looks_like_spec(file: &[u8]) -> bool {
+    let Ok(file) = text::decode(file) else { return false };
+    let has_end_marker = file.windows(2).any(|pair| pair == b"\\e");
+    has_end_marker && file.contains(&b'|') && text::lines(&file).count() == 1
 }
 
 fn reads_as_list(file: &[u8]) -> bool {

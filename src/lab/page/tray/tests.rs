@@ -57,6 +57,7 @@ fn a_role_comes_from_the_contents_however_they_were_saved() {
         ("the 0\nferry 10\nleft 11\n", "a code table"),
         ("2\na 0\nb 1\n", "a code table"),
         ("\\ec|b|a", "a tree spec"),
+        ("\\ec|||b", "a tree spec"),
         ("0110\n1001\n", "a bit string"),
         ("name\tscore\tlate\nx\t90\t1\ny\t85\tno\nz\t70\tno\n", "a text"),
     ] {
