@@ -149,6 +149,38 @@ fn zero_and_one_swapped() {
 }
 
 #[test]
+fn bytes_filled_from_the_wrong_end() {
+    let (serial, bits) = story_codes();
+    let mut codes = plain::to_bytes(bits.iter().copied());
+    codes.iter_mut().for_each(|byte| *byte = byte.reverse_bits());
+    let file = zap_file(&serial, bits.len() as u64, &codes);
+    assert_eq!(mistakes(&file, Some(&story())), [Mistake::BitsReversed]);
+
+    let (mut file, bits) = story_huf_codes();
+    file.extend(plain::to_bytes(bits.iter().copied()));
+    assert_eq!(mistakes(&file, None), [Mistake::BitsReversed]);
+}
+
+#[test]
+fn padding_before_the_last_bits() {
+    // The codes of "abcabcb" are 0 10 11 0 10 11 10.
+    let file = zap_file(b"ILaILbLc", 12, &[0b0101_1010, 0b0000_1110]);
+    assert_eq!(mistakes(&file, Some(b"abcabcb")), [Mistake::LastBitsMisplaced]);
+}
+
+#[test]
+fn a_text_that_goes_wrong_before_decoding_stops_has_both_faults() {
+    // These bits are "abc" and the start of another code.
+    let file = zap_file(b"ILaILbLc", 6, &[0b0101_1100]);
+    let faults = check(&file, Some(b"accb")).unwrap().faults;
+    let [Fault::DecodingStops { bit: 5, .. }, Fault::Differs(difference)] = &faults[..] else {
+        panic!("{faults:?}");
+    };
+    assert_eq!(difference.offset, 1);
+    assert_eq!(check(&file, Some(b"abcb")).unwrap().faults.len(), 1);
+}
+
+#[test]
 fn bits_stored_as_ascii_digits() {
     let digits = |bits: Vec<bool>| bits.into_iter().map(digit).collect::<Vec<_>>();
     let ((serial, bits), (header, huf_bits)) = (story_codes(), story_huf_codes());

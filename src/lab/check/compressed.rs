@@ -1,13 +1,13 @@
 //! Checking a file in one of the formats that `zap` reads.
 
-use super::compare::Visitor;
+use super::compare::{Visitor, compare_with};
 use super::examine::{decode, examine};
 use super::mistake::Diagnosis;
 use super::note::Note;
-use super::report::{Kind, Report};
+use super::report::{Comparison, Fault, Kind, Report};
 use super::text::{self, Stage};
 use super::{Demands, MAX_HELD_BYTES, huf, mangling, payload};
-use crate::format::parts::{HEAD_BYTES, HufParts, ZapParts};
+use crate::format::parts::{HEAD_BYTES, HufParts, Payload, ZapParts};
 use crate::format::{coding, detect};
 use crate::huffman::{Ties, coded_bits};
 use crate::lab::stored::Stored;
@@ -52,6 +52,7 @@ impl Case<'_, '_> {
     fn diagnose(&self, report: &mut Report) -> Result<()> {
         let diagnosis = match report.kind {
             Some(Kind::Compressed(edition @ (Format::Zap | Format::Zap2022))) => {
+                self.add_earlier_difference(edition, report)?;
                 self.diagnose_zap(edition, report)
             }
             Some(Kind::Compressed(Format::Huf)) => return self.diagnose_huf(report),
@@ -80,11 +81,11 @@ impl Case<'_, '_> {
         if payload::is_digits(&self.file[payload.offset as usize..]) {
             return Some(payload::ascii_digits());
         }
-        // Almost any bits decode under a zap tree, so only the original can confirm a swap.
-        if self.original.is_some() && self.is_right(payload::inverted(self.file, payload)) {
-            return Some(payload::bits_swapped());
-        }
-        self.mangling(report).or_else(|| payload::diagnose_length(self.file, payload))
+        // Almost any bits decode under a zap tree, so only the original can confirm a repair.
+        self.original
+            .and_then(|_| self.mispacking(payload))
+            .or_else(|| self.mangling(report))
+            .or_else(|| payload::diagnose_length(self.file, payload))
     }
 
     fn diagnose_huf(&self, report: &mut Report) -> Result<()> {
@@ -98,10 +99,8 @@ impl Case<'_, '_> {
             Some(payload::one_symbol_no_bits())
         } else if payload::is_digits(stored) {
             Some(payload::ascii_digits())
-        } else if self.is_right(payload::inverted(self.file, payload)) {
-            Some(payload::bits_swapped())
         } else {
-            self.mangling(report)
+            self.mispacking(payload).or_else(|| self.mangling(report))
         });
         if report.diagnoses.is_empty() {
             huf::reexamine(&parts, stored, self.original, report)?;
@@ -112,11 +111,41 @@ impl Case<'_, '_> {
         Ok(())
     }
 
-    /// Whether a repaired file decodes, to the original if there is one.
-    fn is_right(&self, repaired: Option<Vec<u8>>) -> bool {
-        let Some(repaired) = repaired else { return false };
+    /// The mistake in packing the bits without which the file decodes, to the original if there is one.
+    fn mispacking(&self, payload: Payload) -> Option<Diagnosis> {
         let demands = Demands { original: self.original, ties: None };
-        examine(&Stored::of(&repaired), &demands).is_ok_and(|report| report.holds_its_text())
+        let is_right = |repaired: &[u8]| {
+            examine(&Stored::of(repaired), &demands).is_ok_and(|report| report.holds_its_text())
+        };
+        payload::repackings(self.file, payload)
+            .find_map(|(diagnosis, repaired)| is_right(&repaired).then_some(diagnosis))
+    }
+
+    /// Decoding a zap file can stop only at its last code, though its text may have gone wrong long
+    /// before. This adds the first wrong byte to the report of such a file.
+    fn add_earlier_difference(&self, edition: Format, report: &mut Report) -> Result<()> {
+        let ([Fault::DecodingStops { bit, .. }], Some(_)) = (&report.faults[..], self.original)
+        else {
+            return Ok(());
+        };
+        let Ok(ZapParts { tree: Some(tree), payload }) = ZapParts::read(self.file, edition) else {
+            return Ok(());
+        };
+        let mut text = Vec::new();
+        let codes = &self.file[payload.offset as usize..];
+        if *bit > 8 * codes.len() as u64
+            || coding::decode(&tree, codes, *bit as usize, &mut text).is_err()
+        {
+            return Ok(());
+        }
+        let comparison = compare_with(self.original, &mut |visit: Visitor| visit(&text))?;
+        if let Comparison::Differs(difference) = comparison {
+            // That the text ends early is what the first fault says already.
+            if difference.decoded.byte.is_some() {
+                report.faults.push(Fault::Differs(difference));
+            }
+        }
+        Ok(())
     }
 
     fn mangling(&self, report: &Report) -> Option<Diagnosis> {

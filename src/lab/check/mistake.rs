@@ -19,6 +19,8 @@ pub(crate) enum Mistake {
     LastByteDoubled,
     HighBytesDropped,
     BitsSwapped,
+    BitsReversed,
+    LastBitsMisplaced,
     AsciiDigits,
     OneSymbolNoBits,
     EndMarkerMissing,
