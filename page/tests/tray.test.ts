@@ -27,7 +27,10 @@ void test("a file or an original that is chosen again gets a new verdict", async
   assert.equal(await page.inputValue("#check-files"), "");
 
   await choose(page, write("out.zap", zapped(STORY)));
-  assert.match((await row(page, "out.zap")).headline, /Right\. It was checked against the original in\.txt\./);
+  assert.match(
+    (await row(page, "out.zap")).headline,
+    /Right\. It was checked against the original in\.txt\./,
+  );
   await choose(page, write("in.txt", STORY.replace("dawn", "dusk")));
   assert.match((await row(page, "out.zap")).words, /first difference at byte 19/);
   assert.equal((await rows(page)).length, 2);
@@ -64,7 +67,10 @@ void test("specs are checked against their list", async () => {
   const page = await visit();
   await drop(page, write("right.txt", RIGHT_SPEC), list, write("poor.txt", POOR_SPEC));
   assert.equal((await row(page, "freq.txt")).role, "list");
-  assert.match((await row(page, "right.txt")).headline, /Right\. It was checked against the frequency list freq\.txt\./);
+  assert.match(
+    (await row(page, "right.txt")).headline,
+    /Right\. It was checked against the frequency list freq\.txt\./,
+  );
   assert.match((await row(page, "poor.txt")).words, /not optimal/);
   await assertAgrees(page, 2);
 });
@@ -79,12 +85,18 @@ void test("unrelated files are asked about, and the answer can be changed", asyn
   assert.match(asked.question, /Is good\.txt the original of good\.zap\?/);
 
   await press(page, "Yes");
-  assert.match((await row(page, "good.zap")).headline, /Wrong\. It was checked against the original good\.txt\./);
+  assert.match(
+    (await row(page, "good.zap")).headline,
+    /Wrong\. It was checked against the original good\.txt\./,
+  );
   await assertAgrees(page, 1);
   await pick(page, "Its original: good.zap", "none");
   assert.deepEqual((await row(page, "good.zap")).question, "");
   await drop(page, story);
-  assert.match((await row(page, "good.zap")).headline, /Right\. It was checked against the original story\.txt\./);
+  assert.match(
+    (await row(page, "good.zap")).headline,
+    /Right\. It was checked against the original story\.txt\./,
+  );
 });
 
 void test("a role can be changed", async () => {
@@ -120,7 +132,7 @@ void test("the checking screen shows only what belongs to its files", async () =
 
   await press(page, "Remove two.zap");
   assert.equal(await textOf(page, "#summary h2"), "one.zap");
-  assert.doesNotMatch(await textOf(page, "#damage"), /intact/);
+  assert.doesNotMatch(await textOf(page, "#damage"), /shown below/);
   await press(page, "Clear");
   assert.equal(await strays(), 0);
 });
@@ -159,11 +171,22 @@ void test("the fault stays marked wherever the pointer goes", async () => {
   assert.ok((await page.locator("#text span").count()) < 1000);
 });
 
-void test("a damaged file shows what is intact", async () => {
+void test("a text that goes wrong before decoding stops is marked where it goes wrong", async () => {
+  const page = await visit();
+  const file = zapFileUnder("ILaILbLc", { a: "0", b: "10", c: "11", "?": "1" }, "abc?");
+  await drop(page, write("out.zap", file), write("in.txt", "accb"));
+  await press(page, "Yes");
+  await press(page, "Show the fault: out.zap");
+  assert.equal(await textOf(page, "#text .fault"), "b");
+  assert.match(await textOf(page, "#damage"), /^At byte 1 the original has c/);
+  await assertAgrees(page, 1);
+});
+
+void test("a damaged file shows as much as can be decoded", async () => {
   const page = await visit();
   await choose(page, write("cut.zap", zapped("BaNana ".repeat(3000)).subarray(0, -1)));
   assert.match((await row(page, "cut.zap")).words, /last-byte-lost/);
-  assert.match(await textOf(page, "#damage"), /^Cut short.*What is intact is shown below/);
+  assert.match(await textOf(page, "#damage"), /^Cut short.*As much as can be decoded is shown below/);
   assert.ok((await saved(page, "#save-text")).toString().startsWith("BaNana ".repeat(2990)));
 });
 

@@ -83,14 +83,14 @@ function Figures({ lesson }: { lesson: Lesson }) {
 
 function Fault({ lesson, fault, marked }: Pick<Props, "lesson" | "fault" | "marked">) {
   const { damage } = lesson.facts;
-  const words = (damage ?? fault)?.words;
+  const words = (fault?.spot?.kind === "character" ? fault : (damage ?? fault))?.words;
   if (words === undefined) return null;
   const isMarked = (marked?.characters ?? marked?.bits ?? marked?.bytes) !== undefined;
   return (
     <p id="damage" class="alert" role="status">
       {sentence(words)}
       {isMarked && " The place is marked in red."}
-      {damage && lesson.root >= 0 && " What is intact is shown below."}
+      {damage && lesson.root >= 0 && " As much as can be decoded is shown below."}
     </p>
   );
 }
@@ -114,7 +114,7 @@ function SaveButtons({ lesson, name, isStale }: Pick<Props, "lesson" | "name" | 
         isDecoded &&
         button(
           "save-text",
-          damage ? "Save the intact text" : "Save the decoded text",
+          damage ? "Save what was decoded" : "Save the decoded text",
           stem.includes(".") ? stem : `${stem}.txt`,
           text,
         )}

@@ -80,7 +80,7 @@ pub(in crate::lab::page) struct Outcome {
     pub words: String,
     /// The names of the notes among those words, as in the command's JSON.
     note_kinds: Vec<&'static str>,
-    /// The first of the file's faults that has a place.
+    /// The earliest place at which the file is known to be wrong.
     fault: Option<Damage>,
     /// The file's tree, if that is not optimal.
     replay: Option<Replay>,
@@ -121,7 +121,8 @@ impl Outcome {
             standing,
             words: wording::in_words(Path::new(name), report, &Terms::PLAIN, |_, text| text.into()),
             note_kinds: notes.iter().map(|note| note.name()).collect(),
-            fault: faults.iter().find_map(damage_with_spot),
+            // A difference is listed after the place where decoding stops, but lies before it.
+            fault: faults.iter().rev().find_map(damage_with_spot),
             replay: faults.iter().find_map(|fault| match fault {
                 Fault::NotOptimal(waste) => Some(Replay::of(waste)),
                 _ => None,
