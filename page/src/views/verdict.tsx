@@ -140,7 +140,7 @@ function Partner({ of, kind, noun, pairing, wish, onWish }: PartnerProps) {
         />
       </label>
       {doubtful.length > 0 && (
-        <Question of={of} noun={noun} names={doubtful} onChoose={choose} onDecline={decline} />
+        <Question of={of} kind={kind} noun={noun} names={doubtful} onChoose={choose} onDecline={decline} />
       )}
     </>
   );
@@ -149,13 +149,13 @@ function Partner({ of, kind, noun, pairing, wish, onWish }: PartnerProps) {
 /** With more candidates than this, the question has no button for each. */
 const MOST_BUTTONS = 4;
 
-interface QuestionProps extends Pick<PartnerProps, "of" | "noun"> {
+interface QuestionProps extends Pick<PartnerProps, "of" | "kind" | "noun"> {
   names: string[];
   onChoose: (name: string) => void;
   onDecline: () => void;
 }
 
-function Question({ of, noun, names, onChoose, onDecline }: QuestionProps) {
+function Question({ of, kind, noun, names, onChoose, onDecline }: QuestionProps) {
   const isYesOrNo = names.length === 1;
   const hasButtons = names.length <= MOST_BUTTONS;
   return (
@@ -163,6 +163,9 @@ function Question({ of, noun, names, onChoose, onDecline }: QuestionProps) {
       <span>
         The page cannot tell from the contents.{" "}
         {isYesOrNo ? `Is ${names.join()} the ${noun} of ${of}?` : `Which file is the ${noun} of ${of}?`}
+        {kind === "original" &&
+          !isYesOrNo &&
+          " Choose what you started from, and not what your program wrote."}
         {!hasButtons && " Choose it in the menu."}
       </span>
       {hasButtons &&

@@ -18,6 +18,10 @@ use crate::lab::page::{Choices, Lesson};
 use crate::lab::stored::Stored;
 use crate::value::{Error, Result};
 
+/// A check goes through the whole of both files. So beyond this size, an original that is unlike the
+/// decoded text is tried only if no other is like it.
+const ALWAYS_TRIED_BYTES: usize = 256 << 10;
+
 /// What the user has said about one partner of a file.
 #[derive(Default, Deserialize, TS)]
 pub(in crate::lab::page) struct PartnerWish {
@@ -112,10 +116,10 @@ pub(super) fn find_counts<'a>(
     };
     find(case.file, &case.file.wishes.original, &[lists, originals].concat(), |candidates| {
         let mut trials: Vec<_> = candidates.iter().copied().map(try_counts).collect();
-        // The program reads the list, so a list that fits is better than the text behind it.
-        if trials.iter().any(|trial| is_list(trial.candidate) && trial.fit != Fit::Unrelated) {
-            trials.retain(|trial| is_list(trial.candidate));
-        }
+        // The program reads the list, so the text behind it matters only if it gives another verdict.
+        let of_lists = trials.iter().filter(|trial| is_list(trial.candidate));
+        let fits_of_lists: Vec<_> = of_lists.map(|trial| trial.fit).collect();
+        trials.retain(|trial| is_list(trial.candidate) || !fits_of_lists.contains(&trial.fit));
         trials
     })
 }
@@ -167,8 +171,11 @@ fn names(files: &[&TrayFile]) -> Vec<String> {
 fn keep_likeliest(file: &TrayFile, trials: &mut Vec<Trial>) {
     trials.retain(|trial| trial.fit != Fit::Unrelated);
     let is_named_alike = |trial: &Trial| stem(&trial.candidate.name) == stem(&file.name);
-    if trials.iter().any(is_named_alike) {
+    if trials.iter().any(|trial| is_named_alike(trial) && trial.fit == Fit::Near) {
         trials.retain(is_named_alike);
+    } else if trials.iter().any(is_named_alike) {
+        // A name alone never clears a file. `out.txt` may be what the student decoded from `out.zap`.
+        trials.retain(|trial| is_named_alike(trial) || trial.fit == Fit::Near);
     }
 }
 
@@ -182,21 +189,28 @@ fn try_originals<'a>(case: Case, originals: &[&'a TrayFile]) -> Vec<Trial<'a>> {
         return Vec::new();
     }
     let decoded = Sample::of(&start_of_text(case));
-    let mut alike = originals.to_vec();
-    alike.retain(|original| decoded.is_like(&Sample::of(&original.bytes)));
-    // A check decodes the whole file, so the others are tried only if none is alike.
-    let to_try = if alike.is_empty() { originals } else { &alike };
+    let (alike, unlike): (Vec<&TrayFile>, Vec<&TrayFile>) =
+        originals.iter().partition(|original| decoded.is_like(&Sample::of(&original.bytes)));
     let try_original = |original: &'a TrayFile| {
         let report = Case { original: Some(original), ..case }.check();
         let fit = match &report {
             Ok(report) if report.equals_original == Some(true) => Fit::Exact,
-            _ if !alike.is_empty() => Fit::Near,
+            _ if original.is_among(&alike) => Fit::Near,
             Ok(report) if is_explained(case, report) => Fit::Near,
             _ => Fit::Unrelated,
         };
         Trial { candidate: original, fit, report }
     };
-    to_try.iter().copied().map(try_original).collect()
+    // A known mistake can leave a text unlike its original, as when it drops every Greek letter.
+    let is_small = |file: &TrayFile| file.bytes.len() <= ALWAYS_TRIED_BYTES;
+    let is_worth_trying =
+        |original: &&TrayFile| alike.is_empty() || (is_small(case.file) && is_small(original));
+    alike
+        .iter()
+        .copied()
+        .chain(unlike.into_iter().filter(is_worth_trying))
+        .map(try_original)
+        .collect()
 }
 
 /// Whether a known mistake leads from the original that `report` used to the file of `case`.

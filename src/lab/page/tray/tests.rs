@@ -96,7 +96,10 @@ fn a_faulty_file_finds_its_original_among_others() {
     for bit in 0..bits {
         swapped[11 + tree_bytes + bit / 8] ^= 0x80 >> (bit % 8);
     }
+    let mut reversed = whole.clone();
+    reversed[11 + tree_bytes..].iter_mut().for_each(|byte| *byte = byte.reverse_bits());
     for (file, words) in [
+        (plain("out", &reversed), "bits-reversed"),
         (zapped("out", STORY.replace([' ', '\n'], "")), "whitespace-dropped"),
         (zapped("out", STORY.replace("dawn", "dusk")), "first difference at byte 19"),
         (plain("out", &whole[..whole.len() - 1]), "last-byte-lost"),
@@ -125,6 +128,28 @@ fn a_faulty_decoder_s_output_is_not_taken_for_the_original() {
     assert_checked(&tray("out.zap"), None, Standing::NotCompared, "ok");
     let crowded = [&tray("out.zap")[..], &[plain("recipe.txt", RECIPE)]].concat();
     assert_eq!(first_entry(&crowded).checking.unwrap().original.doubtful, ["back", "story.txt"]);
+}
+
+#[test]
+fn the_student_s_own_output_never_clears_a_file_in_silence() {
+    let assert_asks = |files: &[File], names: [&str; 2]| {
+        assert_checked(files, None, Standing::NotCompared, "ok");
+        assert_eq!(first_entry(files).checking.unwrap().original.doubtful, names);
+    };
+    let greek = "Το πλοίο έφυγε την αυγή (Piraeus, 1954).";
+    for (original, decoded) in
+        [(STORY, STORY.replace('\n', "")), (greek, greek.replace(|c: char| !c.is_ascii(), ""))]
+    {
+        let files =
+            [zapped("out.zap", &decoded), plain("in.txt", original), plain("out.txt", &decoded)];
+        assert_asks(&files, ["in.txt", "out.txt"]);
+    }
+    // The list has lost the text's spaces, and so has the spec that was made from it.
+    let text = plain("in.txt", "aaaaaaaaa bbbb cc");
+    assert_asks(
+        &[plain("my.spec", "\\ec|b|a"), plain("my.freq", LIST), text],
+        ["in.txt", "my.freq"],
+    );
 }
 
 #[test]
