@@ -38,8 +38,9 @@ fn decode(table: &[u8], bits: &[u8]) -> Result<Vec<u8>, String> {
 #[test]
 fn faults_are_named_by_line_and_cause() {
     let good = b"2\na 0\nb 10\n";
-    let cases: [(&[u8], &[u8], &str); 17] = [
+    let cases: [(&[u8], &[u8], &str); 18] = [
         (b"a 0\n", b"", "line 1: the table must start with its number of entries"),
+        (b"\n 101\n  0\na 11\n", b"", "number of entries, but that line is missing"),
         (b"-1\n", b"", "is negative"),
         (b"99999999999\n", b"", "overflows"),
         (b"300\n", b"", "only 256 byte values"),

@@ -3,6 +3,7 @@
 
 use super::compare::{Visitor, compare_with};
 use super::examine::is_damage;
+use super::legend::is_spec;
 use super::report::{Fault, Kind, Name, Report};
 use super::text::{self, Stage};
 use super::waste::{self, Usage};
@@ -35,6 +36,12 @@ pub(crate) fn check(
     };
     let table = match parsed {
         Ok(table) => table,
+        Err(_) if is_of_the_symbols_course(&table) => {
+            return Err(Error::invalid(
+                "bits cannot be checked against a tree spec or a legend; \
+                 'zaplab symbols decode' shows their text",
+            ));
+        }
         Err(error) => {
             let mut report = Report::malformed(kind, 0, format!("in its table, {error}"));
             if has_one_symbol_without_a_code(&table, kind) {
@@ -60,7 +67,14 @@ fn kind_of(table: &[u8]) -> Kind {
     };
     let is_words = lab_text::decode(table)
         .is_ok_and(|table| lab_text::lines(&table).next().is_none_or(is_of_a_word));
-    if is_words && !huffencode::starts_with_count(table) { Kind::Words } else { Kind::Huffencode }
+    let is_of_bytes = huffencode::starts_with_count(table) || huffencode::lacks_its_count(table);
+    if is_words && !is_of_bytes { Kind::Words } else { Kind::Huffencode }
+}
+
+/// Whether `table` is a spec, or a legend with a line for the end marker `\e`.
+fn is_of_the_symbols_course(table: &[u8]) -> bool {
+    let Ok(table) = lab_text::decode(table) else { return false };
+    is_spec(&table) || lab_text::lines(&table).any(|(_, line)| line.starts_with(b"\\e\t"))
 }
 
 fn has_one_symbol_without_a_code(table: &[u8], kind: Kind) -> bool {

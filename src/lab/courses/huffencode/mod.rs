@@ -2,7 +2,7 @@
 
 mod table;
 
-pub(crate) use table::starts_with_count;
+pub(crate) use table::{lacks_its_count, starts_with_count};
 
 use std::io::{self, Write};
 

@@ -20,6 +20,29 @@ pub(crate) fn write(codebook: &Codebook) -> Vec<u8> {
 }
 
 pub(crate) fn parse(file: &[u8]) -> Result<CodeTable<u8>> {
+    let parsed = parse_with_count(file);
+    if parsed.is_err() && lacks_its_count(file) {
+        let problem = "the table must start with its number of entries, but that line is missing";
+        return Err(Error::on_line(1, problem));
+    }
+    parsed
+}
+
+/// Whether `file` has nothing but entries. One of them must be for a byte that no word has, since a
+/// table of one-letter words would look the same.
+pub(crate) fn lacks_its_count(file: &[u8]) -> bool {
+    let Ok(file) = text::decode(file) else { return false };
+    let clean = text::without_crlf(&file);
+    let is_of_no_word = |&(offset, _): &(usize, &[u8])| {
+        !clean[offset].is_ascii_alphabetic() && clean[offset] != b'\''
+    };
+    SEPARATORS.iter().any(|separator| {
+        let entries = Entries::scan(&clean, 0, separator);
+        entries.end >= clean.len() && entries.found.iter().any(is_of_no_word)
+    })
+}
+
+fn parse_with_count(file: &[u8]) -> Result<CodeTable<u8>> {
     let file = text::decode(file)?;
     // A CR that is a symbol has a separator after it. So a CR before an LF is just part of a line end.
     let clean = text::without_crlf(&file);
