@@ -101,7 +101,7 @@ void test("unrelated files are asked about, and the answer can be changed", asyn
 
 void test("a role can be changed", async () => {
   const page = await visit();
-  await drop(page, write("mine.txt", "\\ea|b|c||"), list);
+  await drop(page, write("mine.txt", "a|b|c||"), list);
   assert.equal((await row(page, "mine.txt")).role, "original");
   await pick(page, "Role of mine.txt", "to check");
   await press(page, "Yes");

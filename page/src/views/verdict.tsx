@@ -69,7 +69,8 @@ export function Verdict({ item, entry, checking, isStale, dispatch }: Props) {
 
 /** Says which other files the verdict rests on, and what is left open without them. */
 function describeBasis({ outcome, table, original, takesList, isAgainstList }: Checking): string {
-  if (!outcome) return "A bit string cannot be read without its code table, which is often a .hdr file.";
+  if (!outcome)
+    return "A bit string cannot be read without its code table, which is often a .hdr file. Bits that were coded with a tree spec cannot be checked.";
   const guess = (pairing: Pairing, reason: string) => (pairing.isGuess ? `, ${reason}` : "");
   const decoded = table?.partner
     ? `It was decoded with the table ${table.partner}${guess(table, "which is named like it")}. `

@@ -145,6 +145,8 @@ fn as_course_file(file: &[u8], name: &str) -> Option<Contents> {
         // This is a list with a few faulty lines. If it were taken for a text, a right spec would be
         // checked against its letters, and look wrong.
         Some(Contents::List)
+    } else if is_mostly(file, is_word_count) {
+        Some(Contents::Other("a list of word counts"))
     } else {
         by_name(file, name)
     }
@@ -177,6 +179,12 @@ fn looks_like_spec(file: &[u8]) -> bool {
     let Ok(file) = text::decode(file) else { return false };
     let has_end_marker = file.windows(2).any(|pair| pair == b"\\e");
     has_end_marker && file.contains(&b'|') && text::lines(&file).count() == 1
+}
+
+/// Whether `line` is as in the words course's `.freq` file: a count that is padded with spaces, and a word.
+fn is_word_count(line: &[u8]) -> bool {
+    let fields: Vec<_> = line.trim_ascii().split(|&byte| byte == b' ').collect();
+    line.starts_with(b" ") && matches!(fields[..], [count, _] if text::parse_count(count).is_ok())
 }
 
 fn reads_as_list(file: &[u8]) -> bool {

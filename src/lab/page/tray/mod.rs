@@ -201,12 +201,16 @@ impl Partners<'_> {
             Contents::Text | Contents::List => !self.lists.is_empty(),
             _ => false,
         };
-        let found = if takes_list {
+        let mut found = if takes_list {
             pairing::find_counts(case, &self.lists, &self.originals)
         } else {
             pairing::find_original(case, &self.originals)
         };
         let report = found.report.unwrap_or_else(|| case.check());
+        if !takes_list && !report.as_ref().is_ok_and(|report| report.well_formed) {
+            // No original would change this verdict, so the user is not asked for one.
+            found.pairing.doubtful.clear();
+        }
         let outcome = Outcome::of(&file.name, &report, found.partner.is_some());
         Checking {
             table,

@@ -59,6 +59,7 @@ fn a_role_comes_from_the_contents_however_they_were_saved() {
         ("\\ec|b|a", "a tree spec"),
         ("\\ec|||b", "a tree spec"),
         ("0110\n1001\n", "a bit string"),
+        ("         2 the\n         1 ferry\n", "a list of word counts"),
         ("name\tscore\tlate\nx\t90\t1\ny\t85\tno\nz\t70\tno\n", "a text"),
     ] {
         for saved in as_people_save(text.as_bytes()) {
@@ -181,4 +182,24 @@ fn bits_go_with_the_table_that_is_optimal_for_them_or_else_by_name() {
     assert_eq!(entry.checking.unwrap().table.unwrap().partner.unwrap(), "two.hdr");
     assert_eq!(table_of(plain("one.code", "000010111")).unwrap(), "one.hdr");
     assert_eq!(table_of(plain("x.code", "000010111")), None);
+}
+
+#[test]
+fn bits_are_not_called_wrong_for_having_a_spec_or_a_legend_as_their_table() {
+    for table in ["\\ec|b|a", "\\e\t000\nc\t001\nb\t01\na\t1\n"] {
+        let files = [plain("x.bits", "101000"), plain("x.hdr", table)];
+        assert_checked(&files, None, Standing::Trouble, "cannot be checked against a tree spec");
+    }
+}
+
+#[test]
+fn a_table_without_its_count_is_known_for_a_table_of_bytes() {
+    let files = [plain("x", "0110"), plain("x.hdr", "\n 101\n  0\na 11\n")];
+    assert_checked(&files, None, Standing::Wrong, "malformed (huffencode)");
+}
+
+#[test]
+fn nobody_is_asked_for_the_original_of_a_malformed_file() {
+    let entry = first_entry(&[plain("out.zap", ""), plain("in.txt", STORY)]);
+    assert!(entry.checking.unwrap().original.doubtful.is_empty());
 }
