@@ -7,7 +7,7 @@ import type { Page } from "playwright-core";
 import { settled } from "./browser";
 import { link, textOf, type, visit, write, zapped } from "./harness";
 import { LIST, POOR_SPEC, RECIPE, SQUEEZED, STORY } from "./samples";
-import { choose, press } from "./tray";
+import { choose, drop, press } from "./tray";
 
 const PROJECTOR = { width: 853, height: 390 };
 const PHONE = { width: 375, height: 553 };
@@ -70,6 +70,29 @@ for (const viewport of [PROJECTOR, PHONE, LAPTOP]) {
     }
   });
 }
+
+void test("a sentence's whole queue is in view, and so is a leaf that was passed over", async () => {
+  for (const viewport of [PROJECTOR, PHONE]) {
+    const page = await visit(link({ text: "she sells sea shells by the shore" }), { viewport });
+    await page.check("#mode-build");
+    for (let step = 0; step < 10; step++) {
+      assert.deepEqual(await outOfView(page, "#queue li"), [], `step ${step}`);
+      await page.click("#next");
+    }
+    await page.check("#mode-turn");
+    assert.deepEqual(await outOfView(page, "#queue li"), []);
+    for (const at of [9, 8]) await page.locator("#queue button").nth(at).click();
+    assert.deepEqual(await outOfView(page, "#tree .wrong", "#tree .passed-over"), []);
+  }
+});
+
+void test("a new verdict comes into view, wherever the user was", async () => {
+  const page = await visit("", { viewport: PHONE });
+  await drop(page, write("out.zap", zapped(SQUEEZED)), write("story.txt", STORY));
+  await press(page, "Show the fault: out.zap");
+  await drop(page, write("out.zap", zapped(STORY)));
+  assert.deepEqual(await outOfView(page, "#check-status", ".right .headline"), []);
+});
 
 void test("a swipe over the tree scrolls the page", async () => {
   const page = await visit("#text=BaNana&mode=build", { viewport: PHONE, hasTouch: true, isMobile: true });

@@ -193,7 +193,7 @@ class Visit {
       (key) => key !== this.place.screen,
     );
     const screen = this.oneOf(screens);
-    const mode = screen === "check" ? "whole" : this.place.mode;
+    const mode = screen === "check" || this.place.mode === "turn" ? "whole" : this.place.mode;
     this.log.push(`go to ${screen}`);
     this.place = { ...this.place, screen, mode, step: 0, shownBy: undefined };
     await this.page.check(`#tab-${screen}`);

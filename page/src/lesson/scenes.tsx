@@ -62,11 +62,7 @@ export function buildScene(lesson: Lesson, { joins, lastQueue }: JoinOrder, want
       ...scene,
       queue: join.queue,
       highlights: highlightsOfMisstep(join, join.misstep),
-      sight: [
-        ...join.pair,
-        join.parent,
-        ...(join.misstep.kind === "passed-over" ? [join.misstep.lighter] : []),
-      ],
+      sight: nodesOfJoin(join),
       tone: extraBits > 0 ? "wrong" : undefined,
       words: [explainMisstep(nodes, join, join.misstep, "This tree joins"), " ", cost],
     };
@@ -86,7 +82,7 @@ export function buildScene(lesson: Lesson, { joins, lastQueue }: JoinOrder, want
     ...scene,
     queue,
     highlights: highlightsOfJoin(join),
-    sight: [...join.pair, join.parent],
+    sight: nodesOfJoin(join),
     words: (
       <>
         Join the two lightest, <Weighed nodes={nodes} id={join.pair[0]} /> and{" "}
@@ -109,7 +105,7 @@ export function turnScene(lesson: Lesson, attempt: Attempt, picked: number | nul
     attempt,
     hidden: new Set(),
     highlights,
-    sight: join ? [...join.pair, join.parent] : roots.slice(0, 1),
+    sight: join ? nodesOfJoin(join) : roots.slice(0, 1),
     queue: roots,
     step: joins.length,
     lastStep: joins.length + Math.max(0, roots.length - 1),
@@ -210,6 +206,11 @@ function textSoFar(lesson: Lesson, length: number): ComponentChildren {
   if (length === 0) return undefined;
   const first = Math.max(0, length - MOST_DECODED_SHOWN);
   return [` The text so far is ${first > 0 ? "…" : ""}`, <code>{lesson.spell(first, length)}</code>];
+}
+
+/** The nodes that the words about a join name. */
+function nodesOfJoin({ pair, parent, misstep }: Join): number[] {
+  return [...pair, parent, ...(misstep?.kind === "passed-over" ? [misstep.lighter] : [])];
 }
 
 function highlightsOfJoin({ pair, parent }: Join): Map<number, Highlight> {

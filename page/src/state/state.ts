@@ -68,7 +68,7 @@ export interface Pointed {
 }
 
 /** A part of the page to scroll to. */
-export type Destination = "stage" | "fault" | "lesson";
+export type Destination = "stage" | "fault" | "lesson" | "tray";
 
 export interface State {
   place: Place;

@@ -12,7 +12,9 @@ export function update(state: State, action: Action): State {
   const { place } = state;
   switch (action.type) {
     case "screen": {
-      const mode = action.screen === "check" || place.screen === "check" ? "whole" : place.mode;
+      // "Your turn" hides the results, which would puzzle someone who has just come to another screen.
+      const keepsMode = action.screen !== "check" && place.screen !== "check" && place.mode !== "turn";
+      const mode = keepsMode ? place.mode : "whole";
       return withExample(state, { screen: action.screen, mode, openedId: null, shown: null });
     }
     case "edit":
@@ -32,7 +34,7 @@ export function update(state: State, action: Action): State {
     }
 
     case "add":
-      return withTray(state, withUploads(state.tray, action.uploads));
+      return { ...withTray(state, withUploads(state.tray, action.uploads)), destination: "tray" };
     case "remove":
       return withTray(state, without(state.tray, action.names));
     case "wish": {

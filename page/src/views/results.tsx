@@ -131,7 +131,7 @@ const GRID_OF_SPOT: Record<Spot["kind"], string> = { character: "text", bit: "bi
 /** Scrolls to where the user has asked to go. */
 function useArrival(destination: Destination | null, fault: Spot | undefined, dispatch: Dispatch): void {
   useLayoutEffect(() => {
-    if (destination === null) return;
+    if (destination === null || destination === "tray") return;
     // An empty text has no grid.
     const grid = destination === "fault" && fault ? document.getElementById(GRID_OF_SPOT[fault.kind]) : null;
     const element = grid ?? document.getElementById(destination === "stage" ? "stage" : "summary");

@@ -1,5 +1,6 @@
 // The checking screen: the tray, with a row for each file.
 
+import { useLayoutEffect } from "preact/hooks";
 import { type Entry, MOST_BYTES, type Role } from "../../generated/types";
 import { quantity, sentence } from "../lesson/words";
 import type { Dispatch } from "../state/actions";
@@ -17,6 +18,12 @@ export function Tray({ state, dispatch }: PageProps) {
   const add = (files: File[]) =>
     dispatch({ type: "add", uploads: files.map((file) => upload(file, dispatch)) });
   const problem = entries && tray.length > 0 ? state.trayAnswer?.problem : undefined;
+  // Files can be dropped while the user is far down the page, looking at an earlier file.
+  useLayoutEffect(() => {
+    if (state.destination !== "tray") return;
+    document.getElementById("check-status")?.scrollIntoView({ block: "nearest" });
+    queueMicrotask(() => dispatch({ type: "arrived" }));
+  }, [state.destination, dispatch]);
   return (
     <>
       <div class={tray.length === 0 ? "drop empty" : "drop"}>
