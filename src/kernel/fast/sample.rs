@@ -90,11 +90,8 @@ impl Sample {
         dispatch_with_sse4!(self.cpu, {
             let counts = self.counts(plane, planes);
             let total = counts.iter().sum::<u32>();
-            if total < SHORT_BYTES && !self.is_partial && last.is_none() {
-                // This is the last of the data, so `rate` and `excess` need only be harmless.
-                return Fitted { tree: fit(&counts, Search::Quick), rate: 8 * 256, excess: 0 };
-            }
-            let ideal = entropy(&counts) / total;
+            let is_short = total < SHORT_BYTES && !self.is_partial && last.is_none();
+            let ideal = if is_short { 0 } else { entropy(&counts) / total };
             if let Some(last) = last {
                 let (rate, limit) = (last.tree.rate(&counts), ideal + last.excess);
                 if let Some(rate) = rate.filter(|&rate| rate <= limit + limit / 256) {
@@ -102,11 +99,20 @@ impl Sample {
                 }
             }
             // A partial sample that holds rare bytes has probably missed others.
-            let has_rare = counts.iter().fold(false, |any, count| any | (1..=2).contains(count));
-            let tree = fit(
-                &counts,
-                if self.is_partial && has_rare { Search::EveryByte } else { Search::Thorough },
-            );
+            let has_rare = || counts.iter().fold(false, |any, count| any | (1..=2).contains(count));
+            let search = if is_short {
+                Search::Quick
+            } else if self.is_partial && has_rare() {
+                Search::EveryByte
+            } else {
+                Search::Thorough
+            };
+            // The search is large and is inlined, so it is called in only one place.
+            let tree = fit(&counts, search);
+            if is_short {
+                // This is the last of the data, so `rate` and `excess` need only be harmless.
+                return Fitted { tree, rate: 8 * 256, excess: 0 };
+            }
             let rate = tree.rate(&counts).expect("every byte that was counted has a code");
             Fitted { tree, rate, excess: rate.saturating_sub(ideal) }
         })
