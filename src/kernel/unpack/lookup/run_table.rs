@@ -7,76 +7,26 @@
 //! The tables for the rest of a run, one of each width, share a vector. The one with n entries starts
 //! at entry n, so an entry's place in the vector is its index with a 1 bit in front.
 
-use std::ops::{Deref, Range};
+use std::ops::Range;
 
 use super::index::MAX_INDEX_BITS;
 use super::lanes::Entry;
 use super::runs::Run;
 use crate::huffman::LeafCode;
-use crate::kernel::arch::CACHE_LINE;
 use crate::kernel::unpack::Leaves;
-
-/// Entries that start at a cache line, so that no vector of them straddles two.
-pub(super) struct Aligned<R> {
-    /// Some padding, and then the entries.
-    padded: Vec<R>,
-    padding: usize,
-}
-
-impl<R: Run> Aligned<R> {
-    #[inline(always)]
-    fn with_capacity(entries: usize) -> Self {
-        let most_padding = CACHE_LINE / size_of::<R>();
-        let mut padded = Vec::<R>::with_capacity(most_padding + entries);
-        let padding = padded.as_ptr().align_offset(CACHE_LINE).min(most_padding);
-        padded.resize(padding, R::default());
-        Self { padded, padding }
-    }
-
-    #[inline(always)]
-    fn filled(entry: R, entries: usize) -> Self {
-        let mut table = Self::with_capacity(entries);
-        table.padded.resize(table.padding + entries, entry);
-        table
-    }
-
-    /// # Safety
-    /// So many entries must have been written.
-    #[inline(always)]
-    unsafe fn set_len(&mut self, entries: usize) {
-        // SAFETY: the padding is written, and the caller vouches for the rest.
-        unsafe { self.padded.set_len(self.padding + entries) }
-    }
-
-    #[inline(always)]
-    fn as_mut_ptr(&mut self) -> *mut R {
-        self.padded.as_mut_ptr().wrapping_add(self.padding)
-    }
-}
-
-impl<R> Deref for Aligned<R> {
-    type Target = [R];
-
-    #[inline(always)]
-    fn deref(&self) -> &[R] {
-        &self.padded[self.padding..]
-    }
-}
 
 /// The table for indices of `index_bits`.
 #[inline(always)]
-pub(super) fn build<R: Run>(leaves: &Leaves, index_bits: u32) -> Aligned<R> {
+pub(super) fn build<R: Run>(leaves: &Leaves, index_bits: u32) -> Vec<R> {
     if let [lone] = leaves.outline.leaves() {
         let run = (0..R::MAX_CODES).map(|place| R::code(lone.byte(), 1, place).into()).sum();
-        return Aligned::filled(R::truncate(run), 2);
+        return vec![R::truncate(run); 2];
     }
     let by_length = by_length(leaves.outline.leaves());
     let widest = |place: usize| index_bits.saturating_sub((place * leaves.shortest) as u32);
-    let mut rests = Aligned::filled(R::default(), 2 << widest(R::MAX_CODES));
+    let mut rests = vec![R::default(); 2 << widest(R::MAX_CODES)];
     for place in (1..R::MAX_CODES).rev() {
-        let mut tables = Aligned::<R>::with_capacity(2 << widest(place));
-        // SAFETY: there is room for each place of up to one bit more than `widest(place)`.
-        unsafe { empty_inner_nodes(tables.as_mut_ptr(), leaves.outline.leaves(), widest(place)) };
+        let mut tables = vec![R::default(); 2 << widest(place)];
         for leaf in by_length.iter().take_while(|leaf| leaf.length() <= widest(place)) {
             let prefix = (1 << 63 | leaf.start() >> 1) >> (63 - leaf.length());
             let (code, widths) =
@@ -85,11 +35,9 @@ pub(super) fn build<R: Run>(leaves: &Leaves, index_bits: u32) -> Aligned<R> {
             // `shortest`, so it leaves at most `widest(place + 1)` bits for `rests`.
             unsafe { join(tables.as_mut_ptr(), prefix as usize, code, &rests, widths) };
         }
-        // SAFETY: an index is either the path to an inner node, or starts with the code of a leaf.
-        unsafe { tables.set_len(2 << widest(place)) };
         rests = tables;
     }
-    let mut table = Aligned::<R>::with_capacity(1 << index_bits);
+    let mut table = Vec::<R>::with_capacity(1 << index_bits);
     for leaf in &by_length {
         let length = leaf.length().min(index_bits);
         let (prefix, width) = (leaf.start() >> (64 - length), index_bits - length);
@@ -102,25 +50,6 @@ pub(super) fn build<R: Run>(leaves: &Leaves, index_bits: u32) -> Aligned<R> {
     // SAFETY: every inner node of an outline has two children, so its leaves cover every entry.
     unsafe { table.set_len(1 << index_bits) };
     table
-}
-
-/// Gives an empty run to each index that is too short to hold a whole code, in the tables of up to
-/// `widest` bits. Such an index is the path to an inner node. Place 0, which is in no table, is set too.
-///
-/// # Safety
-/// `tables` must have room for `2 << widest` entries.
-#[inline(always)]
-unsafe fn empty_inner_nodes<R: Run>(tables: *mut R, leaves: &[LeafCode], widest: u32) {
-    // SAFETY: a place has one bit more than its depth.
-    unsafe {
-        tables.write(R::default());
-        // Each inner node is where the paths to two neighbouring leaves part.
-        for neighbours in leaves.windows(2) {
-            let depth = (neighbours[0].start() ^ neighbours[1].start() | 1).leading_zeros();
-            let place = (1 << 63 | neighbours[0].start() >> 1) >> (63 - depth);
-            tables.add(if depth <= widest { place as usize } else { 0 }).write(R::default());
-        }
-    }
 }
 
 /// The leaves, sorted by the lengths of their codes. Leaves of one length have equally many entries,

@@ -1,7 +1,6 @@
 //! The tables in memory for one tree.
 
 use super::index::Index;
-use super::run_table::Aligned;
 use crate::kernel::Cpu;
 use crate::kernel::unpack::Leaves;
 #[cfg(avx512)]
@@ -20,8 +19,8 @@ pub(crate) struct LookupTable {
 
 pub(super) enum RunTable {
     None,
-    Narrow(Aligned<u32>),
-    Wide(Aligned<u64>),
+    Narrow(Vec<u32>),
+    Wide(Vec<u64>),
 }
 
 impl LookupTable {
