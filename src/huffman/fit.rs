@@ -1,13 +1,14 @@
 //! Choosing a [`GroupTree`] for some counts. It must be quick, and exact in integers so that every
 //! processor chooses the same tree.
 //!
-//! A byte takes as many bits as its group's depth and index together, but only the depth takes time
-//! to code. So the aim is the least cost, which is the bits plus a price for each level.
+//! Each leaf of such a tree is a group of byte values. A byte's code is the path to its group, and then
+//! its index within the group. Both take bits, but only the path takes much time to code. So the aim is
+//! the least cost, which is the bits plus a price for each level of the path.
 //!
 //! 1. The bytes are sorted by count. A byte's rank, in this file, is its place in that order.
 //! 2. `cut` divides the ranks into groups, by dynamic programming. A group's depth depends on the
-//!    other groups, so this estimates it, by charging a price for the share of the code space that
-//!    the group takes.
+//!    other groups, so this only estimates it. A group at depth d takes one in 2^d of all codes, and
+//!    is charged a price for that share. Each group then takes the depth that is cheapest for it.
 //! 3. `improve` tries small changes to the groups, judging each by its real depths.
 //! 4. `plan` runs Huffman's algorithm on the groups.
 
@@ -38,8 +39,8 @@ const MAX_TOTAL: u32 = 1 << 17;
 /// In sorting, a byte is rare if its count is below this.
 const RARE: usize = 32;
 
-/// A small group of rare bytes never pays. So each but the last has more members than its first rank
-/// divided by this.
+/// A small group of rare bytes never pays. So every group but the last must have more members than its
+/// first rank divided by this: one that starts at rank 64 needs more than four.
 const SMALLEST_SHARE: usize = 16;
 
 /// From this many groups, `cut` is so nearly right that `improve` saves only about 0.5%.
@@ -139,6 +140,7 @@ pub(crate) fn fit(counts: &[u32; 256], search: Search) -> GroupTree {
     assert!((1..=MAX_TOTAL + 256).contains(&total));
     // A group costs a few bytes and some time in every chunk, however rare its members.
     let group_price = total * GROUP_PRICE / 16 + 1;
+    // If there are too many groups for the format, they are made dearer until there are not.
     let mut raised_price = group_price;
     let mut cuts = loop {
         match sorted.cut(total * SPACE_PRICE / 64, raised_price) {
@@ -165,6 +167,7 @@ fn is_noise(counts: &[u32; 256]) -> bool {
     32 * most < total && entropy(counts) / BIT + HEADER_BITS > 8 * total
 }
 
+/// The tree that `plan` describes. If `codes_all`, the bytes that were not counted get codes too.
 #[cfg_attr(not(debug_assertions), inline(always))]
 fn tree_of(plan: &Plan, sorted: &Sorted, counts: &[u32; 256], codes_all: bool) -> GroupTree {
     // The groups are numbered from the shallowest, which makes their depths those of a full tree's
@@ -196,7 +199,8 @@ fn tree_of(plan: &Plan, sorted: &Sorted, counts: &[u32; 256], codes_all: bool) -
 impl Sorted {
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn new(counts: &[u32; 256], codes_all: bool) -> Self {
-        // A greater count has a greater key, and among equal counts a lesser byte does.
+        // A key is a count, above the inverted bits of its byte. So a greater count has a greater key,
+        // and among equal counts a lesser byte does. Each `% 256` below only spares a bounds check.
         let (mut keys, mut seen) = ([0i32; 256 + LANES], 0);
         for (row, counts) in counts.chunks_exact(ROW).enumerate() {
             if counts.iter().fold(0, |any, count| any | count) > 0 {
@@ -207,10 +211,12 @@ impl Sorted {
             }
         }
         let (mut bytes, mut before) = ([0; 256], [0; 2 * 256 + LANES]);
+        // Until the counts are summed below, `before` holds each rank's own count, one place late.
         let mut place = |key: i32, rank: usize| {
             (bytes[rank % 256], before[rank % 256 + 1]) = (!key as u8, key as u32 >> 8);
         };
-        // A counting sort places the rare bytes, and sets the others aside.
+        // A counting sort places the rare bytes. Each count below `RARE` is a class, and all the other
+        // bytes are one more class, which is also copied to `common` to be sorted afterwards.
         let class = |key: i32| (key as usize >> 8).min(RARE);
         let (mut next_ranks, mut common, mut commons) = ([0; RARE + 1], [0; 256 + LANES], 0);
         for &key in &keys[..seen] {
@@ -290,6 +296,8 @@ impl Sorted {
                     least[at] = least[at].min(cost);
                 }
             }
+            // A smaller group ends within this step, so those are tried one rank at a time. `best` is a
+            // cost above its index bits, so that one comparison picks both.
             for at in (0..LANES.min(starts - first)).rev() {
                 let start = (first + at) % 256;
                 let mut best = u64::from(least[at]) << 8 | u64::from(widest[at]);
@@ -354,12 +362,9 @@ impl Sorted {
             let [current, costs @ ..] = self.costs_of_changes(&cuts, first, group_price);
             for (group, costs) in (first..cuts.groups).zip(costs.chunks_exact(2)) {
                 next = group + 1;
-                if costs[0].min(costs[1]) < current {
-                    cuts = if costs[0] <= costs[1] {
-                        cuts.halving(group)
-                    } else {
-                        cuts.joining(group)
-                    };
+                let (halved, joined) = (costs[0], costs[1]);
+                if halved.min(joined) < current {
+                    cuts = if halved <= joined { cuts.halving(group) } else { cuts.joining(group) };
                     break;
                 }
             }
@@ -416,6 +421,7 @@ impl Sorted {
         costs
     }
 
+    /// Runs Huffman's algorithm on the groups of `cuts`.
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn plan(&self, cuts: Cuts, group_price: u32) -> Plan {
         // A subtree's key is its weight, above four bits for its place in these arrays. Its `members`

@@ -27,15 +27,18 @@ impl FewValues {
         let mut seen = [0u8; 256];
         let (mut distinct, mut distinct_count) = ([0; SAMPLES], 0);
         for &byte in span.iter().step_by(STEP).take(SAMPLES) {
+            // A byte that was seen before is overwritten by the next. A branch would be mispredicted.
             distinct[distinct_count] = byte;
             distinct_count += usize::from(seen[usize::from(byte)] == 0);
             seen[usize::from(byte)] += 1;
         }
+        // With this many distinct values, the uncommon ones alone are over a fifth of the sample.
         if distinct_count > COMMON + SAMPLES / 5 {
             return None;
         }
         let distinct = &mut distinct[..distinct_count];
         distinct.sort_unstable_by_key(|&byte| Reverse(seen[usize::from(byte)]));
+        // If the sample has too few values, any others fill the spare places.
         let unseen = (0..=u8::MAX).filter(|&byte| seen[usize::from(byte)] == 0);
         let mut candidates = distinct.iter().copied().chain(unseen);
         let common: [u8; COMMON] = std::array::from_fn(|_| candidates.next().unwrap_or_default());
@@ -59,7 +62,8 @@ impl FewValues {
 #[target_feature(enable = "avx2,bmi1")]
 unsafe fn count_avx2<'a>(span: &'a [u8], common: [u8; COMMON], counts: &mut Counts) -> &'a [u8] {
     use std::arch::x86_64::*;
-    // A tally is one byte wide and gains up to two for each 64 bytes, so it cannot overflow in a batch.
+    // Each common value has a vector of 32 tallies. A tally is one byte wide, and gains at most two from a
+    // chunk of 64 bytes, so it cannot overflow in a batch.
     const BATCH_BYTES: usize = 64 * 64;
 
     let mut rest = span;
@@ -68,6 +72,7 @@ unsafe fn count_avx2<'a>(span: &'a [u8], common: [u8; COMMON], counts: &mut Coun
         (batch, rest) = rest.split_at(rest.len().min(BATCH_BYTES));
         let chunks = batch.chunks_exact(64);
         crate::kernel::plain::count(chunks.remainder(), counts);
+        // For each chunk, a bit for each of its bytes that is not a common value.
         let mut others_by_chunk = [0u64; BATCH_BYTES / 64];
         // SAFETY: the caller vouches for AVX2. Each load covers the 32 bytes of its half, and
         // any 32 bytes are a valid array.
@@ -80,6 +85,7 @@ unsafe fn count_avx2<'a>(span: &'a [u8], common: [u8; COMMON], counts: &mut Coun
                     let mut is_common = _mm256_setzero_si256();
                     for (tally, value) in tallies.iter_mut().zip(common) {
                         let matches = _mm256_cmpeq_epi8(bytes, _mm256_set1_epi8(value as i8));
+                        // A match is -1, so subtracting it adds one.
                         *tally = _mm256_sub_epi8(*tally, matches);
                         is_common = _mm256_or_si256(is_common, matches);
                     }
