@@ -20,6 +20,7 @@ pub(super) fn failure(run: &Run, call: &'static str, expected: &str, fault: Buil
 fn diagnosis(fault: &BuildFault) -> Diagnosis {
     use Mistake::{BuildFailed, Makefile, WrongSignature};
     match fault {
+        BuildFault::NoWork => Makefile.because("it has no Makefile and no C++ file; hand in the files themselves, and not an empty folder or a zip file"),
         BuildFault::NoMakefile => Makefile.because("there is no file named Makefile; hand it in with the code"),
         BuildFault::NeedsTab => Makefile.because("that line of the Makefile starts with spaces, but each command under a rule must start with a tab; some editors put in spaces when you press Tab"),
         BuildFault::Unreadable => Makefile.because("make cannot read that line of the Makefile; a rule is a line of the form 'target: files', with its commands below it, each after a tab"),
@@ -31,6 +32,7 @@ fn diagnosis(fault: &BuildFault) -> Diagnosis {
         BuildFault::NotRunnable => Makefile.because("make left a file named zap, but it is not a program that can be run; the command that makes zap must link, so it must not have -c"),
         BuildFault::Recipe => BuildFailed.because("a command of the build failed; its message is shown above"),
         BuildFault::Compile => BuildFailed.because("it does not build; mend the first error, since the later ones often follow from it"),
+        BuildFault::OldStandard => BuildFailed.because("it does not build; the code uses a newer C++ than the Makefile's -std asks for, so try -std=c++17 there, and then mend the first error that is left"),
         BuildFault::LetterCase { written, actual } => BuildFailed.because(format!("it asks for {written}, but the file is named {actual}; on Linux, capital and small letters in a file's name must match")),
         BuildFault::Link(fault) => link_diagnosis(fault),
         BuildFault::Stopped => BuildFailed.because("the build had to be stopped; it must only compile and link, and not run the program"),

@@ -2,6 +2,7 @@
 
 use super::advice::failure;
 use super::copy::MAKEFILES;
+use super::locate::{files_under, is_cpp};
 use super::messages;
 use super::workspace::Workspace;
 use super::{Step, Unbuilt, unresolved};
@@ -97,7 +98,8 @@ fn has_makefile(workspace: &Workspace) -> bool {
 
 fn fault(workspace: &Workspace, run: &Run) -> BuildFault {
     if !has_makefile(workspace) {
-        return BuildFault::NoMakefile;
+        let has_code = files_under(workspace.folder.path()).iter().any(|file| is_cpp(file));
+        return if has_code { BuildFault::NoMakefile } else { BuildFault::NoWork };
     }
     let starts_with_space = || {
         // A Makefile can print any path there.

@@ -95,8 +95,14 @@ pub(super) fn first_errors(run: &Run) -> String {
         let summary = printed.iter().position(is_summary).unwrap_or(printed.len());
         printed[..summary].iter().rposition(|line| ends_a_warning(line)).map_or(0, |last| last + 1)
     });
+    let mut shown = &printed[start..];
+    if shown.first().is_some_and(|line| is_compile_error(line)) {
+        // A link that follows such an error can only complain of the code that did not compile.
+        let is_of_linker = |line: &&[u8]| line.starts_with(b"ld: ") || contains(line, "/ld: ");
+        shown = &shown[..shown.iter().position(is_of_linker).unwrap_or(shown.len())];
+    }
     let mut rows = vec![run.stop.to_string()];
-    rows.extend(printed[start..].iter().take(SHOWN_LINES).map(|line| escape_keeping_quotes(line)));
+    rows.extend(shown.iter().take(SHOWN_LINES).map(|line| escape_keeping_quotes(line)));
     rows.join("\n")
 }
 
@@ -114,7 +120,7 @@ pub(super) fn fault(run: &Run) -> BuildFault {
     if run.stop.was_forced() {
         BuildFault::Stopped
     } else if has_compile_error(run) {
-        BuildFault::Compile
+        if needs_newer_standard(run) { BuildFault::OldStandard } else { BuildFault::Compile }
     } else if is_link_failure(&run.stderr) {
         BuildFault::Link(LinkFault::Other)
     } else if contains(&run.stderr, "No rule to make target") {
@@ -126,6 +132,17 @@ pub(super) fn fault(run: &Run) -> BuildFault {
     } else {
         BuildFault::Recipe
     }
+}
+
+/// Whether clang or g++ says that the code uses a feature of C++14 or 17, which it says only if the
+/// Makefile has asked for an older standard.
+fn needs_newer_standard(run: &Run) -> bool {
+    lines(&run.stderr).any(|line| {
+        let is_of_gcc = contains(line, "only available");
+        contains(line, "[-Wc++14-extensions]")
+            || contains(line, "[-Wc++17-extensions]")
+            || (is_of_gcc && (contains(line, "++14") || contains(line, "++17")))
+    })
 }
 
 /// The line of a Makefile that make could not read, from "Makefile:3: *** missing separator."

@@ -29,7 +29,7 @@ pub(super) fn fault(workspace: &Workspace, run: &Run) -> BuildFault {
     }
     match messages::fault(run) {
         BuildFault::Link(_) => BuildFault::Link(link_fault(workspace, run)),
-        fault @ (BuildFault::Compile | BuildFault::NoRule) => {
+        fault @ (BuildFault::Compile | BuildFault::OldStandard | BuildFault::NoRule) => {
             letter_case(workspace, run).unwrap_or(fault)
         }
         fault => fault,

@@ -56,6 +56,8 @@ pub(crate) enum UsageFault {
 /// Why a submission gives no program.
 #[derive(Clone, PartialEq, Eq)]
 pub(crate) enum BuildFault {
+    /// There is neither a Makefile nor any C++.
+    NoWork,
     NoMakefile,
     /// A line of a recipe starts with spaces.
     NeedsTab,
@@ -71,6 +73,8 @@ pub(crate) enum BuildFault {
     NoProgram,
     NotRunnable,
     Compile,
+    /// It does not compile, and the compiler says that it uses a newer C++ than was asked for.
+    OldStandard,
     /// A file is asked for under a name that differs from its own only in the case of its letters.
     LetterCase {
         written: String,

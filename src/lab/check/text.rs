@@ -43,7 +43,7 @@ pub(super) fn dropped(absent: &[u8], stage: Stage) -> Option<Vec<Diagnosis>> {
     if !low.is_empty() {
         let cause = if low.iter().all(|byte| matches!(byte, b'\n' | b'\r')) {
             stage.says(
-                "getline() and >> both drop line ends, so read with get()",
+                "getline() drops line ends and >> drops spaces too, so read with get()",
                 "write every leaf's byte as it is",
             )
         } else {

@@ -16,7 +16,11 @@ fn messages_say_what_happened() {
         ),
         ("one-symbol-no-bits", "encode/one-byte", "holds the text in 1 bit\n"),
         ("drops-space", "encode/hi", "(1 byte in all)"),
-        ("drops-space", "encode/no-final-newline", "getline() and >> both drop line ends"),
+        (
+            "drops-space",
+            "encode/no-final-newline",
+            "getline() drops line ends and >> drops spaces too",
+        ),
         ("mirrors", "decode/hi", "the result can depend on the compiler"),
         (
             "mirrors",

@@ -349,3 +349,31 @@ fn a_missing_makefile_is_named_even_if_make_has_a_rule_of_its_own_for_zap() {
     let advice = graded["failures"][0]["diagnoses"][0]["message"].as_str().unwrap();
     assert!(advice.starts_with("there is no file named Makefile"), "{advice}");
 }
+
+#[test]
+#[ignore = "it needs C++ compilers"]
+fn an_empty_hand_in_and_too_old_a_standard_are_named() {
+    let advice = |graded: Value| graded["failures"][0]["diagnoses"][0]["message"].to_string();
+    let folder = Folder::with("s/work.zip", "PK");
+    let said = advice(grade(&folder, &[], "--only build/make", 1));
+    assert!(said.contains("no Makefile and no C++ file"), "{said}");
+
+    folder.write("s/Makefile", "zap:\n\t$(CXX) -std=c++11 main.cpp -o zap\n");
+    let code =
+        "#include <optional>\nint main() { int p[2] = {}; auto [a, b] = p; std::optional<int> c; }";
+    folder.write("s/main.cpp", code);
+    for compiler in ["clang++", "g++"] {
+        let said = advice(grade(&folder, &[("CXX", compiler)], "--only build/make", 1));
+        assert!(said.contains("try -std=c++17"), "{compiler}: {said}");
+    }
+}
+
+#[test]
+#[ignore = "it needs C++ compilers"]
+fn the_link_that_follows_a_compile_error_is_not_shown() {
+    let folder = Folder::with("s/main.cpp", "void code();\nint main(int, char **) { code(); }");
+    folder.write("s/coder.cpp", "void code() { txet; }");
+    let graded = grade(&folder, &[], "--fallback-build --only encode/hi", 1);
+    let actual = graded["failures"][0]["actual"].as_str().unwrap();
+    assert!(actual.contains("txet") && !actual.contains("undefined"), "{actual}");
+}
