@@ -49,9 +49,10 @@ impl Triangle {
 /// The index of a row's first counter. Band `b` starts after 256 × (1 + 2 + ... + b) counters, which is
 /// as many as 8 × b of its own rows.
 #[inline(always)]
-const fn row_start(row: u16) -> u16 {
-    let width = (row | 15) + 1;
-    width * (row - row / 16 * 8)
+const fn row_start(row: u8) -> u16 {
+    // Both factors fit a byte, so that a vector holds twice as many of them.
+    let (last_column, rows_before) = ((row | 15) as u16, (row - row / 16 * 8) as u16);
+    last_column * rows_before + rows_before
 }
 
 pub(super) struct PairCounts {
@@ -91,8 +92,7 @@ impl PairCounts {
                 // that increments would wait for each other.
                 let (front, back) = batch.split_at(BATCH_PAIRS);
                 for ((index, &first), &second) in indices.iter_mut().zip(front).zip(back) {
-                    let (first, second) = (u16::from(first), u16::from(second));
-                    *index = row_start(first.max(second)) + first.min(second);
+                    *index = row_start(first.max(second)) + u16::from(first.min(second));
                     greatest = greatest.max(first.max(second));
                 }
                 // Loading an index from memory is cheaper than extracting it from a vector register.
@@ -104,7 +104,7 @@ impl PairCounts {
                     }
                 }
             }
-            greatest as u8
+            greatest
         });
         self.greatest = self.greatest.max(greatest);
     }
@@ -146,7 +146,7 @@ fn add_up(counters: &[u32; ENTRIES], region: Range<usize>) -> [u32; 256] {
     let mut sums = [0u32; 256];
     for first_row in region.step_by(SIDE) {
         let width = (first_row + 1).next_multiple_of(BAND_ROWS);
-        let rows = &counters[usize::from(row_start(first_row as u16))..][..SIDE * width];
+        let rows = &counters[usize::from(row_start(first_row as u8))..][..SIDE * width];
         let mut row_sums = [[0; SIDE]; SIDE];
         for (mut block, column_sums) in sums[..width].chunks_exact_mut(SIDE).enumerate() {
             // The compiler would otherwise make vectors of this loop, and not of the one inside it.
