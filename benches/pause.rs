@@ -40,7 +40,15 @@ pub fn rows(texts: &[Sample]) {
 /// The encoding race and the decoding race. In each round, both rivals code the next piece.
 fn compete(pieces: &[&[u8]], ours: impl Codec, peer: impl Codec) -> [Race; 2] {
     let (mut ours, mut peer) = (Runner::new(ours, pieces), Runner::new(peer, pieces));
-    [0, 1].map(|side| race(CALLS, paused(&mut ours, side, pieces), paused(&mut peer, side, pieces)))
+    [0, 1].map(|side| {
+        let (mut ours, mut peer) =
+            (paused(&mut ours, side, pieces), paused(&mut peer, side, pieces));
+        // The processor learns a piece's branches, which helps the second rival if they share code. So
+        // each goes first in half of the rounds.
+        let leading = race(CALLS / 2, &mut ours, &mut peer);
+        let following = race(CALLS / 2, &mut peer, &mut ours);
+        Race { ratio: (leading.ratio / following.ratio).sqrt(), ..leading }
+    })
 }
 
 /// A function that pauses, and then times the `runner` on the next of its `pieces`.
