@@ -38,16 +38,17 @@ pub fn with_avx2(options: Options) -> Options {
     zap::internal::at_each_level(options).nth(2).expect("the processor has AVX2")
 }
 
-/// Runs at the best level, and then at AVX2 if the best is AVX-512. SSE4 matters most to the fast
-/// format, so it gets only that group of rows, and is not returned for the chart.
+/// Runs at the best level, and then at AVX2 if the best is AVX-512. SSE4 gets only the rows for
+/// whole files in the zap and fast formats, and is not returned for the chart.
 pub fn run_each() -> Vec<Run> {
     let best = zap::internal::level();
     let mut runs = vec![run(best, &[])];
     if best == "AVX-512" {
         runs.push(run("AVX2", &[("ZAP_CPU", "avx2")]));
     }
-    if best.starts_with("AVX") && is_wanted("fast") {
-        run("SSE4", &[("ZAP_CPU", "sse4"), ("ONLY", "fast")]);
+    let groups: Vec<_> = ["whole", "fast"].into_iter().filter(|group| is_wanted(group)).collect();
+    if best.starts_with("AVX") && !groups.is_empty() {
+        run("SSE4", &[("ZAP_CPU", "sse4"), ("ONLY", &groups.join(" "))]);
     }
     runs
 }
