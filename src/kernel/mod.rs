@@ -20,6 +20,7 @@ mod choice;
 mod count;
 mod fast;
 mod pack;
+mod pair_layout;
 pub(crate) mod plain;
 mod unpack;
 

@@ -8,12 +8,12 @@
 #[clippy::msrv = "1.89"]
 mod ascii;
 mod few_values;
-mod pairs;
+mod triangle;
 
 #[cfg(avx512)]
 pub(super) use ascii::unlike_text;
 pub(super) use few_values::FewValues;
-use pairs::PairCounts;
+use triangle::PairCounts;
 
 use super::arch::{dispatch, prefetch_beyond};
 use super::choice::{self, CountKernel};

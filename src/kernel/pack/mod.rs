@@ -9,7 +9,6 @@
 mod avx512;
 mod bit_buffer;
 mod bundle_size;
-mod pair_layout;
 #[cfg(target_arch = "x86_64")]
 mod quads;
 mod table;

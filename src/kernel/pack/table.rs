@@ -1,7 +1,7 @@
 //! The packer's tables: the code of each unit, which is a byte or a pair of bytes.
 
 use super::bit_buffer::FLUSH_BITS;
-use super::pair_layout::{PAIRS, PART, part_start, scatter};
+use crate::kernel::pair_layout::{PAIRS, PART, part_start, scatter};
 
 /// An entry holds a code in its high bits, and the code's length in this many low bits. One load then
 /// gives both, and a shift instruction can take the whole entry as its count.

@@ -8,10 +8,10 @@ use std::mem::MaybeUninit;
 
 use super::bit_buffer::{BitBuffer, Cursor, FLUSH_BITS};
 use super::bundle_size::BundleSize;
-use super::pair_layout::{PAIRS, index_neighbours};
 use super::table::{AWKWARD, LENGTH_BITS, LENGTH_MASK, MAX_BUNDLE, Unit};
 use super::{Packer, UncodedByte};
 use crate::kernel::arch::{dispatch, prefetch_beyond, settle};
+use crate::kernel::pair_layout::{PAIRS, index_neighbours};
 use crate::kernel::rarely;
 
 /// The bundles that one turn of the inner loop packs.
