@@ -30,8 +30,9 @@ pub(super) enum CountKernel {
     Tables,
     #[cfg(avx512)]
     Ascii,
-    /// `Tables` stands in until the thread has earned a table of pairs.
-    Pairs,
+    /// These two count pairs. `Tables` stands in until the thread has earned a table for them.
+    Triangle,
+    Square,
 }
 
 /// The counter for `span`, which is a part of `input_bytes`.
@@ -49,11 +50,15 @@ pub(super) fn counter(cpu: Cpu, span: &[u8], input_bytes: usize) -> CountKernel 
     if cpu.has_avx512() && input_bytes < 100 << 10 && unlike_text(span) <= 40 {
         return CountKernel::Ascii;
     }
-    // Pairs halve the increments, but their table must be added up. On Zen 3 that takes as long as
-    // counting 8 kB does, or 2 kB if all of it is ASCII.
+    // Pairs halve the increments, but their table must be added up. On Zen 3, the square compresses
+    // large files up to a tenth faster than the triangle does, and 64 kB up to a tenth more slowly.
+    if input_bytes >= 100 << 10 {
+        return CountKernel::Square;
+    }
+    // Adding up the triangle takes as long as counting 8 kB does, or 2 kB if all of it is ASCII.
     let starts_as_ascii = || span[..span.len().min(2 << 10)].is_ascii();
     if input_bytes >= 48 << 10 || (input_bytes >= 12 << 10 && starts_as_ascii()) {
-        CountKernel::Pairs
+        CountKernel::Triangle
     } else {
         CountKernel::Tables
     }

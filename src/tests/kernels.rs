@@ -58,7 +58,7 @@ fn lengths_around_chunks_and_spans() {
 #[test]
 fn text_is_counted_whatever_follows_its_start() {
     let mut rng = Rng::with_seed(40);
-    for length in [12 << 10, 20_001, 32 << 10, 99_999] {
+    for length in [12 << 10, 20_001, 32 << 10, 99_999, 110_001] {
         // A start of five values suits one kernel, and a start of ASCII another.
         for mut data in [prose(length), b"ACGT\n".repeat(length / 5)] {
             // Each of these is the first or the last of a region of the table of pairs.
@@ -207,10 +207,13 @@ fn a_recycled_table_of_pairs_keeps_nothing_of_its_last_code() {
     check_pack(Ways::All, &own_tree(&binary).codebook(), &binary, 0);
     // Every byte here had a code a moment ago, and most have none now.
     check_pack(Ways::All, &own_tree(&text).codebook(), &binary, 0);
-    let mut abandoned = Counter::new(Cpu::detect());
-    abandoned.add(&binary);
-    drop(abandoned);
-    check_count(&text);
+    // One length is counted in the square, and the other in the triangle, once it has been earned.
+    for length in [300_000, 99_000, 99_000] {
+        let mut abandoned = Counter::new(Cpu::detect());
+        abandoned.add(&binary[..length]);
+        drop(abandoned);
+        check_count(&text[..length]);
+    }
 }
 
 #[test]

@@ -112,9 +112,3 @@ for_avx512!(
         _mm512_ternarylogic_epi32::<CARRY>(first, second, *digit)
     }
 );
-
-/// How many of the first 256 bytes of `span` are neither printable ASCII nor from 8 to 15, which are
-/// tabs, line ends and the like.
-pub(in crate::kernel) fn unlike_text(span: &[u8]) -> u16 {
-    span.iter().take(256).map(|&byte| u16::from(((byte as i8) < 32) & (byte / 8 != 1))).sum()
-}

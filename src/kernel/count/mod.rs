@@ -8,12 +8,12 @@
 #[clippy::msrv = "1.89"]
 mod ascii;
 mod few_values;
+mod square;
 mod triangle;
 
-#[cfg(avx512)]
-pub(super) use ascii::unlike_text;
 pub(super) use few_values::FewValues;
-use triangle::PairCounts;
+use square::SquareCounts;
+use triangle::TriangleCounts;
 
 use super::arch::{dispatch, prefetch_beyond};
 use super::choice::{self, CountKernel};
@@ -22,16 +22,16 @@ use crate::huffman::Counts;
 
 /// A span is the bytes for which one kernel is chosen, so that the choice can follow the data.
 const SPAN_BYTES: usize = 32 << 10;
+/// So many pairs have their indices worked out by vector instructions, and are then counted.
+const BATCH_PAIRS: usize = 256;
 
 /// Counts the bytes of one slice.
 #[inline(always)]
 pub(crate) fn count(cpu: Cpu, data: &[u8]) -> Counts {
     let mut counts = [0; 256];
-    let mut pairs = None;
+    let mut pairs = PairTables::default();
     add(cpu, data, &mut counts, &mut pairs);
-    if let Some(pairs) = &mut pairs {
-        pairs.drain_into(&mut counts);
-    }
+    pairs.drain_into(&mut counts);
     counts
 }
 
@@ -39,12 +39,12 @@ pub(crate) fn count(cpu: Cpu, data: &[u8]) -> Counts {
 pub(crate) struct Counter {
     cpu: Cpu,
     counts: Counts,
-    pairs: Option<PairCounts>,
+    pairs: PairTables,
 }
 
 impl Counter {
     pub(crate) fn new(cpu: Cpu) -> Self {
-        Self { cpu, counts: [0; 256], pairs: None }
+        Self { cpu, counts: [0; 256], pairs: PairTables::default() }
     }
 
     pub(crate) fn add(&mut self, data: &[u8]) {
@@ -53,31 +53,67 @@ impl Counter {
 
     /// The counts so far. Counting then starts again from zero.
     pub(crate) fn take(&mut self) -> Counts {
-        if let Some(pairs) = &mut self.pairs {
-            pairs.drain_into(&mut self.counts);
-        }
+        self.pairs.drain_into(&mut self.counts);
         std::mem::replace(&mut self.counts, [0; 256])
     }
 }
 
-/// Adds each byte of `data` either to `counts` or to `pairs`, which it may make.
-fn add(cpu: Cpu, data: &[u8], counts: &mut Counts, pairs: &mut Option<PairCounts>) {
+/// The tables of pairs that are in use. They hold counts until they are drained.
+#[derive(Default)]
+struct PairTables {
+    triangle: Option<TriangleCounts>,
+    square: Option<SquareCounts>,
+}
+
+impl PairTables {
+    #[inline(always)]
+    fn drain_into(&mut self, counts: &mut Counts) {
+        if let Some(triangle) = &mut self.triangle {
+            triangle.drain_into(counts);
+        }
+        if let Some(square) = &mut self.square {
+            square.drain_into(counts);
+        }
+    }
+}
+
+/// Adds each byte of `data` either to `counts` or to a table in `pairs`, which it may make.
+fn add(cpu: Cpu, data: &[u8], counts: &mut Counts, pairs: &mut PairTables) {
     for mut span in data.chunks(SPAN_BYTES) {
         if let Some(values) = choice::few_values(cpu, span) {
             span = values.count_while_common(span, counts);
         }
-        let kernel = choice::counter(cpu, span, data.len());
-        if matches!(kernel, CountKernel::Pairs) && pairs.is_none() {
-            *pairs = PairCounts::if_earned(cpu, data.len());
-        }
-        match (kernel, &mut *pairs) {
-            (CountKernel::Plain, _) => plain::count(span, counts),
+        match choice::counter(cpu, span, data.len()) {
+            CountKernel::Plain => plain::count(span, counts),
+            CountKernel::Tables => count_in_tables(cpu, span, counts),
             #[cfg(avx512)]
-            (CountKernel::Ascii, _) => ascii::count(cpu, span, counts),
-            (_, Some(pairs)) => pairs.add(span, counts),
-            (_, None) => count_in_tables(cpu, span, counts),
+            CountKernel::Ascii => ascii::count(cpu, span, counts),
+            CountKernel::Triangle => {
+                if pairs.triangle.is_none() {
+                    pairs.triangle = TriangleCounts::if_earned(cpu, data.len());
+                }
+                match &mut pairs.triangle {
+                    Some(triangle) => triangle.add(span, counts),
+                    None => count_in_tables(cpu, span, counts),
+                }
+            }
+            CountKernel::Square => {
+                if pairs.square.is_none() {
+                    pairs.square = SquareCounts::if_earned(cpu, data.len());
+                }
+                match &mut pairs.square {
+                    Some(square) => square.add(span, counts),
+                    None => count_in_tables(cpu, span, counts),
+                }
+            }
         }
     }
+}
+
+/// How many of the first 256 bytes of `span` are neither printable ASCII nor from 8 to 15, which are
+/// tabs, line ends and the like.
+pub(super) fn unlike_text(span: &[u8]) -> u16 {
+    span.iter().take(256).map(|&byte| u16::from(((byte as i8) < 32) & (byte / 8 != 1))).sum()
 }
 
 /// Deals the bytes of a span to several tables in turn, so that equal neighbours do not wait for

@@ -1,4 +1,4 @@
-//! Counting pairs of bytes, so that one increment counts two bytes.
+//! Counting pairs of bytes in a triangular table, so that one increment counts two bytes.
 //!
 //! The order within a pair does not matter. So the greater byte picks a row of the table, the lesser
 //! picks a column, and the table is a triangle. Each band of 16 rows has one width:
@@ -14,14 +14,12 @@
 
 use std::ops::Range;
 
-use super::SPAN_BYTES;
+use super::{BATCH_PAIRS, SPAN_BYTES};
 use crate::huffman::Counts;
 use crate::kernel::arch::{dispatch, prefetch_beyond, settle};
 use crate::kernel::cache::{CacheSlot, Cached};
 use crate::kernel::{Cpu, plain, zeroed_box};
 
-/// So many pairs have their indices worked out by vector instructions, and are then counted.
-const BATCH_PAIRS: usize = 256;
 const BAND_ROWS: usize = 16;
 const ENTRIES: usize = row_start(255) as usize + 256;
 /// The rows that are added up together, if any was used: those of ASCII, those of most other text in
@@ -55,7 +53,7 @@ const fn row_start(row: u8) -> u16 {
     last_column * rows_before + rows_before
 }
 
-pub(super) struct PairCounts {
+pub(super) struct TriangleCounts {
     cpu: Cpu,
     /// Its sums are up to date while it is in the thread's cache.
     triangle: Cached<Triangle>,
@@ -65,7 +63,7 @@ pub(super) struct PairCounts {
     greatest: u8,
 }
 
-impl PairCounts {
+impl TriangleCounts {
     pub(super) fn if_earned(cpu: Cpu, input_bytes: usize) -> Option<Self> {
         // SAFETY: the triangle holds only integers.
         let make = || unsafe { zeroed_box() };
@@ -130,7 +128,7 @@ impl PairCounts {
     }
 }
 
-impl Drop for PairCounts {
+impl Drop for TriangleCounts {
     fn drop(&mut self) {
         if self.total > 0 {
             self.drain_into(&mut [0; 256]);
