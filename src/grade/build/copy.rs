@@ -46,9 +46,14 @@ pub(super) fn entries(folder: &Path) -> Result<Vec<PathBuf>, Error> {
     Ok(all.iter().map(fs::DirEntry::path).collect())
 }
 
+/// Whether it is named after one of [`COURSE_CLASSES`], with any extension.
+pub(super) fn is_of_course_class(path: &Path) -> bool {
+    COURSE_CLASSES.iter().any(|class| path.file_stem() == Some(class.as_ref()))
+}
+
 /// Whether it is the header or the object file of a class for which the student has no source.
 fn is_course_file(path: &Path) -> bool {
-    COURSE_CLASSES.iter().any(|class| path.file_stem() == Some(class.as_ref()))
+    is_of_course_class(path)
         && path.with_extension("o").is_file()
         && !path.with_extension("cpp").exists()
 }

@@ -4,7 +4,7 @@ use std::collections::VecDeque;
 use std::ffi::OsString;
 use std::path::{Path, PathBuf};
 
-use super::copy::{COURSE_CLASSES, MAKEFILES, entries};
+use super::copy::{MAKEFILES, entries, is_of_course_class};
 use crate::grade::plan::Phase;
 use crate::grade::run::folder::start_of;
 use crate::grade::run::printed::contains;
@@ -195,9 +195,6 @@ fn own_headers(source: &Path) -> Vec<OsString> {
     let text = String::from_utf8_lossy(&text);
     let includes = text.lines().filter(|line| line.trim_start().starts_with("#include"));
     let headers = includes.filter_map(|line| line.split('"').nth(1)).map(Path::new);
-    let is_course_file = |header: &Path| {
-        COURSE_CLASSES.iter().any(|class| header.file_stem() == Some(class.as_ref()))
-    };
-    let own = headers.filter(|header| !is_course_file(header)).filter_map(Path::file_name);
+    let own = headers.filter(|header| !is_of_course_class(header)).filter_map(Path::file_name);
     own.take(MOST_HEADERS).map(Into::into).collect()
 }

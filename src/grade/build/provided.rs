@@ -5,7 +5,7 @@
 
 use std::path::{Path, PathBuf};
 
-use super::copy::{COURSE_CLASSES, MAKEFILES, copy_file, entries, is_stale};
+use super::copy::{MAKEFILES, copy_file, entries, is_of_course_class, is_stale};
 use super::locate::{files_under, is_cpp, mentions, telling_words};
 use crate::grade::plan::Phase;
 use crate::grade::trouble::Result;
@@ -69,10 +69,6 @@ fn has_extension(path: &Path, extension: &str) -> bool {
 
 fn is_code(path: &Path) -> bool {
     is_cpp(path) || has_extension(path, "o") || has_extension(path, "c")
-}
-
-fn is_of_course_class(path: &Path) -> bool {
-    COURSE_CLASSES.iter().any(|class| path.file_stem() == Some(class.as_ref()))
 }
 
 fn is_supplied(path: &Path) -> bool {
