@@ -1,6 +1,6 @@
 //! Making sure that a build which failed is the student's fault, before they are told so.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use super::compiler::Flavour;
 use super::copy::{COURSE_CLASSES, Filter, declared_by};
@@ -48,7 +48,9 @@ pub(super) fn check_supplies(
             memory_bytes >> 20
         )));
     }
-    let supplies = Supplies { course: submission.course, work: &submission.work()?, run };
+    let work = submission.work()?;
+    let supplies =
+        Supplies { course: submission.course, work: &work, files: files_under(&work), run };
     if let Some(name) = COURSE_CLASSES.iter().find_map(|class| supplies.missing_file(class)) {
         return Err(Trouble::CourseFiles(format!(
             "it needs the course's file {name}, which is not there"
@@ -66,13 +68,15 @@ struct Supplies<'a> {
     course: &'a Course,
     /// The folder of the student's work.
     work: &'a Path,
+    /// The files under that folder.
+    files: Vec<PathBuf>,
     run: &'a Run,
 }
 
 impl Supplies<'_> {
     fn has(&self, name: &str) -> bool {
         self.course.provided_file(name).is_some()
-            || files_under(self.work).iter().any(|file| file.ends_with(name))
+            || self.files.iter().any(|file| file.ends_with(name))
     }
 
     /// The header or the object file of `class`, if the build needed it and it was not there.
@@ -81,7 +85,7 @@ impl Supplies<'_> {
         let source = format!("{class}.cpp");
         let is_included = || {
             let include = format!("{header}\"");
-            files_under(self.work).iter().any(|file| mentions(&self.work.join(file), &[&include]))
+            self.files.iter().any(|file| mentions(&self.work.join(file), &[&include]))
         };
         // A Makefile that names a class which the code never includes is the student's mistake.
         if !self.has(&header) && !is_included() {
