@@ -87,7 +87,7 @@ impl Subject {
         let has_extension =
             |wanted: &str| path.extension().is_some_and(|found| found.eq_ignore_ascii_case(wanted));
         let name = path.file_name().unwrap_or_default().to_string_lossy().to_lowercase();
-        let looks_like_a_legend = is_legend(head) || (name.contains("legend") && !is_spec(head));
+        let looks_like_a_legend = || is_legend(head) || (name.contains("legend") && !is_spec(head));
         let is_named_compressed = has_extension("zap") || has_extension("huf");
         let detected = detect(head).ok();
 
@@ -98,7 +98,8 @@ impl Subject {
             if is_of_symbols {
                 // A spec of two leaves has no bar, but nor has it several lines.
                 let has_lines = !head.contains(&b'|') && lines(head).count() > 2;
-                let kind = if looks_like_a_legend || has_lines { Kind::Legend } else { Kind::Spec };
+                let kind =
+                    if looks_like_a_legend() || has_lines { Kind::Legend } else { Kind::Spec };
                 return Ok(Self::Symbols(kind));
             }
             // A .bin starts with a number, as the 2022 edition does.
@@ -117,7 +118,7 @@ impl Subject {
         }
         if detected.is_some() || is_named_compressed {
             Ok(Self::Compressed)
-        } else if looks_like_a_legend {
+        } else if looks_like_a_legend() {
             Ok(Self::Symbols(Kind::Legend))
         } else if is_spec(head) || name.contains("spec") {
             Ok(Self::Symbols(Kind::Spec))
