@@ -24,7 +24,7 @@ pub(super) fn arrange(files: &mut [SourceFile], args: &Args) {
 
 /// A link may lead to another of the sources, and must be read before that one is removed.
 fn hurry_links(files: &mut [SourceFile]) {
-    for file in files {
+    for file in files.iter_mut().filter(|file| file.length.is_ok()) {
         if file.is_in_linked_folder {
             // It is never removed under this name, so nothing needs to come before it.
             file.urgency = u8::MAX;
