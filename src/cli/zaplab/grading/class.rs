@@ -9,7 +9,7 @@ use super::roster::Roster;
 use super::{gradescope, json, wording};
 use crate::cli::zaplab::style;
 use crate::cli::{jobs, messages};
-use crate::grade::{Grade, Grader, Trouble, Verdict};
+use crate::grade::{Grader, Trouble, Verdict};
 use crate::os::command::Interrupts;
 use crate::value::{Error, Result};
 
@@ -112,7 +112,9 @@ impl<'a> Class<'a> {
             graded.line(style::paint)
         };
         if self.roster.is_class() {
-            graded.outcome.iter_mut().for_each(Grade::forget_inputs);
+            if let Ok(grade) = &mut graded.outcome {
+                grade.forget_inputs();
+            }
         }
         Some(Finished { graded, result, save_error: saved.err() })
     }
