@@ -167,7 +167,7 @@ fn build_phase_one(workspace: &Workspace) -> Result<Step> {
 fn build_phase_two(workspace: &Workspace, is_provided: bool) -> Result<Step> {
     let needs_node = is_provided || workspace.has("HuffmanTreeNode.h");
     let flag = if needs_node { "-DZAPLAB_WITH_NODE" } else { "" };
-    let code: Vec<_> = COURSE_CLASSES.iter().filter_map(|class| workspace.code_of(class)).collect();
+    let code = workspace.course_code();
     let makefile = format!("zap:\n\t$(CXX) {flag} {CONTROL_NAME} {} -o zap\n", code.join(" "));
     workspace.folder.write("Makefile", makefile)?;
     make::with_goal(workspace)

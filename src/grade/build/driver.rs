@@ -75,7 +75,7 @@ fn supply_course_classes(workspace: &Workspace) -> Result<Vec<String>> {
         }
     }
     if workspace.code_of(node).is_some() && workspace.has(NODE_HEADER) {
-        return Ok(COURSE_CLASSES.iter().filter_map(|class| workspace.code_of(class)).collect());
+        return Ok(workspace.course_code());
     }
     let header = workspace.text_of(NODE_HEADER);
     // The student's code may rely on what the course's header includes.

@@ -2,7 +2,6 @@
 
 use super::Course;
 use super::compiler::Flavour;
-use super::copy::COURSE_CLASSES;
 use super::workspace::Workspace;
 use crate::format::detect;
 use crate::grade::run::Runner;
@@ -16,8 +15,7 @@ pub(crate) fn provided_edition(course: &Course, runner: &Runner) -> Option<Forma
     };
     let workspace = Workspace::new(course, runner, Flavour::Plain, None).ok()?;
     workspace.folder.write("zaplab-edition.cpp", include_str!("edition.cpp")).ok()?;
-    let code = COURSE_CLASSES.iter().filter_map(|class| workspace.code_of(class));
-    let code = code.collect::<Vec<_>>().join(" ");
+    let code = workspace.course_code().join(" ");
     let script =
         format!("c++ {flag} zaplab-edition.cpp {code} -o zaplab-edition && ./zaplab-edition");
     workspace.run(&["sh", "-c", &script]).ok()?;

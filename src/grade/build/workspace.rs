@@ -75,6 +75,11 @@ impl<'a> Workspace<'a> {
         [format!("{class}.o"), format!("{class}.cpp")].into_iter().find(|name| self.has(name))
     }
 
+    /// The files that [`Self::code_of`] gives for all the course's classes.
+    pub(super) fn course_code(&self) -> Vec<String> {
+        COURSE_CLASSES.iter().filter_map(|class| self.code_of(class)).collect()
+    }
+
     /// Why the system will not start the program `name`, if it will not. The program is stopped as
     /// soon as it has started.
     pub(super) fn why_not_runnable(&self, name: &str) -> Result<Option<String>> {
